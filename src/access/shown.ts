@@ -1,0 +1,18 @@
+import type { ShownRule } from '../records/answers.ts'
+import type { Grant } from './decide.ts'
+import type { RuleInForce } from './in-force.ts'
+
+export function filterOf({ rule, policyFilter }: RuleInForce): ShownRule['filter'] {
+  return policyFilter && rule.filter ? { $and: [policyFilter, rule.filter] } : (policyFilter ?? rule.filter)
+}
+
+/** A granting rule as a check lists it: its conditions stay, the people that it names do not. */
+export function shownRule({ inForce, kind }: Grant): ShownRule {
+  const { action, record = kind, change, invoke } = inForce.rule
+  const shown: ShownRule = { action, record }
+  const filter = filterOf(inForce)
+  if (filter) shown.filter = filter
+  if (change) shown.change = change
+  if (invoke) shown.invoke = invoke
+  return shown
+}

@@ -1,0 +1,67 @@
+/** Every reason for which a request is refused, with its usual HTTP status. */
+const STATUS = {
+  'api.body-malformed': 400,
+  'api.query-malformed': 400,
+  'auth.unauthorized': 401,
+  'auth.forbidden': 403,
+  'api.route-not-found': 404,
+  'record.not-found': 404,
+  'record.duplicated': 409,
+  'api.no-tenant-allowed': 422,
+  'record.invalid': 422,
+  'record.schema-invalid': 422,
+  'record.relation-not-found': 422,
+  'record.status-policy-violation': 422,
+  'crypto.hash-invalid': 422,
+  'crypto.signature-missing': 422,
+  'crypto.signature-invalid': 422,
+  'crypto.parent-hash-invalid': 422,
+  'api.rate-limit-exceeded': 429,
+  'api.unexpected-error': 500,
+  'api.store-unavailable': 503,
+} as const
+
+export type Reason = keyof typeof STATUS
+
+interface Extras {
+  /** Goes into the signed error as `data.custom`. */
+  custom?: Record<string, unknown>
+  status?: number
+  headers?: Record<string, string>
+}
+
+/** A refused request. A denial in a check is a value, never one of these. */
+export class Refusal extends Error {
+  readonly reason: Reason
+  readonly status: number
+  readonly custom: Extras['custom']
+  readonly headers: Extras['headers']
+
+  constructor(reason: Reason, detail: string, { custom, status, headers }: Extras = {}) {
+    super(detail)
+    this.reason = reason
+    this.status = status ?? STATUS[reason]
+    this.custom = custom
+    this.headers = headers
+  }
+}
+
+export function tooLarge(detail: string): Refusal {
+  return new Refusal('api.body-malformed', detail, { status: 413 })
+}
+
+export function forbidden(action: string, kind: string): Refusal {
+  return new Refusal('auth.forbidden', `Cannot ${action} ${kind}.`)
+}
+
+/** Something that the person at the terminal can put right. The message names the cause and the next step. */
+export class Failure extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}
+
+/** The `code` of an error of the operating system or of SQLite, such as `EADDRINUSE`. */
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error ? String(error.code) : undefined
+}

@@ -1,0 +1,83 @@
+// Lists of records, of a circle's links and of a key's ledgers, newest first.
+import { allows } from '../access/decide.ts'
+import { term } from '../access/terms.ts'
+import { forbidden } from '../errors.ts'
+import type { Page } from '../records/answers.ts'
+import type { InnerKind } from '../records/kinds.ts'
+import { about, ledgersOwnedBy, newestFirst, type Order, type Scan } from '../store/scans.ts'
+import type { Snapshot } from '../store/snapshot.ts'
+import type { Version } from '../store/version.ts'
+import { assertAdmitted, type Call, enter, situationOf } from './call.ts'
+import { type Candidates, candidatesFor, scansOf } from './candidates.ts'
+import { type Condition, listedFor, meetsAll } from './list-query.ts'
+import type { Pacer } from './pacer.ts'
+import { reachMembers } from './reads.ts'
+import { scanOver, walk } from './walk.ts'
+
+export interface Listing {
+  page: Page
+  conditions: Condition[]
+  pacer: Pacer
+}
+
+async function pageThrough(
+  order: Pick<Order<number>, 'start' | 'recordAt'>,
+  scans: Scan<number>[],
+  { page, conditions, pacer }: Listing,
+  isVisible: (record: Version) => boolean = () => true,
+): Promise<Version[]> {
+  const records: Version[] = []
+  let toSkip = page.index * page.limit
+  await walk(scans, order.start, pacer, (place) => {
+    const record = order.recordAt(place)
+    // Access comes first: a pattern that is cut off on a hidden record would tell something about it.
+    if (record && isVisible(record) && meetsAll(conditions, record) && toSkip-- <= 0) records.push(record)
+    return records.length < page.limit
+  })
+  return records
+}
+
+/** The records that the filters name outright, if they do. */
+function namedBy(ledger: Snapshot, conditions: Condition[]): Candidates {
+  const keys = listedFor(conditions, 'data.public')
+  const handles = listedFor(conditions, 'data.handle') ?? keys?.flatMap((key) => ledger.identify(key).signer ?? [])
+  return handles && { filings: [], handles }
+}
+
+function inListedDomains(conditions: Condition[]): Candidates {
+  const domains = listedFor(conditions, 'meta.domain')
+  return domains && { filings: domains.map((domain) => about(term('within', domain))), handles: [] }
+}
+
+export async function listRecords(call: Call, kind: InnerKind, listing: Listing): Promise<Version[]> {
+  const { ledger } = call
+  const situation = situationOf(call, [])
+  enter(situation, 'query', kind)
+  const candidates =
+    namedBy(ledger, listing.conditions) ??
+    (await candidatesFor(situation, ledger, 'query', kind, listing.pacer)) ??
+    inListedDomains(listing.conditions)
+  const order = newestFirst(ledger, kind)
+  const scans = scansOf(ledger, kind, candidates, order)
+  return pageThrough(order, scans, listing, (record) => allows(situation, 'query', record))
+}
+
+export function listLinks(call: Call, circleId: string, listing: Listing): Promise<Version[]> {
+  const circle = reachMembers(call, circleId, 'query')
+  const order = newestFirst(call.ledger, 'circle-signer')
+  return pageThrough(order, [order.filed(about(term('link-of', circle.handle)))], listing)
+}
+
+export function listLedgers(call: Call, listing: Listing): Promise<Version[]> {
+  assertAdmitted(situationOf(call, []), 'query')
+  if (!call.token) throw forbidden('query', 'ledger')
+  const { store } = call.host
+  const { key } = call.token
+  const handles = ledgersOwnedBy(store.db, key)
+  const recordAt = (place: number): Version | undefined => {
+    const ledger = store.ledger(handles[place] ?? '')
+    // A ledger that has switched its owner's key off shows that key nothing.
+    return ledger?.identify(key).off ? undefined : ledger?.ledger
+  }
+  return pageThrough({ start: -1, recordAt }, [scanOver(handles.keys())], listing)
+}

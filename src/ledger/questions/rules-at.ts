@@ -1,0 +1,18 @@
+import type { RecordFacts } from '../../access/facts.ts'
+import { type Entry, expand, ledgerEntries, localEntries, type RuleInForce, serverEntries } from '../../access/in-force.ts'
+import type { Pacer } from '../pacer.ts'
+import type { Asking } from './asking.ts'
+
+export function entriesAt({ ledger, situation }: Asking, record: RecordFacts): Entry[] {
+  return [...serverEntries(situation.serverRules), ...ledgerEntries(ledger), ...localEntries(ledger, record)]
+}
+
+/** Every rule in force at the record, whomever it names. There may be thousands of policies, so it pauses. */
+export async function rulesAt(asking: Asking, record: RecordFacts, pacer: Pacer): Promise<RuleInForce[]> {
+  const rules: RuleInForce[] = []
+  for (const entry of entriesAt(asking, record)) {
+    if (pacer.isDue) await pacer.pause()
+    rules.push(...expand(asking.ledger, entry))
+  }
+  return rules
+}

@@ -1,0 +1,75 @@
+// Checks a bearer token against the request and the ledger's settings.
+import { LRUCache } from 'lru-cache'
+import { Refusal } from '../errors.ts'
+import { native } from '../proof/native.ts'
+import { isKeyText } from '../proof/points.ts'
+import { bindingOf, type Claims, parseToken } from '../proof/token.ts'
+import { formatMoment } from '../records/moments.ts'
+import type { Call, VerifiedToken } from './call.ts'
+import { signatureHolds } from './signatures.ts'
+
+export interface SentRequest {
+  method: string
+  /** Each way in which the client may have spelt the URL. */
+  urls: () => string[]
+  headers: Headers
+  body: unknown
+}
+
+const parsed = new LRUCache<string, ReturnType<typeof parseToken>>({
+  max: 2000,
+  maxSize: 1_000_000,
+  sizeCalculation: (_, text) => text.length + 1,
+  memoMethod: parseToken,
+})
+
+/** The body is the same for every cause, as Minka's is. The header gives the cause, and never the client's text. */
+export function unauthorized(cause: string): Refusal {
+  const headers = { 'www-authenticate': `Bearer error="invalid_token", error_description="${cause}"` }
+  return new Refusal('auth.unauthorized', 'Invalid token.', { headers })
+}
+
+/** Whether the name stands for this ledger: its handle, or a system key that it has or had. */
+export function namesLedger({ host, ledger }: Call, name: unknown): boolean {
+  return (
+    name === ledger.head.handle ||
+    host.store.keyring.keysOf(ledger).some((key) => key.signer === 'system' && key.public === name)
+  )
+}
+
+function isBoundTo(hsh: string, { method, urls, headers: sent, body }: SentRequest): boolean {
+  const names = hsh.split(':')[1]?.split(',') ?? []
+  if (!names.every((name) => /^[a-z0-9!#$%&'*+.^_`|~-]+$/.test(name) && sent.has(name))) return false
+  const headers = Object.fromEntries(names.map((name) => [name, sent.get(name) ?? '']))
+  return urls().some((url) => bindingOf(native, { method, url, headers, body }) === hsh)
+}
+
+function assertClaims(call: Call, claims: Claims, request: SentRequest): void {
+  const config = call.outside ? undefined : call.ledger.ledger.data.config
+  const skew = config?.['auth.clockSkew'] ?? 0
+  const now = Date.now()
+  if (now / 1000 >= claims.exp + skew) throw unauthorized(`the token has expired; the server's time is ${formatMoment(now)}`)
+  if (claims.nbf !== undefined && now / 1000 < claims.nbf - skew) {
+    throw unauthorized(`the token is not valid yet; the server's time is ${formatMoment(now)}`)
+  }
+  if (config?.['auth.requireAudience'] && ![claims.aud].flat().some((name) => namesLedger(call, name))) {
+    throw unauthorized("aud must be the ledger's handle or system key")
+  }
+  if (claims.hsh && !isBoundTo(claims.hsh, request)) {
+    throw unauthorized('hsh is for another request; behind a proxy, the server needs --public-url')
+  }
+}
+
+export async function verifyToken(call: Call, authorization: string, request: SentRequest): Promise<VerifiedToken> {
+  const text = /^bearer +(\S+)$/i.exec(authorization)?.[1]
+  if (text === undefined) throw unauthorized('the Authorization header must be Bearer and a token')
+  const token = parsed.memo(text)
+  if ('fault' in token) throw unauthorized(token.fault)
+  const key = isKeyText(token.kid) ? token.kid : call.ledger.find('signer', token.kid)?.data.public
+  // One cause for both, so that a stranger cannot learn which handles exist.
+  if (key === undefined || !(await signatureHolds({ text: token.signedText }, token.signature, key))) {
+    throw unauthorized('the signature is not by the key that kid names')
+  }
+  assertClaims(call, token.claims, request)
+  return { key, claims: token.claims }
+}

@@ -1,0 +1,57 @@
+import { allows } from '../../access/decide.ts'
+import { isQuorumMet } from '../../access/quorum.ts'
+import { Refusal } from '../../errors.ts'
+import { LIMITS } from '../../limits.ts'
+import type { Proof } from '../../proof/proof.ts'
+import type { WriteCustom } from '../../records/bodies.ts'
+import type { Address } from '../../records/kinds.ts'
+import { editLabels } from '../../records/labels.ts'
+import type { Version } from '../../store/version.ts'
+import { reach, situationOf } from '../call.ts'
+import { assertOver } from '../proofs.ts'
+import { assertNotSystemSigner, statusValuesFor } from './relations.ts'
+import { usedBefore, type Writing } from './writing.ts'
+
+type Steps = ReturnType<Version['steps']>
+
+/** The proofs that were posted to this version of the record since its status last changed. */
+function pendingProofs(steps: Steps): Proof[] {
+  const settled = steps.findLastIndex(({ status }, at) => at === 0 || status !== steps[at - 1]?.status)
+  return steps.slice(settled + 1).flatMap(({ proofs }) => proofs)
+}
+
+function statusAfter({ view, situation }: Writing, record: Version, steps: Steps, proof: Proof): string | undefined {
+  const { status } = (proof.custom ?? {}) as WriteCustom
+  if (status === undefined) return record.status
+  const values = statusValuesFor(view, record, status)
+  const keys = [...pendingProofs(steps), proof].filter(({ custom }) => custom?.status === status).map((one) => one.public)
+  const isMet = !values || values.some(({ quorum }) => isQuorumMet(view, quorum, record, keys, situation.now))
+  return isMet ? status : record.status
+}
+
+function assertRoomFor(proofs: Proof[]): void {
+  if (proofs.length <= LIMITS.proofsOnVersion && JSON.stringify(proofs).length <= LIMITS.proofBytesOnVersion) return
+  const most = `${LIMITS.proofsOnVersion} proofs and ${LIMITS.proofBytesOnVersion / 2 ** 20} MiB of them`
+  throw new Refusal('record.invalid', `A version can carry at most ${most}. Update the record to start a new one.`)
+}
+
+export function addProof(writing: Writing, address: Address, proof: Proof): Version {
+  const kind = `${address.kind}-proof` as const
+  const record = reach(writing.situation, writing.view, address, 'create', kind)
+  assertOver(record.row.hash, proof)
+  const { status: before, labels, domain } = record
+  writing.authorize('create', kind, record, { data: proof, status: before, labels, domain })
+  assertNotSystemSigner(record)
+
+  const steps = record.steps()
+  const carried = steps.flatMap(({ proofs }) => proofs)
+  if (carried.some((one) => one.public === proof.public && one.digest === proof.digest)) {
+    // Anyone who has seen the proof can send it again, so only the token can earn a look at the record.
+    if (allows(situationOf(writing.call, []), 'read', record)) return record
+    throw usedBefore()
+  }
+  const status = statusAfter(writing, record, steps, proof)
+  if (status === before) assertRoomFor([...carried, proof])
+  const meta = { status, labels: editLabels(labels, writing.customs[0]?.labels) }
+  return writing.transaction.addProof(record, meta, writing.sign(record.row.hash))
+}

@@ -1,0 +1,59 @@
+// Creates a ledger, with its system signers and the records that every ledger has.
+import everyLedger from '../../../data/every-ledger.json' with { type: 'json' }
+import { native } from '../../proof/native.ts'
+import { generateKeyPair } from '../../proof/portable.ts'
+import { hashOf } from '../../proof/proof.ts'
+import type { SentProof, SignedBody } from '../../records/bodies.ts'
+import type { RecordData } from '../../records/data.ts'
+import { type InnerKind, SYSTEM_SIGNERS } from '../../records/kinds.ts'
+import type { Transaction } from '../../store/transaction.ts'
+import type { Version } from '../../store/version.ts'
+import { assertAdmitted, type Call } from '../call.ts'
+import { draftOf, duplicated, insertDraft } from './create.ts'
+import { newLuid, serverProof, Writing } from './writing.ts'
+
+function createBySystem(call: Call, transaction: Transaction, kind: InnerKind, data: RecordData, owner: string): void {
+  const hash = hashOf(native, data)
+  const luid = newLuid(kind)
+  const status = 'created'
+  const proofs = [serverProof(call, transaction.view, 'system', hash, { luid, status })]
+  transaction.create({ kind, handle: data.handle, luid, hash, data, owners: [owner], status }, { proofs, signers: [] })
+}
+
+/** Writes a ledger's first records. Nothing here decides access: see `foundLedger`. */
+export function furnish(call: Call, transaction: Transaction, createLedgerRecord: () => Version): Version {
+  const { keyring } = call.host.store
+  for (const signer of SYSTEM_SIGNERS) keyring.install(transaction.view, signer, generateKeyPair())
+  const ledger = createLedgerRecord()
+  for (const handle of SYSTEM_SIGNERS) {
+    const { format, public: key } = keyring.pairOf(transaction.view, handle)
+    createBySystem(call, transaction, 'signer', { handle, format, public: key, access: [{ action: 'read' }] }, key)
+  }
+  const owner = keyring.pairOf(transaction.view, 'system').public
+  for (const { record, values } of everyLedger.values) {
+    for (const { data } of values) createBySystem(call, transaction, record as InnerKind, data, owner)
+  }
+  return ledger
+}
+
+/** For a verified body, in a call outside any ledger. `andThen` makes further writes in the same revision. */
+export function foundLedger(
+  call: Call,
+  { hash, data, meta }: SignedBody<RecordData>,
+  andThen?: (transaction: Transaction) => void,
+): Version {
+  const { store } = call.host
+  const proofs: SentProof[] = meta?.proofs ?? []
+  const isTaken = store.ledger(data.handle) !== undefined
+  const open = isTaken ? store.write : store.found
+  return open.call(store, data.handle, Date.now(), (transaction) => {
+    const writing = new Writing(call, transaction, proofs, false)
+    assertAdmitted(writing.situation, 'create')
+    const draft = draftOf(writing, 'ledger', data)
+    writing.authorize('create', 'ledger', draft, draft)
+    if (isTaken) throw duplicated('ledger', data.handle)
+    const ledger = furnish(call, transaction, () => insertDraft(writing, draft, hash))
+    andThen?.(transaction)
+    return ledger
+  }) as Version
+}

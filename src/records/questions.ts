@@ -1,0 +1,43 @@
+// The `data` of each question.
+import { type Static, type TSchema, Type } from '@sinclair/typebox'
+import { LIMITS } from '../limits.ts'
+import { QuestionProof } from './bodies.ts'
+import { Hash } from './data.ts'
+import { INNER_KINDS } from './kinds.ts'
+import { ActionName, Closed, OneOf, OneOrMore, RecordName } from './rules.ts'
+
+const Optional = Type.Optional
+const Revision = Type.Integer({ minimum: 0 })
+const At = Type.Union([Revision, Type.String(), Closed({ revision: Revision, moment: Type.String() })])
+
+const asked = { action: OneOrMore(ActionName), record: Optional(OneOrMore(RecordName)) }
+const viewpoint = { as: Optional(Type.String()), at: Optional(At) }
+const page = {
+  limit: Optional(Type.Integer({ minimum: 1, maximum: LIMITS.pageSize })),
+  cursor: Optional(Type.String()),
+}
+
+export const QUESTIONS = {
+  check: Closed({ ...asked, ...viewpoint }),
+  explain: Closed({ ...asked, ...viewpoint }),
+  actions: Closed(viewpoint),
+  batch: Closed({
+    checks: Type.Array(Closed({ target: Type.String(), ...asked }), { maxItems: LIMITS.checksInBatch }),
+    ...viewpoint,
+  }),
+  search: Closed({ action: ActionName, record: OneOf([...INNER_KINDS, 'ledger']), ...page, ...viewpoint }),
+  who: Closed({ action: ActionName, ...page, at: viewpoint.at }),
+}
+
+export type Verb = keyof typeof QUESTIONS
+export type Question<V extends Verb> = Static<(typeof QUESTIONS)[V]>
+export type Asked = Pick<Question<'check'>, 'action' | 'record'>
+export type Viewpoint = Pick<Question<'check'>, 'as' | 'at'>
+export type At = Static<typeof At>
+
+export const QuestionBody = (verb: Verb): TSchema =>
+  Type.Object({
+    hash: Hash,
+    data: QUESTIONS[verb],
+    meta: Optional(Type.Object({ proofs: Optional(Type.Array(QuestionProof)) })),
+  })

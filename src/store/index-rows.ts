@@ -1,0 +1,99 @@
+// What one version puts into the policy index. Pure, so that `audit` can derive it again and compare.
+import { isReference, type RecordFacts } from '../access/facts.ts'
+import { term, termsNamedIn, termsOfRule } from '../access/terms.ts'
+import type { LinkData, PolicyData, RecordData, SchemaData } from '../records/data.ts'
+import { isHandle } from '../records/handles.ts'
+import { NAMED_KINDS } from '../records/kinds.ts'
+import { ACTIONS, covers, listOf } from '../records/names.ts'
+import type { AccessEntry, Rule } from '../records/rules.ts'
+
+/** `about` holds terms of the record itself, and `names` the people named by its rules but not filed under. */
+export type List = 'access' | 'values' | 'about' | 'names'
+
+export interface RuleRow {
+  list: List
+  position: number
+  place: number
+  rule: string
+}
+
+export interface TermRow {
+  list: List
+  term: string
+  position: number
+  /** The actions that the rule covers, joined by spaces; `any` for all of them, and for a row that is not a rule's. */
+  actions: string
+}
+
+export interface IndexRows {
+  rules: RuleRow[]
+  terms: TermRow[]
+}
+
+/** Every access policy is filed under this. */
+export const ACCESS_POLICY = 'access-policy'
+/** Lists the policy among the heirs of its parent. */
+export const extending = (parent: string): string => `extends:${parent}`
+
+function actionsOf({ action }: Rule): string {
+  return covers(action, 'any') ? 'any' : ACTIONS.filter((name) => covers(action, name)).join(' ')
+}
+
+export function coversAction(actions: string, action: string): boolean {
+  return actions === 'any' || actions.split(' ').includes(action)
+}
+
+function addRules(rows: IndexRows, list: List, entries: AccessEntry[]): void {
+  let position = 0
+  const add = (place: number, rule: object, terms: string[], actions: string): void => {
+    rows.rules.push({ list, position, place, rule: JSON.stringify(rule) })
+    for (const one of terms) rows.terms.push({ list, term: one, position, actions })
+    position++
+  }
+  for (const [place, entry] of entries.entries()) {
+    if (!isReference(entry)) add(place, entry, termsOfRule(entry), actionsOf(entry))
+    else for (const policy of listOf(entry.policy).filter(isHandle)) add(place, { policy }, [term('policy', policy)], 'any')
+  }
+}
+
+function termsAbout({ kind, data }: RecordFacts): string[] {
+  if (kind === 'schema') return [term('governs', (data as SchemaData).record)]
+  if (kind !== 'policy') return []
+  const { schema, record = 'any', extend } = data as PolicyData
+  const heirOf = extend !== undefined && isHandle(extend) ? [extending(extend)] : []
+  const governed = NAMED_KINDS.filter((one) => covers(record, one)).map((one) => term('governs', one))
+  return [...heirOf, ...(schema === 'access' ? [ACCESS_POLICY] : governed)]
+}
+
+/** `domains` are the record's domain and those above it. */
+export function indexRowsOf(record: RecordFacts, domains: string[]): IndexRows {
+  const rows: IndexRows = { rules: [], terms: [] }
+  const file = (list: List, terms: Iterable<string>): void => {
+    for (const one of terms) rows.terms.push({ list, term: one, position: 0, actions: 'any' })
+  }
+  if (record.kind === 'circle-signer') {
+    file('about', [term('link-of', (record.data as LinkData).circle)])
+    return rows
+  }
+
+  const { access = [] } = record.data as RecordData
+  const naming: Pick<Rule, 'signer' | 'bearer'>[] = access.filter((entry): entry is Rule => !isReference(entry))
+  addRules(rows, 'access', access)
+  const policy = record.kind === 'policy' ? (record.data as PolicyData) : undefined
+  if (policy?.schema === 'access') {
+    const values = policy.values.map((value) => ({ ...value, record: value.record ?? policy.record ?? 'any' }))
+    addRules(rows, 'values', values)
+    naming.push(...values)
+  } else if (policy) {
+    for (const { quorum } of policy.values) naming.push({ signer: { $in: quorum } })
+  }
+
+  const filed = new Set(rows.terms.map((row) => row.term))
+  file('names', new Set(naming.flatMap(termsNamedIn).filter((one) => !filed.has(one))))
+  file('about', [
+    ...record.owners.map((key) => term('owned-by', key)),
+    ...domains.map((domain) => term('within', domain)),
+    ...termsAbout(record),
+  ])
+  return rows
+}

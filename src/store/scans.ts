@@ -1,0 +1,122 @@
+// Ordered walks through the indexes, a chunk at a time, for lists, searches and "who".
+import { term } from '../access/terms.ts'
+import type { Kind } from '../records/kinds.ts'
+import { coversAction, type List } from './index-rows.ts'
+import { OPEN_ENDED } from './migrations.ts'
+import type { Snapshot } from './snapshot.ts'
+import type { Sqlite } from './sqlite.ts'
+import { VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
+
+/** Gives, in rising order, up to `limit` distinct places that come after the given one. */
+export type Scan<Place> = (after: Place, limit: number) => Place[]
+
+/** The records that have one term in one list, with rules for one set of actions. */
+export interface Filing {
+  list: List
+  term: string
+  actions: string
+}
+
+/** A way to walk the records of one kind. */
+export interface Order<Place> {
+  start: Place
+  all: Scan<Place>
+  filed(filing: Filing): Scan<Place>
+  placeOf(record: Version): Place
+  recordAt(place: Place): Version | undefined
+}
+
+const HOLDS = 'until > ?3 AND since <= ?3'
+const FILED = `kind = ?2 AND ledger = ?1 AND term = ?6 AND list = ?7 AND actions = ?8 AND ${HOLDS}`
+
+function scanOf<Place extends string | number>(
+  { db, head }: Snapshot,
+  sql: string,
+  subject: string,
+  ...more: string[]
+): Scan<Place> {
+  return (after, limit) =>
+    db.all<{ place: Place }>(sql, head.id, subject, head.revision, after, limit, ...more).map(({ place }) => place)
+}
+
+export function byHandle(ledger: Snapshot, kind: Kind): Order<string> {
+  const all = `SELECT handle AS place FROM versions INDEXED BY versions_by_handle
+    WHERE ledger = ?1 AND kind = ?2 AND handle > ?4 AND ${HOLDS} ORDER BY handle LIMIT ?5`
+  const filed = `SELECT DISTINCT handle AS place FROM terms INDEXED BY terms_by_handle
+    WHERE ${FILED} AND handle > ?4 ORDER BY handle LIMIT ?5`
+  return {
+    start: '',
+    all: scanOf(ledger, all, kind),
+    filed: (filing) => scanOf(ledger, filed, kind, filing.term, filing.list, filing.actions),
+    placeOf: ({ handle }) => handle,
+    recordAt: (handle) => ledger.find(kind, handle),
+  }
+}
+
+/** Moments never decrease, so the order of base versions is that of `meta.moment`. A place is the base, negated. */
+export function newestFirst(ledger: Snapshot, kind: Kind): Order<number> {
+  const { db, head } = ledger
+  const all = `SELECT -base AS place FROM versions INDEXED BY versions_by_base
+    WHERE ledger = ?1 AND kind = ?2 AND base < -?4 AND ${HOLDS} ORDER BY base DESC LIMIT ?5`
+  const filed = `SELECT -holder AS place FROM terms INDEXED BY terms_by_holder
+    WHERE ${FILED} AND holder < -?4 GROUP BY holder ORDER BY holder DESC LIMIT ?5`
+  const one = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_base
+    WHERE ledger = ?1 AND kind = ?2 AND base = ?4 AND ${HOLDS}`
+  return {
+    start: -OPEN_ENDED,
+    all: scanOf(ledger, all, kind),
+    filed: (filing) => scanOf(ledger, filed, kind, filing.term, filing.list, filing.actions),
+    placeOf: ({ row }) => -row.base,
+    recordAt(place) {
+      const row = db.get<VersionRow>(one, head.id, kind, head.revision, -place)
+      return row && new Version(db, kind, row)
+    },
+  }
+}
+
+/** The filings of records of a kind whose own rules are under the term and cover the action. */
+export function ruleFilings({ db, head }: Snapshot, kind: Kind, filedUnder: string, action: string): Filing[] {
+  // Hops from one set of actions to the next, so rules for other actions cost nothing however many they are.
+  const next = `SELECT actions FROM terms INDEXED BY terms_by_handle
+    WHERE term = ? AND kind = ? AND ledger = ? AND list = 'access' AND actions > ? ORDER BY actions LIMIT 1`
+  const after = (actions: string): string | undefined =>
+    db.get<{ actions: string }>(next, filedUnder, kind, head.id, actions)?.actions
+  const filings: Filing[] = []
+  for (let actions = after(''); actions !== undefined; actions = after(actions)) {
+    if (coversAction(actions, action)) filings.push({ list: 'access', term: filedUnder, actions })
+  }
+  return filings
+}
+
+/** The filing of the records that have a term of their own, such as their domain. */
+export function about(filedUnder: string): Filing {
+  return { list: 'about', term: filedUnder, actions: 'any' }
+}
+
+export function registeredKeys(ledger: Snapshot): Scan<string> {
+  const sql = `SELECT public AS place FROM signer_keys
+    WHERE ledger = ?1 AND off IS NOT ?2 AND public > ?4 AND ${HOLDS} ORDER BY public LIMIT ?5`
+  return scanOf(ledger, sql, 'replaced')
+}
+
+export function keysOfMembers(ledger: Snapshot, circle: string): Scan<string> {
+  const sql = `SELECT public AS place FROM members INDEXED BY members_by_circle
+    WHERE ledger = ?1 AND circle = ?2 AND public > ?4 AND ${HOLDS} ORDER BY public LIMIT ?5`
+  return scanOf(ledger, sql, circle)
+}
+
+/** Whether a rule or quorum on a record that is neither the domain nor within it has the term. */
+export function isNamedOutside({ db, head }: Snapshot, named: string, domain: string): boolean {
+  const sql = `SELECT 1 FROM terms INDEXED BY terms_by_handle
+    WHERE term = ?2 AND ledger = ?1 AND ${HOLDS} AND NOT (kind = 'domain' AND handle = ?4) AND NOT EXISTS (
+      SELECT 1 FROM terms AS own WHERE own.holder = terms.holder AND own.list = 'about' AND own.term = ?5
+    ) LIMIT 1`
+  return db.get(sql, head.id, named, head.revision, domain, term('within', domain)) !== undefined
+}
+
+/** The handles of the ledgers that the key owns, newest first. */
+export function ledgersOwnedBy(db: Sqlite, key: string): string[] {
+  const sql = `SELECT terms.handle FROM terms INDEXED BY terms_by_handle CROSS JOIN versions ON id = holder
+    WHERE term = ? AND terms.kind = 'ledger' AND terms.until = ${OPEN_ENDED} ORDER BY moment DESC, id DESC`
+  return db.all<{ handle: string }>(sql, term('owned-by', key)).map(({ handle }) => handle)
+}

@@ -1,0 +1,160 @@
+// One ledger at one revision: the prepared statements that a decision runs.
+import { LRUCache } from 'lru-cache'
+import type { Facts, Identity, ListedRule, Off, RecordFacts } from '../access/facts.ts'
+import { term } from '../access/terms.ts'
+import { LIMITS } from '../limits.ts'
+import { isLuid } from '../records/handles.ts'
+import type { Kind } from '../records/kinds.ts'
+import { ACCESS_POLICY, extending, type List } from './index-rows.ts'
+import type { Sqlite } from './sqlite.ts'
+import { isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
+
+/** A ledger's row, or what it was at an earlier revision. */
+export interface Head {
+  id: number
+  handle: string
+  revision: number
+  moment: number
+}
+
+/** Up to this many rules, reading them all is cheaper than looking each of the caller's terms up. */
+const FEW_RULES = 16
+const MOST_REMEMBERED = 5000
+
+const FIND = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_handle
+  WHERE ledger = ?1 AND kind = ?2 AND handle = ?3 AND until > ?4 AND since < until ORDER BY until LIMIT 1`
+
+const FIND_BY_LUID = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_luid
+  WHERE luid = ?3 AND ledger = ?1 AND kind = ?2 AND since <= ?4 AND until > ?4 ORDER BY change DESC LIMIT 1`
+
+const IDENTIFY = `SELECT signer, off, circle, ends FROM signer_keys AS keys
+  LEFT JOIN members ON members.ledger = ?1 AND members.public = ?2 AND members.until > ?3 AND members.since <= ?3
+  WHERE keys.ledger = ?1 AND keys.public = ?2 AND keys.until > ?3 AND keys.since <= ?3`
+
+const ALL_RULES = 'SELECT place, rule FROM rules WHERE holder = ? AND list = ? ORDER BY position'
+
+const RULES_BY_TERM = `SELECT place, rule FROM rules WHERE holder = ?1 AND list = ?2 AND position IN (
+  SELECT position FROM json_each(?3) AS wanted CROSS JOIN terms
+  WHERE holder = ?1 AND list = ?2 AND term = wanted.value) ORDER BY position`
+
+const FILED_UNDER = `SELECT DISTINCT handle FROM json_each(?1) AS wanted CROSS JOIN terms INDEXED BY terms_by_handle
+  WHERE term = wanted.value AND kind = ?2 AND ledger = ?3 AND list = ?4 AND until > ?5 AND since <= ?5`
+
+// Keyed by the rule's text, so an entry cannot go stale.
+const parsedRules = new LRUCache<string, ListedRule['entry']>({
+  max: 2000,
+  maxSize: 2_000_000,
+  sizeCalculation: (_, text) => text.length,
+  memoMethod: (text) => JSON.parse(text),
+})
+
+const listed = ({ place, rule }: { place: number; rule: string }): ListedRule => ({
+  index: place,
+  entry: parsedRules.memo(rule),
+})
+
+/**
+ * Every statement names the revision, and a committed revision never changes. So a snapshot stays true while others
+ * write, and may keep the shared rows that it has read. It never holds a decision.
+ */
+export class Snapshot implements Facts {
+  readonly db: Sqlite
+  readonly head: Head
+  readonly #remembered = new Map<string, unknown>()
+
+  constructor(db: Sqlite, head: Head) {
+    this.db = db
+    this.head = head
+  }
+
+  remember<Value>(name: string, read: () => Value): Value {
+    const known = this.#remembered.get(name)
+    if (known !== undefined) return (known ?? undefined) as Value
+    if (this.#remembered.size >= MOST_REMEMBERED) this.#remembered.clear()
+    const value = read()
+    this.#remembered.set(name, value ?? null)
+    return value
+  }
+
+  /** For the transaction that is still writing this revision. */
+  forget(): void {
+    this.#remembered.clear()
+  }
+
+  get ledger(): Version<'ledger'> {
+    const ledger = this.remember('ledger', () => this.#read(FIND, 'ledger', this.head.handle))
+    if (!ledger) throw new Error(`The store has no record of ledger ${this.head.handle}`)
+    return ledger
+  }
+
+  #read<K extends Kind>(sql: string, kind: K, id: string): Version<K> | undefined {
+    const { revision } = this.head
+    const row = this.db.get<VersionRow>(sql, this.head.id, kind, id, revision)
+    return row && row.since <= revision ? new Version(this.db, kind, row) : undefined
+  }
+
+  find<K extends Kind>(kind: K, handle: string): Version<K> | undefined {
+    return isShared(kind) && handle.length <= LIMITS.nameLength
+      ? this.remember(`${kind} ${handle}`, () => this.#read(FIND, kind, handle))
+      : this.#read(FIND, kind, handle)
+  }
+
+  /** By handle or by luid. */
+  lookUp<K extends Kind>(kind: K, id: string): Version<K> | undefined {
+    return isLuid(id) ? this.#read(FIND_BY_LUID, kind, id) : this.find(kind, id)
+  }
+
+  identify(key: string): Identity {
+    type Row = { signer: string; off: Off | null; circle: string | null; ends: number | null }
+    const rows = this.db.all<Row>(IDENTIFY, this.head.id, key, this.head.revision)
+    const links: Identity['links'] = []
+    for (const { circle, ends } of rows) if (circle !== null) links.push({ circle, ends: ends ?? undefined })
+    return { key, signer: rows[0]?.signer, off: rows[0]?.off ?? undefined, links }
+  }
+
+  rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[] {
+    // A record that is only being created has no rules in force.
+    if (!(holder instanceof Version) || holder.row.rules === 0) return []
+    type Row = { place: number; rule: string }
+    const { base, rules } = holder.row
+    const readAll = (): ListedRule[] => this.db.all<Row>(ALL_RULES, base, list).map(listed)
+    if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(`${base} ${list}`, readAll) : readAll()
+    if (!terms) return readAll()
+    const references = list === 'access' ? this.accessPolicies(terms).map(({ handle }) => term('policy', handle)) : []
+    return this.db.all<Row>(RULES_BY_TERM, base, list, JSON.stringify([...terms, ...references])).map(listed)
+  }
+
+  accessPolicies(terms?: string[]): Version<'policy'>[] {
+    const handles = new Set(
+      terms ? this.filedUnder('policy', 'values', terms) : this.filedUnder('policy', 'about', [ACCESS_POLICY]),
+    )
+    // A set visits what is added while it is walked, so this finds the heirs of heirs too.
+    if (terms) for (const handle of handles) for (const heir of this.heirsOf(handle)) handles.add(heir)
+    return this.#findAll('policy', handles)
+      .filter(({ data }) => data.schema === 'access')
+      .sort((one, other) => one.row.origin - other.row.origin)
+  }
+
+  heirsOf(policy: string): string[] {
+    return this.remember(`heirs of ${policy}`, () => this.filedUnder('policy', 'about', [extending(policy)]))
+  }
+
+  /** The status policies, or the schema records, for records of a kind. */
+  governing<K extends 'policy' | 'schema'>(governor: K, kind: Kind): Version<K>[] {
+    return this.remember(`${governor} for ${kind}`, () =>
+      this.#findAll(governor, this.filedUnder(governor, 'about', [term('governs', kind)])),
+    )
+  }
+
+  /** The handles of the records of a kind that have any of the terms in that list. */
+  filedUnder(kind: Kind, list: List, terms: string[]): string[] {
+    const { id, revision } = this.head
+    return this.db
+      .all<{ handle: string }>(FILED_UNDER, JSON.stringify(terms), kind, id, list, revision)
+      .map(({ handle }) => handle)
+  }
+
+  #findAll<K extends Kind>(kind: K, handles: Iterable<string>): Version<K>[] {
+    return [...handles].flatMap((handle) => this.find(kind, handle) ?? [])
+  }
+}

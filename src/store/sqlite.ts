@@ -1,0 +1,89 @@
+// Opens SQLite on Bun or on Deno. This and http/listen.ts are the only files that know the runtime.
+import process from 'node:process'
+
+export type Value = string | number | null | Uint8Array
+
+interface Statement {
+  get(...values: Value[]): unknown
+  all(...values: Value[]): unknown[]
+  run(...values: Value[]): { lastInsertRowid: number | bigint; changes: number | bigint }
+  finalize?(): void
+}
+
+interface Connection {
+  exec(sql: string): unknown
+  prepare(sql: string): Statement
+  close(): void
+}
+
+function connect(path: string, readOnly: boolean): Connection {
+  if (process.versions.bun) {
+    const { Database } = process.getBuiltinModule('bun:sqlite') as typeof import('bun:sqlite')
+    return new Database(path, readOnly ? { readonly: true } : { readwrite: true, create: true })
+  }
+  const { DatabaseSync } = process.getBuiltinModule('node:sqlite')
+  return new DatabaseSync(path, { readOnly })
+}
+
+/** One connection. Each statement is prepared the first time that it is used. */
+export class Sqlite {
+  readonly #connection: Connection
+  readonly #statements = new Map<string, Statement>()
+
+  constructor(path: string, readOnly = false) {
+    this.#connection = connect(path, readOnly)
+  }
+
+  #prepared(sql: string): Statement {
+    let statement = this.#statements.get(sql)
+    if (!statement) {
+      statement = this.#connection.prepare(sql)
+      this.#statements.set(sql, statement)
+    }
+    return statement
+  }
+
+  get<Row>(sql: string, ...values: Value[]): Row | undefined {
+    return (this.#prepared(sql).get(...values) ?? undefined) as Row | undefined
+  }
+
+  all<Row>(sql: string, ...values: Value[]): Row[] {
+    return this.#prepared(sql).all(...values) as Row[]
+  }
+
+  /** Returns the rowid of the last row inserted. */
+  run(sql: string, ...values: Value[]): number {
+    return Number(this.#prepared(sql).run(...values).lastInsertRowid)
+  }
+
+  exec(sql: string): void {
+    this.#connection.exec(sql)
+  }
+
+  /** `work` must not await: the transaction ends when it returns. */
+  transaction<Result>(work: () => Result): Result {
+    this.run('BEGIN IMMEDIATE')
+    try {
+      const result = work()
+      this.run('COMMIT')
+      return result
+    } catch (error) {
+      this.#rollBack()
+      throw error
+    }
+  }
+
+  #rollBack(): void {
+    try {
+      this.exec('ROLLBACK')
+    } catch {
+      // SQLite has already rolled back after a full disk or an I/O error.
+    }
+  }
+
+  close(): void {
+    for (const statement of this.#statements.values()) statement.finalize?.()
+    this.#statements.clear()
+    this.#connection.close()
+  }
+}

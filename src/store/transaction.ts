@@ -1,0 +1,144 @@
+// Writes one revision of one ledger: versions, and with each its rows in the indexes.
+import { domainChain } from '../access/facts.ts'
+import type { Proof } from '../proof/proof.ts'
+import type { DataOf } from '../records/data.ts'
+import type { Kind } from '../records/kinds.ts'
+import { type ContentRow, RevisionHash } from './chain.ts'
+import { type IndexRows, indexRowsOf } from './index-rows.ts'
+import { trackLink, trackSigner } from './key-rows.ts'
+import { OPEN_ENDED } from './migrations.ts'
+import { type Head, Snapshot } from './snapshot.ts'
+import type { Sqlite } from './sqlite.ts'
+import { type ChangeAction, isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
+
+/** Who made a change: the proofs that it adds, and the client's keys among them. */
+export interface Signed {
+  proofs: Proof[]
+  signers: string[]
+}
+
+export interface NewRecord<K extends Kind> {
+  kind: K
+  handle: string
+  luid: string
+  hash: string
+  data: DataOf[K]
+  owners: string[]
+  status?: string
+  labels?: string[]
+  domain?: string
+}
+
+const INSERT_VERSION = `INSERT INTO versions (ledger, kind, until, ${VERSION_COLUMNS})
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
+
+const textOf = (labels: string[] | undefined): string | null => (labels ? JSON.stringify(labels) : null)
+
+export class Transaction {
+  /** The ledger with the writes so far. */
+  readonly view: Snapshot
+  readonly #db: Sqlite
+  readonly #chain: RevisionHash
+  #lastId: number
+  #wrote = false
+
+  /** Within an open SQLite transaction. The revision's moment never precedes the last one's. */
+  constructor(db: Sqlite, last: Head, now: number) {
+    const head = { ...last, revision: last.revision + 1, moment: Math.max(now, last.moment) }
+    const previous = db.get<{ hash: string }>(
+      'SELECT hash FROM revisions WHERE ledger = ? AND revision = ?',
+      last.id,
+      last.revision,
+    )
+    this.#db = db
+    this.view = new Snapshot(db, head)
+    this.#chain = new RevisionHash(previous?.hash ?? '', head)
+    this.#lastId = db.get<{ id: number | null }>('SELECT max(id) AS id FROM versions')?.id ?? 0
+  }
+
+  get moment(): number {
+    return this.view.head.moment
+  }
+
+  /** `replaced` is a link that has ended and gives its name up to the new one. */
+  create<K extends Kind>(record: NewRecord<K>, signed: Signed, replaced?: Version<K>): Version<K> {
+    const { kind, handle, luid, hash, data, owners, status = null, labels, domain = null } = record
+    const id = ++this.#lastId
+    const identity = { id, handle, luid, change: 1, origin: id, base: id, owners: JSON.stringify(owners), domain }
+    const state = { hash, moment: this.moment, status, labels: textOf(labels), rules: 0 }
+    const row: VersionRow = { ...identity, ...state, action: 'create', since: this.view.head.revision }
+    return this.#append(kind, row, signed, replaced, data)
+  }
+
+  update<K extends Kind>(current: Version<K>, hash: string, data: DataOf[K], signed: Signed): Version<K> {
+    const row = this.#next(current, 'update')
+    return this.#append(current.kind, { ...row, base: row.id, hash, moment: this.moment }, signed, current, data)
+  }
+
+  addProof<K extends Kind>(current: Version<K>, meta: { status?: string; labels?: string[] }, signed: Signed): Version<K> {
+    const row = { ...this.#next(current, 'proof'), status: meta.status ?? null, labels: textOf(meta.labels) }
+    return this.#append(current.kind, row, signed, current)
+  }
+
+  /** A drop's proofs are over `{parent: <the record's hash>}`. */
+  drop(current: Version, signed: Signed): void {
+    this.#append(current.kind, this.#next(current, 'drop'), signed, current)
+  }
+
+  /** Records the revision, unless nothing was written. */
+  finish(): void {
+    if (!this.#wrote) return
+    const { id, revision, moment } = this.view.head
+    this.#db.run('INSERT INTO revisions VALUES (?, ?, ?, ?)', id, revision, moment, this.#chain.digest())
+    this.#db.run('UPDATE ledgers SET revision = ?, moment = ? WHERE id = ?', revision, moment, id)
+  }
+
+  #next({ row }: Version, action: ChangeAction): VersionRow {
+    return { ...row, id: ++this.#lastId, change: row.change + 1, action, since: this.view.head.revision }
+  }
+
+  #append<K extends Kind>(kind: K, row: VersionRow, signed: Signed, before?: Version<K>, data?: DataOf[K]): Version<K> {
+    const db = this.#db
+    const { id: ledger, revision } = this.view.head
+    if (before) {
+      db.run('UPDATE versions SET until = ? WHERE id = ?', revision, before.row.id)
+      if (row.action !== 'proof') db.run('UPDATE terms SET until = ? WHERE holder = ?', revision, before.row.base)
+    }
+
+    const version = new Version(db, kind, row, data)
+    if (data) {
+      const domains = domainChain(this.view, version.domain).map(({ handle }) => handle)
+      const index = indexRowsOf(version, domains)
+      row.rules = index.rules.length
+      this.#insertIndex(version, index)
+    }
+    const { id, handle, luid, change, action, origin, base, since, hash, moment, status, labels, owners, domain } = row
+    const until = action === 'drop' ? revision : OPEN_ENDED
+    const place = [id, handle, luid, change, action, origin, base, since]
+    db.run(INSERT_VERSION, ledger, kind, until, ...place, hash, moment, status, labels, owners, domain, row.rules)
+    const content: ContentRow = {
+      signers: JSON.stringify(signed.signers),
+      data: data ? JSON.stringify(data) : null,
+      proofs: JSON.stringify(signed.proofs),
+    }
+    db.run('INSERT INTO contents VALUES (?, ?, ?, ?)', id, content.signers, content.data, content.proofs)
+
+    if (kind === 'signer') trackSigner(this.view, version as Version<'signer'>, before as Version<'signer'> | undefined)
+    if (kind === 'circle-signer') trackLink(this.view, version as Version<'circle-signer'>)
+    if (isShared(kind)) this.view.forget()
+    this.#chain.add(kind, row, content)
+    this.#wrote = true
+    return version
+  }
+
+  #insertIndex({ kind, handle, row }: Version, { rules, terms }: IndexRows): void {
+    const { id: ledger, revision } = this.view.head
+    for (const { list, position, place, rule } of rules) {
+      this.#db.run('INSERT INTO rules VALUES (?, ?, ?, ?, ?)', row.id, list, position, place, rule)
+    }
+    for (const { list, term, position, actions } of terms) {
+      const filing = [row.id, list, term, position, ledger, kind, actions, handle]
+      this.#db.run('INSERT INTO terms VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)', ...filing, revision, OPEN_ENDED)
+    }
+  }
+}
