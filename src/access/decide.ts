@@ -47,7 +47,11 @@ export function decide(situation: Situation, attempt: Attempt, meter = new Meter
   for (const ask of attempt.asks) {
     const aim = aimAt(attempt.record, ask)
     let askGranted = false
-    if (aim && isAdmitted(situation, ask.action, meter) && (!isBehindGate(ask.kind) || entersGate(situation, ask.action, meter))) {
+    if (
+      aim &&
+      isAdmitted(situation, ask.action, meter) &&
+      (!isBehindGate(ask.kind) || entersGate(situation, ask.action, meter))
+    ) {
       const local = !rules && facts && attempt.record ? localEntries(facts, attempt.record, terms) : []
       rules ??= facts ? wide.concat(local.flatMap((entry) => expand(facts, entry, terms))) : wide
       for (const [position, inForce] of rules.entries()) {

@@ -20,7 +20,13 @@ export function changeAnswer(ledger: Snapshot, record: Version): ChangeAnswer {
   const changedAt = formatMoment(momentOfRevision(ledger, since) ?? moment)
   return {
     ...answer,
-    meta: { ...meta, moment: changedAt, change, action: action === 'create' ? action : 'update', labels: meta.labels ?? null },
+    meta: {
+      ...meta,
+      moment: changedAt,
+      change,
+      action: action === 'create' ? action : 'update',
+      labels: meta.labels ?? null,
+    },
   }
 }
 

@@ -55,7 +55,8 @@ export function situationOf(call: Call, keys: string[], ledger: Snapshot = call.
   const signers = keys.map((key) => (outside ? { key, links: [] } : ledger.identify(key)))
   const identity =
     token &&
-    (signers.find(({ key }) => key === token.key) ?? (outside ? { key: token.key, links: [] } : ledger.identify(token.key)))
+    (signers.find(({ key }) => key === token.key) ??
+      (outside ? { key: token.key, links: [] } : ledger.identify(token.key)))
   return {
     facts: outside ? undefined : ledger,
     serverRules: call.host.serverRules,

@@ -46,7 +46,9 @@ export function pageOf(query: URLSearchParams): Page {
 
 function isFilterable(kind: Kind, path: string): boolean {
   if (path === 'meta.domain') return kind !== 'domain'
-  return /^data\.custom(\.[^.$[\]][^.[\]]*)+$/.test(path) || [...COMMON_PATHS, ...(OWN_PATHS[kind] ?? [])].includes(path)
+  return (
+    /^data\.custom(\.[^.$[\]][^.[\]]*)+$/.test(path) || [...COMMON_PATHS, ...(OWN_PATHS[kind] ?? [])].includes(path)
+  )
 }
 
 function assertPattern(path: string, pattern: string): void {

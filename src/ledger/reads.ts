@@ -19,7 +19,11 @@ export function readRecord(call: Call, address: Address): Version {
   return record
 }
 
-export function readChanges(call: Call, address: Address, { index, limit }: Page): { changes: Version[]; total: number } {
+export function readChanges(
+  call: Call,
+  address: Address,
+  { index, limit }: Page,
+): { changes: Version[]; total: number } {
   const record = readRecord(call, address)
   const total = record.row.change
   const newest = total - index * limit

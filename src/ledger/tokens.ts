@@ -48,7 +48,8 @@ function assertClaims(call: Call, claims: Claims, request: SentRequest): void {
   const config = call.outside ? undefined : call.ledger.ledger.data.config
   const skew = config?.['auth.clockSkew'] ?? 0
   const now = Date.now()
-  if (now / 1000 >= claims.exp + skew) throw unauthorized(`the token has expired; the server's time is ${formatMoment(now)}`)
+  if (now / 1000 >= claims.exp + skew)
+    throw unauthorized(`the token has expired; the server's time is ${formatMoment(now)}`)
   if (claims.nbf !== undefined && now / 1000 < claims.nbf - skew) {
     throw unauthorized(`the token is not valid yet; the server's time is ${formatMoment(now)}`)
   }

@@ -71,8 +71,7 @@ export interface Explanation {
 }
 
 export type BatchItem =
-  | { target: string; rules: ShownRule[] }
-  | { target: string; error: { reason: string; detail: string } }
+  { target: string; rules: ShownRule[] } | { target: string; error: { reason: string; detail: string } }
 
 export interface SignerName {
   public: string

@@ -76,7 +76,8 @@ export interface SignedBody<Data> {
 
 const meta = Type.Object({ proofs: Type.Array(WriteProof) })
 
-const RecordBody = (data: TSchema): TSchema => Type.Object({ hash: Hash, data, luid: Type.Optional(Type.String()), meta })
+const RecordBody = (data: TSchema): TSchema =>
+  Type.Object({ hash: Hash, data, luid: Type.Optional(Type.String()), meta })
 
 export const RECORD_BODIES = Object.fromEntries(
   Object.entries(DATA_SCHEMAS).map(([kind, data]) => [kind, RecordBody(data)]),

@@ -1,8 +1,8 @@
 // The `data` of each kind of record.
 import { type Static, Type } from '@sinclair/typebox'
 import { LIMITS } from '../limits.ts'
-import { AccessList, Closed, Filter, OneOf, RecordSet, Rule, StatusValue } from './rules.ts'
 import { RECORD_NAMES } from './names.ts'
+import { AccessList, Closed, Filter, OneOf, RecordSet, Rule, StatusValue } from './rules.ts'
 
 export const Hash = Type.String({ pattern: '^[0-9a-fA-F]{64}$' })
 export const AnyObject = Type.Unsafe<Record<string, unknown>>(Type.Object({}))

@@ -99,7 +99,9 @@ function assertPatterns(value: unknown, path: string): void {
 
 function assertKnownSettings(config: Record<string, unknown>): void {
   // A bare `auth` or `access` is a setting written nested, which would silently do nothing.
-  const unknown = Object.keys(config).find((key) => /^\s*(auth|access)(\.|$)/i.test(key) && !KNOWN_SETTINGS.includes(key))
+  const unknown = Object.keys(config).find(
+    (key) => /^\s*(auth|access)(\.|$)/i.test(key) && !KNOWN_SETTINGS.includes(key),
+  )
   if (unknown !== undefined) {
     throw invalid('config', `has the unknown setting '${unknown}'; the known ones are ${KNOWN_SETTINGS.join(', ')}`)
   }

@@ -38,7 +38,10 @@ export interface ChangeRange {
   limit: number
 }
 
-export function changesOfLedger({ db, head }: Snapshot, { from, to, kind, offset, limit }: ChangeRange): LedgerChange[] {
+export function changesOfLedger(
+  { db, head }: Snapshot,
+  { from, to, kind, offset, limit }: ChangeRange,
+): LedgerChange[] {
   type Row = { since: number; moment: number; kind: Kind; handle: string; action: ChangeAction; signers: string }
   // The inner query skips on the index alone, so a deep page reads no rows that it does not return.
   const sql = `SELECT since, revisions.moment, kind, handle, action, signers FROM (

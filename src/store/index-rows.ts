@@ -52,7 +52,9 @@ function addRules(rows: IndexRows, list: List, entries: AccessEntry[]): void {
   }
   for (const [place, entry] of entries.entries()) {
     if (!isReference(entry)) add(place, entry, termsOfRule(entry), actionsOf(entry))
-    else for (const policy of listOf(entry.policy).filter(isHandle)) add(place, { policy }, [term('policy', policy)], 'any')
+    else
+      for (const policy of listOf(entry.policy).filter(isHandle))
+        add(place, { policy }, [term('policy', policy)], 'any')
   }
 }
 

@@ -52,7 +52,12 @@ export class Keyring {
   /** Within the transaction that writes `view`. Retires the key that the signer had. */
   install(view: Snapshot, signer: SystemSigner, pair: KeyPair): void {
     const { id, moment } = view.head
-    view.db.run('UPDATE system_keys SET retired = ? WHERE ledger = ? AND signer = ? AND retired IS NULL', moment, id, signer)
+    view.db.run(
+      'UPDATE system_keys SET retired = ? WHERE ledger = ? AND signer = ? AND retired IS NULL',
+      moment,
+      id,
+      signer,
+    )
     const secret = this.#vault.lock(pair.secret)
     view.db.run('INSERT INTO system_keys VALUES (?, ?, ?, ?, ?, NULL)', pair.public, id, signer, secret, moment)
     view.forget()

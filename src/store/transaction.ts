@@ -75,7 +75,11 @@ export class Transaction {
     return this.#append(current.kind, { ...row, base: row.id, hash, moment: this.moment }, signed, current, data)
   }
 
-  addProof<K extends Kind>(current: Version<K>, meta: { status?: string; labels?: string[] }, signed: Signed): Version<K> {
+  addProof<K extends Kind>(
+    current: Version<K>,
+    meta: { status?: string; labels?: string[] },
+    signed: Signed,
+  ): Version<K> {
     const row = { ...this.#next(current, 'proof'), status: meta.status ?? null, labels: textOf(meta.labels) }
     return this.#append(current.kind, row, signed, current)
   }

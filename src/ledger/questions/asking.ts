@@ -23,7 +23,8 @@ export interface Asking {
 
 function timeOf(moment: string): number {
   const time = parseMoment(moment)
-  if (time === undefined) throw new Refusal('record.invalid', `at must be a revision or a moment, such as ${MOMENT_EXAMPLE}.`)
+  if (time === undefined)
+    throw new Refusal('record.invalid', `at must be a revision or a moment, such as ${MOMENT_EXAMPLE}.`)
   return time
 }
 

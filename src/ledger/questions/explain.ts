@@ -25,7 +25,12 @@ function explained({ ledger, situation }: Asking, inForce: RuleInForce, aims: Ai
   if (!best) return undefined
   const [aim, outcome] = best
   const rule = { ...inForce.rule, filter: filterOf(inForce) }
-  return { source: inForce.source, rule, holds: outcome === 'holds', why: whyOf(situation, inForce, aim, outcome, meter) }
+  return {
+    source: inForce.source,
+    rule,
+    holds: outcome === 'holds',
+    why: whyOf(situation, inForce, aim, outcome, meter),
+  }
 }
 
 /** The values that would grant if their policy were made active. */

@@ -1,5 +1,12 @@
 import type { RecordFacts } from '../../access/facts.ts'
-import { type Entry, expand, ledgerEntries, localEntries, type RuleInForce, serverEntries } from '../../access/in-force.ts'
+import {
+  type Entry,
+  expand,
+  ledgerEntries,
+  localEntries,
+  type RuleInForce,
+  serverEntries,
+} from '../../access/in-force.ts'
 import type { Pacer } from '../pacer.ts'
 import type { Asking } from './asking.ts'
 

@@ -24,7 +24,9 @@ function statusAfter({ view, situation }: Writing, record: Version, steps: Steps
   const { status } = (proof.custom ?? {}) as WriteCustom
   if (status === undefined) return record.status
   const values = statusValuesFor(view, record, status)
-  const keys = [...pendingProofs(steps), proof].filter(({ custom }) => custom?.status === status).map((one) => one.public)
+  const keys = [...pendingProofs(steps), proof]
+    .filter(({ custom }) => custom?.status === status)
+    .map((one) => one.public)
   const isMet = !values || values.some(({ quorum }) => isQuorumMet(view, quorum, record, keys, situation.now))
   return isMet ? status : record.status
 }

@@ -27,7 +27,8 @@ export function insertDraft(writing: Writing, draft: RecordFacts, hash: string):
 
 function domainAskedFor({ customs, view }: Writing, handle: string): string | undefined {
   const [named, other] = new Set(customs.flatMap(({ domain }) => domain ?? []))
-  if (other !== undefined) throw new Refusal('record.invalid', `The proofs name different domains: ${named} and ${other}.`)
+  if (other !== undefined)
+    throw new Refusal('record.invalid', `The proofs name different domains: ${named} and ${other}.`)
   if (named !== undefined || view.ledger.data.config?.['domain.resolutionFromHandleEnabled'] === false) return named
   const parts = handle.split('@')
   return (parts.length === 2 && parts[1]) || undefined

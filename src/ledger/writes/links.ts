@@ -24,7 +24,8 @@ export function addLink(writing: Writing, circleId: string, { hash, data }: Sign
   if (data.circle !== circle.handle) {
     throw new Refusal('record.invalid', `The link is for circle ${data.circle}, but the path names ${circle.handle}.`)
   }
-  if (!view.find('signer', data.signer)) throw new Refusal('record.relation-not-found', `Signer ${data.signer} not found.`)
+  if (!view.find('signer', data.signer))
+    throw new Refusal('record.relation-not-found', `Signer ${data.signer} not found.`)
 
   const handle = linkHandle(data.circle, data.signer)
   const earlier = view.find(kind, handle)

@@ -32,7 +32,10 @@ export function assertMayTakeNames({ view, situation }: Writing, next: RecordFac
   const { owners } = view.ledger
   const isOwner = signingKeys(situation.caller, action).some(({ key, off }) => !off && owners.includes(key))
   if (newKey !== undefined && owners.includes(newKey) && !isOwner) {
-    throw new Refusal('auth.forbidden', "Only an owner of the ledger may give a signer the key of one of the ledger's owners.")
+    throw new Refusal(
+      'auth.forbidden',
+      "Only an owner of the ledger may give a signer the key of one of the ledger's owners.",
+    )
   }
 
   const { kind, handle, domain } = next
@@ -41,7 +44,14 @@ export function assertMayTakeNames({ view, situation }: Writing, next: RecordFac
   if (newKey !== undefined) taken.push(term('key', newKey))
   if (!taken.some((name) => isNamedOutside(view, name, domain))) return
   // The same write, judged for a record that is in no domain and has no rules of its own.
-  const outside = ({ data, owners, status, labels }: RecordFacts): RecordFacts => ({ kind, handle, data, owners, status, labels })
+  const outside = ({ data, owners, status, labels }: RecordFacts): RecordFacts => ({
+    kind,
+    handle,
+    data,
+    owners,
+    status,
+    labels,
+  })
   const attempt = { record: outside(before ?? next), change: outside(next), asks: [{ action, kind } as const] }
   if (!decide(situation, attempt).granted) {
     const detail = `Cannot ${action} ${kind}. A rule outside domain ${domain} names its handle or key.`
@@ -68,12 +78,14 @@ function assertFitsSchema(view: Snapshot, record: RecordFacts): void {
 function assertShortChain(view: Snapshot, { handle, extend }: PolicyData): void {
   const chain = [handle]
   for (let parent = extend; parent !== undefined; parent = view.find('policy', parent)?.data.extend) {
-    if (parent === handle) throw invalid(`Policies cannot extend each other in a cycle: ${[...chain, handle].join(', ')}.`)
+    if (parent === handle)
+      throw invalid(`Policies cannot extend each other in a cycle: ${[...chain, handle].join(', ')}.`)
     if (view.find('policy', parent)) chain.push(parent)
   }
   let length = chain.length
   for (let heirs = view.heirsOf(handle); heirs.length > 0; heirs = heirs.flatMap((heir) => view.heirsOf(heir))) length++
-  if (length > LIMITS.chain) throw invalid(`A chain of policies that extend each other can have at most ${LIMITS.chain}.`)
+  if (length > LIMITS.chain)
+    throw invalid(`A chain of policies that extend each other can have at most ${LIMITS.chain}.`)
 }
 
 export function assertRelations(view: Snapshot, next: RecordFacts, hash: string): void {

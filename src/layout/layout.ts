@@ -1,0 +1,49 @@
+// What a set of files asks of a ledger, whichever form the files have.
+import type { DataOf } from '../records/data.ts'
+import type { Kind } from '../records/kinds.ts'
+import type { Action, RecordName } from '../records/names.ts'
+
+/** Where something is written. For a live ledger, `file` is the record's path and there is no line. */
+export interface Place {
+  file: string
+  line?: number
+}
+
+/** One record or link, as it should be. */
+export interface Wanted<K extends Kind = Kind> {
+  kind: K
+  /** For a link, its `linkHandle`. */
+  handle: string
+  /** Valid for its kind, and without `parent`. For a drop, only the handle, or the circle and signer, are sure. */
+  data: DataOf[K]
+  drop?: true
+  /** From `exec.domain` or `meta.domain`. */
+  domain?: string
+  status?: string
+  labels?: string[]
+  /** The link comes from `exec.circles` or `exec.members`, which say nothing of its `until` or `custom`. */
+  implied?: true
+  place: Place
+}
+
+export interface LayoutTest {
+  as: string
+  target: string
+  record?: RecordName
+  can: Action[]
+  cannot: Action[]
+  place: Place
+}
+
+export interface Layout {
+  records: Wanted[]
+  tests: LayoutTest[]
+}
+
+export function placeText({ file, line }: Place): string {
+  return line === undefined ? file : `${file}:${line}`
+}
+
+export function ofKind<K extends Kind>(records: Wanted[], kind: K): Wanted<K>[] {
+  return records.filter((record): record is Wanted<K> => record.kind === kind)
+}
