@@ -1,4 +1,5 @@
 // What a set of files asks of a ledger, whichever form the files have.
+import { Failure } from '../errors.ts'
 import type { DataOf } from '../records/data.ts'
 import type { Kind } from '../records/kinds.ts'
 import type { Action, RecordName } from '../records/names.ts'
@@ -24,6 +25,8 @@ export interface Wanted<K extends Kind = Kind> {
   /** The link comes from `exec.circles` or `exec.members`, which say nothing of its `until` or `custom`. */
   implied?: true
   place: Place
+  /** The line of each of its rules, and of each of a policy's values. */
+  lines?: { access?: number[]; values?: number[] }
 }
 
 export interface LayoutTest {
@@ -42,6 +45,16 @@ export interface Layout {
 
 export function placeText({ file, line }: Place): string {
   return line === undefined ? file : `${file}:${line}`
+}
+
+export function failureAt(place: Place, cause: string): Failure {
+  return new Failure(`${placeText(place)}: ${cause}`)
+}
+
+/** Such as `wallet till`, or `the link of nadia to circle tellers`. */
+export function titleOf({ kind, handle }: Pick<Wanted, 'kind' | 'handle'>): string {
+  const [circle, signer] = handle.split(' ')
+  return kind === 'circle-signer' ? `the link of ${signer} to circle ${circle}` : `${kind} ${handle}`
 }
 
 export function ofKind<K extends Kind>(records: Wanted[], kind: K): Wanted<K>[] {
