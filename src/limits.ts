@@ -13,4 +13,6 @@ export const LIMITS = {
   pageSize: 1000,
   pageBytes: 16 * 1024 * 1024,
   checksInBatch: 1000,
+  writesInChanges: 10_000,
+  changesBytes: 16 * 1024 * 1024,
 } as const

@@ -32,7 +32,13 @@ export interface Decision {
   granted: boolean
   /** The rules that grant any of the asks, outright or on a condition, in order. */
   grants: Grant[]
+  /** For each ask, the best that any rule gave. */
+  verdicts: Verdict[]
 }
+
+export type Verdict = 'holds' | 'open' | 'denied'
+
+export const DENIED: Decision = { granted: false, grants: [], verdicts: [] }
 
 /** `open` is a rule that holds on a condition which this attempt cannot test. The others name what failed. */
 export type Outcome = 'holds' | 'open' | 'signer' | 'bearer' | 'policy-filter' | 'filter' | 'change' | 'invoke'
@@ -42,11 +48,11 @@ export function decide(situation: Situation, attempt: Attempt, meter = new Meter
   const { terms, wide } = viewOf(situation)
   let rules: RuleInForce[] | undefined
   const matchedFor: (RecordName | undefined)[] = []
-  let granted = attempt.asks.length > 0
+  const verdicts: Verdict[] = []
 
   for (const ask of attempt.asks) {
     const aim = aimAt(attempt.record, ask)
-    let askGranted = false
+    let verdict: Verdict = 'denied'
     if (
       aim &&
       isAdmitted(situation, ask.action, meter) &&
@@ -57,12 +63,13 @@ export function decide(situation: Situation, attempt: Attempt, meter = new Meter
       for (const [position, inForce] of rules.entries()) {
         if (!reaches(facts, inForce, aim)) continue
         const outcome = judge(situation, inForce, aim, attempt.change, meter)
-        if (outcome === 'holds' || outcome === 'open') matchedFor[position] ??= ask.kind
-        askGranted ||= outcome === 'holds'
-        if (askGranted && attempt.verdictOnly) break
+        if (outcome !== 'holds' && outcome !== 'open') continue
+        matchedFor[position] ??= ask.kind
+        if (verdict !== 'holds') verdict = outcome
+        if (verdict === 'holds' && attempt.verdictOnly) break
       }
     }
-    granted &&= askGranted
+    verdicts.push(verdict)
   }
 
   const grants: Grant[] = []
@@ -70,7 +77,7 @@ export function decide(situation: Situation, attempt: Attempt, meter = new Meter
     const kind = matchedFor[position]
     if (kind) grants.push({ inForce, kind })
   }
-  return { granted, grants }
+  return { granted: verdicts.length > 0 && verdicts.every((verdict) => verdict === 'holds'), grants, verdicts }
 }
 
 /** The verdict on one action at one record. */

@@ -43,8 +43,12 @@ export interface Call {
   /** The request is to the server itself. `ledger` is then `main`, which only signs the answer. */
   outside: boolean
   token?: VerifiedToken
+  /** The keys behind a write, once their signatures hold. */
+  signers?: string[]
   /** Present when decisions are logged. */
   notes?: DecisionNote[]
+  /** Present in a dry run, which is always rolled back. A write that the caller may not make is then counted here. */
+  dryRun?: { denials: string[] }
   /** Whether the client has gone, so that a long walk can stop. */
   isAbandoned?: () => boolean
 }

@@ -5,6 +5,7 @@ import { isObject } from '../proof/canonical.ts'
 import { native } from '../proof/native.ts'
 import { digestOf, hashOf, type Proof } from '../proof/proof.ts'
 import type { SentProof, SignedBody } from '../records/bodies.ts'
+import { DRY_RUN } from '../records/changes.ts'
 import { parseMoment } from '../records/moments.ts'
 import type { Call } from './call.ts'
 import { signatureHolds } from './signatures.ts'
@@ -53,7 +54,8 @@ export async function verifyBody({ hash, data, meta }: SignedBody<unknown>): Pro
 export function assertMeantForLedger(call: Call, proof: SentProof): void {
   const { custom } = proof
   const key = proof.public ?? call.token?.key ?? ''
-  if (custom?.ledger !== undefined && !namesLedger(call, custom.ledger)) throw invalidSignature(key)
+  const isRehearsed = call.dryRun !== undefined && custom?.ledger === DRY_RUN
+  if (custom?.ledger !== undefined && !isRehearsed && !namesLedger(call, custom.ledger)) throw invalidSignature(key)
   if (call.host.store.keyring.keysOf(call.ledger).some((own) => own.public === key)) throw invalidSignature(key)
   const maxAge = call.outside ? undefined : call.ledger.ledger.data.config?.['auth.maxProofAge']
   if (maxAge === undefined || !isWhole(proof)) return

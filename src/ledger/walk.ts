@@ -12,7 +12,10 @@ const rising = (one: Place, other: Place): number => (one < other ? -1 : 1)
 /** A scan over places that are already known. */
 export function scanOver<P extends Place>(places: Iterable<P>): Scan<P> {
   const sorted = [...new Set(places)].sort(rising)
-  return (after, limit) => sorted.filter((place) => place > after).slice(0, limit)
+  return (after, limit) => {
+    const start = sorted.findIndex((place) => place > after)
+    return start < 0 ? [] : sorted.slice(start, start + limit)
+  }
 }
 
 /** Visits each place that any scan gives after `start`, once and in order, until `visit` returns false. */

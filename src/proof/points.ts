@@ -33,3 +33,6 @@ export function isKeyText(text: string): boolean {
 export function isSafeToVerify(key: string, signature: string): boolean {
   return KEY.test(key) && SIGNATURE.test(signature) && startsWithSafePoint(key) && startsWithSafePoint(signature)
 }
+
+/** Stands for a key never seen before. It is of small order, so no signer can ever have it. */
+export const STRANGER = 'JuiVj8KyJ7BFw/SJ8u+Y8NXfrAXTxjM5sTgCiG1T/AU='

@@ -1,6 +1,6 @@
 // What the server answers, shared with the client.
 import type { Proof } from '../proof/proof.ts'
-import type { Kind } from './kinds.ts'
+import type { Kind, SystemSigner } from './kinds.ts'
 import type { Action } from './names.ts'
 import type { Question, Verb } from './questions.ts'
 import type { Filter, RecordSet, Rule } from './rules.ts'
@@ -103,3 +103,11 @@ export type Receipt = Binding<'check'> & { granted: boolean }
 
 /** `custom.inquiry` of the proof on the answer to any other question. */
 export type Inquiry<V extends Verb = Verb> = Binding<V> & { verb: V }
+
+/** An item of `GET /system-keys`. The key in use has no `until`. */
+export interface PublishedKey {
+  public: string
+  signer: SystemSigner
+  from: string
+  until?: string
+}

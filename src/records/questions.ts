@@ -3,7 +3,7 @@ import { type Static, type TSchema, Type } from '@sinclair/typebox'
 import { LIMITS } from '../limits.ts'
 import { QuestionProof } from './bodies.ts'
 import { Hash } from './data.ts'
-import { INNER_KINDS } from './kinds.ts'
+import { NAMED_KINDS } from './kinds.ts'
 import { ActionName, Closed, OneOf, OneOrMore, RecordName } from './rules.ts'
 
 const Optional = Type.Optional
@@ -25,7 +25,7 @@ export const QUESTIONS = {
     checks: Type.Array(Closed({ target: Type.String(), ...asked }), { maxItems: LIMITS.checksInBatch }),
     ...viewpoint,
   }),
-  search: Closed({ action: ActionName, record: OneOf([...INNER_KINDS, 'ledger']), ...page, ...viewpoint }),
+  search: Closed({ action: ActionName, record: OneOf(NAMED_KINDS), ...page, ...viewpoint }),
   who: Closed({ action: ActionName, ...page, at: viewpoint.at }),
 }
 
@@ -35,9 +35,8 @@ export type Asked = Pick<Question<'check'>, 'action' | 'record'>
 export type Viewpoint = Pick<Question<'check'>, 'as' | 'at'>
 export type At = Static<typeof At>
 
-export const QuestionBody = (verb: Verb): TSchema =>
-  Type.Object({
-    hash: Hash,
-    data: QUESTIONS[verb],
-    meta: Optional(Type.Object({ proofs: Optional(Type.Array(QuestionProof)) })),
-  })
+const meta = Optional(Type.Object({ proofs: Optional(Type.Array(QuestionProof)) }))
+
+export const QUESTION_BODIES = Object.fromEntries(
+  Object.entries(QUESTIONS).map(([verb, data]) => [verb, Type.Object({ hash: Hash, data, meta }) as TSchema]),
+) as Record<Verb, TSchema>

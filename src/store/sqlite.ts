@@ -25,6 +25,21 @@ function connect(path: string, readOnly: boolean): Connection {
   return new DatabaseSync(path, { readOnly })
 }
 
+// SQLITE_BUSY, LOCKED, READONLY, IOERR, FULL, CANTOPEN and PROTOCOL.
+const PASSING_FAULTS = [5, 6, 8, 10, 13, 14, 15]
+
+/** SQLite's primary result code, if the error is one of its own. */
+export function resultCodeOf(error: unknown): number | undefined {
+  const { errno, errcode, code } = (error ?? {}) as { errno?: number; errcode?: number; code?: unknown }
+  const result = String(code).includes('SQLITE') ? (errcode ?? errno) : undefined
+  return result === undefined ? undefined : result & 0xff
+}
+
+/** Whether the store is locked, full or out of reach: a fault that can pass, and that left nothing half written. */
+export function isUnavailable(error: unknown): boolean {
+  return PASSING_FAULTS.includes(resultCodeOf(error) ?? 0)
+}
+
 /** One connection. Each statement is prepared the first time that it is used. */
 export class Sqlite {
   readonly #connection: Connection

@@ -37,10 +37,11 @@ const textOf = (labels: string[] | undefined): string | null => (labels ? JSON.s
 export class Transaction {
   /** The ledger with the writes so far. */
   readonly view: Snapshot
+  /** Every version so far, drops included, in order. */
+  readonly written: Version[] = []
   readonly #db: Sqlite
   readonly #chain: RevisionHash
   #lastId: number
-  #wrote = false
 
   /** Within an open SQLite transaction. The revision's moment never precedes the last one's. */
   constructor(db: Sqlite, last: Head, now: number) {
@@ -91,7 +92,7 @@ export class Transaction {
 
   /** Records the revision, unless nothing was written. */
   finish(): void {
-    if (!this.#wrote) return
+    if (this.written.length === 0) return
     const { id, revision, moment } = this.view.head
     this.#db.run('INSERT INTO revisions VALUES (?, ?, ?, ?)', id, revision, moment, this.#chain.digest())
     this.#db.run('UPDATE ledgers SET revision = ?, moment = ? WHERE id = ?', revision, moment, id)
@@ -131,7 +132,7 @@ export class Transaction {
     if (kind === 'circle-signer') trackLink(this.view, version as Version<'circle-signer'>)
     if (isShared(kind)) this.view.forget()
     this.#chain.add(kind, row, content)
-    this.#wrote = true
+    this.written.push(version)
     return version
   }
 

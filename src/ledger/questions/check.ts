@@ -1,5 +1,5 @@
 // The check, and the two questions that are several checks: a batch, and the actions at a record.
-import { allows, type Decision, decide, entersGate } from '../../access/decide.ts'
+import { allows, DENIED, type Decision, decide, entersGate } from '../../access/decide.ts'
 import { shownRule } from '../../access/shown.ts'
 import { Refusal } from '../../errors.ts'
 import type { Answers, BatchItem } from '../../records/answers.ts'
@@ -24,7 +24,7 @@ function decideAt(asking: Asking, address: Address | 'server', asked: Asked): De
   const { situation } = asking
   if (address === 'server') return decide({ ...situation, facts: undefined }, { asks: asksOf(asked, 'server') })
   const record = addressed(asking, address, listOf(asked.action))
-  return record ? decide(situation, { record, asks: asksOf(asked, address.kind) }) : { granted: false, grants: [] }
+  return record ? decide(situation, { record, asks: asksOf(asked, address.kind) }) : DENIED
 }
 
 export function check(asking: Asking, address: Address | 'server', asked: Asked): Decision {

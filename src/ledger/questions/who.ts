@@ -5,6 +5,7 @@ import type { RecordFacts } from '../../access/facts.ts'
 import type { RuleInForce } from '../../access/in-force.ts'
 import { type Aim, aimAt, reaches } from '../../access/reach.ts'
 import { ANYONE, nameIn, termsNamedIn, termsOfRule } from '../../access/terms.ts'
+import { STRANGER } from '../../proof/points.ts'
 import type { Answers, SignerName } from '../../records/answers.ts'
 import type { Address } from '../../records/kinds.ts'
 import type { Action } from '../../records/names.ts'
@@ -17,9 +18,6 @@ import { Pacer } from '../pacer.ts'
 import { scanOver, walk } from '../walk.ts'
 import { type Asking, cursorAfter, DEFAULT_LIMIT, placeOfCursor, situationAs } from './asking.ts'
 import { rulesAt } from './rules-at.ts'
-
-/** Stands for a key never seen before. It is of small order, so no signer can ever have it. */
-export const STRANGER = 'JuiVj8KyJ7BFw/SJ8u+Y8NXfrAXTxjM5sTgCiG1T/AU='
 
 /** The terms of the rules that could grant the aim to someone. */
 function termsGranting(ledger: Snapshot, rules: RuleInForce[], aim: Aim | undefined): string[] {

@@ -48,6 +48,7 @@ export function foundLedger(
   const open = isTaken ? store.write : store.found
   return open.call(store, data.handle, Date.now(), (transaction) => {
     const writing = new Writing(call, transaction, proofs, false)
+    call.signers = writing.signers
     assertAdmitted(writing.situation, 'create')
     const draft = draftOf(writing, 'ledger', data)
     writing.authorize('create', 'ledger', draft, draft)

@@ -58,8 +58,11 @@ export async function verifyWrite(write: Write, body: unknown): Promise<Verified
   const takesToken = write.verb === 'create' || write.verb === 'update' || write.verb === 'link'
   const signedBy =
     (proofs: SentProof[] | undefined, make: (writing: Writing) => Version | undefined): VerifiedWrite =>
-    (call, transaction) =>
-      make(new Writing(call, transaction, proofs ?? [], takesToken))
+    (call, transaction) => {
+      const writing = new Writing(call, transaction, proofs ?? [], takesToken)
+      call.signers = writing.signers
+      return make(writing)
+    }
 
   switch (write.verb) {
     case 'create': {
@@ -89,8 +92,12 @@ export async function verifyWrite(write: Write, body: unknown): Promise<Verified
   }
 }
 
-/** Makes the write as a revision of its own. */
+/** Makes the write as a revision of its own, and moves the call on to it. */
 export async function commitWrite(call: Call, write: Write, body: unknown): Promise<Version | undefined> {
   const make = await verifyWrite(write, body)
-  return call.host.store.write(call.ledger.head.handle, Date.now(), (transaction) => make(call, transaction))
+  const { store } = call.host
+  const { handle } = call.ledger.head
+  const written = store.write(handle, Date.now(), (transaction) => make(call, transaction))
+  call.ledger = store.ledger(handle) ?? call.ledger
+  return written
 }

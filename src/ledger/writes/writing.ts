@@ -70,7 +70,9 @@ export class Writing {
       rules: grants.map(({ inForce }) => inForce.source),
       revision: this.view.head.revision - 1,
     })
-    if (!granted) throw forbidden(action, kind)
+    if (granted) return
+    if (!this.call.dryRun) throw forbidden(action, kind)
+    this.call.dryRun.denials.push(`${action} ${kind} ${record.handle}`)
   }
 
   /** Uses the client's proofs up, and gives what is stored. `countersign` is the `custom` of the system's proof. */

@@ -1,0 +1,97 @@
+// Puts the table of routes on Elysia. Bodies and parameters are read by our own code: Elysia's would alter signed data.
+import { Elysia } from 'elysia'
+import { readBytes } from './body.ts'
+import { bodyLimitOf, type Incoming, type Outgoing, refuse, respond, type Site } from './respond.ts'
+import type { Route } from './route.ts'
+import { routeNotFound } from './routes/server.ts'
+import { ROUTES } from './routes.ts'
+import { PREFIXES, routePathOf, verbOf } from './urls.ts'
+
+export interface AppOptions {
+  /** Answers the routes that write. Without it they are answered on this thread. */
+  write?: (route: Route, incoming: Incoming, request: Request) => Promise<Outgoing>
+  onAnswer?: (route: Route, incoming: Incoming, outgoing: Outgoing) => void
+}
+
+export type Handler = (request: Request) => Response | Promise<Response>
+
+const NO_BYTES = new Uint8Array()
+
+const NO_ROUTE: Route = {
+  method: 'GET',
+  path: '*',
+  summary: 'Any other path',
+  answer: () => ({ status: 404 }),
+}
+
+function responseOf({ status, text, headers: extra, revision }: Outgoing, request: Request): Response {
+  const headers: Record<string, string> = {
+    'access-control-allow-origin': '*',
+    'access-control-expose-headers': 'x-revision, x-request-id, www-authenticate, retry-after',
+    'cache-control': 'no-store',
+    ...extra,
+  }
+  if (text !== undefined) headers['content-type'] = 'application/json; charset=utf-8'
+  if (revision !== undefined) headers['x-revision'] = String(revision)
+  const requestId = request.headers.get('x-request-id')
+  if (requestId !== null) headers['x-request-id'] = requestId
+  return new Response(text, { status, headers })
+}
+
+function preflight(request: Request): Response {
+  const headers = {
+    'access-control-allow-origin': '*',
+    'access-control-allow-methods': 'GET, POST, PUT, DELETE',
+    'access-control-allow-headers':
+      request.headers.get('access-control-request-headers') ?? 'authorization, content-type, x-ledger',
+    'access-control-max-age': '86400',
+  }
+  return new Response(null, { status: 204, headers })
+}
+
+export function createApp(site: Site, { write, onAnswer }: AppOptions = {}): Handler {
+  function notFound(request: Request): Response {
+    if (request.method === 'OPTIONS') return preflight(request)
+    const { method, url, headers } = request
+    const incoming = { method, url, headers, bytes: NO_BYTES }
+    const outgoing = refuse(site, NO_ROUTE, incoming, routeNotFound(method, routePathOf(url)))
+    onAnswer?.(NO_ROUTE, incoming, outgoing)
+    return responseOf(outgoing, request)
+  }
+
+  async function serve(route: Route, request: Request): Promise<Response> {
+    const { method, url, headers } = request
+    // A client that breaks off leaves no body, which the route then refuses.
+    const bytes = route.body ? await readBytes(request, bodyLimitOf(route)).catch(() => NO_BYTES) : NO_BYTES
+    const incoming: Incoming = { method, url, headers, bytes, isAbandoned: () => request.signal.aborted }
+    const outgoing = await (write && route.writes && bytes
+      ? write(route, incoming, request).catch((error) => refuse(site, route, incoming, error))
+      : respond(site, route, incoming))
+    onAnswer?.(route, incoming, outgoing)
+    return responseOf(outgoing, request)
+  }
+
+  const app = new Elysia()
+  const add = (method: string, paths: string[], handler: Handler): void => {
+    for (const path of paths) app.route(method, path, ({ request }) => handler(request), { parse: 'none' })
+  }
+  const prefixed = (path: string): string[] => PREFIXES.map((prefix) => prefix + path)
+
+  // A verb has several spellings, so the questions under one path share a wildcard.
+  const questions = Map.groupBy(ROUTES, ({ path }) => /^.*\/access\/(?=!)/.exec(path)?.[0])
+  for (const [under, routes] of questions) {
+    if (under === undefined) {
+      for (const route of routes)
+        add(route.method, route.authzen ? [route.path] : prefixed(route.path), (request) => serve(route, request))
+      continue
+    }
+    const byVerb = new Map(routes.map((route) => [route.path.slice(under.length + 1), route]))
+    const depth = under.split('/').length - 1
+    add('POST', prefixed(`${under}*`), (request) => {
+      const route = byVerb.get(verbOf(routePathOf(request.url), depth) ?? '')
+      return route ? serve(route, request) : notFound(request)
+    })
+  }
+  add('ALL', ['*'], notFound)
+  return (request) => app.fetch(request)
+}

@@ -1,0 +1,72 @@
+// Reads a request's body within its limits, as JSON whatever its content type.
+import { Buffer } from 'node:buffer'
+import { type ParseErrorCode, printParseErrorCode, visit } from 'jsonc-parser'
+import { Refusal, tooLarge } from '../errors.ts'
+import { LIMITS } from '../limits.ts'
+
+const malformed = (cause: string): Refusal => new Refusal('api.body-malformed', `The body is not JSON: ${cause}.`)
+
+const tooDeep = (): Refusal => tooLarge(`A body can be nested at most ${LIMITS.nesting} deep.`)
+
+export const tooLong = (limit: number): Refusal => tooLarge(`A body can have at most ${limit / 2 ** 20} MiB.`)
+
+/** Undefined as soon as the body is known to be past the limit. */
+export async function readBytes(request: Request, limit: number): Promise<Uint8Array | undefined> {
+  const declared = request.headers.get('content-length')
+  if (Number(declared) > limit) return undefined
+  if (declared !== null && !request.headers.has('transfer-encoding')) return new Uint8Array(await request.arrayBuffer())
+  const chunks: Uint8Array[] = []
+  let size = 0
+  // Cancelling would close the connection before the refusal is sent.
+  for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
+    size += chunk.length
+    if (size > limit) return undefined
+    chunks.push(chunk)
+  }
+  return Buffer.concat(chunks)
+}
+
+/** The runtime's parser does not say where it stopped, so a second one looks. */
+function faultOfJson(text: string, nesting: number): Refusal {
+  let depth = 0
+  const descend = (): void => {
+    if (++depth > nesting) throw tooDeep()
+  }
+  const ascend = (): void => void depth--
+  const onError = (code: ParseErrorCode, _offset: number, _length: number, line: number, column: number): void => {
+    const cause = printParseErrorCode(code).replace(/(?<=.)[A-Z]/g, ' $&')
+    throw malformed(`${cause.toLowerCase()} at line ${line + 1}, column ${column + 1}`)
+  }
+  try {
+    const visitor = { onObjectBegin: descend, onArrayBegin: descend, onObjectEnd: ascend, onArrayEnd: ascend, onError }
+    visit(text, visitor, { disallowComments: true })
+  } catch (error) {
+    if (error instanceof Refusal) return error
+  }
+  return malformed('it has a character that JSON does not allow')
+}
+
+function assertTame(value: unknown, nesting: number): void {
+  if (typeof value === 'number' && !Number.isFinite(value)) throw malformed('a number is too large')
+  if (typeof value !== 'object' || value === null) return
+  if (nesting === 0) throw tooDeep()
+  for (const member of Array.isArray(value) ? value : Object.values(value)) assertTame(member, nesting - 1)
+}
+
+// It drops a byte-order mark.
+const utf8 = new TextDecoder('utf-8', { fatal: true })
+
+/** Undefined for an empty body. */
+export function parseBody(bytes: Uint8Array, nesting: number): unknown {
+  if (bytes.length === 0) return undefined
+  let text: string | undefined
+  let body: unknown
+  try {
+    text = utf8.decode(bytes)
+    body = JSON.parse(text)
+  } catch {
+    throw text === undefined ? malformed('it is not UTF-8') : faultOfJson(text, nesting)
+  }
+  assertTame(body, nesting)
+  return body
+}

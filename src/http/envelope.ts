@@ -1,0 +1,60 @@
+// The one place that signs an answer. It works on canonical text, so nothing is serialized twice.
+import { LRUCache } from 'lru-cache'
+import type { Call } from '../ledger/call.ts'
+import type { KeyPair } from '../proof/backend.ts'
+import { canonical } from '../proof/canonical.ts'
+import { native } from '../proof/native.ts'
+import { METHOD } from '../proof/proof.ts'
+import type { Page, ShownRule } from '../records/answers.ts'
+import { formatMoment } from '../records/moments.ts'
+import type { Reply } from './route.ts'
+
+interface Extras {
+  status?: number
+  page?: Page
+  /** Goes into the proof's `custom`, beside the moment. */
+  binding?: object
+  /** The time at which the answer was decided. */
+  time?: number
+}
+
+const systemKeyOf = ({ host, ledger }: Pick<Call, 'host' | 'ledger'>): KeyPair =>
+  host.store.keyring.pairOf(ledger, 'system')
+
+/** Canonical itself, so that it can be an item of a list. */
+function envelopeText(key: KeyPair, dataText: string, { page, binding, time = Date.now() }: Extras): string {
+  const moment = formatMoment(time)
+  const custom = canonical({ ...binding, moment })
+  const hash = native.sha256(dataText)
+  const digest = native.sha256(hash + custom)
+  const result = native.sign({ hex: digest }, key)
+  const proof = `{"custom":${custom},"digest":"${digest}","method":"${METHOD}","origin":"key-pair","public":"${key.public}","result":"${result}","signer":"system"}`
+  const paging = page ? `,"page":${canonical(page)}` : ''
+  return `{"data":${dataText},"hash":"${hash}","meta":{"moment":"${moment}","proofs":[${proof}]}${paging}}`
+}
+
+/** `dataText` must be canonical JSON. */
+export function signedReply(call: Pick<Call, 'host' | 'ledger'>, dataText: string, extras: Extras = {}): Reply {
+  return { status: extras.status ?? 200, text: envelopeText(systemKeyOf(call), dataText, extras) }
+}
+
+// An item's proof says only that the ledger signed this rule's text. Who was granted it is in the list's own proof.
+const REUSE_MILLISECONDS = 1000
+const items = new LRUCache<string, { text: string; time: number }>({
+  max: 1000,
+  maxSize: 4_000_000,
+  sizeCalculation: ({ text }) => 2 * text.length,
+})
+
+/** A rule as an item of a check's answer. */
+export function signedRule(call: Call, rule: ShownRule, now: number): string {
+  const key = systemKeyOf(call)
+  const dataText = canonical(rule)
+  const name = key.public + dataText
+  let item = items.get(name)
+  if (!item || now < item.time || now - item.time >= REUSE_MILLISECONDS) {
+    item = { text: envelopeText(key, dataText, { time: now }), time: now }
+    items.set(name, item)
+  }
+  return item.text
+}

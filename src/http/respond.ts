@@ -1,0 +1,123 @@
+// Takes a request through the steps that all routes share: size, ledger, JSON, token, and a signed error at the end.
+import { type Reason, Refusal } from '../errors.ts'
+import { type Call, type DecisionNote, type Host, MAIN } from '../ledger/call.ts'
+import { verifyToken } from '../ledger/tokens.ts'
+import { LIMITS } from '../limits.ts'
+import { canonical } from '../proof/canonical.ts'
+import { assertHandle } from '../records/handles.ts'
+import type { Snapshot } from '../store/snapshot.ts'
+import { isUnavailable } from '../store/sqlite.ts'
+import { parseBody, tooLong } from './body.ts'
+import { signedReply } from './envelope.ts'
+import { paramsOf, type Reply, type Route } from './route.ts'
+import { originOf, queryOf, routePathOf, spellingsOf } from './urls.ts'
+
+export interface Site extends Host {
+  publicUrl?: string
+  logsDecisions?: boolean
+}
+
+export interface Incoming {
+  method: string
+  url: string
+  headers: Headers
+  /** Absent if the body is past the limit. */
+  bytes: Uint8Array | undefined
+  isAbandoned?: () => boolean
+}
+
+/** Plain data, so that it can cross threads. */
+export interface Outgoing extends Reply {
+  headers?: Record<string, string>
+  ledger?: string
+  revision?: number
+  refusal?: Reason
+  /** What went wrong on our side, for the log and never for the client. */
+  fault?: string
+  /** For the decision log. */
+  decided?: { notes: DecisionNote[]; signers?: string[]; bearer?: string }
+}
+
+export const bodyLimitOf = (route: Route): number => (route.bulk ? LIMITS.changesBytes : LIMITS.bodyBytes)
+
+/** A write's body lies this deep in the body of `POST /changes`. */
+const BULK_DEPTH = 3
+
+function mainOf({ store }: Site): Snapshot {
+  const main = store.ledger(MAIN)
+  if (!main) throw new Error(`The store has no ledger ${MAIN}`)
+  return main
+}
+
+function refusalFor(error: unknown): Refusal {
+  if (error instanceof Refusal) return error
+  if (!isUnavailable(error)) return new Refusal('api.unexpected-error', 'An unexpected error occurred')
+  const detail = 'The store is locked, full or out of reach, so nothing was written. Try again shortly.'
+  return new Refusal('api.store-unavailable', detail, { headers: { 'retry-after': '1' } })
+}
+
+function refusedWith(call: Call, route: Route, error: unknown): Outgoing {
+  const { reason, message: detail, custom, status, headers } = refusalFor(error)
+  const reply = route.authzen
+    ? { status: status === 422 ? 400 : status, text: JSON.stringify(detail) }
+    : signedReply(call, canonical({ reason, detail, custom }), { status })
+  const fault = error instanceof Refusal ? undefined : ((error as Error)?.stack ?? String(error))
+  return { ...reply, headers, refusal: reason, fault }
+}
+
+function callFor(site: Site, route: Route, { headers, isAbandoned }: Incoming): Call {
+  const named = route.ledger === 'ignored' ? undefined : (headers.get('x-ledger') ?? MAIN)
+  const ledger = named === undefined ? undefined : site.store.ledger(named)
+  const notes = site.logsDecisions ? [] : undefined
+  return { host: site, ledger: ledger ?? mainOf(site), outside: !ledger, notes, isAbandoned }
+}
+
+function stamped(call: Call, outgoing: Outgoing): Outgoing {
+  if (!call.outside) {
+    outgoing.ledger = call.ledger.head.handle
+    outgoing.revision = call.ledger.head.revision
+  }
+  if (call.notes) outgoing.decided = { notes: call.notes, signers: call.signers, bearer: call.token?.key }
+  return outgoing
+}
+
+export function unknownLedger(handle: string): Refusal {
+  assertHandle('ledger', handle)
+  return new Refusal('api.route-not-found', 'Server does not host requested ledger')
+}
+
+/** The signed error for a request that never reaches its route. */
+export function refuse(site: Site, route: Route, incoming: Incoming, error: unknown): Outgoing {
+  const call = callFor(site, route, incoming)
+  return stamped(call, refusedWith(call, route, error))
+}
+
+export async function respond(site: Site, route: Route, incoming: Incoming): Promise<Outgoing> {
+  const { method, url, headers, bytes } = incoming
+  const call = callFor(site, route, incoming)
+  try {
+    if (!bytes) throw tooLong(bodyLimitOf(route))
+    const named = headers.get('x-ledger')
+    if (call.outside && !route.ledger) throw unknownLedger(named ?? MAIN)
+    const body = parseBody(bytes, LIMITS.nesting + (route.bulk ? BULK_DEPTH : 0))
+    if (route.isOutside?.(named !== null, body)) Object.assign(call, { outside: true, ledger: mainOf(site) })
+    else if (call.outside && route.bulk) throw unknownLedger(named ?? MAIN)
+
+    const authorization = headers.get('authorization')
+    if (authorization !== null) {
+      const urls = (): string[] => spellingsOf(url, site.publicUrl)
+      call.token = await verifyToken(call, authorization, { method, urls, headers, body })
+    }
+    const reply = await route.answer({
+      call,
+      params: paramsOf(route, routePathOf(url)),
+      body,
+      namesLedger: named !== null,
+      query: () => queryOf(url),
+      origin: () => originOf(url, site.publicUrl),
+    })
+    return stamped(call, reply)
+  } catch (error) {
+    return stamped(call, refusedWith(call, route, error))
+  }
+}

@@ -1,0 +1,169 @@
+// OpenID AuthZEN 1.0: the same questions in another dialect, unsigned.
+import { type Static, type TSchema, Type } from '@sinclair/typebox'
+import { Refusal } from '../../errors.ts'
+import { lookUp } from '../../ledger/call.ts'
+import { Pacer } from '../../ledger/pacer.ts'
+import { type Asking, beginAsking, keyNamed, situationAs } from '../../ledger/questions/asking.ts'
+import { actionsAt, check } from '../../ledger/questions/check.ts'
+import { search } from '../../ledger/questions/search.ts'
+import { who } from '../../ledger/questions/who.ts'
+import { LIMITS } from '../../limits.ts'
+import { type Address, NAMED_KINDS } from '../../records/kinds.ts'
+import { isAction } from '../../records/names.ts'
+import { OneOf } from '../../records/rules.ts'
+import { assertShape } from '../../records/shape.ts'
+import type { Route } from '../route.ts'
+
+const { Optional } = Type
+const Typed = Type.Object({ type: Type.String() })
+const Entity = Type.Object({ type: Type.String(), id: Type.String() })
+const Named = Type.Object({ name: Type.String() })
+const page = Optional(Type.Object({ token: Optional(Type.String()), limit: Optional(Type.Integer({ minimum: 0 })) }))
+
+const Evaluation = Type.Object({ subject: Entity, action: Named, resource: Entity })
+const Semantic = OneOf(['execute_all', 'deny_on_first_deny', 'permit_on_first_permit'])
+const Evaluations = Type.Object({
+  ...Type.Partial(Evaluation).properties,
+  evaluations: Optional(Type.Array(Type.Partial(Evaluation), { maxItems: LIMITS.checksInBatch })),
+  options: Optional(Type.Object({ evaluations_semantic: Optional(Semantic) })),
+})
+const SubjectSearch = Type.Object({ subject: Typed, action: Named, resource: Entity, page })
+const ResourceSearch = Type.Object({ subject: Entity, action: Named, resource: Typed, page })
+const ActionSearch = Type.Object({ subject: Entity, resource: Entity, page })
+
+type Entity = Static<typeof Entity>
+
+function askingAs(asking: Asking, { type, id }: Entity): Asking | undefined {
+  const key = type === 'signer' ? keyNamed(asking.ledger, id) : undefined
+  return key === undefined ? undefined : { ...asking, as: id, situation: situationAs(asking, key) }
+}
+
+/** Undefined unless the record exists. */
+function addressOfResource({ ledger }: Asking, { type, id }: Entity): Address | undefined {
+  const kind = NAMED_KINDS.find((one) => one === type)
+  if (kind === 'ledger') return id === ledger.head.handle || id === ledger.ledger.row.luid ? { kind } : undefined
+  return kind && lookUp(ledger, { kind, id }) ? { kind, id } : undefined
+}
+
+function evaluate(
+  asking: Asking,
+  { subject, action: { name }, resource }: Static<typeof Evaluation>,
+): { decision: boolean } {
+  const asSubject = askingAs(asking, subject)
+  const address = addressOfResource(asking, resource)
+  return {
+    decision: Boolean(asSubject && address && isAction(name) && check(asSubject, address, { action: name }).granted),
+  }
+}
+
+async function evaluateAll(
+  asking: Asking,
+  { evaluations = [], options, ...defaults }: Static<typeof Evaluations>,
+): Promise<object> {
+  const whole = (evaluations.length > 0 ? evaluations : [{}]).map((one) => ({ ...defaults, ...one }))
+  for (const one of whole) assertShape(Evaluation, one)
+  const semantic = options?.evaluations_semantic ?? 'execute_all'
+  const pacer = new Pacer(asking.call)
+  const answers: { decision: boolean }[] = []
+  for (const one of whole as Static<typeof Evaluation>[]) {
+    if (pacer.isDue) await pacer.pause()
+    const answer = evaluate(asking, one)
+    answers.push(answer)
+    if (semantic === (answer.decision ? 'permit_on_first_permit' : 'deny_on_first_deny')) break
+  }
+  // Without a list, the request is a single evaluation.
+  return evaluations.length > 0 ? { evaluations: answers } : { ...answers[0] }
+}
+
+function paging(sent: Static<typeof page> | undefined): { limit?: number; cursor?: string } {
+  return { limit: sent?.limit ? Math.min(sent.limit, LIMITS.pageSize) : undefined, cursor: sent?.token || undefined }
+}
+
+const found = (results: object[] = [], cursor = ''): object => ({ results, page: { next_token: cursor } })
+
+async function searchSubjects(asking: Asking, sent: Static<typeof SubjectSearch>): Promise<object> {
+  const address = addressOfResource(asking, sent.resource)
+  const action = sent.action.name
+  if (sent.subject.type !== 'signer' || !address || !isAction(action)) return found()
+  const { signers, cursor } = await who(asking, address, { action, ...paging(sent.page) })
+  // A replaced key keeps its signer's handle, which now stands for another key.
+  const subjects = signers.map(({ public: key, handle }) => ({
+    type: 'signer',
+    id: handle !== undefined && keyNamed(asking.ledger, handle) === key ? handle : key,
+  }))
+  return found(subjects, cursor)
+}
+
+async function searchResources(asking: Asking, sent: Static<typeof ResourceSearch>): Promise<object> {
+  const asSubject = askingAs(asking, sent.subject)
+  const record = NAMED_KINDS.find((kind) => kind === sent.resource.type)
+  const action = sent.action.name
+  if (!asSubject || !record || !isAction(action)) return found()
+  const { handles, cursor } = await search(asSubject, { action, record, ...paging(sent.page) })
+  return found(
+    handles.map((id) => ({ type: record, id })),
+    cursor,
+  )
+}
+
+function searchActions(asking: Asking, sent: Static<typeof ActionSearch>): object {
+  const asSubject = askingAs(asking, sent.subject)
+  const address = addressOfResource(asking, sent.resource)
+  if (!asSubject || !address) return found()
+  const { limit = LIMITS.pageSize, cursor = '' } = paging(sent.page)
+  const names = actionsAt(asSubject, address).actions.filter((name) => name > cursor)
+  return found(
+    names.slice(0, limit).map((name) => ({ name })),
+    names.length > limit ? names[limit - 1] : '',
+  )
+}
+
+function route<Body extends TSchema>(
+  name: string,
+  summary: string,
+  schema: Body,
+  answer: (asking: Asking, body: Static<Body>) => object | Promise<object>,
+): Route {
+  return {
+    method: 'POST',
+    path: `/access/v1/${name}`,
+    summary,
+    body: schema,
+    authzen: true,
+    async answer({ call, body }) {
+      if (!call.token) {
+        const headers = { 'www-authenticate': 'Bearer' }
+        throw new Refusal('auth.unauthorized', 'Send a token whose key has reveal on the ledger.', { headers })
+      }
+      const asking = beginAsking(call, [], {}, 'reveal')
+      assertShape(schema, body)
+      return { status: 200, text: JSON.stringify(await answer(asking, body as Static<Body>)) }
+    },
+  }
+}
+
+const ENDPOINTS = {
+  access_evaluation_endpoint: route('evaluation', 'Evaluate one request', Evaluation, evaluate),
+  access_evaluations_endpoint: route('evaluations', 'Evaluate several requests', Evaluations, evaluateAll),
+  search_subject_endpoint: route('search/subject', 'Search for subjects', SubjectSearch, searchSubjects),
+  search_resource_endpoint: route('search/resource', 'Search for resources', ResourceSearch, searchResources),
+  search_action_endpoint: route('search/action', 'Search for actions', ActionSearch, searchActions),
+}
+
+export const AUTHZEN_ROUTES: Route[] = [
+  ...Object.values(ENDPOINTS),
+  {
+    method: 'GET',
+    path: '/.well-known/authzen-configuration',
+    summary: 'Discover the AuthZEN endpoints',
+    authzen: true,
+    ledger: 'ignored',
+    answer({ origin }) {
+      const endpoints = Object.entries(ENDPOINTS).map(([name, { path }]) => [name, origin() + path])
+      return {
+        status: 200,
+        text: JSON.stringify({ policy_decision_point: origin(), ...Object.fromEntries(endpoints) }),
+      }
+    },
+  },
+]

@@ -1,0 +1,56 @@
+// `POST /changes`: the write routes, several at a time.
+import { Refusal, tooLarge } from '../../errors.ts'
+import { applyChanges, atWrite, type Step } from '../../ledger/changes/apply.ts'
+import { LIMITS } from '../../limits.ts'
+import { canonical, isObject } from '../../proof/canonical.ts'
+import { native } from '../../proof/native.ts'
+import { hashOf } from '../../proof/proof.ts'
+import { ChangeSetBody } from '../../records/bodies.ts'
+import type { ChangeSet, ChangesAnswer, SentWrite } from '../../records/changes.ts'
+import { assertShape } from '../../records/shape.ts'
+import { tooLong } from '../body.ts'
+import { signedReply } from '../envelope.ts'
+import { fits, paramsOf, type Route } from '../route.ts'
+import { RECORD_ROUTES } from './records.ts'
+
+const WRITE_ROUTES = RECORD_ROUTES.filter(({ write }) => write)
+
+const createsLedger = (write: unknown): boolean =>
+  isObject(write) && write.method === 'POST' && write.path === 'ledgers'
+
+function stepOf(sent: SentWrite, index: number): Step {
+  const { method, body } = sent
+  const path = `/${sent.path}`
+  try {
+    if (JSON.stringify(body).length > LIMITS.bodyBytes) throw tooLong(LIMITS.bodyBytes)
+    if (index === 0 && createsLedger(sent)) return { write: 'ledger', body }
+    const route = WRITE_ROUTES.find((one) => fits(one, method, path))
+    if (!route?.write)
+      throw new Refusal('api.route-not-found', `${method} ${path.slice(0, 200)} is not a write in a ledger.`)
+    return { write: route.write(paramsOf(route, path)), body }
+  } catch (error) {
+    throw atWrite(index, error)
+  }
+}
+
+export const CHANGES_ROUTE: Route = {
+  method: 'POST',
+  path: '/changes',
+  summary: 'Make several writes as one revision, or try them',
+  body: ChangeSetBody,
+  writes: true,
+  bulk: true,
+  ledger: 'optional',
+  isOutside: (_, body) => isObject(body) && Array.isArray(body.writes) && createsLedger(body.writes[0]),
+  async answer({ call, body }) {
+    assertShape(ChangeSetBody, body)
+    const { writes, ...terms } = body as ChangeSet
+    if (writes.length > LIMITS.writesInChanges)
+      throw tooLarge(`A request can carry at most ${LIMITS.writesInChanges} writes.`)
+    const answer: ChangesAnswer = {
+      ...(await applyChanges(call, writes.map(stepOf), terms)),
+      request: hashOf(native, body),
+    }
+    return signedReply(call, canonical(answer))
+  },
+}

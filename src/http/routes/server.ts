@@ -1,0 +1,75 @@
+// The routes of the server itself: its status, its ledgers and their public keys.
+import manifest from '../../../package.json' with { type: 'json' }
+import { Refusal } from '../../errors.ts'
+import { assertAdmitted, situationOf } from '../../ledger/call.ts'
+import { listLedgers } from '../../ledger/lists.ts'
+import { foundLedger } from '../../ledger/writes/found.ts'
+import { verifiedRecord } from '../../ledger/writes/write.ts'
+import { canonical } from '../../proof/canonical.ts'
+import type { PublishedKey } from '../../records/answers.ts'
+import { RECORD_BODIES } from '../../records/bodies.ts'
+import { formatMoment } from '../../records/moments.ts'
+import { signedReply } from '../envelope.ts'
+import type { Route } from '../route.ts'
+import { listReply, recordReply } from './records.ts'
+
+export const SERVER_ROUTES: Route[] = [
+  {
+    method: 'GET',
+    path: '',
+    summary: "Read the server's status",
+    ledger: 'optional',
+    answer: ({ call, origin }) =>
+      signedReply(
+        call,
+        canonical({ handle: manifest.name, server: `${origin()}/v2`, semver: manifest.version, status: 'UP' }),
+      ),
+  },
+  {
+    method: 'GET',
+    path: '/system-keys',
+    summary: 'List the keys that the ledger signs with, and has signed with',
+    answer({ call }) {
+      assertAdmitted(situationOf(call, []), 'read')
+      const keys = call.host.store.keyring.keysOf(call.ledger).map(
+        ({ created, retired, ...key }): PublishedKey => ({
+          ...key,
+          from: formatMoment(created),
+          until: retired === null ? undefined : formatMoment(retired),
+        }),
+      )
+      return signedReply(call, canonical({ keys }))
+    },
+  },
+  {
+    method: 'POST',
+    path: '/ledgers',
+    summary: 'Create a ledger',
+    body: RECORD_BODIES.ledger,
+    writes: true,
+    ledger: 'ignored',
+    async answer({ call, body }) {
+      const record = foundLedger(call, await verifiedRecord('ledger', body))
+      Object.assign(call, { ledger: call.host.store.ledger(record.handle), outside: false })
+      return recordReply(record, 201)
+    },
+  },
+  {
+    method: 'GET',
+    path: '/ledgers',
+    summary: "List the ledgers that the token's key owns",
+    ledger: 'ignored',
+    answer(exchange) {
+      if (exchange.namesLedger) throw new Refusal('api.no-tenant-allowed', 'Ledgers are listed without x-ledger.')
+      return listReply(exchange, 'ledger', (listing) => listLedgers(exchange.call, listing))
+    },
+  },
+]
+
+export function routeNotFound(method: string, path: string): Refusal {
+  const route = `${method} ${path.slice(0, 200) || '/'}`
+  return new Refusal(
+    'api.route-not-found',
+    `There is no route ${route}. Countersign decides access and moves no money.`,
+  )
+}

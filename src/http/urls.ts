@@ -1,0 +1,39 @@
+// The parts of a request's URL, and the URL as its client knew it.
+
+const API_PREFIX = /^(\/api)?\/v2(?=[/?]|$)/
+
+export const PREFIXES = ['/v2', '/api/v2']
+
+const startOfPath = (url: string): number => url.indexOf('/', url.indexOf('//') + 2)
+
+/** Still percent-encoded, and without `/v2` or the query. */
+export function routePathOf(url: string): string {
+  const query = url.indexOf('?')
+  return url.slice(startOfPath(url), query < 0 ? undefined : query).replace(API_PREFIX, '')
+}
+
+export function queryOf(url: string): URLSearchParams {
+  const query = url.indexOf('?')
+  return new URLSearchParams(query < 0 ? '' : url.slice(query + 1))
+}
+
+/** `--public-url` may be given with or without `/v2`. */
+export function originOf(url: string, publicUrl: string | undefined): string {
+  return publicUrl?.replace(/((\/api)?\/v2)?\/*$/, '') ?? url.slice(0, startOfPath(url))
+}
+
+/** What the client may have hashed for `hsh`. The runtime has turned `\` into `/` and escaped some of the query. */
+export function spellingsOf(url: string, publicUrl: string | undefined): string[] {
+  const target = url.slice(startOfPath(url))
+  const urls = [originOf(url, publicUrl) + target]
+  if (publicUrl?.match(/\/v2\/*$/)) urls.push(publicUrl.replace(/\/+$/, '') + target.replace(API_PREFIX, ''))
+  const asTyped = (one: string): string =>
+    one.replace('/access//!', '/access/\\!').replace(/\?.*/, (query) => query.replaceAll('%27', "'"))
+  return [...new Set(urls.flatMap((one) => [one, asTyped(one)]))]
+}
+
+/** The `check` of `!check`, `%21check`, `\!check` and `%5C!check`, at the end of a path. */
+export function verbOf(path: string, depth: number): string | undefined {
+  const spelling = path.split('/').slice(depth).join('/')
+  return /^(?:[/\\]|%5c)?(?:!|%21)([a-z]+)\/?$/i.exec(spelling)?.[1]
+}
