@@ -1,5 +1,6 @@
 import { Refusal } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
+import type { LedgerData } from './data.ts'
 import { ALL_KINDS, KINDS, type Kind } from './kinds.ts'
 
 const LEDGER_HANDLE = /^[a-zA-Z0-9_\-+.]+$/
@@ -61,4 +62,10 @@ export function kindOfLuid(luid: string): Kind | undefined {
 /** A link's name in the store. A space is in no handle, so the two halves cannot run together. */
 export function linkHandle(circle: string, signer: string): string {
   return `${circle} ${signer}`
+}
+
+/** The domain that a handle such as `till@north` names, unless the ledger has switched that off. */
+export function domainInHandle(handle: string, { config }: Pick<LedgerData, 'config'>): string | undefined {
+  const parts = config?.['domain.resolutionFromHandleEnabled'] === false ? [] : handle.split('@')
+  return (parts.length === 2 && parts[1]) || undefined
 }

@@ -2,9 +2,11 @@ import type { RecordFacts } from '../../access/facts.ts'
 import { Refusal } from '../../errors.ts'
 import type { SignedBody } from '../../records/bodies.ts'
 import type { RecordData } from '../../records/data.ts'
+import { domainInHandle } from '../../records/handles.ts'
 import { type InnerKind, KINDS, type NamedKind } from '../../records/kinds.ts'
 import { editLabels } from '../../records/labels.ts'
 import { byHandle } from '../../store/scans.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
 import { enter } from '../call.ts'
 import { assertKeyIsFree, assertMayTakeNames, assertRelations, statusValuesFor } from './relations.ts'
@@ -29,9 +31,20 @@ function domainAskedFor({ customs, view }: Writing, handle: string): string | un
   const [named, other] = new Set(customs.flatMap(({ domain }) => domain ?? []))
   if (other !== undefined)
     throw new Refusal('record.invalid', `The proofs name different domains: ${named} and ${other}.`)
-  if (named !== undefined || view.ledger.data.config?.['domain.resolutionFromHandleEnabled'] === false) return named
-  const parts = handle.split('@')
-  return (parts.length === 2 && parts[1]) || undefined
+  return named ?? domainInHandle(handle, view.ledger.data)
+}
+
+/** Everything but access that a new record must satisfy. `asked` is the domain that it asks to join. */
+export function assertFitsIn(view: Snapshot, draft: RecordFacts, hash: string, asked: string | undefined): void {
+  const { kind, handle, domain } = draft
+  if (asked !== domain && byHandle(view, 'domain').all('', 1).length > 0) {
+    const detail = `Trying to set a domain which doesn't exist "${asked}" to the record "${handle}"`
+    throw new Refusal('record.relation-not-found', detail, { custom: { domain: asked } })
+  }
+  assertRelations(view, draft, hash)
+  statusValuesFor(view, draft, 'created')
+  if (view.find(kind, handle)) throw duplicated(kind as NamedKind, handle)
+  assertKeyIsFree(view, draft)
 }
 
 export function createRecord(writing: Writing, kind: InnerKind, { hash, data }: SignedBody<RecordData>): Version {
@@ -44,13 +57,6 @@ export function createRecord(writing: Writing, kind: InnerKind, { hash, data }: 
   writing.authorize('create', kind, draft, draft)
   assertMayTakeNames(writing, draft)
 
-  if (asked !== domain && byHandle(view, 'domain').all('', 1).length > 0) {
-    const detail = `Trying to set a domain which doesn't exist "${asked}" to the record "${handle}"`
-    throw new Refusal('record.relation-not-found', detail, { custom: { domain: asked } })
-  }
-  assertRelations(view, draft, hash)
-  statusValuesFor(view, draft, 'created')
-  if (view.find(kind, handle)) throw duplicated(kind, handle)
-  assertKeyIsFree(view, draft)
+  assertFitsIn(view, draft, hash, asked)
   return insertDraft(writing, draft, hash)
 }

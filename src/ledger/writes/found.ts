@@ -1,5 +1,6 @@
 // Creates a ledger, with its system signers and the records that every ledger has.
 import everyLedger from '../../../data/every-ledger.json' with { type: 'json' }
+import type { RecordFacts } from '../../access/facts.ts'
 import { native } from '../../proof/native.ts'
 import { generateKeyPair } from '../../proof/portable.ts'
 import { hashOf } from '../../proof/proof.ts'
@@ -12,26 +13,32 @@ import { assertAdmitted, type Call } from '../call.ts'
 import { draftOf, duplicated, insertDraft } from './create.ts'
 import { newLuid, serverProof, Writing } from './writing.ts'
 
-function createBySystem(call: Call, transaction: Transaction, kind: InnerKind, data: RecordData, owner: string): void {
-  const hash = hashOf(native, data)
-  const luid = newLuid(kind)
-  const status = 'created'
-  const proofs = [serverProof(call, transaction.view, 'system', hash, { luid, status })]
-  transaction.create({ kind, handle: data.handle, luid, hash, data, owners: [owner], status }, { proofs, signers: [] })
+/** Stores a record that no client has signed, with the system's proof alone. */
+export function createBySystem(
+  call: Pick<Call, 'host'>,
+  transaction: Transaction,
+  record: RecordFacts,
+  hash = hashOf(native, record.data),
+): Version {
+  const luid = newLuid(record.kind)
+  const proofs = [serverProof(call, transaction.view, 'system', hash, { luid, status: record.status })]
+  return transaction.create({ ...record, luid, hash }, { proofs, signers: [] })
 }
 
 /** Writes a ledger's first records. Nothing here decides access: see `foundLedger`. */
-export function furnish(call: Call, transaction: Transaction, createLedgerRecord: () => Version): Version {
+export function furnish(call: Pick<Call, 'host'>, transaction: Transaction, createLedgerRecord: () => Version): Version {
   const { keyring } = call.host.store
   for (const signer of SYSTEM_SIGNERS) keyring.install(transaction.view, signer, generateKeyPair())
   const ledger = createLedgerRecord()
+  const create = (kind: InnerKind, data: RecordData, owner: string): Version =>
+    createBySystem(call, transaction, { kind, handle: data.handle, data, owners: [owner], status: 'created' })
   for (const handle of SYSTEM_SIGNERS) {
     const { format, public: key } = keyring.pairOf(transaction.view, handle)
-    createBySystem(call, transaction, 'signer', { handle, format, public: key, access: [{ action: 'read' }] }, key)
+    create('signer', { handle, format, public: key, access: [{ action: 'read' }] }, key)
   }
   const owner = keyring.pairOf(transaction.view, 'system').public
   for (const { record, values } of everyLedger.values) {
-    for (const { data } of values) createBySystem(call, transaction, record as InnerKind, data, owner)
+    for (const { data } of values) create(record as InnerKind, data, owner)
   }
   return ledger
 }

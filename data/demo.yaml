@@ -1,0 +1,167 @@
+# A small, made-up bank with two branches. A sandbox's first run gives each signer a fresh key in place of the one here.
+values:
+  - record: ledger
+    values:
+      - data:
+          handle: demo
+          access:
+            - policy: { $in: [staff, admins, auditors, checkers, officers] }
+
+  # A handle that ends in @north puts its record in the domain north, whose rules then apply to it.
+  - record: domain
+    values:
+      - data: { handle: north, access: [{ policy: north-desk }] }
+      - data: { handle: south, access: [{ policy: south-desk }] }
+
+  - record: circle
+    values:
+      - { data: { handle: admins }, exec: { members: [admin] } }
+      - { data: { handle: north-tellers }, exec: { members: [nadia, rex] } }
+      - { data: { handle: south-tellers }, exec: { members: [omar] } }
+      - { data: { handle: treasurers }, exec: { members: [tess] } }
+      - { data: { handle: compliance }, exec: { members: [carl] } }
+      - { data: { handle: auditors }, exec: { members: [audrey] } }
+      - { data: { handle: checkers }, exec: { members: [payments] } }
+
+  - record: signer
+    values:
+      - data:
+          handle: admin
+          format: ed25519-raw
+          public: "SWmUMenILgHBjX6amqPwDsMK73LIGXsuiOoYGcFdlSc="
+          custom: { role: Administrator }
+      - data:
+          handle: nadia
+          format: ed25519-raw
+          public: "3A4uyTCjX0AIK67zxNyC1rI4YjCeovsnrIOk3zghC1o="
+          custom: { role: Teller in the north branch }
+      - data:
+          handle: omar
+          format: ed25519-raw
+          public: "KCsagvSz0K9JUeOLOaW8xirIEpmpAk/WSePH3VF0mKs="
+          custom: { role: Teller in the south branch }
+      - data:
+          handle: tess
+          format: ed25519-raw
+          public: "jK1fSKaJZJ2m5mxZ2KtCIXSG/Sy7CXnimI3sVlzzLWc="
+          custom: { role: Treasurer }
+      - data:
+          handle: carl
+          format: ed25519-raw
+          public: "wSPFBE4ff+CE7Ox7IM1Ua4oxPO0arV7pA/S5b2QVE9c="
+          custom: { role: Compliance officer }
+      - data:
+          handle: audrey
+          format: ed25519-raw
+          public: "4uPlpxd8rMoq8MFjMDVnyKqgR053dlds1YgZcvUNMV0="
+          custom: { role: Auditor }
+      - data:
+          handle: payments
+          format: ed25519-raw
+          public: "sWrbO8P19PR/okSX9k658fLS7RjNsIR3hhX3OOrY0es="
+          custom: { role: Payment service }
+      - data:
+          handle: rex
+          format: ed25519-raw
+          public: "WJLDzydzpo0YRVyaFZqaEQaZ4UCTnQJMXcHJJJ/E3VA="
+          custom: { role: Former teller whose key is revoked }
+        meta: { status: revoked }
+
+  - record: policy
+    values:
+      # The gate: any registered signer gets in, which grants nothing else.
+      - data:
+          handle: staff
+          schema: access
+          record: ledger
+          values: [{ action: access, signer: { handle: { $isNull: false } } }]
+        meta: { status: active }
+      # Administrators run the ledger and move no money.
+      - data:
+          handle: admins
+          schema: access
+          record: any
+          values: [{ action: { $nin: [spend, issue, destroy] }, signer: { $circle: admins } }]
+        meta: { status: active }
+      - data:
+          handle: auditors
+          schema: access
+          record: any
+          values: [{ action: { $in: [read, query, reveal] }, signer: { $circle: auditors } }]
+        meta: { status: active }
+      # A service that asks on behalf of its users needs reveal and nothing more.
+      - data:
+          handle: checkers
+          schema: access
+          record: ledger
+          values: [{ action: reveal, signer: { $circle: checkers } }]
+        meta: { status: active }
+      # A status stops nothing by itself, so every rule that grants spend filters on it.
+      - data:
+          handle: north-desk
+          schema: access
+          record: wallet
+          values:
+            - { action: { $in: [read, query] }, signer: { $circle: north-tellers } }
+            - { action: spend, signer: { $circle: north-tellers }, filter: { meta.status: { $nin: [frozen] } } }
+        meta: { status: active }
+      - data:
+          handle: south-desk
+          schema: access
+          record: wallet
+          values:
+            - { action: { $in: [read, query] }, signer: { $circle: south-tellers } }
+            - { action: spend, signer: { $circle: south-tellers }, filter: { meta.status: { $nin: [frozen] } } }
+        meta: { status: active }
+      # Officers see every wallet and may sign a request to change its status.
+      - data:
+          handle: officers
+          schema: access
+          record: wallet
+          values:
+            - { action: { $in: [read, query] }, signer: { $circle: { $in: [treasurers, compliance] } } }
+            - { action: create, record: wallet-proof, signer: { $circle: { $in: [treasurers, compliance] } } }
+        meta: { status: active }
+      # Freezing a wallet, or thawing it, takes a treasurer's key and a compliance officer's.
+      - data:
+          handle: two-keys-to-freeze
+          schema: status
+          record: wallet
+          values:
+            - status: { $in: [created, active, frozen] }
+              quorum: [{ $circle: treasurers }, { $circle: compliance }]
+      - data:
+          handle: signer:status
+          schema: status
+          record: signer
+          values: [{ status: { $in: [created, active, inactive, revoked] }, quorum: [] }]
+
+  - record: symbol
+    values:
+      - data:
+          handle: usd
+          factor: 100
+          access: [{ action: { $in: [issue, destroy, read, query] }, signer: { $circle: treasurers } }]
+
+  - record: wallet
+    values:
+      - data: { handle: till@north }
+      - data: { handle: till@south }
+      - data: { handle: disputed@north }
+        meta: { status: frozen }
+      - data:
+          handle: treasury
+          access:
+            - { action: spend, signer: { $circle: treasurers }, filter: { meta.status: { $nin: [frozen] } } }
+
+tests:
+  - { as: nadia, target: wallets/till@north, can: [read, spend], cannot: [update, drop] }
+  - { as: nadia, target: wallets/till@south, cannot: [read, spend] }
+  - { as: nadia, target: wallets/disputed@north, can: [read], cannot: [spend] }
+  - { as: omar, target: wallets/till@south, can: [spend] }
+  - { as: rex, target: wallets/till@north, cannot: [read, spend] }
+  - { as: tess, target: wallets/treasury, can: [spend] }
+  - { as: carl, target: wallets/treasury, record: wallet-proof, can: [create] }
+  - { as: audrey, target: wallets/treasury, can: [read], cannot: [spend, update] }
+  - { as: admin, target: wallets/treasury, can: [update], cannot: [spend] }
+  - { as: payments, target: ledger, can: [reveal], cannot: [read, update] }
