@@ -13,7 +13,9 @@ const TEXTS = { main, sandbox, demo }
 export function builtInRecords(name: keyof typeof TEXTS, keyFor: (signer: string) => string): Wanted[] {
   const { records } = readLayout([{ name: `${name}.yaml`, content: TEXTS[name] }])
   return records.map((record) =>
-    record.kind === 'signer' ? { ...record, data: { ...(record.data as SignerData), public: keyFor(record.handle) } } : record,
+    record.kind === 'signer'
+      ? { ...record, data: { ...(record.data as SignerData), public: keyFor(record.handle) } }
+      : record,
   )
 }
 

@@ -9,7 +9,10 @@ const RANKS: Kind[] = ['ledger', 'domain', 'signer', 'circle', 'policy', 'circle
 export const nameOf = ({ kind, handle }: Pick<Wanted, 'kind' | 'handle'>): string => `${kind} ${handle}`
 
 /** The domain that a new record asks to join. */
-export function domainAskedBy({ kind, handle, domain }: Wanted, ledger: Pick<LedgerData, 'config'>): string | undefined {
+export function domainAskedBy(
+  { kind, handle, domain }: Wanted,
+  ledger: Pick<LedgerData, 'config'>,
+): string | undefined {
   return kind === 'ledger' || kind === 'circle-signer' ? undefined : (domain ?? domainInHandle(handle, ledger))
 }
 
@@ -19,7 +22,9 @@ function schemaOf({ kind, data }: Wanted): string | undefined {
 
 /** Records that name no schema come before the schemas of their kind, as they must have in the ledger they came from. */
 export function inDependencyOrder(records: Wanted[], ledger: Pick<LedgerData, 'config'>): Wanted[] {
-  const needed = new Map(records.filter(({ kind }) => kind === 'domain' || kind === 'schema').map((one) => [nameOf(one), one]))
+  const needed = new Map(
+    records.filter(({ kind }) => kind === 'domain' || kind === 'schema').map((one) => [nameOf(one), one]),
+  )
   const seen = new Set<Wanted>()
   const ordered: Wanted[] = []
   const visit = (record: Wanted | undefined): void => {

@@ -16,7 +16,8 @@ import { domainAskedBy, inDependencyOrder, nameOf } from './order.ts'
 function seedLink(host: Host, transaction: Transaction, { kind, handle, data }: Wanted, owner: string): Version {
   for (const end of ['circle', 'signer'] as const) {
     const named = (data as LinkData)[end]
-    if (!transaction.view.find(end, named)) throw new Refusal('record.relation-not-found', `There is no ${end} ${named}.`)
+    if (!transaction.view.find(end, named))
+      throw new Refusal('record.relation-not-found', `There is no ${end} ${named}.`)
   }
   return createBySystem({ host }, transaction, { kind, handle, data, owners: [owner] })
 }

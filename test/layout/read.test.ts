@@ -40,10 +40,17 @@ describe('every way of saving a file gives the same record', () => {
     ['CRLF', YAML.replaceAll('\n', '\r\n')],
     ['CR', YAML.replaceAll('\n', '\r')],
     ['YAML indented with tabs', YAML.replace(/^ +/gm, (indent) => '\t'.repeat(indent.length / 2))],
-    ['comments and trailing commas', `// ours\n${JSON_TEXT.replace('"till",', '"till", /* here */').replace(/\]\n\}$/, '],\n}')}`, 'a.json'],
+    [
+      'comments and trailing commas',
+      `// ours\n${JSON_TEXT.replace('"till",', '"till", /* here */').replace(/\]\n\}$/, '],\n}')}`,
+      'a.json',
+    ],
     ['empty documents around it', `---\n# nothing\n---\n${YAML}---\n`],
     ['an editor schema and an empty list of tests', `$schema: layout.schema.json\n${YAML}tests:\n`],
-    ['anchors and merge keys', `x-base: &base { handle: other, custom: { note: café } }\nx-who: &who { $circle: tellers }\n${group('wallet', 'data: { handle: till, <<: *base, access: [{ action: spend, signer: *who }] }')}`],
+    [
+      'anchors and merge keys',
+      `x-base: &base { handle: other, custom: { note: café } }\nx-who: &who { $circle: tellers }\n${group('wallet', 'data: { handle: till, <<: *base, access: [{ action: spend, signer: *who }] }')}`,
+    ],
     ['a dump', JSON.stringify(DUMP)],
     ['a dump with an emptied luid', JSON.stringify({ ...DUMP, luid: '', hash: null })],
     ['a list of dumps', JSON.stringify([DUMP])],
@@ -54,9 +61,23 @@ describe('every way of saving a file gives the same record', () => {
 })
 
 describe('where only text can stand, an unquoted scalar is the text as written', () => {
-  test.each(['007', 'no', 'true', 'True', '1e3', '1.10', '0x1F', '+15551234567', '2027-01-31', '12:30', '12345678901234567890'])('%s', (text) => {
+  test.each([
+    '007',
+    'no',
+    'true',
+    'True',
+    '1e3',
+    '1.10',
+    '0x1F',
+    '+15551234567',
+    '2027-01-31',
+    '12:30',
+    '12345678901234567890',
+  ])('%s', (text) => {
     const rule = `{ action: read, signer: { $circle: ${text} }, filter: { handle: { $nin: [${text}] } } }`
-    const [record] = read(group('wallet', `{ data: { handle: ${text}, access: [${rule}] }, meta: { labels: [${text}] } }`)).records
+    const [record] = read(
+      group('wallet', `{ data: { handle: ${text}, access: [${rule}] }, meta: { labels: [${text}] } }`),
+    ).records
     expect(record).toMatchObject({
       handle: text,
       labels: [text],
@@ -66,7 +87,9 @@ describe('where only text can stand, an unquoted scalar is the text as written',
 })
 
 test('custom data keeps its types', () => {
-  const [record] = read(group('wallet', 'data: { handle: a, custom: { n: 1.50, yes: true, word: no, 007: ~, day: 2027-01-31 } }')).records
+  const [record] = read(
+    group('wallet', 'data: { handle: a, custom: { n: 1.50, yes: true, word: no, 007: ~, day: 2027-01-31 } }'),
+  ).records
   expect(record?.data.custom).toEqual({ n: 1.5, yes: true, word: 'no', '007': null, day: '2027-01-31' })
 })
 
@@ -82,15 +105,29 @@ test.each<[string, object]>([
 })
 
 test('the built-in signers of a dump are left out', () => {
-  const dumps = ['system', 'system.auth', 'nadia'].map((handle) => ({ data: { handle, format: 'ed25519-raw', public: KEY } }))
+  const dumps = ['system', 'system.auth', 'nadia'].map((handle) => ({
+    data: { handle, format: 'ed25519-raw', public: KEY },
+  }))
   expect(read(JSON.stringify(dumps)).records.map(({ handle }) => handle)).toEqual(['nadia'])
 })
 
 test('status, labels, domain, drops and tests are read, each with its line', () => {
-  const wallets = group('wallet', '{ data: { handle: a }, meta: { status: active, labels: [x] }, exec: { domain: north } }', '{ data: { handle: b }, exec: { action: drop } }')
+  const wallets = group(
+    'wallet',
+    '{ data: { handle: a }, meta: { status: active, labels: [x] }, exec: { domain: north } }',
+    '{ data: { handle: b }, exec: { action: drop } }',
+  )
   expect(read(`${wallets}---\ntests:\n  - { as: 007, target: a, can: read }\n`)).toEqual({
     records: [
-      { kind: 'wallet', handle: 'a', data: { handle: 'a' }, status: 'active', labels: ['x'], domain: 'north', place: { file: 'a.yaml', line: 4 } },
+      {
+        kind: 'wallet',
+        handle: 'a',
+        data: { handle: 'a' },
+        status: 'active',
+        labels: ['x'],
+        domain: 'north',
+        place: { file: 'a.yaml', line: 4 },
+      },
       { kind: 'wallet', handle: 'b', data: { handle: 'b' }, drop: true, place: { file: 'a.yaml', line: 5 } },
     ],
     tests: [{ as: '007', target: 'a', can: ['read'], cannot: [], place: { file: 'a.yaml', line: 8 } }],
@@ -98,12 +135,18 @@ test('status, labels, domain, drops and tests are read, each with its line', () 
 })
 
 test('a link may be implied from both sides, and one that is written out counts', () => {
-  const implied = [group('signer', `{ data: ${signer('nadia')}, exec: { circles: [tellers] } }`), group('circle', '{ data: { handle: tellers }, exec: { members: nadia } }')]
+  const implied = [
+    group('signer', `{ data: ${signer('nadia')}, exec: { circles: [tellers] } }`),
+    group('circle', '{ data: { handle: tellers }, exec: { members: nadia } }'),
+  ]
   const written = group('circle-signer', 'data: { circle: tellers, signer: nadia, until: 2027-01-31T17:00:00Z }')
   const links = (documents: string[]) => meaning(documents.join('---\n')).filter(({ kind }) => kind === 'circle-signer')
   const link = { kind: 'circle-signer', handle: 'tellers nadia', data: { circle: 'tellers', signer: 'nadia' } } as const
   expect(links(implied)).toEqual([{ ...link, implied: true }])
-  for (const documents of [[written, ...implied], [...implied, written]]) {
+  for (const documents of [
+    [written, ...implied],
+    [...implied, written],
+  ]) {
     expect(links(documents)).toEqual([{ ...link, data: { ...link.data, until: '2027-01-31T17:00:00Z' } }])
   }
 })
@@ -134,27 +177,52 @@ describe('a fault is named with its file, line and cause', () => {
     [YAML.replace('till', '{{ env.TILL }}'), 'a.yaml:5: {{ env.TILL }} is a template'],
     ['{"values": {{all}} }', 'a.json:1: {{all}} is a template', 'a.json'],
     [YAML.replace('café', '007'), 'a.yaml:6: 007 would not be kept as it is written. Put it in quotes'],
-    [JSON_TEXT.replace('"café"', '12345678901234567890'), 'a.json:10: 12345678901234567890 would not be kept', 'a.json'],
+    [
+      JSON_TEXT.replace('"café"', '12345678901234567890'),
+      'a.json:10: 12345678901234567890 would not be kept',
+      'a.json',
+    ],
     [YAML.replace('values', 'valeus'), "a.yaml:1: the layout: unknown key 'valeus'. Did you mean 'values'?"],
-    [YAML.replace('wallet', 'wallets'), "a.yaml:2: the layout: values[0].record cannot be 'wallets'. Did you mean 'wallet'?"],
+    [
+      YAML.replace('wallet', 'wallets'),
+      "a.yaml:2: the layout: values[0].record cannot be 'wallets'. Did you mean 'wallet'?",
+    ],
     [YAML.replace('access', 'acess'), "a.yaml:7: wallet till: unknown key 'acess' in data. Did you mean 'access'?"],
     [YAML.replace('handle', 'handel'), "a.yaml:5: this wallet: unknown key 'handel' in data. Did you mean 'handle'?"],
-    [YAML.replace('signer', 'singer'), "a.yaml:9: wallet till: unknown key 'singer' in data.access[0]. Did you mean 'signer'?"],
+    [
+      YAML.replace('signer', 'singer'),
+      "a.yaml:9: wallet till: unknown key 'singer' in data.access[0]. Did you mean 'signer'?",
+    ],
     [YAML.replace('$circle', 'circle'), "Did you mean '$circle'?"],
-    [YAML.replace('spend', 'spned'), "a.yaml:8: wallet till: data.access[0].action cannot be 'spned'. Did you mean 'spend'?"],
+    [
+      YAML.replace('spend', 'spned'),
+      "a.yaml:8: wallet till: data.access[0].action cannot be 'spned'. Did you mean 'spend'?",
+    ],
     [YAML.replace('spend', '[spend, read]'), 'For several, write { $in: [...] }'],
-    [YAML.replace('{ $circle: tellers }', ''), 'a.yaml:9: wallet till: data.access[0].signer must be a mapping, and is empty'],
+    [
+      YAML.replace('{ $circle: tellers }', ''),
+      'a.yaml:9: wallet till: data.access[0].signer must be a mapping, and is empty',
+    ],
     [YAML.replace('till', 'my till'), 'a.yaml:5: wallet my till: data.handle must match pattern'],
     [group('wallet', 'handle: till'), "a.yaml:4: this wallet: its fields belong under 'data'"],
     [group('wallet', '{ data: { handle: a }, meta: { lables: [] } }'), "Did you mean 'labels'?"],
-    [group('signer', 'data: { handle: a, format: ed25519-raw, public: abc }'), 'a.yaml:4: signer a: data.public must be an Ed25519 public key'],
-    [group('signer', '{ data: { handle: a }, exec: { action: drop } }'), 'only wallets, policies and links can be dropped'],
+    [
+      group('signer', 'data: { handle: a, format: ed25519-raw, public: abc }'),
+      'a.yaml:4: signer a: data.public must be an Ed25519 public key',
+    ],
+    [
+      group('signer', '{ data: { handle: a }, exec: { action: drop } }'),
+      'only wallets, policies and links can be dropped',
+    ],
     [group('wallet', '{ data: { handle: a }, exec: { circles: b } }'), 'only a signer has exec.circles'],
     [group('circle', '{ data: { handle: a }, exec: { members: "b, c" } }'), "'b, c' in exec.members is not a handle"],
     [group('circle-signer', 'data: { circle: a, signer: b, until: 2027-01-31 }'), 'data.until must be a moment'],
     [`${YAML}---\n${YAML}`, 'a.yaml:14: wallet till is defined twice, first at a.yaml:4'],
     [group('ledger', 'data: { handle: a }', 'data: { handle: b }'), 'a.yaml:5: ledger b is a second ledger'],
-    [`${group('circle', '{ data: { handle: a }, exec: { members: b } }')}---\n${group('circle-signer', '{ data: { circle: a, signer: b }, exec: { action: drop } }')}`, 'the link of b to circle a is both wanted and dropped'],
+    [
+      `${group('circle', '{ data: { handle: a }, exec: { members: b } }')}---\n${group('circle-signer', '{ data: { circle: a, signer: b }, exec: { action: drop } }')}`,
+      'the link of b to circle a is both wanted and dropped',
+    ],
     ['{ "data": { "handle": "a" } }', 'could be a wallet, a circle or a domain'],
     ['{ "public": "a", "secret": "b" }', 'this is a key file'],
     ['tests:\n  - { as: a, target: b }', "a.yaml:2: this test: it needs an action in 'can' or 'cannot'"],

@@ -26,7 +26,11 @@ export function createBySystem(
 }
 
 /** Writes a ledger's first records. Nothing here decides access: see `foundLedger`. */
-export function furnish(call: Pick<Call, 'host'>, transaction: Transaction, createLedgerRecord: () => Version): Version {
+export function furnish(
+  call: Pick<Call, 'host'>,
+  transaction: Transaction,
+  createLedgerRecord: () => Version,
+): Version {
   const { keyring } = call.host.store
   for (const signer of SYSTEM_SIGNERS) keyring.install(transaction.view, signer, generateKeyPair())
   const ledger = createLedgerRecord()

@@ -21,7 +21,13 @@ export function newLuid(kind: Kind): string {
 }
 
 /** A proof by one of the ledger's own keys, at the moment of the revision. */
-export function serverProof(call: Pick<Call, 'host'>, view: Snapshot, signer: SystemSigner, hash: string, custom: Custom): Proof {
+export function serverProof(
+  call: Pick<Call, 'host'>,
+  view: Snapshot,
+  signer: SystemSigner,
+  hash: string,
+  custom: Custom,
+): Proof {
   const pair = call.host.store.keyring.pairOf(view, signer)
   const moment = formatMoment(view.head.moment)
   return { signer, origin: 'key-pair', ...prove(native, hash, pair, { ...custom, moment }) }
