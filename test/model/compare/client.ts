@@ -1,0 +1,53 @@
+// Requests to one ledger of the server under test.
+import { LEDGER } from '../generate/names.ts'
+import { envelope, tokenFor } from '../wire.ts'
+
+export const collection = (kind) => (kind === 'policy' ? 'policies' : `${kind}s`)
+export const targetName = ({ kind, handle }) => (kind === 'ledger' ? 'ledger' : `${collection(kind)}/${handle}`)
+export const pathOf = ({ kind, handle }) => targetName({ kind, handle: encodeURIComponent(handle) })
+
+/** More pages than any list here has: a cursor that never ends is a disagreement, not a hang. */
+const MOST_PAGES = 40
+
+export function connect(server) {
+  const client = {
+    requests: 0,
+
+    /** `refusal` is the status and the reason of an error. A path that starts with `/` is outside `/v2`. */
+    async send(method, path, { token }, body = undefined) {
+      client.requests++
+      const url = new URL(path, `${server.url}/`).href
+      const headers = path === 'ledgers' ? {} : { 'x-ledger': LEDGER }
+      if (token) headers.authorization = `Bearer ${tokenFor(token, { method, url, body })}`
+      const response = await server.fetch(url, { method, headers, body: JSON.stringify(body) })
+      const text = await response.text()
+      const answer = text ? JSON.parse(text) : undefined
+      const refusal = response.ok ? undefined : `${response.status} ${answer?.data?.reason ?? ''}`.trim()
+      client.lastDetail = refusal && (answer?.data?.detail ?? answer)
+      return { refusal, body: answer, revision: Number(response.headers.get('x-revision')) }
+    },
+
+    ask(verb, target, caller, data) {
+      const path = `${target ? `${pathOf(target)}/` : ''}access/!${verb}`
+      return client.send('POST', path, caller, envelope(data, caller.proofs))
+    },
+
+    /** Every page's `{items, next}` joined, or the first refusal. Only the last page may be short, and not empty. */
+    async pages(limit, fetchPage, read) {
+      const items = []
+      let cursor = null
+      for (let count = 0; count < MOST_PAGES; count++) {
+        const { refusal, body } = await fetchPage(cursor ?? undefined)
+        if (refusal) return refusal
+        const page = read(body)
+        const size = page.items.length
+        if (size > limit || (page.next ? size !== limit : count > 0 && size === 0)) return `a page of ${size} items`
+        items.push(...page.items)
+        if (!page.next) return items
+        cursor = page.next
+      }
+      return 'pages without end'
+    },
+  }
+  return client
+}

@@ -1,0 +1,67 @@
+// A whole case from a seed: the server's rules, a ledger, and writes with questions after each.
+import { may, subjectOf } from '../reference/decide.ts'
+import { foundLedger, ledgerRecord } from '../reference/ledger.ts'
+import { write } from '../reference/writes.ts'
+import { founder } from './callers.ts'
+import { FOUNDER, STAFF, START } from './names.ts'
+import { anyQuestion } from './questions.ts'
+import { seeded } from './random.ts'
+import { ledgerData, rootPolicy } from './records.ts'
+import { serverRules } from './rules.ts'
+import { anyWrite, creation, link, proof, update, withCaller } from './writes.ts'
+
+const RANDOM_WRITES = 45
+const QUESTIONS_PER_WRITE = 4
+
+/** The first writes fill the ledger, so that the later ones have something to meet. */
+function opening(random) {
+  const root = { kind: 'policy', handle: 'root' }
+  const times = (least, most, make) => random.several(least, most, () => make)
+  const creations = (least, most, kind) => times(least, most, (view) => creation(random, view, kind))
+  return [
+    () => ({ way: 'create', target: root, data: rootPolicy(random) }),
+    () => ({ way: 'prove', target: root, status: 'active' }),
+    ...creations(0, 1, 'wallet'),
+    ...creations(2, 5, 'domain'),
+    ...creations(0, random.chance(0.3) ? 2 : 0, 'schema'),
+    ...creations(3, 4, 'signer'),
+    ...creations(2, 3, 'circle'),
+    ...times(3, 5, (view) => link(random, view)),
+    ...creations(3, 5, 'wallet'),
+    ...creations(3, 5, 'policy'),
+    ...times(2, 4, (view) => proof(random, view, 'policy')),
+    ...times(0, 1, (view) => update(random, view, 'ledger')),
+  ]
+}
+
+function locksFounderOut(random, view) {
+  return !may(view, founder(random), 'update', subjectOf(ledgerRecord(view.ledger)))
+}
+
+export function generate(seed) {
+  const random = seeded(seed)
+  const founding = {
+    serverRules: serverRules(random),
+    data: ledgerData(random, 0),
+    owners: random.chance(0.6) ? [FOUNDER, random.pick(STAFF)] : [FOUNDER],
+  }
+  // The server makes the real system keys. No step names them, so any will do here.
+  const systemKeys = { system: 'system key', 'system.auth': 'system.auth key' }
+  const view = { ledger: foundLedger({ ...founding, moment: START, systemKeys }), now: START }
+  const steps = []
+
+  function add(makeWrite, luck, questions) {
+    view.now += 1000
+    const step = withCaller(random, view, makeWrite(view), luck)
+    const { next } = write(view, step)
+    if (next && locksFounderOut(random, { ledger: next, now: view.now })) return
+    view.ledger = next ?? view.ledger
+    const asked = random.several(questions, questions, () => anyQuestion(random, view, step.target))
+    steps.push(...[step, ...asked].map((each) => ({ ...each, second: (view.now - START) / 1000 })))
+  }
+
+  for (const makeWrite of opening(random)) add(makeWrite, 1, 1)
+  for (let count = 0; count < RANDOM_WRITES; count++) add(() => anyWrite(random, view), 0.7, QUESTIONS_PER_WRITE)
+  // Through JSON, so that a case is exactly what a failure prints.
+  return JSON.parse(JSON.stringify({ ...founding, steps }))
+}

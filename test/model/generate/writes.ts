@@ -1,0 +1,101 @@
+// Random writes, aimed at what the ledger holds.
+import { all, find, signerOf } from '../reference/ledger.ts'
+import { write } from '../reference/writes.ts'
+import { anyCaller, anyTarget, founder } from './callers.ts'
+import { HANDLES, LABELS, STAFF, STATUSES } from './names.ts'
+import { recordData } from './records.ts'
+
+export function creation(random, { ledger }, kind) {
+  const free = HANDLES[kind].filter((handle) => !find(ledger, kind, handle))
+  const handle = random.pick(free.length > 0 && random.chance(0.95) ? free : HANDLES[kind])
+  return {
+    way: 'create',
+    target: { kind, handle },
+    data: recordData(random, ledger, kind, handle),
+    domain: random.maybe(handle === 'cove' ? 0.9 : 0.3, () => random.pick(all(ledger, 'domain'))?.handle),
+    labels: random.maybe(0.3, () => random.some(LABELS)),
+  }
+}
+
+export function update(random, { ledger }, kind = undefined) {
+  const target = anyTarget(random, ledger, kind)
+  const data = recordData(random, ledger, target.kind, target.handle)
+  const stored = find(ledger, target.kind, target.handle)?.data
+  if (stored?.routes && random.chance(0.5)) data.routes = [...stored.routes, ...(data.routes ?? [])]
+  return { way: 'update', target, data }
+}
+
+export function proof(random, { ledger }, kind = undefined) {
+  const target = anyTarget(random, ledger, kind)
+  const statuses = {
+    policy: ['active', 'active', 'active', 'inactive'],
+    signer: ['active', 'active', 'inactive', 'revoked'],
+  }
+  return {
+    way: 'prove',
+    target,
+    status: random.maybe(0.85, () => random.pick(statuses[target.kind] ?? STATUSES)),
+    labels: random.maybe(0.25, () => (random.chance(0.6) ? random.some(LABELS) : { $pull: random.pick(LABELS) })),
+  }
+}
+
+/** Joins a vote that is under way, since random proofs would rarely meet a quorum of two. */
+function secondProof(random, view) {
+  const record = random.pick(view.ledger.records.filter(({ votes }) => votes.length > 0))
+  if (!record) return proof(random, view, 'wallet')
+  const { key, status } = random.pick(record.votes)
+  const caller = { ...founder(random), proofs: [random.chance(0.25) ? key : random.pick(STAFF)] }
+  const target = { kind: record.kind, handle: record.handle }
+  return { way: 'prove', target, status, caller: signerOf(view.ledger, caller.token.key) ? caller : undefined }
+}
+
+export const link = (random, { ledger, now }) => ({
+  way: 'link',
+  target: anyTarget(random, ledger, 'circle'),
+  signer: anyTarget(random, ledger, 'signer').handle,
+  // Whole seconds, like the clock, so that some questions fall on the very moment.
+  until: random.maybe(0.4, () => new Date(now + 1000 * random.between(0, 12)).toISOString()),
+})
+
+function unlink(random, { ledger }) {
+  const stray = { circle: random.pick(HANDLES.circle), signer: random.pick(HANDLES.signer) }
+  const { circle, signer } = random.pick([...ledger.links, stray])
+  return { way: 'unlink', target: { kind: 'circle', handle: circle }, signer }
+}
+
+export const anyWrite = (random, view) =>
+  random.weighted(
+    [
+      7,
+      () =>
+        creation(
+          random,
+          view,
+          random.pick(['wallet', 'wallet', 'policy', 'policy', 'signer', 'circle', 'domain', 'symbol']),
+        ),
+    ],
+    [0.3, () => creation(random, view, 'schema')],
+    [4, () => update(random, view)],
+    [4, () => update(random, view, random.pick(['ledger', 'policy', 'signer']))],
+    [3, () => proof(random, view)],
+    [4, () => proof(random, view, random.pick(['policy', 'policy', 'signer']))],
+    [5, () => secondProof(random, view)],
+    [3, () => ({ way: 'drop', target: anyTarget(random, view.ledger, random.pick(['wallet', 'policy'])) })],
+    [3, () => link(random, view)],
+    [1.5, () => unlink(random, view)],
+  )
+
+function callerFor(random, { way }) {
+  const caller = anyCaller(random)
+  if (way === 'prove') return { ...caller, proofs: [caller.proofs[0] ?? random.pick(STAFF)] }
+  const needsProof = way === 'drop' || way === 'unlink' || !caller.token
+  return needsProof && caller.proofs.length === 0 ? { ...caller, proofs: [random.pick(STAFF)] } : caller
+}
+
+/** Gives the write to anyone, or with odds `luck` to someone who will succeed: if possible, not the founder. */
+export function withCaller(random, view, step, luck) {
+  if (step.caller) return step
+  const attempts = random.several(6, 6, () => ({ ...step, caller: callerFor(random, step) }))
+  if (!random.chance(luck)) return attempts[0]
+  return attempts.find((attempt) => write(view, attempt).next) ?? { ...step, caller: founder(random) }
+}

@@ -1,0 +1,71 @@
+// Plays a case on a fresh server and on the model, step by step.
+import { setSystemTime } from 'bun:test'
+import { startServer } from '../support/server.ts'
+import { AUTHZEN } from './compare/authzen.ts'
+import { connect } from './compare/client.ts'
+import { QUESTIONS } from './compare/questions.ts'
+import { READS } from './compare/reads.ts'
+import { compareWrite } from './compare/writes.ts'
+import { START } from './generate/names.ts'
+import { foundLedger, SYSTEM_SIGNERS } from './reference/ledger.ts'
+import { WRITES } from './reference/writes.ts'
+import { Tally } from './tally.ts'
+import { canonical, envelope } from './wire.ts'
+
+const COMPARISONS = {
+  ...Object.fromEntries(Object.keys(WRITES).map((way) => [way, compareWrite])),
+  ...READS,
+  ...QUESTIONS,
+  ...AUTHZEN,
+}
+
+export const WAYS = Object.keys(COMPARISONS)
+
+/** The system keys are the only facts that the model takes from the server. */
+async function found(client, { serverRules, data, owners }) {
+  const created = await client.send('POST', 'ledgers', {}, envelope(data, owners))
+  if (created.refusal) return { refusal: created.refusal }
+  const founder = { token: { key: owners[0], iss: 'model', aud: data.handle } }
+  const versions = new Map([['ledger', created.body]])
+  const systemKeys = {}
+  for (const handle of SYSTEM_SIGNERS) {
+    const { refusal, body } = await client.send('GET', `signers/${handle}`, founder)
+    if (refusal) return { refusal }
+    systemKeys[handle] = body.data.public
+    versions.set(`signers/${handle}`, body)
+  }
+  const builtIn = await client.send('GET', 'policies/access-policy:status', founder)
+  versions.set(`policies/${encodeURIComponent('access-policy:status')}`, builtIn.body)
+  return { versions, history: [foundLedger({ serverRules, data, owners, moment: START, systemKeys })] }
+}
+
+async function firstDisagreement(client, testCase, tally) {
+  const { refusal, versions, history } = await found(client, testCase)
+  if (refusal) return { index: -1, way: 'founding', expected: 'a ledger', actual: refusal, detail: client.lastDetail }
+  for (const [index, step] of testCase.steps.entries()) {
+    const view = { ledger: history.at(-1), now: START + 1000 * step.second }
+    setSystemTime(view.now)
+    const outcome = await COMPARISONS[step.way]({ client, view, history, versions }, step)
+    if (!outcome) continue
+    const { expected, actual } = outcome
+    if (canonical(expected) !== canonical(actual))
+      return { index, way: step.way, expected, actual, detail: client.lastDetail }
+    tally.add(step, outcome)
+  }
+  return undefined
+}
+
+/** The first disagreement, if there is one. The clock is the case's own, so that links end without any waiting. */
+export async function play(testCase, tally = new Tally()) {
+  setSystemTime(START)
+  const server = startServer({ serverRules: testCase.serverRules })
+  const client = connect(server)
+  try {
+    return await firstDisagreement(client, testCase, tally)
+  } finally {
+    tally.histories++
+    tally.requests += client.requests
+    server.close()
+    setSystemTime()
+  }
+}

@@ -1,0 +1,64 @@
+// A ledger at one revision, as plain data. A write copies all of it, so the past is a list of these.
+
+export const SYSTEM_SIGNERS = ['system', 'system.auth']
+
+const BUILT_IN_POLICY = {
+  handle: 'access-policy:status',
+  schema: 'status',
+  record: 'policy',
+  filter: { schema: 'access' },
+  values: [{ status: { $in: ['created', 'active', 'inactive'] }, quorum: [] }],
+}
+
+export function newRecord(kind, data, owners, moment, domain = undefined) {
+  return { kind, handle: data.handle, data, owners, moment, domain, status: 'created', labels: [], votes: [] }
+}
+
+/** `records` is always in order of creation, and `holders` maps every key ever registered to its signer's handle. */
+export function foundLedger({ serverRules, data, owners, moment, systemKeys }) {
+  const signers = SYSTEM_SIGNERS.map((handle) => {
+    const key = systemKeys[handle]
+    const signer = { handle, format: 'ed25519-raw', public: key, access: [{ action: 'read' }] }
+    return newRecord('signer', signer, [key], moment)
+  })
+  return {
+    revision: 1,
+    moment,
+    serverRules,
+    records: [
+      newRecord('ledger', data, owners, moment),
+      ...signers,
+      newRecord('policy', BUILT_IN_POLICY, [systemKeys.system], moment),
+    ],
+    links: [],
+    holders: Object.fromEntries(SYSTEM_SIGNERS.map((handle) => [systemKeys[handle], handle])),
+  }
+}
+
+export const all = (ledger, kind) => ledger.records.filter((record) => record.kind === kind)
+export const ledgerRecord = (ledger) => ledger.records[0]
+export const setting = (ledger, name) => ledgerRecord(ledger).data.config?.[name]
+
+export function find(ledger, kind, handle) {
+  if (kind === 'ledger') return ledgerRecord(ledger)
+  return ledger.records.find((record) => record.kind === kind && record.handle === handle)
+}
+
+/** A domain and those above it, outermost first. */
+export function lineage(ledger, domain) {
+  const record = find(ledger, 'domain', domain)
+  return record ? [...lineage(ledger, record.domain), domain] : []
+}
+
+/** Whether something that lives in `home` reaches what lives in `domain`. No domain is the whole ledger. */
+export const reaches = (ledger, home, domain) => home === undefined || lineage(ledger, domain).includes(home)
+
+export const signerOf = (ledger, key) => all(ledger, 'signer').find((signer) => signer.data.public === key)
+
+export function isSwitchedOff(ledger, key) {
+  if (ledger.holders[key] === undefined) return false
+  const signer = find(ledger, 'signer', ledger.holders[key])
+  return signer.data.public !== key || signer.status === 'inactive' || signer.status === 'revoked'
+}
+
+export const hasEnded = (link, now) => link.until !== undefined && now >= Date.parse(link.until)

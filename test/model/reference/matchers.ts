@@ -1,0 +1,100 @@
+// Whether a name, a value, a key or a token is one that a rule asks for.
+import { hasEnded, isSwitchedOff, ledgerRecord, signerOf } from './ledger.ts'
+
+export const oneOrMore = (names) => names.$in ?? [names]
+
+/** Asking for `any` is met only by a set that says `any`. */
+export function names(set, name) {
+  if (set.$nin) return name !== 'any' && !set.$nin.includes('any') && !set.$nin.includes(name)
+  return oneOrMore(set).includes('any') || oneOrMore(set).includes(name)
+}
+
+const isObject = (value) => typeof value === 'object' && value !== null
+
+const OPERATORS = {
+  $eq: (value, operand) => value === operand,
+  $ne: (value, operand) => value !== operand,
+  $gt: (value, operand) => typeof value === typeof operand && value > operand,
+  $gte: (value, operand) => typeof value === typeof operand && value >= operand,
+  $lt: (value, operand) => typeof value === typeof operand && value < operand,
+  $lte: (value, operand) => typeof value === typeof operand && value <= operand,
+  $in: (value, operand) => operand.includes(value),
+  $nin: (value, operand) => !operand.includes(value),
+  $regex: (value, operand) => typeof value === 'string' && new RegExp(operand).test(value),
+  $isNull: (value, operand) => (value === undefined || value === null) === operand,
+}
+
+function passes(value, test) {
+  if (!isObject(test)) return value === test
+  return Object.entries(test).every(([name, operand]) =>
+    name in OPERATORS ? OPERATORS[name](value, operand) : passes(value?.[name], operand),
+  )
+}
+
+function labelsPass(labels, test) {
+  if (!isObject(test)) return labels.includes(test)
+  return Object.entries(test).every(([name, operand]) => {
+    const holds = (label) => OPERATORS[name](label, operand)
+    return name === '$nin' ? labels.every(holds) : labels.some(holds)
+  })
+}
+
+export function filterHolds(filter, { data, status = undefined, domain = undefined, labels = [] }) {
+  return Object.entries(filter ?? {}).every(([path, test]) => {
+    if (path === 'meta.labels') return labelsPass(labels, test)
+    if (path === 'meta.status') return passes(status, test)
+    if (path === 'meta.domain') return passes(domain, test)
+    const fields = path.replace(/^data\./, '').split('.')
+    const value = fields.reduce((inner, field) => inner?.[field], data)
+    return passes(value, test)
+  })
+}
+
+/** `scene` is `{ledger, now, owners, byServer}`: `owners` are those that `$record` sees. */
+export function keyMatches(scene, matcher, key) {
+  const { ledger, now, owners, byServer } = scene
+  if (!byServer && isSwitchedOff(ledger, key)) return false
+  const signer = signerOf(ledger, key)
+  return Object.entries(matcher).every(([field, test]) => {
+    if (field === 'public') return passes(key, test)
+    if (field === 'format') return passes('ed25519-raw', test)
+    if (field === '$record') return owners.includes(key)
+    if (field === '$ledger') return ledgerRecord(ledger).owners.includes(key)
+    if (field === '$in') return test.some((alternative) => keyMatches(scene, alternative, key))
+    if (!signer) return false
+    if (field !== '$circle') return passes(signer.data[field], test)
+    return ledger.links.some(
+      (link) => link.signer === signer.handle && !hasEnded(link, now) && passes(link.circle, test),
+    )
+  })
+}
+
+function tokenMatches(scene, matcher, token) {
+  if (!token || (!scene.byServer && isSwitchedOff(scene.ledger, token.key))) return false
+  return Object.entries(matcher).every(([field, test]) => {
+    if (field === '$signer') return keyMatches(scene, test, token.key)
+    if (field === '$in') return test.some((alternative) => tokenMatches(scene, alternative, token))
+    return token.choosesClaims === true || token[field] === test
+  })
+}
+
+/** The keys that `signer` is matched against in a request for `action`. */
+export function callingKeys(ledger, { proofs, token }, action) {
+  const counts = token && (signerOf(ledger, token.key) || ['read', 'query', 'reveal'].includes(action))
+  return counts ? [...proofs, token.key] : proofs
+}
+
+export function callerMatches(scene, rule, keys, token) {
+  if (rule.signer && !keys.some((key) => keyMatches(scene, rule.signer, key))) return false
+  return !rule.bearer || tokenMatches(scene, rule.bearer, token)
+}
+
+/** Every value that a rule, or a list of them, spells out for a matcher's `field`, under one of the operators. */
+export function spelledOut(node, field, operators = ['$eq', '$in']) {
+  if (!isObject(node)) return []
+  return Object.entries(node).flatMap(([name, test]) => {
+    if (name === 'filter' || name === 'change') return []
+    if (name !== field) return spelledOut(test, field, operators)
+    return isObject(test) ? operators.flatMap((operator) => test[operator] ?? []) : [test]
+  })
+}

@@ -1,0 +1,107 @@
+// The answers to questions, each found by trying everything. A target is `{kind, handle}`.
+import { may, mayEnter, passesGate, subjectOf, verdicts } from './decide.ts'
+import { covering } from './in-force.ts'
+import { all, find, ledgerRecord, signerOf } from './ledger.ts'
+import { oneOrMore, spelledOut } from './matchers.ts'
+
+export const ACTIONS = `abort access activate assign-signer commit create destroy drop issue limit lookup manage query
+  read remove-signer retry-event reveal spend update`.split(/\s+/)
+
+export const isKey = (text) => /^[A-Za-z0-9+/]{43}=$/.test(text)
+export const standIn = (key) => ({ proofs: [key], token: { key, choosesClaims: true } })
+export const keyOf = (ledger, name) => (isKey(name) ? name : find(ledger, 'signer', name)?.data.public)
+
+export function mayReveal(view, { token }) {
+  return token !== undefined && may(view, { proofs: [], token }, 'reveal', subjectOf(ledgerRecord(view.ledger)))
+}
+
+/** The view that `at` names, if it names one. `history` holds every revision, oldest first. */
+export function viewAt(history, at) {
+  const moment = Date.parse(typeof at === 'string' ? at : at.moment)
+  const ledger =
+    typeof at === 'string' ? history.findLast((past) => past.moment <= moment) : history[(at.revision ?? at) - 1]
+  return ledger && { ledger, now: typeof at === 'number' ? ledger.moment : moment }
+}
+
+/** What a question about `kind`, put to `record`, is about: nothing when the two are unrelated. */
+function subjectAsked(record, kind) {
+  const related = [record.kind, `${record.kind}-proof`, ...(record.kind === 'circle' ? ['circle-signer'] : [])]
+  if (related.includes(kind)) return subjectOf(record, kind)
+  if (record.kind === 'ledger') return { kind }
+  return record.kind === 'domain' ? { kind, domain: record.handle } : undefined
+}
+
+function shown({ rule, policyFilter }, kind) {
+  const { action, record = kind, change, invoke } = rule
+  const filter = policyFilter && rule.filter ? { $and: [policyFilter, rule.filter] } : (policyFilter ?? rule.filter)
+  return { action, record, filter, change, invoke }
+}
+
+const byPlace = ({ place: a }, { place: b }) => a[0] - b[0] || a[1] - b[1] || a[2] - b[2]
+const isFirstAtPlace = (entry, index, entries) => entries.findIndex((other) => byPlace(entry, other) === 0) === index
+
+/** One judgement for each asked action on each asked kind, or none for a missing record that the caller may know of. */
+function judgements(view, caller, target, question) {
+  const record = find(view.ledger, target.kind, target.handle)
+  const actions = oneOrMore(question.action)
+  if (!record && actions.some((action) => mayEnter(view, caller, action, target.kind))) return undefined
+  return actions.flatMap((action) =>
+    oneOrMore(question.record ?? target.kind).map((kind) => {
+      const subject = record && subjectAsked(record, kind)
+      const entries = subject ? verdicts(view, caller, action, subject).map((entry) => ({ ...entry, kind })) : []
+      const entered = mayEnter(view, caller, action, target.kind === 'ledger' ? kind : target.kind)
+      return { entries, entered, granted: entered && entries.some(({ verdict }) => verdict === 'grants') }
+    }),
+  )
+}
+
+export function check(view, caller, target, question) {
+  const judged = judgements(view, caller, target, question)
+  if (!judged) return undefined
+  const listed = judged
+    .flatMap(({ entered, entries }) => (entered ? entries : []))
+    .filter(({ verdict }) => verdict !== 'fails')
+    .filter(isFirstAtPlace)
+    .sort(byPlace)
+  return {
+    rules: listed.map((entry) => shown(entry, entry.kind)),
+    granted: judged.every(({ granted }) => granted),
+    listed,
+  }
+}
+
+/** For one action and one kind. */
+export function explain(view, caller, target, question) {
+  const [judged] = judgements(view, caller, target, question) ?? []
+  if (!judged) return undefined
+  const rules = judged.entries.map(({ source, verdict }) => ({ source, holds: verdict === 'grants' }))
+  return { granted: judged.granted, gate: passesGate(view, caller, question.action), rules }
+}
+
+export function actions(view, caller, target) {
+  const record = find(view.ledger, target.kind, target.handle)
+  if (record) return ACTIONS.filter((action) => may(view, caller, action, subjectOf(record)))
+  return ACTIONS.some((action) => mayEnter(view, caller, action, target.kind)) ? undefined : []
+}
+
+export const permitted = (view, caller, action, kind) =>
+  all(view.ledger, kind).filter((record) => may(view, caller, action, subjectOf(record)))
+
+/**
+ * Who of `keys` may act. When everyone may, the keys that are neither registered, nor owners, nor named by a rule
+ * for this action are `optional`: the specification does not say how far to look for those.
+ */
+export function who(view, record, action, keys) {
+  const { ledger } = view
+  const subject = subjectOf(record)
+  const allowed = (key) => may(view, standIn(key), action, subject)
+  const everyone = allowed('a key never seen before')
+  const rules = covering(ledger, subject, action).map(({ rule }) => rule)
+  const known = [...ledgerRecord(ledger).owners, ...record.owners, ...spelledOut(rules, 'public')]
+  const signers = keys
+    .filter(allowed)
+    .sort()
+    .map((key) => ({ public: key, handle: signerOf(ledger, key)?.handle }))
+  const optional = signers.filter((signer) => everyone && !signer.handle && !known.includes(signer.public))
+  return { everyone, signers, optional }
+}

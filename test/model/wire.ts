@@ -1,0 +1,49 @@
+// Keys, proofs and tokens on node:crypto alone, so that the test shares no code with the server.
+import { createHash, createPrivateKey, createPublicKey, sign } from 'node:crypto'
+
+const PKCS8_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex')
+const sha256 = (text) => createHash('sha256').update(text).digest('hex')
+
+function keyPair(name) {
+  const der = Buffer.concat([PKCS8_PREFIX, Buffer.from(sha256(name), 'hex')])
+  const secret = createPrivateKey({ key: der, format: 'der', type: 'pkcs8' })
+  const spki = createPublicKey(secret).export({ format: 'der', type: 'spki' })
+  return [spki.subarray(-32).toString('base64'), secret]
+}
+
+const secrets = new Map(Array.from({ length: 8 }, (_, index) => keyPair(`model key ${index}`)))
+
+/** The same in every run, so that a seed names one case. */
+export const KEYS = [...secrets.keys()]
+
+export function canonical(value) {
+  if (Array.isArray(value)) return `[${value.map(canonical).join(',')}]`
+  if (value === null || typeof value !== 'object') return JSON.stringify(value)
+  const fields = Object.keys(value).filter((name) => value[name] !== undefined)
+  const pairs = fields.sort().map((name) => `${JSON.stringify(name)}:${canonical(value[name])}`)
+  return `{${pairs.join(',')}}`
+}
+
+export const hashOf = (data) => sha256(canonical(data))
+
+export function proofBy(key, hash, custom) {
+  const digest = sha256(hash + canonical(custom))
+  const result = sign(null, Buffer.from(digest, 'hex'), secrets.get(key)).toString('base64')
+  return { method: 'ed25519-v2', public: key, digest, result, custom }
+}
+
+export function envelope(data, keys, custom = {}) {
+  const hash = hashOf(data)
+  return { hash, data, meta: { proofs: keys.map((key) => proofBy(key, hash, custom)) } }
+}
+
+export function tokenFor({ key, iss, sub, aud, hsh }, { method, url, body = null }) {
+  const iat = Math.floor(Date.now() / 1000)
+  const bound = hsh ? hashOf({ method, url, headers: null, body }) : undefined
+  const parts = [
+    { alg: 'EdDSA', kid: key },
+    { iss, sub, aud, iat, exp: iat + 60, hsh: bound },
+  ]
+  const signed = parts.map((part) => Buffer.from(JSON.stringify(part)).toString('base64url')).join('.')
+  return `${signed}.${sign(null, Buffer.from(signed), secrets.get(key)).toString('base64url')}`
+}
