@@ -100,7 +100,7 @@ export async function applyChanges(
   }
 
   try {
-    if (founding) foundLedger(dryRun ? { ...call, notes: undefined } : call, founding, writeAll)
+    if (founding) foundLedger(dryRun ? { ...call, dryRun: { denials }, notes: undefined } : call, founding, writeAll)
     else store.write(handle, Date.now(), writeAll)
   } catch (thrown) {
     if (!(thrown instanceof Rehearsal)) throw thrown

@@ -1,6 +1,7 @@
 // Creates a ledger, with its system signers and the records that every ledger has.
 import everyLedger from '../../../data/every-ledger.json' with { type: 'json' }
 import type { RecordFacts } from '../../access/facts.ts'
+import { forbidden } from '../../errors.ts'
 import { native } from '../../proof/native.ts'
 import { generateKeyPair } from '../../proof/portable.ts'
 import { hashOf } from '../../proof/proof.ts'
@@ -63,6 +64,8 @@ export function foundLedger(
     assertAdmitted(writing.situation, 'create')
     const draft = draftOf(writing, 'ledger', data)
     writing.authorize('create', 'ledger', draft, draft)
+    // Where there is no ledger yet, there is no `reveal` to earn a dry run with.
+    if (call.dryRun?.denials.length) throw forbidden('create', 'ledger')
     if (isTaken) throw duplicated('ledger', data.handle)
     const ledger = furnish(call, transaction, () => insertDraft(writing, draft, hash))
     andThen?.(transaction)

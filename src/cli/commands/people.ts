@@ -1,0 +1,101 @@
+// The everyday changes: a new colleague, a new laptop, a lost one, joining and leaving a circle.
+import type { Command } from 'commander'
+import type { Client } from '../../client/client.ts'
+import type { RecordAnswer } from '../../records/answers.ts'
+import type { LinkData } from '../../records/data.ts'
+import { command, publicKey, type RemoteOptions, remote, withClient } from '../command.ts'
+import { exitWith, report } from '../output.ts'
+
+type Outcome = [record: RecordAnswer | undefined, sentence: string]
+
+async function write(options: RemoteOptions, work: (client: Client) => Promise<Outcome>): Promise<void> {
+  ;(await import('../connect.ts')).assertHasKey(options)
+  await withClient(options, async (client) => {
+    const [record, sentence] = await work(client)
+    report(options, record ?? { removed: true }, () => [sentence])
+  })
+}
+
+async function addSigner(client: Client, handle: string, key: string): Promise<Outcome> {
+  const signer = await client.send(client.writes().create('signer', { handle, format: 'ed25519-raw', public: key }))
+  return [signer, `Added signer ${handle}. To give them rights: countersign member add CIRCLE ${handle}`]
+}
+
+async function rotateSigner(client: Client, handle: string, key: string): Promise<Outcome> {
+  const target = `signers/${handle}`
+  const current = await client.read(target)
+  if (current.data.public === key) return [current, `${handle} already has that key.`]
+  // The stored secret belongs to the old key.
+  const signer = await client.send(
+    client.writes().update(target, current, { ...current.data, public: key, secret: undefined }),
+  )
+  const { status } = current.meta
+  const caveat = status === 'revoked' || status === 'inactive' ? ` The signer is still ${status}.` : ''
+  return [signer, `${handle} has the new key, and ${current.data.public} is switched off.${caveat}`]
+}
+
+async function revokeSigner(client: Client, handle: string): Promise<Outcome> {
+  const target = `signers/${handle}`
+  const current = await client.read(target)
+  if (current.meta.status === 'revoked') return [current, `${handle} is already revoked.`]
+  const signer = await client.send(client.writes().prove(target, current, { status: 'revoked' }))
+  if (signer?.meta.status === 'revoked')
+    return [signer, `Revoked ${handle}. The key is refused from the next request on.`]
+  exitWith(false)
+  return [
+    signer,
+    `${handle} is NOT revoked yet. Your proof is stored, and a status policy asks for more keys to do the same.`,
+  ]
+}
+
+async function addMember(client: Client, link: LinkData): Promise<Outcome> {
+  const { circle, signer, until } = link
+  return [
+    await client.send(client.writes().link(link)),
+    `${signer} is in circle ${circle}${until ? ` until ${until}` : ''}.`,
+  ]
+}
+
+async function removeMember(client: Client, circle: string, signer: string): Promise<Outcome> {
+  const link = await client.membership(circle, signer)
+  return [await client.send(client.writes().unlink(link)), `${signer} has left circle ${circle}.`]
+}
+
+export function addPeopleCommands(program: Command): void {
+  const key = '--key operator.json'
+  const signer = command(program, 'signer', 'add, rotate or revoke a signer', `signer add nadia PUBLIC ${key}`)
+  remote(signer, 'add', 'register a key under a handle', `signer add nadia "$(countersign keygen nadia.json)" ${key}`)
+    .argument('<handle>')
+    .argument('<public>', 'the public key', publicKey)
+    .action((handle, text, options) => write(options, (client) => addSigner(client, handle, text)))
+  remote(signer, 'rotate', 'give a signer a new key, and switch the old one off', `signer rotate nadia PUBLIC ${key}`)
+    .argument('<handle>')
+    .argument('<public>', 'the new public key', publicKey)
+    .action((handle, text, options) => write(options, (client) => rotateSigner(client, handle, text)))
+  remote(signer, 'revoke <handle>', "switch a signer's key off", `signer revoke nadia ${key}`).action(
+    (handle, options) => write(options, (client) => revokeSigner(client, handle)),
+  )
+
+  const member = command(
+    program,
+    'member',
+    'add a signer to a circle, or remove one',
+    `member add auditors nadia ${key}`,
+  )
+  remote(
+    member,
+    'add <circle> <signer>',
+    'add a signer to a circle',
+    `member add auditors nadia --until 2027-01-31T17:00:00Z ${key}`,
+  )
+    .option('--until <moment>', 'when the membership ends by itself')
+    .action((circle, handle, options) =>
+      write(options, (client) => addMember(client, { circle, signer: handle, until: options.until })),
+    )
+  remote(
+    member,
+    'remove <circle> <signer>',
+    'take a signer out of a circle',
+    `member remove auditors nadia ${key}`,
+  ).action((circle, handle, options) => write(options, (client) => removeMember(client, circle, handle)))
+}

@@ -1,0 +1,136 @@
+import { type Command, InvalidArgumentError } from 'commander'
+import type { CheckOptions, Client, Signed } from '../../client/client.ts'
+import { ruleText, sourceText } from '../../client/describe.ts'
+import { nearest } from '../../layout/nearest.ts'
+import type { Explanation } from '../../records/answers.ts'
+import { KINDS, NAMED_KINDS, type NamedKind } from '../../records/kinds.ts'
+import { ACTIONS, type Action, RECORD_NAMES } from '../../records/names.ts'
+import { type RemoteOptions, remote, withClient } from '../command.ts'
+import { exitWith, say, saySigned, table, tell } from '../output.ts'
+
+type Options = RemoteOptions & CheckOptions
+
+const PAGE = 1000
+
+function oneOf<Name extends string>(names: readonly Name[]): (text: string) => Name {
+  return (text) => {
+    if (names.includes(text as Name)) return text as Name
+    const near = nearest(text, names)
+    throw new InvalidArgumentError(near ? `Did you mean ${near}?` : `It can be one of: ${names.join(', ')}.`)
+  }
+}
+
+const kindNamed = (text: string): NamedKind =>
+  NAMED_KINDS.find((kind) => KINDS[kind].path === text) ?? oneOf(NAMED_KINDS)(text)
+
+const revisionOrMoment = (text: string): string | number => (/^\d+$/.test(text) ? Number(text) : text)
+
+function show({ json }: Options, { answer }: Signed, lines: string[]): void {
+  if (json) saySigned(answer)
+  else say(...lines)
+}
+
+function verdictText(
+  granted: boolean,
+  client: Client,
+  target: string,
+  action: Action,
+  options: Options,
+  { revision }: Signed,
+): string {
+  const who = options.as ?? (client.key ? 'this key' : 'a caller with no key')
+  const what = `${action}${options.record ? ` (on ${options.record})` : ''} at ${target}`
+  return `${granted ? 'yes' : 'no'}: ${who} is ${granted ? 'granted' : 'not granted'} ${what} (ledger ${client.ledger}, revision ${revision})`
+}
+
+async function check(client: Client, target: string, action: Action, options: Options): Promise<void> {
+  const { as, at, record } = options
+  const verdict = await client.check(target, action, { as, at, record })
+  const { granted, rules } = verdict
+  const lead = granted ? 'granted by' : 'only on a condition'
+  show(options, verdict, [
+    verdictText(granted, client, target, action, options, verdict),
+    ...rules.map((rule) => `  ${lead}: ${ruleText(rule)}`),
+  ])
+  exitWith(granted)
+}
+
+function explanationLines({ rules, hints = [] }: Explanation): string[] {
+  const rows = rules
+    .toSorted((one, other) => Number(other.holds) - Number(one.holds))
+    .map(({ holds, source, why }) => [holds ? '  yes' : '  no', sourceText(source), why])
+  const lines = [...hints.map((hint) => `  ${hint}`), ...table(rows)]
+  return lines.length > 0 ? lines : ['  No rule covers that action here.']
+}
+
+async function explain(client: Client, target: string, action: Action, options: Options): Promise<void> {
+  const { as, at, record } = options
+  const explanation = await client.explain(target, action, { as, at, record })
+  const { granted } = explanation
+  show(options, explanation, [
+    verdictText(granted, client, target, action, options, explanation),
+    ...explanationLines(explanation),
+  ])
+  exitWith(granted)
+}
+
+async function actions(client: Client, target: string, options: Options): Promise<void> {
+  const found = await client.actions(target, { as: options.as, at: options.at })
+  show(options, found, found.actions)
+  if (found.actions.length === 0) tell(`No action is granted at ${target}.`)
+}
+
+async function who(client: Client, target: string, action: Action, options: Options): Promise<void> {
+  let cursor: string | undefined
+  do {
+    const page = await client.who(target, action, { at: options.at, limit: PAGE, cursor })
+    const rows = page.signers.map((signer) => [signer.handle ?? '(not registered)', signer.public]).sort()
+    const open = page.everyone && cursor === undefined ? ['Everyone, even a key never seen before. Among them:'] : []
+    show(options, page, [...open, ...table(rows)])
+    if (!page.everyone && rows.length === 0) tell(`No one is granted ${action} at ${target}.`)
+    cursor = page.cursor
+  } while (cursor !== undefined)
+}
+
+async function search(client: Client, kind: NamedKind, action: Action, options: Options): Promise<void> {
+  let cursor: string | undefined
+  do {
+    const page = await client.search(kind, action, { as: options.as, at: options.at, limit: PAGE, cursor })
+    show(options, page, page.handles)
+    if (page.handles.length === 0) tell(`${action} is granted at no ${kind}.`)
+    cursor = page.cursor
+  } while (cursor !== undefined)
+}
+
+export function addQuestionCommands(program: Command): void {
+  const question = (name: string, description: string, example: string): Command => {
+    const added = remote(program, name, description, `${name} ${example}`)
+    if (name === 'search') added.argument('<kind>', 'such as wallet', kindNamed)
+    else added.argument('<target>', "such as wallets/till or ledger; a bare handle is a wallet's")
+    if (name !== 'actions') added.argument('<action>', 'such as spend or read', oneOf(ACTIONS))
+    if (name !== 'who') added.option('--as <signer>', 'ask for this handle or public key; needs reveal')
+    if (name === 'check' || name === 'explain') {
+      added.option(
+        '--record <kind>',
+        "ask about another kind than the target's, such as wallet-proof",
+        oneOf(RECORD_NAMES),
+      )
+    }
+    return added.option('--at <when>', 'ask about this revision or moment; needs reveal', revisionOrMoment)
+  }
+  question('check', 'may this key do this? exits 0 for yes', 'till spend --key nadia.json').action(
+    (target, action, options) => withClient(options, (client) => check(client, target, action, options)),
+  )
+  question('explain', 'say why, rule by rule', 'till spend --as omar --key operator.json').action(
+    (target, action, options) => withClient(options, (client) => explain(client, target, action, options)),
+  )
+  question('who', 'list who may do an action', 'till spend --at 2026-12-18T12:00:00Z --key operator.json').action(
+    (target, action, options) => withClient(options, (client) => who(client, target, action, options)),
+  )
+  question('actions', 'list what a key may do to a record', 'till --key nadia.json').action((target, options) =>
+    withClient(options, (client) => actions(client, target, options)),
+  )
+  question('search', 'list the records on which a key may do an action', 'wallet spend --key nadia.json').action(
+    (kind, action, options) => withClient(options, (client) => search(client, kind, action, options)),
+  )
+}

@@ -1,0 +1,25 @@
+// The client that a command talks through.
+import { Client } from '../client/client.ts'
+import { Refused } from '../client/errors.ts'
+import { Failure } from '../errors.ts'
+import { native } from '../proof/native.ts'
+import type { RemoteOptions } from './command.ts'
+import { keyFrom } from './key-file.ts'
+
+export function connect(options: RemoteOptions): Promise<Client> {
+  const { url, ledger, systemKey } = options
+  return Client.connect({ url, ledger, systemKey, key: keyFrom(options), backend: native })
+}
+
+export function assertHasKey(options: RemoteOptions): void {
+  if (!keyFrom(options)) throw new Failure('This needs a key to sign with. Give --key FILE, or set COUNTERSIGN_SECRET.')
+}
+
+/** Adds the next step to a refusal for want of a right. */
+export function withAdvice(error: unknown, { key, ledger }: Client): unknown {
+  if (!(error instanceof Refused) || error.status !== 403) return error
+  const advice = key
+    ? `The key ${key.public} lacks that right in ledger ${ledger}; countersign explain shows why.`
+    : 'No key was given: add --key FILE.'
+  return new Failure(`${error.message.replace(/\.?$/, '.')} ${advice}`)
+}

@@ -1,0 +1,24 @@
+import process from 'node:process'
+import { parseKey } from '../client/keys.ts'
+import { Failure, messageOf } from '../errors.ts'
+import { readBytes } from '../layout/files.ts'
+import type { KeyPair } from '../proof/backend.ts'
+
+function keyIn(source: string, content: string | Uint8Array): KeyPair {
+  try {
+    return parseKey(content)
+  } catch (error) {
+    throw new Failure(`${source}: ${messageOf(error)}`)
+  }
+}
+
+export function readKeyFile(path: string): KeyPair {
+  return keyIn(path, readBytes(path))
+}
+
+/** The key of `--key` or of COUNTERSIGN_SECRET. With neither, the caller is anonymous. */
+export function keyFrom({ key }: { key?: string }): KeyPair | undefined {
+  if (key !== undefined) return readKeyFile(key)
+  const secret = process.env.COUNTERSIGN_SECRET
+  return secret ? keyIn('COUNTERSIGN_SECRET', secret) : undefined
+}

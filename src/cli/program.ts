@@ -1,0 +1,51 @@
+import process from 'node:process'
+import { type Command, CommanderError } from 'commander'
+import manifest from '../../package.json' with { type: 'json' }
+import { codeOf, messageOf } from '../errors.ts'
+import { addKeyCommands } from './commands/keys.ts'
+import { addPeopleCommands } from './commands/people.ts'
+import { addQuestionCommands } from './commands/questions.ts'
+import { addReadCommands } from './commands/read.ts'
+import { addServeCommand } from './commands/serve.ts'
+import { addVerifyCommand } from './commands/verify.ts'
+import { CommandWithEnvironment } from './environment.ts'
+import { EXIT, tell } from './output.ts'
+
+const FOOTER = `
+Start with:  countersign serve --sandbox
+Exit codes:  0 yes or done, 1 no, 2 could not do it
+Every flag can come from the environment, as COUNTERSIGN_DATA does for --data.`
+
+function programFor(entry: URL): Command {
+  const program = new CommandWithEnvironment(manifest.name)
+    .description(manifest.description)
+    .version(manifest.version)
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({ outputError: (text) => tell(...text.trimEnd().split('\n')) })
+    .showHelpAfterError('Add --help for the flags and an example.')
+    .addHelpText('after', FOOTER)
+  addServeCommand(program.commandsGroup('Serving:'), entry)
+  addQuestionCommands(program.commandsGroup('Asking:'))
+  addVerifyCommand(program)
+  addReadCommands(program)
+  addKeyCommands(program.commandsGroup('Keys and people:'))
+  addPeopleCommands(program)
+  return program
+}
+
+/** `entry` is the program's own file. */
+export async function run(argv: string[], entry: URL): Promise<void> {
+  // A reader such as `head` may close the pipe early.
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error) => {
+      if (codeOf(error) !== 'EPIPE') process.exitCode = EXIT.failed
+    })
+  }
+  try {
+    await programFor(entry).parseAsync(argv, { from: 'user' })
+  } catch (error) {
+    if (!(error instanceof CommanderError)) tell(`error: ${messageOf(error)}`)
+    process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.yes : EXIT.failed
+  }
+}

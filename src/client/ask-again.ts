@@ -1,0 +1,32 @@
+// Asks a receipt's question again: of the state that it was read from, and of the present.
+import { STRANGER } from '../proof/points.ts'
+import type { Receipt } from '../records/answers.ts'
+import { listOf } from '../records/names.ts'
+import type { At } from '../records/questions.ts'
+import type { Client } from './client.ts'
+import { Refused } from './errors.ts'
+
+export interface AskedAgain {
+  grantedThen: boolean
+  grantedNow: boolean
+}
+
+/** Each key is judged alone, with a proof and a token of its own. */
+async function isGranted(client: Client, receipt: Receipt, at?: At): Promise<boolean> {
+  const { target, question, signers, bearer } = receipt
+  const keys = [...new Set([...signers, ...(bearer ? [bearer] : [])])]
+  const kinds = question.record ? listOf(question.record) : [undefined]
+  const checks = listOf(question.action).flatMap((action) => kinds.map((record) => ({ target, action, record })))
+  const answers = await Promise.all((keys.length > 0 ? keys : [STRANGER]).map((as) => client.batch(checks, { as, at })))
+  return checks.every((_, index) => answers.some(({ results }) => results[index]?.granted))
+}
+
+/** The client's key needs `reveal`. `moment` is the receipt's. */
+export async function askAgain(client: Client, receipt: Receipt, moment: string): Promise<AskedAgain> {
+  if (receipt.target === 'server')
+    throw new Refused(422, 'record.invalid', "The server's own rules have no history to ask.")
+  return {
+    grantedThen: await isGranted(client, receipt, { revision: receipt.revision, moment }),
+    grantedNow: await isGranted(client, receipt),
+  }
+}

@@ -1,0 +1,56 @@
+// What a signed envelope proves, with no server at hand.
+import type { Backend } from '../proof/backend.ts'
+import { isObject } from '../proof/canonical.ts'
+import { portable } from '../proof/portable.ts'
+import { type Envelope, hashOf, type Proof, proofHolds } from '../proof/proof.ts'
+import type { Inquiry, Receipt } from '../records/answers.ts'
+
+export interface Attestation {
+  /** The hash and every proof hold, and one proof is the system key's. */
+  verified: boolean
+  /** Why it is not verified. */
+  fault?: string
+  /** The keys of its proofs, when all of them hold. */
+  signers: string[]
+  // These come from the system key's proof, so they are absent unless it is verified.
+  moment?: string
+  /** For a caller's own check of the present. */
+  receipt?: Receipt
+  /** For the answer to any other question. */
+  inquiry?: Inquiry
+}
+
+export function isEnvelope(value: unknown): value is Envelope {
+  const proofs = isObject(value) && 'data' in value && isObject(value.meta) && value.meta.proofs
+  return Array.isArray(proofs) && proofs.every(isObject)
+}
+
+function holds(backend: Backend, hash: string, proof: Proof): boolean {
+  const isWhole = typeof proof.public === 'string' && typeof proof.result === 'string'
+  return isWhole && (proof.custom === undefined || isObject(proof.custom)) && proofHolds(backend, hash, proof)
+}
+
+function faultOf(envelope: unknown, backend: Backend): string | undefined {
+  if (!isEnvelope(envelope)) return 'It is not a signed envelope, which has hash, data and meta.proofs.'
+  const { hash, data, meta } = envelope
+  if (hash !== hashOf(backend, data)) return 'Its data does not match its hash: it was changed after signing.'
+  if (meta.proofs.length === 0) return 'It has no proof.'
+  const broken = meta.proofs.find((proof) => !holds(backend, hash, proof))
+  return broken && `The proof by ${broken.public} does not hold: it is forged, or was changed after signing.`
+}
+
+/** Anyone can sign, so nothing is verified without a system key to trust. Several stand for a key and its forerunners. */
+export function verify(envelope: unknown, systemKey?: string | string[], backend: Backend = portable): Attestation {
+  const fault = faultOf(envelope, backend)
+  if (fault) return { verified: false, fault, signers: [] }
+  const { proofs } = (envelope as Envelope).meta
+  const signers = [...new Set(proofs.map((proof) => proof.public))]
+  const trusted = [systemKey ?? []].flat()
+  const own = proofs.find((proof) => trusted.includes(proof.public))
+  if (!own) {
+    const lack = trusted.length > 0 ? `not by the system key ${trusted[0]}` : 'but anyone can sign'
+    return { verified: false, fault: `It is signed by ${signers.join(' and ')}, ${lack}.`, signers }
+  }
+  const { moment, check, inquiry } = (own.custom ?? {}) as { moment?: string; check?: Receipt; inquiry?: Inquiry }
+  return { verified: true, signers, moment, receipt: check, inquiry }
+}

@@ -1,0 +1,227 @@
+// Asks a Countersign server, and accepts only answers that its system key has signed about the question asked.
+import { canonical } from '../proof/canonical.ts'
+import { type Envelope, hashOf, seal } from '../proof/proof.ts'
+import type { Answers, LedgerChange, Receipt, RecordAnswer, ShownRule } from '../records/answers.ts'
+import type { ChangeSet, ChangesAnswer, SentWrite } from '../records/changes.ts'
+import type { LinkData } from '../records/data.ts'
+import { type InnerKind, KINDS, type NamedKind, pathOf } from '../records/kinds.ts'
+import type { Action, RecordName } from '../records/names.ts'
+import type { Question, Verb, Viewpoint } from '../records/questions.ts'
+import { isEnvelope } from './attestation.ts'
+import { Connection, type ConnectionOptions } from './connection.ts'
+import { Refused, Untrusted } from './errors.ts'
+import { addressOfTarget, membersPathOf, newNonce, urlPathOf, Writes } from './writes.ts'
+
+/** What every question gives besides its own fields. */
+export interface Signed {
+  /** The envelope as the server signed it. Keep it as evidence. */
+  answer: Envelope
+  /** The state of the ledger that the answer was read from. */
+  revision: number
+}
+
+export interface Verdict extends Signed {
+  granted: boolean
+  rules: ShownRule[]
+}
+
+export type CheckOptions = Viewpoint & { record?: RecordName }
+export type Paging = Pick<Question<'who'>, 'limit' | 'cursor'>
+export type Query = Record<string, string | number | string[] | undefined>
+
+const PAGE = 1000
+/** Proxies refuse request lines past 8 KiB. */
+const QUERY_LENGTH = 6000
+
+function withQuery(path: string, query: Query): string {
+  const pairs = Object.entries(query).flatMap(([name, value]) => [value ?? []].flat().map((one) => [name, String(one)]))
+  return pairs.length === 0 ? path : `${path}?${new URLSearchParams(pairs)}`
+}
+
+/** Only a receipt states a verdict. For `as` and `at` it is read off the rules: one of them has no open condition. */
+function grantsOutright(rules: ShownRule[], target: string, record: RecordName | undefined): boolean {
+  const { kind } = addressOfTarget(target)
+  const isAboutOthers = (kind === 'ledger' || kind === 'domain') && ![kind, `${kind}-proof`].includes(record ?? kind)
+  return rules.some(({ filter, change, invoke }) => !change && !invoke && !(isAboutOthers && filter))
+}
+
+export class Client extends Connection {
+  /** Reads the server's status first. Without `systemKey`, it trusts the key that signed that: fine on a trusted network. */
+  static async connect(options: Omit<ConnectionOptions, 'systemKey'> & { systemKey?: string }): Promise<Client> {
+    const probe = new Connection({ ...options, systemKey: '' })
+    const reply = await probe.exchange('GET', '', undefined, false)
+    const signer = isEnvelope(reply.body) ? reply.body.meta.proofs[0]?.public : undefined
+    if (signer && reply.status === 200 && !reply.headers.has('x-revision')) {
+      throw new Refused(404, 'api.route-not-found', `${probe.url} has no ledger ${probe.ledger}.`)
+    }
+    const systemKey = options.systemKey ?? signer ?? ''
+    const { answer } = await new Connection({ ...options, systemKey }).trust<{ server: string }>(reply)
+    const publicUrl = answer.data.server.replace(/\/v2$/, probe.url.endsWith('/api/v2') ? '/api/v2' : '/v2')
+    return new Client({ publicUrl, ...options, systemKey })
+  }
+
+  /** The signed request of a question: where it goes, and its body. */
+  question<V extends Verb>(
+    verb: V,
+    target: string,
+    data: Question<V>,
+    nonce: string = newNonce(),
+  ): { path: string; body: Envelope } {
+    const custom = { ledger: this.systemKey, moment: new Date().toISOString(), nonce }
+    const path = `${verb === 'batch' || verb === 'search' ? '' : `${urlPathOf(target)}/`}access/!${verb}`
+    return { path, body: seal(this.backend, data, this.key ? [this.key] : [], custom) }
+  }
+
+  async #ask<V extends Verb>(verb: V, target: string, question: Question<V>): Promise<Signed & { granted?: boolean }> {
+    const nonce = newNonce()
+    const { path, body } = this.question(verb, target, question, nonce)
+    const { answer, attestation } = await this.request('POST', path, body)
+    const { as, at } = question as Viewpoint
+    const isReceipt = verb === 'check' && as === undefined && at === undefined
+    const { revision, granted, ...bound } = (attestation[isReceipt ? 'receipt' : 'inquiry'] ?? {}) as Partial<Receipt>
+    const caller = this.key ? { signers: [this.key.public], bearer: this.key.public, nonce } : { signers: [] }
+    const asked = { ledger: this.ledger, target: pathOf(addressOfTarget(target)), question, ...caller }
+    if (revision === undefined || canonical(bound) !== canonical(isReceipt ? asked : { ...asked, verb })) {
+      throw new Untrusted('The answer is signed by the system key, but is about another question.')
+    }
+    return { answer, revision, granted }
+  }
+
+  async #inquire<V extends 'explain' | 'actions' | 'search' | 'who'>(
+    verb: V,
+    target: string,
+    question: Question<V>,
+  ): Promise<Answers[V] & Signed> {
+    const { answer, revision } = await this.#ask(verb, target, question)
+    return { ...(answer.data as Answers[V]), answer, revision }
+  }
+
+  /** May this key, or the signer in `as`, do the action? `target` is such as `wallets/till`, `till` or `ledger`. */
+  async check(target: string, action: Action, options: CheckOptions = {}): Promise<Verdict> {
+    const { answer, revision, granted } = await this.#ask('check', target, { action, ...options })
+    const rules = (answer.data as Envelope<ShownRule>[]).map(({ data }) => data)
+    return { granted: granted ?? grantsOutright(rules, target, options.record), rules, answer, revision }
+  }
+
+  /** Up to 1,000 checks from one state of the ledger. A check that fails has `error`, and is not granted. */
+  async batch(
+    checks: { target: string; action: Action; record?: RecordName }[],
+    viewpoint: Viewpoint = {},
+  ): Promise<Signed & { results: (Answers['batch'][number] & { granted: boolean })[] }> {
+    const sent = checks.map((check) => ({ ...check, target: pathOf(addressOfTarget(check.target)) }))
+    const { answer, revision } = await this.#ask('batch', 'ledger', { checks: sent, ...viewpoint })
+    const results = (answer.data as Answers['batch']).map((item, at) => ({
+      ...item,
+      granted: 'rules' in item && grantsOutright(item.rules, item.target, checks[at]?.record),
+    }))
+    return { results, answer, revision }
+  }
+
+  explain(target: string, action: Action, options: CheckOptions = {}): Promise<Answers['explain'] & Signed> {
+    return this.#inquire('explain', target, { action, ...options })
+  }
+
+  actions(target: string, viewpoint: Viewpoint = {}): Promise<Answers['actions'] & Signed> {
+    return this.#inquire('actions', target, viewpoint)
+  }
+
+  search(record: NamedKind, action: Action, options: Viewpoint & Paging = {}): Promise<Answers['search'] & Signed> {
+    return this.#inquire('search', 'ledger', { action, record, ...options })
+  }
+
+  who(target: string, action: Action, options: Pick<Viewpoint, 'at'> & Paging = {}): Promise<Answers['who'] & Signed> {
+    return this.#inquire('who', target, { action, ...options })
+  }
+
+  /** The signatures cover a record's `data`. Its status, labels and owners are as the connection delivered them. */
+  async read<Data = Record<string, unknown>>(target: string): Promise<RecordAnswer<Data>> {
+    const record = (await this.get(urlPathOf(target))).answer as RecordAnswer
+    const address = addressOfTarget(target)
+    const id = address.kind === 'ledger' ? this.ledger : address.id
+    if (record.data.handle !== id && record.luid !== id) throw new Untrusted(`The answer is not the record ${target}.`)
+    return record as RecordAnswer<Data>
+  }
+
+  /** One page of a list such as `wallets`, with filters such as `{ 'meta.status': 'active', 'page.index': 1 }`. */
+  async list<Item = RecordAnswer>(path: string, query: Query = {}): Promise<Item[]> {
+    const { data } = (await this.request<Item[]>('GET', withQuery(path, query))).answer
+    if (!Array.isArray(data)) throw new Untrusted(`The answer to ${path} is not a list.`)
+    return data
+  }
+
+  /** Every item of a list, page by page. */
+  async *listAll<Item = RecordAnswer>(path: string, query: Query = {}): AsyncGenerator<Item> {
+    for (let index = 0, isFull = true; isFull; index++) {
+      const page = await this.list<Item>(path, { ...query, 'page.index': index, 'page.limit': PAGE })
+      isFull = page.length === PAGE
+      yield* page
+    }
+  }
+
+  /** The records whose `field`, such as `handle`, is one of the values, among those that the key may `query`. */
+  async *lookUp<Data = Record<string, unknown>>(
+    kind: InnerKind,
+    field: string,
+    values: string[],
+  ): AsyncGenerator<RecordAnswer<Data>> {
+    const filter = `data.${field}.$in`
+    for (let from = 0, to = 0; from < values.length; from = to) {
+      for (let length = 0; to < values.length && length < QUERY_LENGTH; to++) {
+        length += filter.length + encodeURIComponent(values[to] ?? '').length + 4
+      }
+      yield* await this.list<RecordAnswer<Data>>(KINDS[kind].path, {
+        [filter]: values.slice(from, to),
+        'page.limit': PAGE,
+      })
+    }
+  }
+
+  /** Every record of a kind that the key may `query`. Unlike `listAll`, it is as fast on the last page as on the first. */
+  async *records<Data = Record<string, unknown>>(kind: InnerKind): AsyncGenerator<RecordAnswer<Data>> {
+    let cursor: string | undefined
+    do {
+      const page = await this.search(kind, 'query', { limit: PAGE, cursor })
+      yield* this.lookUp<Data>(kind, 'handle', page.handles)
+      cursor = page.cursor
+    } while (cursor !== undefined)
+  }
+
+  /** The ledger's revision now. */
+  async revision(): Promise<number> {
+    return (await this.request('GET', '')).revision
+  }
+
+  members(circle: string): AsyncGenerator<RecordAnswer<LinkData>> {
+    return this.listAll(membersPathOf(circle))
+  }
+
+  async membership(circle: string, signer: string): Promise<RecordAnswer<LinkData>> {
+    const link = (await this.get<LinkData>(membersPathOf(circle, signer))).answer as RecordAnswer<LinkData>
+    if (link.data.circle !== circle || link.data.signer !== signer) throw new Untrusted('The answer is another link.')
+    return link
+  }
+
+  /** The ledger's changes, newest first. */
+  log(range: { from?: string | number; to?: string | number; record?: string } = {}): AsyncGenerator<LedgerChange> {
+    return this.listAll('changes', range)
+  }
+
+  /** Signs writes for `send` and `change`. */
+  writes(audience: string = this.systemKey): Writes {
+    if (!this.key) throw new Error('A write needs a key to sign it.')
+    return new Writes(this.backend, this.key, audience)
+  }
+
+  /** Makes one write. Gives the record, or nothing after a drop. */
+  async send({ method, path, body }: SentWrite): Promise<RecordAnswer | undefined> {
+    const reply = await this.exchange(method, path, body)
+    return reply.status === 204 ? undefined : ((await this.trust(reply, 'record')).answer as RecordAnswer)
+  }
+
+  /** Makes several writes as one revision, or with `dryRun` says who would gain and lose what. */
+  async change(set: ChangeSet): Promise<ChangesAnswer> {
+    const { data } = (await this.request<ChangesAnswer>('POST', 'changes', set)).answer
+    if (data.request !== hashOf(this.backend, set)) throw new Untrusted('The answer is about other writes.')
+    return data
+  }
+}

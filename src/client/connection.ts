@@ -1,0 +1,146 @@
+// One request and its answer: the token that is bound to it, and the check that the system key signed the reply.
+import type { Backend, KeyPair } from '../proof/backend.ts'
+import { isObject } from '../proof/canonical.ts'
+import { portable } from '../proof/portable.ts'
+import type { Envelope } from '../proof/proof.ts'
+import { bindingOf, signToken } from '../proof/token.ts'
+import type { PublishedKey } from '../records/answers.ts'
+import { type Attestation, isEnvelope, verify } from './attestation.ts'
+import { Refused, Unreachable, Untrusted } from './errors.ts'
+
+export interface ConnectionOptions {
+  /** Such as `http://127.0.0.1:3000/v2`. */
+  url: string
+  /** `main` by default. */
+  ledger?: string
+  /** Without one, the caller is anonymous. */
+  key?: KeyPair
+  /** The public key that every answer must be signed by. */
+  systemKey: string
+  /** The server's `--public-url`, when that is not `url`. `Client.connect` finds it out. */
+  publicUrl?: string
+  /** In milliseconds, for all but change sets. 30 seconds by default. */
+  timeout?: number
+  backend?: Backend
+  fetch?: (url: string, init: RequestInit) => Promise<Response>
+}
+
+export interface Reply {
+  status: number
+  headers: Headers
+  /** Undefined unless it is JSON. */
+  body: unknown
+}
+
+export interface Verified<Data = unknown> {
+  answer: Envelope<Data>
+  attestation: Attestation
+  /** From a header, which is not signed. */
+  revision: number
+}
+
+type Expected = 'answer' | 'record'
+
+const TOKEN_SECONDS = 300
+const CHANGES_TIMEOUT = 600_000
+
+export const baseOf = (url: string): string => url.replace(/(\/v2)?\/*$/, '/v2')
+
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+export function refusalIn({ status, headers, body }: Reply): Refused | undefined {
+  if (status < 400 || !isEnvelope(body) || !isObject(body.data)) return undefined
+  const { reason, detail, custom } = body.data
+  const cause = /error_description="(.*)"/.exec(headers.get('www-authenticate') ?? '')?.[1]
+  return new Refused(status, String(reason), cause ? `${detail} ${cause}` : String(detail), custom as Refused['custom'])
+}
+
+export class Connection {
+  readonly url: string
+  readonly ledger: string
+  readonly key: KeyPair | undefined
+  readonly systemKey: string
+  readonly backend: Backend
+  readonly #options: ConnectionOptions
+
+  constructor(options: ConnectionOptions) {
+    this.url = baseOf(options.url)
+    this.ledger = options.ledger ?? 'main'
+    this.key = options.key
+    this.systemKey = options.systemKey
+    this.backend = options.backend ?? portable
+    this.#options = options
+  }
+
+  /** A bearer token for this ledger alone. With `hsh`, for one request alone. */
+  token(seconds: number = TOKEN_SECONDS, hsh?: string): string {
+    const { key } = this
+    if (!key) throw new Error('A token needs a key to sign it.')
+    const iat = Math.floor(Date.now() / 1000)
+    const claims = { iss: key.public, sub: key.public, aud: this.systemKey, iat, exp: iat + seconds, hsh }
+    return signToken(this.backend, key, claims)
+  }
+
+  /** Sends the request, and verifies nothing. `path` follows `/v2/`. */
+  async exchange(method: string, path: string, body?: unknown, withToken = true): Promise<Reply> {
+    const { publicUrl = this.url, timeout = 30_000, fetch: send = fetch } = this.#options
+    const headers: Record<string, string> = { 'x-ledger': this.ledger }
+    if (this.key && withToken) {
+      const url = new URL(`${baseOf(publicUrl)}/${path}`).href
+      const hsh = bindingOf(this.backend, { method, url, headers, body })
+      headers.authorization = `Bearer ${this.token(TOKEN_SECONDS, hsh)}`
+    }
+    if (body !== undefined) headers['content-type'] = 'application/json'
+    try {
+      const signal = AbortSignal.timeout(path === 'changes' ? CHANGES_TIMEOUT : timeout)
+      const init: RequestInit = { method, headers, body: JSON.stringify(body), redirect: 'error', signal }
+      const response = await send(`${this.url}/${path}`, init)
+      return { status: response.status, headers: response.headers, body: parsed(await response.text()) }
+    } catch (cause) {
+      const how =
+        cause instanceof Error && cause.name === 'TimeoutError' ? 'did not answer in time' : 'cannot be reached'
+      throw new Unreachable(`${this.url} ${how}. Check the address, and that the server is running.`, { cause })
+    }
+  }
+
+  /** The system key, and then those that it says the ledger had before it. */
+  async systemKeys(): Promise<string[]> {
+    const { keys } = (await this.request<{ keys: PublishedKey[] }>('GET', 'system-keys')).answer.data
+    return [this.systemKey, ...keys.filter(({ signer }) => signer === 'system').map((one) => one.public)]
+  }
+
+  // A record keeps the proof that it got when it was written, perhaps by a key that has been rotated since. Such a
+  // key may have leaked, so it counts for nothing else.
+  async #keysFor(envelope: Envelope, expected: Expected): Promise<string[]> {
+    const isCurrent = envelope.meta.proofs.some((proof) => proof.public === this.systemKey)
+    return !isCurrent && expected === 'record' && 'luid' in envelope ? this.systemKeys() : [this.systemKey]
+  }
+
+  /** Throws unless the reply is a success that the system key has signed. */
+  async trust<Data>(reply: Reply, expected: Expected = 'answer'): Promise<Verified<Data>> {
+    const { status, headers, body } = reply
+    if (!isEnvelope(body)) throw new Untrusted(`${this.url} answered ${status}, and not as Countersign does.`)
+    const attestation = verify(body, await this.#keysFor(body, expected), this.backend)
+    const refusal = refusalIn(reply)
+    if (!attestation.verified) {
+      throw new Untrusted(`The answer${refusal ? ` "${refusal.message}"` : ''} cannot be trusted. ${attestation.fault}`)
+    }
+    if (refusal) throw refusal
+    return { answer: body as Envelope<Data>, attestation, revision: Number(headers.get('x-revision')) }
+  }
+
+  async request<Data>(method: string, path: string, body?: unknown): Promise<Verified<Data>> {
+    return this.trust(await this.exchange(method, path, body))
+  }
+
+  /** As `request`, for a path that may be a record's. */
+  async get<Data>(path: string): Promise<Verified<Data>> {
+    return this.trust(await this.exchange('GET', path), 'record')
+  }
+}

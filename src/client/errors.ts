@@ -1,0 +1,24 @@
+/** The server refused the request. `reason` is stable, such as `auth.forbidden`. */
+export class Refused extends Error {
+  override readonly name: string = 'Refused'
+  readonly status: number
+  readonly reason: string
+  readonly custom: Record<string, unknown> | undefined
+
+  constructor(status: number, reason: string, detail: string, custom?: Record<string, unknown>) {
+    super(detail)
+    this.status = status
+    this.reason = reason
+    this.custom = custom
+  }
+}
+
+/** An answer came, but is not signed by the system key or is about another question. Treat it as a denial. */
+export class Untrusted extends Error {
+  override readonly name: string = 'Untrusted'
+}
+
+/** No answer came. A write may have been made all the same. */
+export class Unreachable extends Error {
+  override readonly name: string = 'Unreachable'
+}

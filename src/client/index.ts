@@ -1,0 +1,13 @@
+// What the package exports. It runs on Bun, Deno, Node and in browsers.
+export type { Backend, KeyPair } from '../proof/backend.ts'
+export { generateKeyPair } from '../proof/portable.ts'
+export type { Envelope, Proof } from '../proof/proof.ts'
+export type { Explanation, Inquiry, LedgerChange, Receipt, RecordAnswer, ShownRule } from '../records/answers.ts'
+export { type ChangeSet, type ChangesAnswer, DRY_RUN, type SentWrite } from '../records/changes.ts'
+export type { Action, RecordName } from '../records/names.ts'
+export { type Attestation, verify } from './attestation.ts'
+export { type CheckOptions, Client, type Signed, type Verdict } from './client.ts'
+export type { ConnectionOptions } from './connection.ts'
+export { Refused, Unreachable, Untrusted } from './errors.ts'
+export { parseKey } from './keys.ts'
+export type { Writes } from './writes.ts'

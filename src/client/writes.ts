@@ -1,0 +1,82 @@
+// Signed writes, to send alone or several in a change set.
+import type { Backend, KeyPair } from '../proof/backend.ts'
+import { type Custom, type Envelope, prove, seal } from '../proof/proof.ts'
+import type { RecordAnswer } from '../records/answers.ts'
+import type { SentWrite } from '../records/changes.ts'
+import type { LinkData } from '../records/data.ts'
+import { type Address, addressOf, KINDS, type NamedKind, pathOf } from '../records/kinds.ts'
+
+/** The version that a write follows. */
+export type Current = Pick<RecordAnswer, 'hash' | 'luid'>
+
+/** A target is `ledger`, a path such as `wallets/till`, or a wallet's bare handle. */
+export function addressOfTarget(target: string): Address {
+  return addressOf(target) ?? { kind: 'wallet', id: target }
+}
+
+export function urlPathOf(target: string): string {
+  const address = addressOfTarget(target)
+  return pathOf(address.kind === 'ledger' ? address : { ...address, id: encodeURIComponent(address.id) })
+}
+
+export function membersPathOf(circle: string, signer?: string): string {
+  return `${urlPathOf(`circles/${circle}`)}/signers${signer === undefined ? '' : `/${encodeURIComponent(signer)}`}`
+}
+
+/** `getRandomValues`, unlike `randomUUID`, exists on pages served over plain http. */
+export function newNonce(): string {
+  return Array.from(crypto.getRandomValues(new Uint8Array(12)), (byte) => byte.toString(16).padStart(2, '0')).join('')
+}
+
+export class Writes {
+  readonly #backend: Backend
+  readonly #key: KeyPair
+  readonly #audience: string
+
+  /** `audience` is what the proofs are good for: a system key, the handle of a ledger yet to exist, or `DRY_RUN`. */
+  constructor(backend: Backend, key: KeyPair, audience: string) {
+    this.#backend = backend
+    this.#key = key
+    this.#audience = audience
+  }
+
+  // A proof counts once, so two equal writes in one millisecond need the nonce.
+  #custom(custom?: Custom): Custom {
+    return { ...custom, ledger: this.#audience, moment: new Date().toISOString(), nonce: newNonce() }
+  }
+
+  #signed(data: object, custom?: Custom): Envelope {
+    return seal(this.#backend, data, [this.#key], this.#custom(custom))
+  }
+
+  /** `custom` may name a `domain` and `labels`. */
+  create(kind: NamedKind, data: object, custom?: Custom): SentWrite {
+    return { method: 'POST', path: kind === 'ledger' ? 'ledgers' : KINDS[kind].path, body: this.#signed(data, custom) }
+  }
+
+  update(target: string, current: Pick<Current, 'hash'>, data: object): SentWrite {
+    return { method: 'PUT', path: urlPathOf(target), body: this.#signed({ ...data, parent: current.hash }) }
+  }
+
+  /** `custom` may set a `status` and edit `labels`. */
+  prove(target: string, current: Pick<Current, 'hash'>, custom: Custom): SentWrite {
+    const body = prove(this.#backend, current.hash, this.#key, this.#custom(custom))
+    return { method: 'POST', path: `${urlPathOf(target)}/proofs`, body }
+  }
+
+  #dropAt(path: string, { hash, luid }: Current): SentWrite {
+    return { method: 'POST', path: `${path}/drop`, body: { luid, ...this.#signed({ parent: hash }) } }
+  }
+
+  drop(target: string, current: Current): SentWrite {
+    return this.#dropAt(urlPathOf(target), current)
+  }
+
+  link(data: LinkData): SentWrite {
+    return { method: 'POST', path: membersPathOf(data.circle), body: this.#signed(data) }
+  }
+
+  unlink(link: Current & { data: LinkData }): SentWrite {
+    return this.#dropAt(membersPathOf(link.data.circle, link.data.signer), link)
+  }
+}

@@ -1,0 +1,87 @@
+// `--decision-log`: one JSON line for each decision. A fault of the log never stops an answer.
+import { Buffer } from 'node:buffer'
+import { closeSync, constants, openSync, writeSync } from 'node:fs'
+import { Failure, messageOf } from '../errors.ts'
+import type { Incoming, Outgoing } from '../http/respond.ts'
+import type { Route } from '../http/route.ts'
+import { routePathOf } from '../http/urls.ts'
+import { printableJson } from '../printable.ts'
+import { formatMoment } from '../records/moments.ts'
+
+const { O_APPEND, O_CREAT, O_NONBLOCK = 0, O_WRONLY } = constants
+
+// A pipe whose reader has stalled must lose lines, and not hold the server up.
+const open = (path: string): number => openSync(path, O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK, 0o600)
+
+function entriesOf(route: Route, { method, url }: Incoming, outgoing: Outgoing): object[] {
+  const { decided, ledger, revision, status, refusal } = outgoing
+  const notes = decided?.notes ?? []
+  const isRefusedWrite = route.writes === true && refusal !== undefined
+  if (notes.length === 0 && !isRefusedWrite) return []
+  const common = {
+    moment: formatMoment(Date.now()),
+    ledger,
+    request: `${method} ${routePathOf(url).slice(0, 1000)}`,
+    bearer: decided?.bearer,
+    status,
+    reason: refusal,
+  }
+  if (notes.length === 0) return [{ ...common, signers: decided?.signers ?? [], granted: false, rules: [], revision }]
+  // A guard can forbid a write that a rule grants.
+  return notes.map((note) => ({ ...common, ...note, granted: note.granted && status !== 403 }))
+}
+
+export class DecisionLog {
+  readonly #path: string
+  readonly #report: (message: string) => void
+  #descriptor: number
+  #lost = 0
+  #endsMidLine = false
+
+  constructor(path: string, report: (message: string) => void) {
+    this.#path = path
+    this.#report = report
+    try {
+      this.#descriptor = open(path)
+    } catch (error) {
+      throw new Failure(`Cannot open the decision log: ${messageOf(error)}. Give --decision-log a path to write to.`)
+    }
+  }
+
+  record(route: Route, incoming: Incoming, outgoing: Outgoing): void {
+    const entries = entriesOf(route, incoming, outgoing)
+    if (entries.length === 0) return
+    try {
+      this.#append(entries.map((entry) => `${printableJson(entry)}\n`).join(''))
+      if (this.#lost > 0) this.#report(`The decision log is written again. It lacks up to ${this.#lost} decisions.`)
+      this.#lost = 0
+    } catch (error) {
+      if (this.#lost === 0) this.#report(`Cannot write the decision log: ${messageOf(error)}. Checks go on without it.`)
+      this.#lost += entries.length
+    }
+  }
+
+  #append(lines: string): void {
+    let bytes = Buffer.from(this.#endsMidLine ? `\n${lines}` : lines)
+    while (bytes.length > 0) {
+      const written = writeSync(this.#descriptor, bytes)
+      this.#endsMidLine = bytes[written - 1] !== 0x0a
+      bytes = bytes.subarray(written)
+    }
+  }
+
+  /** For log rotation. If the path cannot be opened, lines go on into the old file. */
+  reopen(): void {
+    try {
+      const next = open(this.#path)
+      closeSync(this.#descriptor)
+      this.#descriptor = next
+    } catch (error) {
+      this.#report(`Cannot reopen the decision log: ${messageOf(error)}.`)
+    }
+  }
+
+  close(): void {
+    closeSync(this.#descriptor)
+  }
+}

@@ -1,0 +1,42 @@
+// The data folder: the names in it, and the lock that keeps a second server out.
+import { join } from 'node:path'
+import { codeOf, Failure, messageOf } from '../errors.ts'
+import { resultCodeOf, Sqlite } from '../store/sqlite.ts'
+
+export const STORE_FILE = 'countersign.db'
+export const OPERATOR_FILE = 'operator.json'
+export const DEMO_KEYS_FOLDER = 'keys'
+const LOCK_FILE = 'countersign.lock'
+
+export const DEFAULT_FOLDERS = { closed: './countersign-data', sandbox: './countersign-sandbox' }
+
+const SQLITE_BUSY = 5
+
+const CAUSES: Record<string, string> = {
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+  EROFS: 'the file system is read-only',
+  ENOSPC: 'the disk is full',
+  ENOTDIR: 'part of that path is a file',
+  EEXIST: 'part of that path is a file',
+  ENOENT: 'no folder can be made there',
+}
+
+export function unwritable(folder: string, error: unknown): Failure {
+  const cause = CAUSES[codeOf(error) ?? ''] ?? messageOf(error)
+  return new Failure(`Cannot write to ${folder}: ${cause}. Give --data a folder that this user can write to.`)
+}
+
+/** Gives the function that unlocks. The lock is the system's own, so a killed server leaves none behind. */
+export function lockFolder(folder: string): () => void {
+  let lock: Sqlite | undefined
+  try {
+    lock = new Sqlite(join(folder, LOCK_FILE))
+    lock.exec('PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE')
+    return () => lock?.close()
+  } catch (error) {
+    lock?.close()
+    if (resultCodeOf(error) !== SQLITE_BUSY) throw unwritable(folder, error)
+    throw new Failure(`Another Countersign is serving ${folder}. Stop it, or give this one its own --data.`)
+  }
+}

@@ -1,0 +1,74 @@
+// Hands writes to a thread of their own, so that no check waits for a disk.
+import { Worker } from 'node:worker_threads'
+import type { Incoming, Outgoing, Site } from '../http/respond.ts'
+import type { Route } from '../http/route.ts'
+import { ROUTES } from '../http/routes.ts'
+
+export type WriterSetup = Omit<Site, 'store'> & { folder: string }
+
+export interface WriteJob extends Pick<Incoming, 'method' | 'url' | 'bytes'> {
+  id: number
+  route: number
+  headers: [string, string][]
+}
+
+export type ToWriter = WriteJob | { abandon: number } | { stop: true }
+export type FromWriter = { id: number; outgoing: Outgoing }
+
+export class Writer {
+  readonly #entry: URL
+  readonly #setup: WriterSetup
+  readonly #waiting = new Map<number, PromiseWithResolvers<Outgoing>>()
+  #worker: Worker | undefined
+  #jobs = 0
+
+  /** `entry` is the program itself, which serves writes when it finds that it is not on the main thread. */
+  constructor(entry: URL, setup: WriterSetup) {
+    this.#entry = entry
+    this.#setup = setup
+  }
+
+  /** The thread starts with the first write, and again after a crash. */
+  #started(): Worker {
+    if (this.#worker) return this.#worker
+    const worker = new Worker(this.#entry, { workerData: this.#setup })
+    const lose = (error: unknown): void => {
+      if (this.#worker !== worker) return
+      this.#worker = undefined
+      for (const { reject } of this.#waiting.values()) reject(error)
+      this.#waiting.clear()
+    }
+    worker.on('message', ({ id, outgoing }: FromWriter) => {
+      this.#waiting.get(id)?.resolve(outgoing)
+      this.#waiting.delete(id)
+    })
+    worker.on('error', lose)
+    worker.on('exit', (code) => lose(new Error(`The writing thread ended with code ${code}`)))
+    this.#worker = worker
+    return worker
+  }
+
+  #send(message: ToWriter): void {
+    this.#worker?.postMessage(message)
+  }
+
+  async write(route: Route, { method, url, headers, bytes }: Incoming, signal: AbortSignal): Promise<Outgoing> {
+    const id = ++this.#jobs
+    const answer = Promise.withResolvers<Outgoing>()
+    this.#started()
+    this.#waiting.set(id, answer)
+    this.#send({ id, route: ROUTES.indexOf(route), method, url, headers: [...headers], bytes })
+    if (route.bulk) signal.addEventListener('abort', () => this.#send({ abandon: id }))
+    return answer.promise
+  }
+
+  /** Resolves when the writes under way are made and the thread has closed the store. */
+  async stop(): Promise<void> {
+    await Promise.allSettled([...this.#waiting.values()].map(({ promise }) => promise))
+    const worker = this.#worker
+    if (!worker) return
+    const ended = new Promise((resolve) => worker.once('exit', resolve))
+    this.#send({ stop: true })
+    await ended
+  }
+}
