@@ -58,7 +58,7 @@ async function firstDisagreement(client, testCase, tally) {
 /** The first disagreement, if there is one. The clock is the case's own, so that links end without any waiting. */
 export async function play(testCase, tally = new Tally()) {
   setSystemTime(START)
-  const server = startServer({ serverRules: testCase.serverRules })
+  const server = startServer({ mode: 'closed', serverRules: testCase.serverRules })
   const client = connect(server)
   try {
     return await firstDisagreement(client, testCase, tally)

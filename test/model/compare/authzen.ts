@@ -1,6 +1,6 @@
 // The AuthZEN routes, whose subjects are judged as with `as`.
 import { may, subjectOf } from '../reference/decide.ts'
-import { find } from '../reference/ledger.ts'
+import { find, signerOf } from '../reference/ledger.ts'
 import { ACTIONS, keyOf, mayReveal, standIn } from '../reference/questions.ts'
 import { expectedSearch, expectedSigners } from './questions.ts'
 
@@ -66,7 +66,7 @@ const searchActions = route(
 )
 
 const searchResources = route(
-  searchBy((step) => ({ ...bodyOf(step), resource: { type: step.kind } })),
+  searchBy((step) => bodyOf({ ...step, target: { kind: step.kind } })),
   (view, step) => {
     const key = keyOf(view.ledger, step.as)
     return key ? expectedSearch(view, standIn(key), step) : { expected: [] }
@@ -79,7 +79,11 @@ const searchSubjects = route(
     const record = find(view.ledger, target.kind, target.handle)
     if (!record) return { expected: [] }
     const { signers, decisions } = expectedSigners(view, record, action, actual)
-    return { expected: signers.map((signer) => signer.handle ?? signer.public), decisions }
+    // A replaced key goes by its key: as a subject, its signer's handle stands for the new one.
+    return {
+      expected: signers.map((signer) => signerOf(view.ledger, signer.public)?.handle ?? signer.public),
+      decisions,
+    }
   },
 )
 

@@ -23,7 +23,7 @@ export function anyCaller(random) {
   )
 }
 
-export const anyKind = (random) =>
+const anyKind = (random) =>
   random.pick('wallet wallet wallet wallet wallet signer circle circle policy domain domain symbol ledger'.split(' '))
 
 /** Mostly a record that exists. */

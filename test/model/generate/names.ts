@@ -17,7 +17,6 @@ export const HANDLES = {
   schema: ['plain', 'fancy', 'plain@coast'],
 }
 
-export const KINDS = Object.keys(HANDLES)
 export const STATUSES = ['created', 'active', 'inactive', 'frozen']
 export const LABELS = ['red', 'blue']
 export const TIERS = ['gold', 'tin']

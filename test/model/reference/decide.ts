@@ -18,7 +18,7 @@ function maySpendFromNewRoutes(view, caller, subject, written) {
 /** 'grants', 'fails', or 'open' when it depends on something that the question does not say. */
 function judge(view, entry, { caller, keys, action, subject, written }) {
   const { rule, policyFilter, source } = entry
-  const creating = action === 'create' && !subject.kind.endsWith('-proof')
+  const creating = action === 'create' && !subject.kind.endsWith('-proof') && subject.kind !== 'circle-signer'
   const owners = creating ? [] : (subject.record?.owners ?? [])
   if (!callerMatches({ ...view, owners, byServer: source.record === 'server' }, rule, keys, caller.token))
     return 'fails'
@@ -43,13 +43,14 @@ function hasAccess(view, caller, action, subject) {
 }
 
 export const isAdmitted = (view, caller, action) => hasAccess(view, caller, action, { kind: 'server' })
-export const passesGate = (view, caller, action) =>
-  hasAccess(view, caller, action, subjectOf(ledgerRecord(view.ledger)))
 
-export function mayEnter(view, caller, action, kind) {
-  const gated = !['server', 'ledger', 'ledger-proof'].includes(kind)
-  return isAdmitted(view, caller, action) && (!gated || passesGate(view, caller, action))
+export function passesGate(view, caller, action, kind) {
+  if (['server', 'ledger', 'ledger-proof'].includes(kind)) return true
+  return hasAccess(view, caller, action, subjectOf(ledgerRecord(view.ledger)))
 }
+
+export const mayEnter = (view, caller, action, kind) =>
+  isAdmitted(view, caller, action) && passesGate(view, caller, action, kind)
 
 /** Every covering rule with its verdict, the gate aside. `written` is the new record or proof of a write. */
 export function verdicts(view, caller, action, subject, written = undefined) {

@@ -1,5 +1,5 @@
 // The answers to questions, each found by trying everything. A target is `{kind, handle}`.
-import { may, mayEnter, passesGate, subjectOf, verdicts } from './decide.ts'
+import { isAdmitted, may, passesGate, subjectOf, verdicts } from './decide.ts'
 import { covering } from './in-force.ts'
 import { all, find, ledgerRecord, signerOf } from './ledger.ts'
 import { oneOrMore, spelledOut } from './matchers.ts'
@@ -44,13 +44,14 @@ const isFirstAtPlace = (entry, index, entries) => entries.findIndex((other) => b
 function judgements(view, caller, target, question) {
   const record = find(view.ledger, target.kind, target.handle)
   const actions = oneOrMore(question.action)
-  if (!record && actions.some((action) => mayEnter(view, caller, action, target.kind))) return undefined
+  if (!record && actions.some((action) => passesGate(view, caller, action, target.kind))) return undefined
   return actions.flatMap((action) =>
     oneOrMore(question.record ?? target.kind).map((kind) => {
       const subject = record && subjectAsked(record, kind)
       const entries = subject ? verdicts(view, caller, action, subject).map((entry) => ({ ...entry, kind })) : []
-      const entered = mayEnter(view, caller, action, target.kind === 'ledger' ? kind : target.kind)
-      return { entries, entered, granted: entered && entries.some(({ verdict }) => verdict === 'grants') }
+      const gate = passesGate(view, caller, action, target.kind === 'ledger' ? kind : target.kind)
+      const entered = gate && isAdmitted(view, caller, action)
+      return { entries, gate, entered, granted: entered && entries.some(({ verdict }) => verdict === 'grants') }
     }),
   )
 }
@@ -72,16 +73,16 @@ export function check(view, caller, target, question) {
 
 /** For one action and one kind. */
 export function explain(view, caller, target, question) {
-  const [judged] = judgements(view, caller, target, question) ?? []
-  if (!judged) return undefined
+  if (!find(view.ledger, target.kind, target.handle)) return undefined
+  const [judged] = judgements(view, caller, target, question)
   const rules = judged.entries.map(({ source, verdict }) => ({ source, holds: verdict === 'grants' }))
-  return { granted: judged.granted, gate: passesGate(view, caller, question.action), rules }
+  return { granted: judged.granted, gate: judged.gate, rules }
 }
 
 export function actions(view, caller, target) {
   const record = find(view.ledger, target.kind, target.handle)
   if (record) return ACTIONS.filter((action) => may(view, caller, action, subjectOf(record)))
-  return ACTIONS.some((action) => mayEnter(view, caller, action, target.kind)) ? undefined : []
+  return ACTIONS.some((action) => passesGate(view, caller, action, target.kind)) ? undefined : []
 }
 
 export const permitted = (view, caller, action, kind) =>
@@ -101,7 +102,9 @@ export function who(view, record, action, keys) {
   const signers = keys
     .filter(allowed)
     .sort()
-    .map((key) => ({ public: key, handle: signerOf(ledger, key)?.handle }))
-  const optional = signers.filter((signer) => everyone && !signer.handle && !known.includes(signer.public))
+    .map((key) => ({ public: key, handle: ledger.holders[key] }))
+  const optional = signers.filter(
+    (signer) => everyone && !signerOf(ledger, signer.public) && !known.includes(signer.public),
+  )
   return { everyone, signers, optional }
 }

@@ -25,7 +25,8 @@ function create(view, next, step) {
   const { caller, data, target, labels = [] } = step
   const domain = domainNamed(ledger, step)
   const owners = [...new Set([...caller.proofs, ...tokenSigner(ledger, caller)])]
-  const fresh = { ...newRecord(target.kind, data, owners, now, domain), labels }
+  const fresh = newRecord(target.kind, data, owners, now, domain)
+  fresh.labels = owners.flatMap((key) => (caller.proofs.includes(key) || caller.proofs.length === 0 ? labels : []))
   if (!may(view, caller, 'create', { kind: target.kind, fresh, domain }, fresh)) return [FORBIDDEN]
 
   const refusals = objections(view, caller, fresh, undefined)
