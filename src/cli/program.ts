@@ -2,11 +2,14 @@ import process from 'node:process'
 import { type Command, CommanderError } from 'commander'
 import manifest from '../../package.json' with { type: 'json' }
 import { codeOf, messageOf } from '../errors.ts'
+import { addApplyCommands } from './commands/apply.ts'
 import { addKeyCommands } from './commands/keys.ts'
+import { addLayoutCommands } from './commands/layout.ts'
 import { addPeopleCommands } from './commands/people.ts'
 import { addQuestionCommands } from './commands/questions.ts'
 import { addReadCommands } from './commands/read.ts'
 import { addServeCommand } from './commands/serve.ts'
+import { addStoreCommands } from './commands/store.ts'
 import { addVerifyCommand } from './commands/verify.ts'
 import { CommandWithEnvironment } from './environment.ts'
 import { EXIT, tell } from './output.ts'
@@ -31,6 +34,9 @@ function programFor(entry: URL): Command {
   addReadCommands(program)
   addKeyCommands(program.commandsGroup('Keys and people:'))
   addPeopleCommands(program)
+  addApplyCommands(program.commandsGroup('Access as code:'))
+  addLayoutCommands(program)
+  addStoreCommands(program.commandsGroup('Working on a store:'))
   return program
 }
 

@@ -1,0 +1,3 @@
+import type { Command } from 'commander'
+
+export function addLayoutCommands(_program: Command): void {}
