@@ -11,6 +11,8 @@ export interface AppOptions {
   /** Answers the routes that write. Without it they are answered on this thread. */
   write?: (route: Route, incoming: Incoming, request: Request) => Promise<Outgoing>
   onAnswer?: (route: Route, incoming: Incoming, outgoing: Outgoing) => void
+  /** Paths outside the API, each with its own handler for every method. */
+  pages?: Record<string, Handler>
 }
 
 export type Handler = (request: Request) => Response | Promise<Response>
@@ -49,7 +51,7 @@ function preflight(request: Request): Response {
   return new Response(null, { status: 204, headers })
 }
 
-export function createApp(site: Site, { write, onAnswer }: AppOptions = {}): Handler {
+export function createApp(site: Site, { write, onAnswer, pages = {} }: AppOptions = {}): Handler {
   function notFound(request: Request): Response {
     if (request.method === 'OPTIONS') return preflight(request)
     const { method, url, headers } = request
@@ -92,6 +94,7 @@ export function createApp(site: Site, { write, onAnswer }: AppOptions = {}): Han
       return route ? serve(route, request) : notFound(request)
     })
   }
+  for (const [path, handler] of Object.entries(pages)) add('ALL', [path], handler)
   add('ALL', ['*'], notFound)
   return (request) => app.fetch(request)
 }

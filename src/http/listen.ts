@@ -14,12 +14,17 @@ export interface Listener {
   port: number
   /** Lets a request take as long as its answer needs. */
   bePatientWith(request: Request): void
+  /** The address of the connection's other end. */
+  peerOf(request: Request): string
   /** Takes no new requests, and resolves when those under way are answered. */
   stop(): Promise<void>
 }
 
 declare const Deno: {
-  serve(options: object, handler: Handler): { addr: { port: number }; shutdown(): Promise<void> }
+  serve(
+    options: object,
+    handler: (request: Request, connection: { remoteAddr: { hostname: string } }) => ReturnType<Handler>,
+  ): { addr: { port: number }; shutdown(): Promise<void> }
 }
 
 function listenOnBun({ host, port }: Endpoint, handler: Handler): Listener {
@@ -35,13 +40,23 @@ function listenOnBun({ host, port }: Endpoint, handler: Handler): Listener {
   return {
     port: server.port ?? port,
     bePatientWith: (request) => server.timeout(request, 0),
+    peerOf: (request) => server.requestIP(request)?.address ?? '',
     stop: () => server.stop(),
   }
 }
 
 function listenOnDeno({ host, port }: Endpoint, handler: Handler): Listener {
-  const server = Deno.serve({ hostname: host, port, onListen: () => undefined }, handler)
-  return { port: server.addr.port, bePatientWith: () => undefined, stop: () => server.shutdown() }
+  const peers = new WeakMap<Request, string>()
+  const server = Deno.serve({ hostname: host, port, onListen: () => undefined }, (request, { remoteAddr }) => {
+    peers.set(request, remoteAddr.hostname)
+    return handler(request)
+  })
+  return {
+    port: server.addr.port,
+    bePatientWith: () => undefined,
+    peerOf: (request) => peers.get(request) ?? '',
+    stop: () => server.shutdown(),
+  }
 }
 
 export function listen(endpoint: Endpoint, handler: Handler): Listener {

@@ -62,9 +62,17 @@ export async function serve(settings: Settings): Promise<Running> {
   const serverRules = ownRules ?? defaultServerRules(mode, store.setting('operator') ?? '')
   const shared = { serverRules, publicUrl, logsDecisions: decisions !== undefined }
   const writer = held.adopt(new Writer(settings.entry, { ...shared, folder }), (started) => started.stop())
+  let consoleHandler: ((request: Request, peer: string) => Promise<Response>) | undefined
+  const showConsole = async (request: Request): Promise<Response> => {
+    const peer = listener.peerOf(request)
+    const { consolePages } = await import('../console/serve.ts')
+    consoleHandler ??= consolePages({ folder, mode })
+    return consoleHandler(request, peer)
+  }
   const app = createApp(
     { ...shared, store },
     {
+      pages: { '/console': showConsole, '/console/*': showConsole },
       write(route, incoming, request) {
         listener.bePatientWith(request)
         return writer.write(route, incoming, request.signal)
