@@ -2,6 +2,7 @@
 import { Client } from '../client/client.ts'
 import { Refused } from '../client/errors.ts'
 import { Failure } from '../errors.ts'
+import type { KeyPair } from '../proof/backend.ts'
 import { native } from '../proof/native.ts'
 import type { RemoteOptions } from './command.ts'
 import { keyFrom } from './key-file.ts'
@@ -11,12 +12,14 @@ export function connect(options: RemoteOptions): Promise<Client> {
   return Client.connect({ url, ledger, systemKey, key: keyFrom(options), backend: native })
 }
 
-export function assertHasKey(options: RemoteOptions): void {
-  if (!keyFrom(options)) throw new Failure('This needs a key to sign with. Give --key FILE, or set COUNTERSIGN_SECRET.')
+export function neededKey(options: RemoteOptions): KeyPair {
+  const key = keyFrom(options)
+  if (!key) throw new Failure('This needs a key to sign with. Give --key FILE, or set COUNTERSIGN_SECRET.')
+  return key
 }
 
 /** Adds the next step to a refusal for want of a right. */
-export function withAdvice(error: unknown, { key, ledger }: Client): unknown {
+export function withAdvice(error: unknown, { key, ledger }: Pick<Client, 'key' | 'ledger'>): unknown {
   if (!(error instanceof Refused) || error.status !== 403) return error
   const advice = key
     ? `The key ${key.public} lacks that right in ledger ${ledger}; countersign explain shows why.`

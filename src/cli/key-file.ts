@@ -16,9 +16,12 @@ export function readKeyFile(path: string): KeyPair {
   return keyIn(path, readBytes(path))
 }
 
+// A pipe can be read only once.
+const read = new Map<string, KeyPair>()
+
 /** The key of `--key` or of COUNTERSIGN_SECRET. With neither, the caller is anonymous. */
 export function keyFrom({ key }: { key?: string }): KeyPair | undefined {
-  if (key !== undefined) return readKeyFile(key)
+  if (key !== undefined) return read.set(key, read.get(key) ?? readKeyFile(key)).get(key)
   const secret = process.env.COUNTERSIGN_SECRET
   return secret ? keyIn('COUNTERSIGN_SECRET', secret) : undefined
 }

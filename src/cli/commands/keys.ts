@@ -18,8 +18,8 @@ async function keygen(file: string, options: JsonOption): Promise<void> {
 }
 
 async function token(options: RemoteOptions & { seconds: number }): Promise<void> {
-  const { assertHasKey, connect } = await import('../connect.ts')
-  assertHasKey(options)
+  const { neededKey, connect } = await import('../connect.ts')
+  neededKey(options)
   const text = (await connect(options)).token(options.seconds)
   report(options, { token: text }, () => [text])
 }

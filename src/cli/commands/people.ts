@@ -9,7 +9,7 @@ import { exitWith, report } from '../output.ts'
 type Outcome = [record: RecordAnswer | undefined, sentence: string]
 
 async function write(options: RemoteOptions, work: (client: Client) => Promise<Outcome>): Promise<void> {
-  ;(await import('../connect.ts')).assertHasKey(options)
+  ;(await import('../connect.ts')).neededKey(options)
   await withClient(options, async (client) => {
     const [record, sentence] = await work(client)
     report(options, record ?? { removed: true }, () => [sentence])

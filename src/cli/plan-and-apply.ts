@@ -1,0 +1,111 @@
+import { Refused } from '../client/errors.ts'
+import { countText, someOf } from '../client/forecast.ts'
+import { failureAt, placeText, titleOf } from '../layout/layout.ts'
+import { carryOut } from '../layout/plan/carry-out.ts'
+import type { Edit } from '../layout/plan/difference.ts'
+import { makePlan, type Plan } from '../layout/plan/plan.ts'
+import { type Progress, rehearse } from '../layout/plan/rehearse.ts'
+import { readLayoutFiles } from '../layout/read.ts'
+import { native } from '../proof/native.ts'
+import type { RemoteOptions } from './command.ts'
+import { neededKey, withAdvice } from './connect.ts'
+import { report, tell } from './output.ts'
+import { editLines, partsNotice, planLines, straysNotice, warningsOf } from './plan-text.ts'
+
+export interface ApplyOptions extends RemoteOptions {
+  prune?: boolean
+  force?: boolean
+  /** Where `ledger` came from. */
+  ledgerSource: string | undefined
+}
+
+const progress =
+  (verb: string): Progress =>
+  (part, parts) => {
+    if (parts > 1) tell(`${verb} part ${part} of ${parts}`)
+  }
+
+async function planFor(files: string[], options: ApplyOptions): Promise<Plan> {
+  const { url, systemKey, ledgerSource, prune } = options
+  const { records } = readLayoutFiles(files)
+  const key = neededKey(options)
+  const defined = records.find(({ kind }) => kind === 'ledger')
+  const ledger = ledgerSource === 'default' ? (defined?.handle ?? options.ledger) : options.ledger
+  if (defined && defined.handle !== ledger) {
+    // A forgotten variable must not put one ledger's rules on another.
+    if (ledgerSource === 'env') {
+      throw failureAt(
+        defined.place,
+        `this is ledger ${defined.handle}, but COUNTERSIGN_LEDGER is ${ledger}. Choose one with --ledger.`,
+      )
+    }
+    tell(`The files define ledger ${defined.handle}; --ledger sends them to ${ledger}.`)
+  }
+  return makePlan({ url, ledger, key, systemKey, backend: native }, records, prune).catch((error) =>
+    Promise.reject(withAdvice(error, { key, ledger })),
+  )
+}
+
+function editJson({ change, kind, handle, fields, status, labels, place }: Edit): object {
+  return {
+    change,
+    record: kind,
+    handle: handle.replace(' ', '/'),
+    fields,
+    status,
+    labels,
+    place: place && placeText(place),
+  }
+}
+
+const straysJson = ({ strays }: Plan): object[] => strays.map(({ data }) => data)
+
+export async function plan(files: string[], options: ApplyOptions): Promise<void> {
+  const planned = await planFor(files, options)
+  const forecast = await rehearse(planned, progress('Trying')).catch((error) => {
+    throw error instanceof Refused ? withAdvice(error, planned.destination) : error
+  })
+  const warnings = warningsOf(planned, forecast, options.prune === true)
+  const { ledger, revision, edits } = planned
+  const { access = [], complete = false, open, lockOut, denials } = forecast ?? {}
+  const result = {
+    ledger,
+    revision,
+    records: edits.map(editJson),
+    access,
+    complete,
+    open,
+    lockOut,
+    denials,
+    strays: straysJson(planned),
+    warnings,
+  }
+  report(options, result, () => planLines(planned, forecast, warnings))
+}
+
+export async function apply(files: string[], options: ApplyOptions): Promise<void> {
+  const planned = await planFor(files, options)
+  const { ledger, edits } = planned
+  tell(...partsNotice(planned))
+  const { revision, systemKey, pending } = await carryOut(planned, options.force, progress('Writing'))
+  const waiting = `The status of ${someOf(pending.map(titleOf))} is NOT set yet: a status policy asks for more keys to sign it.`
+  const warnings = [...(pending.length > 0 ? [waiting] : []), ...(options.prune ? [] : straysNotice(planned))]
+  const result = {
+    ledger,
+    revision,
+    systemKey,
+    records: edits.map(editJson),
+    pending: pending.map(editJson),
+    strays: straysJson(planned),
+    warnings,
+  }
+  const count = `${countText(edits.length)} ${edits.length === 1 ? 'change' : 'changes'}`
+  report(options, result, () => [
+    ...editLines(edits),
+    edits.length === 0
+      ? `Ledger ${ledger} matches the files. No changes.`
+      : `Applied ${count} to ledger ${ledger}, now at revision ${revision}.`,
+    ...(systemKey ? [`The new ledger's system key: ${systemKey}`] : []),
+    ...warnings.map((warning) => `Warning: ${warning}`),
+  ])
+}

@@ -1,0 +1,118 @@
+// The edits that make a ledger match some files, in the order in which they can be written.
+import { canonical } from '../../proof/canonical.ts'
+import type { LedgerData, LinkData } from '../../records/data.ts'
+import { SYSTEM_SIGNERS } from '../../records/kinds.ts'
+import { parseMoment } from '../../records/moments.ts'
+import { failureAt, ofKind, type Place, titleOf, type Wanted } from '../layout.ts'
+import { inDependencyOrder, nameOf } from '../order.ts'
+import type { Held, Live } from './live.ts'
+
+/** All that happens to one record. */
+export interface Edit extends Pick<Wanted, 'kind' | 'handle'> {
+  change: 'create' | 'update' | 'drop'
+  held?: Held
+  /** Each of these is present when it is to be written. */
+  data?: object
+  status?: string
+  labels?: string[]
+  domain?: string
+  /** The fields of an update's data that differ. */
+  fields?: string[]
+  /** Absent for a member whom --prune removes. */
+  place?: Place
+}
+
+export interface Difference {
+  edits: Edit[]
+  /** The links of a named circle that the files leave out. With `prune`, they are among the edits too. */
+  strays: Held[]
+  /** What would undo a revocation, and so needs --force. */
+  revivals: string[]
+}
+
+const isOff = (status: string | undefined): boolean => status === 'inactive' || status === 'revoked'
+
+function fieldsThatDiffer(held: object, wanted: object): string[] {
+  const names = new Set([...Object.keys(held), ...Object.keys(wanted)])
+  names.delete('parent')
+  const text = (data: object, name: string): string => canonical({ value: Reflect.get(data, name) })
+  return [...names].filter((name) => text(held, name) !== text(wanted, name)).sort()
+}
+
+function editOf(wanted: Wanted, held: Held | undefined): Edit | undefined {
+  const { kind, handle, data, domain, place } = wanted
+  if (wanted.drop) return held && { kind, handle, change: 'drop', held, place }
+  const status = wanted.status === (held?.status ?? 'created') ? undefined : wanted.status
+  const labels = canonical(wanted.labels) === canonical(held?.labels ?? []) ? undefined : wanted.labels
+  if (!held) return { kind, handle, change: 'create', data, status, labels, domain, place }
+  const hasEnded = (): boolean => (parseMoment((held.data as LinkData).until) ?? Number.POSITIVE_INFINITY) <= Date.now()
+  const fields = wanted.implied && !hasEnded() ? [] : fieldsThatDiffer(held.data, data)
+  if (fields.length === 0 && status === undefined && labels === undefined) return undefined
+  return {
+    kind,
+    handle,
+    change: 'update',
+    held,
+    data: fields.length > 0 ? data : undefined,
+    fields,
+    status,
+    labels,
+    place,
+  }
+}
+
+function assertDomainsHold(records: Wanted[], live: Live): void {
+  const defined = new Set(ofKind(records, 'domain').map(({ handle }) => handle))
+  for (const wanted of records) {
+    const { domain, place, drop } = wanted
+    if (domain === undefined || drop) continue
+    const held = live.records.get(nameOf(wanted))
+    if (held && held.domain !== domain) {
+      const where = held.domain === undefined ? 'no domain' : `domain ${held.domain}`
+      throw failureAt(place, `${titleOf(wanted)} is in ${where}, and a record cannot move to domain ${domain}.`)
+    }
+    if (!held && !defined.has(domain) && !live.records.has(`domain ${domain}`)) {
+      throw failureAt(place, `${titleOf(wanted)}: there is no domain ${domain}. Define it, or correct the name.`)
+    }
+  }
+}
+
+function revivalsIn(edits: Edit[], live: Live): string[] {
+  return edits.flatMap(({ kind, handle, held, status }) => {
+    if (kind !== 'signer') return []
+    const switchesOn = isOff(held?.status) && status !== undefined && !isOff(status)
+    return [
+      ...(switchesOn ? [`signer ${handle} is ${held?.status}, and the files would switch it back on`] : []),
+      ...(live.replacedKeys.has(handle) ? [`signer ${handle} would get back a key that was replaced`] : []),
+    ]
+  })
+}
+
+/** What can take rights away comes last, so that the writes before it are still allowed. */
+function stageOf({ kind, change, held, status }: Edit): number {
+  if (kind === 'ledger') return 1
+  if (change === 'drop') return kind === 'wallet' ? 0 : kind === 'policy' ? 2 : 3
+  if (!held || !isOff(status)) return 0
+  return kind === 'policy' ? 2 : kind === 'signer' ? 4 : 0
+}
+
+export function differenceOf(all: Wanted[], live: Live, prune: boolean): Difference {
+  // A dump of the signers has the server's own two, which no one can write.
+  const records = all.filter(({ kind, handle }) => kind !== 'signer' || !SYSTEM_SIGNERS.some((own) => own === handle))
+  assertDomainsHold(records, live)
+  const ledger: Pick<LedgerData, 'config'> = ofKind(records, 'ledger')[0]?.data ?? {}
+  const edits = inDependencyOrder(records, ledger).flatMap((one) => editOf(one, live.records.get(nameOf(one))) ?? [])
+
+  const named = new Set(records.map(nameOf))
+  const strays = [...live.records.values()].filter(
+    (held) =>
+      held.kind === 'circle-signer' &&
+      named.has(`circle ${(held.data as LinkData).circle}`) &&
+      !named.has(nameOf(held)),
+  )
+  const pruned = (prune ? strays : []).map(
+    (held): Edit => ({ kind: held.kind, handle: held.handle, change: 'drop', held }),
+  )
+  const ordered = [...edits, ...pruned].sort((one, other) => stageOf(one) - stageOf(other))
+  return { edits: ordered, strays, revivals: revivalsIn(edits, live) }
+}

@@ -1,0 +1,80 @@
+// A plan: the edits that some files ask of a ledger, and the way to try them or make them.
+import { Client } from '../../client/client.ts'
+import type { ConnectionOptions } from '../../client/connection.ts'
+import { Refused } from '../../client/errors.ts'
+import { Failure } from '../../errors.ts'
+import { MAIN } from '../../ledger/call.ts'
+import type { KeyPair } from '../../proof/backend.ts'
+import { type ChangeSet, type ChangesAnswer, DRY_RUN } from '../../records/changes.ts'
+import { placeText, titleOf, type Wanted } from '../layout.ts'
+import { type Difference, differenceOf, type Edit } from './difference.ts'
+import { readLive, unborn } from './live.ts'
+import { withLedgerPrepared, writesOf } from './steps.ts'
+
+export type Destination = Omit<ConnectionOptions, 'systemKey'> & { ledger: string; key: KeyPair; systemKey?: string }
+
+export interface Plan extends Difference {
+  ledger: string
+  /** 0 when the ledger is to be created. */
+  revision: number
+  /** The edits as they are written. */
+  steps: Edit[]
+  destination: Destination
+  /** For a ledger that is to be created, a client of `main`, which signs for the server. */
+  client: Client
+}
+
+async function clientOf(destination: Destination, mayBeNew: boolean): Promise<Client> {
+  try {
+    return await Client.connect(destination)
+  } catch (error) {
+    if (!(error instanceof Refused) || error.status !== 404) throw error
+    if (mayBeNew) return Client.connect({ ...destination, ledger: MAIN })
+    throw new Failure(`${error.message} To create it, define it in the files.`)
+  }
+}
+
+/** A ledger that the files define takes the handle of the destination. */
+export async function makePlan(destination: Destination, written: Wanted[], prune = false): Promise<Plan> {
+  const { ledger, key } = destination
+  const records = written.map((one) =>
+    one.kind === 'ledger' ? { ...one, handle: ledger, data: { ...one.data, handle: ledger } } : one,
+  )
+  const client = await clientOf(
+    destination,
+    records.some(({ kind }) => kind === 'ledger'),
+  )
+  const live = client.ledger === ledger ? await readLive(client, records) : unborn()
+  const difference = differenceOf(records, live, prune)
+  const steps = withLedgerPrepared(difference.edits, key.public)
+  return { ...difference, ledger, revision: live.revision, steps, destination, client }
+}
+
+function placed(error: unknown, edits: Edit[]): unknown {
+  if (!(error instanceof Refused)) return error
+  const edit = edits[Number(error.custom?.write)]
+  if (!edit) return error
+  const hidden =
+    error.reason === 'record.duplicated' && !edit.held ? ' If this key may not query it, it cannot be compared.' : ''
+  const cause = `${edit.place ? `${placeText(edit.place)}: ` : ''}${titleOf(edit)}: ${error.message}${hidden}`
+  return new Refused(error.status, error.reason, cause, error.custom)
+}
+
+/** Signs the edits and sends them as one change set. A refusal names the file and line. */
+export async function sendEdits(
+  { client, ledger }: Pick<Plan, 'client' | 'ledger'>,
+  edits: Edit[],
+  terms: Omit<ChangeSet, 'writes'>,
+): Promise<ChangesAnswer> {
+  const audience = client.ledger === ledger ? client.systemKey : ledger
+  const signer = client.writes(terms.dryRun ? DRY_RUN : audience)
+  const signed = edits.flatMap((edit) => writesOf(edit, signer).map((write) => ({ edit, write })))
+  try {
+    return await client.change({ ...terms, writes: signed.map(({ write }) => write) })
+  } catch (error) {
+    throw placed(
+      error,
+      signed.map(({ edit }) => edit),
+    )
+  }
+}

@@ -1,0 +1,59 @@
+// Asks the server what a plan would do to access, in dry runs.
+import type { AccessChange, Forecast } from '../../records/changes.ts'
+import type { Edit } from './difference.ts'
+import { type Plan, sendEdits } from './plan.ts'
+import { partsOf } from './steps.ts'
+
+export type Progress = (part: number, parts: number) => void
+
+const isWallet = ({ kind }: Edit): boolean => kind === 'wallet'
+
+async function dryRun(plan: Plan, edits: Edit[]): Promise<Forecast> {
+  const { forecast } = await sendEdits(plan, edits, { dryRun: true, revision: plan.revision })
+  if (!forecast) throw new Error('The server answered a dry run without a forecast.')
+  return forecast
+}
+
+function joined(changes: AccessChange[]): AccessChange[] {
+  const alike = Map.groupBy(changes, (change) => JSON.stringify({ ...change, handles: undefined }))
+  return [...alike.values()]
+    .map((group) => ({ ...(group[0] as AccessChange), handles: group.flatMap(({ handles }) => handles).sort() }))
+    .filter(({ handles }) => handles.length > 0)
+}
+
+/** Access to one wallet never depends on another, so each slice of wallets is tried with all the other edits. */
+async function inSlices(plan: Plan, slices: Edit[][], onPart?: Progress): Promise<Forecast> {
+  const sliceOf = new Map(
+    slices.flatMap((slice, index) => slice.map(({ handle }): [string, number] => [handle, index])),
+  )
+  const forecasts: Forecast[] = []
+  for (const index of slices.keys()) {
+    onPart?.(index + 1, slices.length)
+    const forecast = await dryRun(
+      plan,
+      plan.steps.filter((edit) => !isWallet(edit) || sliceOf.get(edit.handle) === index),
+    )
+    const isOwn = (record: string, handle: string): boolean =>
+      index === ((record === 'wallet' && sliceOf.get(handle)) || 0)
+    const access = forecast.access.map((one) => ({
+      ...one,
+      handles: one.handles.filter((handle) => isOwn(one.record, handle)),
+    }))
+    forecasts.push({ ...forecast, access })
+  }
+  return {
+    access: joined(forecasts.flatMap(({ access }) => access)),
+    complete: forecasts.every(({ complete }) => complete),
+    open: forecasts.some(({ open }) => open),
+    denials: [...new Set(forecasts.flatMap(({ denials }) => denials))],
+    lockOut: [...new Set(forecasts.flatMap(({ lockOut }) => lockOut))],
+  }
+}
+
+/** Undefined when the edits besides wallets' fill more than half of a part, and so cannot be tried together. */
+export async function rehearse(plan: Plan, onPart?: Progress): Promise<Forecast | undefined> {
+  if (partsOf(plan.steps).length <= 1) return dryRun(plan, plan.steps)
+  const others = plan.steps.filter((edit) => !isWallet(edit))
+  if (partsOf(others, others).length > 1) return undefined
+  return inSlices(plan, partsOf(plan.steps.filter(isWallet), others), onPart)
+}

@@ -1,0 +1,102 @@
+// Turns edits into signed writes, and those into parts that the server takes at once.
+import type { Writes } from '../../client/writes.ts'
+import { LIMITS } from '../../limits.ts'
+import { native } from '../../proof/native.ts'
+import { hashOf } from '../../proof/proof.ts'
+import type { SentWrite } from '../../records/changes.ts'
+import type { LedgerData, LinkData } from '../../records/data.ts'
+import { pathOf } from '../../records/kinds.ts'
+import type { AccessEntry } from '../../records/rules.ts'
+import type { Edit } from './difference.ts'
+import type { Held } from './live.ts'
+
+const RESOLUTION = 'domain.resolutionFromHandleEnabled'
+/** More than a write's path, hash and proof take. */
+const WRITE_OVERHEAD = 1200
+
+function linkWrites({ held, data }: Edit, writes: Writes): SentWrite[] {
+  return [
+    ...(held ? [writes.unlink(held as Held & { data: LinkData })] : []),
+    ...(data ? [writes.link(data as LinkData)] : []),
+  ]
+}
+
+const hashAfter = ({ held, data }: Edit): string =>
+  data ? hashOf(native, { ...data, parent: held?.hash }) : (held?.hash ?? '')
+
+export function writesOf(edit: Edit, writes: Writes): SentWrite[] {
+  const { kind, handle, held, data, status, labels, domain } = edit
+  if (kind === 'circle-signer') return linkWrites(edit, writes)
+  const target = pathOf({ kind, id: handle })
+  if (held && edit.change === 'drop') return [writes.drop(target, held)]
+  const content = data && (held ? writes.update(target, held, data) : writes.create(kind, data, { domain, labels }))
+  // Pushing all and keeping only as many replaces the labels in one proof.
+  const relabel = held && labels && { $push: { $each: labels, $slice: -labels.length || 0 } }
+  const proof =
+    (status !== undefined || relabel) && writes.prove(target, { hash: hashAfter(edit) }, { status, labels: relabel })
+  return [...(content ? [content] : []), ...(proof ? [proof] : [])]
+}
+
+function letsFounderDoAnything(rule: AccessEntry, founder: string): boolean {
+  if ('policy' in rule || rule.action !== 'any' || rule.record !== 'any') return false
+  const { signer = {}, bearer, filter, change, invoke } = rule
+  const isFounder = Object.entries(signer).every(
+    ([field, test]) => field === '$ledger' || (field === 'public' && test === founder),
+  )
+  return isFounder && !bearer && !filter && !change && !invoke
+}
+
+/**
+ * The ledger's own edit comes late. Where the others depend on it, it is split in two: a new ledger first lets its
+ * founder alone do anything, and the setting that puts records in domains changes before any is created.
+ */
+export function withLedgerPrepared(edits: Edit[], founder: string): Edit[] {
+  const own = edits.find(({ kind }) => kind === 'ledger')
+  const data = own?.data as LedgerData | undefined
+  if (!own || !data || edits.length === 1) return edits
+  const before = own.held?.data as LedgerData | undefined
+  const resolution = data.config?.[RESOLUTION]
+  if (before && before.config?.[RESOLUTION] === resolution) return edits
+  const isReady =
+    data.config?.['access.strategy'] !== 'policy-based' &&
+    data.access?.some((rule) => letsFounderDoAnything(rule, founder))
+  if (!before && isReady) return [own, ...edits.filter((edit) => edit !== own)]
+
+  const start = before ?? {
+    handle: own.handle,
+    access: [{ action: 'any', record: 'any', signer: { public: founder } }],
+  }
+  const first: Edit = {
+    ...own,
+    status: undefined,
+    labels: undefined,
+    data: { ...start, config: { ...before?.config, [RESOLUTION]: resolution } },
+  }
+  const held: Held = { kind: 'ledger', handle: own.handle, hash: hashAfter(first), luid: '', data: start }
+  return [first, ...edits.map((edit): Edit => (edit === own ? { ...own, change: 'update', held } : edit))]
+}
+
+function costOf({ kind, change, held, data, status, labels }: Edit): { count: number; bytes: number } {
+  const isTwo = kind === 'circle-signer' ? change === 'update' : data && (status !== undefined || (held && labels))
+  const count = isTwo ? 2 : 1
+  return { count, bytes: count * WRITE_OVERHEAD + Buffer.byteLength(JSON.stringify([data, labels])) }
+}
+
+/** An edit is never split, so a wallet that is to be frozen never exists without that status. `reserved` goes into every part. */
+export function partsOf(edits: Edit[], reserved: Edit[] = []): Edit[][] {
+  const base = { count: 0, bytes: 0 }
+  for (const { count, bytes } of reserved.map(costOf))
+    Object.assign(base, { count: base.count + count, bytes: base.bytes + bytes })
+  const parts: Edit[][] = []
+  let used = { count: Number.POSITIVE_INFINITY, bytes: 0 }
+  for (const edit of edits) {
+    const { count, bytes } = costOf(edit)
+    if (used.count + count > LIMITS.writesInChanges || used.bytes + bytes > LIMITS.changesBytes) {
+      parts.push([])
+      used = base
+    }
+    used = { count: used.count + count, bytes: used.bytes + bytes }
+    parts.at(-1)?.push(edit)
+  }
+  return parts
+}
