@@ -38,7 +38,9 @@ export function aimAt(addressed: RecordFacts | undefined, { action, kind }: Ask)
     return { action, kind, record: addressed, domain: addressed.domain, creating }
   }
   if (!holdsOthers) return undefined
-  const domain = addressed.kind === 'domain' && isBehindGate(kind) ? addressed.handle : undefined
+  const domain = addressed.kind === 'domain' ? addressed.handle : undefined
+  // A domain holds neither the ledger nor the server. Their rules skip the gate, and would show that the domain exists.
+  if (domain !== undefined && !isBehindGate(kind)) return undefined
   return { action, kind, domain, creating: action === 'create' && !kind.endsWith('-proof') }
 }
 

@@ -3,9 +3,9 @@
 import { listedValues } from '../access/conditions.ts'
 import { decide, entersGate, type Grant } from '../access/decide.ts'
 import type { Situation } from '../access/facts.ts'
-import { expand, isPolicyBased } from '../access/in-force.ts'
-import { nameIn, RECORD_OWNER, term, termsOfCaller, termsOfRule } from '../access/terms.ts'
-import { ALL_KINDS, type InnerKind } from '../records/kinds.ts'
+import { type Entry, expand, isPolicyBased, ledgerEntries, localEntries } from '../access/in-force.ts'
+import { nameIn, signerMatchersIn, term, termsOfCaller, termsOfRule } from '../access/terms.ts'
+import type { InnerKind } from '../records/kinds.ts'
 import { type Action, covers } from '../records/names.ts'
 import { about, byHandle, type Filing, type Order, ruleFilings, type Scan } from '../store/scans.ts'
 import type { Snapshot } from '../store/snapshot.ts'
@@ -34,11 +34,11 @@ function mayGrant(ledger: Snapshot, policy: string, terms: string[], action: Act
   )
 }
 
-function hasOwnerRule(ledger: Snapshot, action: Action): boolean {
-  return (
-    ALL_KINDS.some((kind) => ruleFilings(ledger, kind, RECORD_OWNER, action).length > 0) ||
-    ledger.accessPolicies([RECORD_OWNER]).length > 0
-  )
+/** Reads the rules themselves: one for the owners who are also in some circle is filed under the circle alone. */
+function hasOwnerRule(ledger: Snapshot, entries: Entry[], terms: string[], action: Action): boolean {
+  return entries
+    .flatMap((entry) => expand(ledger, entry, terms))
+    .some(({ rule }) => covers(rule.action, action) && signerMatchersIn(rule).some((matcher) => matcher.$record))
 }
 
 export async function candidatesFor(
@@ -70,19 +70,23 @@ export async function candidatesFor(
     domainFilings.push(...ruleFilings(ledger, 'domain', filedUnder, action))
   }
 
+  let ownersMay = hasOwnerRule(ledger, ledgerEntries(ledger, terms), terms, action)
   const ofPolicies = policies.flatMap(({ domain }) => domain ?? [])
   if (kind === 'domain') {
     filings.push(...within(ofPolicies))
   } else {
     const domains = byHandle(ledger, 'domain')
     await walk([scanOver(ofPolicies), ...domainFilings.map(domains.filed)], domains.start, pacer, (handle) => {
-      const { grants } = decide(situation, { record: ledger.find('domain', handle), asks })
+      const record = ledger.find('domain', handle)
+      if (!record) return true
+      ownersMay ||= hasOwnerRule(ledger, localEntries(ledger, record, terms), terms, action)
+      const { grants } = decide(situation, { record, asks })
       for (const grant of grants) found.push(reachOf(grant, handle) ?? { filings: [], handles: [] })
       return true
     })
   }
 
-  if (hasOwnerRule(ledger, action)) {
+  if (ownersMay) {
     filings.push(...terms.flatMap((one) => nameIn(one, 'key') ?? []).map((key) => about(term('owned-by', key))))
   }
   return { filings: [...filings, ...found.flatMap((one) => one.filings)], handles: found.flatMap((one) => one.handles) }

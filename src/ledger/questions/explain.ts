@@ -2,7 +2,7 @@
 import { decide, entersGate, isAdmitted, judge, type Outcome } from '../../access/decide.ts'
 import type { RecordFacts } from '../../access/facts.ts'
 import { expand, isPolicyBased, type RuleInForce } from '../../access/in-force.ts'
-import { type Aim, aimAt, isBehindGate, reaches } from '../../access/reach.ts'
+import { type Aim, type Ask, aimAt, isBehindGate, reaches } from '../../access/reach.ts'
 import { filterOf } from '../../access/shown.ts'
 import { termsOfCaller } from '../../access/terms.ts'
 import { whyOf } from '../../access/why.ts'
@@ -57,7 +57,7 @@ function missingPolicies(asking: Asking, record: RecordFacts): string[] {
 }
 
 /** Why each rule that opens the gate does not open it for this caller. */
-function gateHints({ ledger, situation }: Asking, rules: RuleInForce[], { action }: Aim): string[] {
+function gateHints({ ledger, situation }: Asking, rules: RuleInForce[], { action }: Ask): string[] {
   const door: Aim = { action: 'access', kind: 'ledger', record: ledger.ledger, creating: false }
   const meter = new Meter()
   const reasons = rules
@@ -84,7 +84,8 @@ export async function explain(asking: Asking, address: Address, asked: Asked): P
     const rule = explained(asking, one, aims)
     if (rule) rules.push(rule)
   }
-  const shutOut = aims.find(({ action, kind }) => isBehindGate(kind) && !entersGate(situation, action))
+  const gated = asks.filter(({ kind }) => isBehindGate(record.kind) || isBehindGate(kind))
+  const shutOut = gated.find(({ action }) => !entersGate(situation, action))
   if (granted) return { granted, gate: true, rules }
 
   const hints = [

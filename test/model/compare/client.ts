@@ -7,7 +7,7 @@ export const targetName = ({ kind, handle }) => (kind === 'ledger' ? 'ledger' : 
 export const pathOf = ({ kind, handle }) => targetName({ kind, handle: encodeURIComponent(handle) })
 
 /** More pages than any list here has: a cursor that never ends is a disagreement, not a hang. */
-const MOST_PAGES = 40
+export const MOST_PAGES = 200
 
 export function connect(server) {
   const client = {
@@ -33,7 +33,8 @@ export function connect(server) {
     },
 
     /** Every page's `{items, next}` joined, or the first refusal. Only the last page may be short, and not empty. */
-    async pages(limit, fetchPage, read) {
+    async pages(asked, fetchPage, read) {
+      const limit = asked ?? 100
       const items = []
       let cursor = null
       for (let count = 0; count < MOST_PAGES; count++) {

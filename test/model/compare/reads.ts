@@ -4,7 +4,7 @@ import { FORBIDDEN, NO_RELATION } from '../reference/guards.ts'
 import { all, find } from '../reference/ledger.ts'
 import { permitted } from '../reference/questions.ts'
 import { linkOf, NOT_FOUND } from '../reference/writes.ts'
-import { collection, pathOf } from './client.ts'
+import { collection, MOST_PAGES, pathOf } from './client.ts'
 
 function refusalOf(view, { caller, target }, action, kind) {
   if (!mayEnter(view, caller, action, kind)) return FORBIDDEN
@@ -40,7 +40,7 @@ async function members({ client, view }, step) {
 
 async function listed(client, { kind, caller, status, limit = 20 }) {
   const handles = []
-  for (let index = 0; handles.length === index * limit && index < 20; index++) {
+  for (let index = 0; handles.length === index * limit && index < MOST_PAGES; index++) {
     const query = `page.limit=${limit}&page.index=${index}${status ? `&meta.status=${status}` : ''}`
     const { refusal, body } = await client.send('GET', `${collection(kind)}?${query}`, caller)
     if (refusal) return refusal

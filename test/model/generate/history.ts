@@ -61,6 +61,9 @@ export function generate(seed) {
   }
 
   for (const makeWrite of opening(random)) add(makeWrite, 1, 1)
+  // Now and then there are more wallets than the store reads at a time.
+  const crowd = random.chance(0.04) ? random.several(40, 90, (_, index) => `w${index}`) : []
+  for (const handle of crowd) add(() => creation(random, view, 'wallet', [handle]), 1, 0)
   for (let count = 0; count < RANDOM_WRITES; count++) add(() => anyWrite(random, view), 0.7, QUESTIONS_PER_WRITE)
   // Through JSON, so that a case is exactly what a failure prints.
   return JSON.parse(JSON.stringify({ ...founding, steps }))

@@ -31,11 +31,9 @@ function leaningToYes(random, view, draw) {
 }
 
 function kindAsked(random, { kind }) {
-  // A domain holds no ledger, and the specification does not say what asking it about one means.
-  if (kind === 'domain') return random.pick([...COMMON_RECORDS.filter((name) => !name.startsWith('ledger')), 'any'])
-  if (kind === 'ledger') return random.pick([...COMMON_RECORDS, 'any', 'server'])
+  if (kind === 'ledger' || kind === 'domain') return random.pick([...COMMON_RECORDS, 'any', 'server'])
   const other = kind === 'circle' ? 'circle-signer' : `${kind}-proof`
-  return random.pick([kind, `${kind}-proof`, `${kind}-proof`, other, other, 'symbol'])
+  return random.pick([kind, `${kind}-proof`, `${kind}-proof`, other, other, 'symbol', 'any'])
 }
 
 function asked(random, { target, action }, setOdds) {

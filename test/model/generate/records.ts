@@ -2,7 +2,7 @@
 import { all, find } from '../reference/ledger.ts'
 import { KEYS } from '../wire.ts'
 import { FOUNDER, HANDLES, LEDGER, STAFF, STATUSES, TIERS } from './names.ts'
-import { accessList, FOUNDERS_RULE, filter, gateRules, recordSet, rule, signerMatcher } from './rules.ts'
+import { accessList, FOUNDERS_RULE, filter, gateRules, padding, recordSet, rule, signerMatcher } from './rules.ts'
 
 const custom = (random) =>
   random.maybe(0.8, () => ({
@@ -33,7 +33,7 @@ const accessPolicy = (random) => ({
   record: random.maybe(0.6, () => recordSet(random)),
   filter: random.maybe(0.25, () => filter(random)),
   extend: random.maybe(0.45, () => random.pick(HANDLES.policy)),
-  values: random.several(1, 3, () => rule(random, 0.3)),
+  values: [...random.several(1, 3, () => rule(random, 0.3)), ...padding(random)],
 })
 
 function statusPolicy(random) {

@@ -63,7 +63,7 @@ export function signerMatcher(random, depth = 0) {
       [1, () => ({ $ledger: 'owner' })],
       [depth < 2 ? 3 : 0, () => ({ $in: random.several(1, 3, () => signerMatcher(random, depth + 1)) })],
     )
-  return { ...field(), ...random.maybe(0.15, field) }
+  return { ...field(), ...random.maybe(0.12, field), ...random.maybe(0.08, () => ({ $record: 'owner' })) }
 }
 
 function bearerMatcher(random, depth = 0) {
@@ -126,11 +126,16 @@ export function rule(random, recordOdds) {
   }
 }
 
+/** Rules that hold for no one. The store reads a long list through its index, and a short one whole. */
+export const padding = (random) =>
+  random.chance(0.12) ? random.several(16, 20, () => ({ action: 'limit', signer: { handle: 'nobody' } })) : []
+
 export function accessList(random, most, recordOdds) {
   const reference = () => ({
     policy: random.chance(0.7) ? random.pick(HANDLES.policy) : { $in: random.some(HANDLES.policy) },
   })
-  return random.several(0, most, () => (random.chance(0.3) ? reference() : rule(random, recordOdds)))
+  const entry = () => (random.chance(0.3) ? reference() : rule(random, recordOdds))
+  return [...padding(random), ...random.several(0, most, entry)]
 }
 
 export const FOUNDERS_RULE = { action: 'any', record: 'any', signer: { public: FOUNDER } }
@@ -153,7 +158,8 @@ export function serverRules(random) {
       ]
   const grant = () => ({
     action: nameSet(random, COMMON_ACTIONS, 5),
-    record: random.maybe(0.9, () => nameSet(random, COMMON_RECORDS, 8)),
+    record: random.maybe(0.9, () => recordSet(random)),
+    filter: random.maybe(0.2, () => filter(random)),
     ...random.pick([{ signer: { public: keyTest(random) } }, { bearer: { $signer: { public: keyTest(random) } } }]),
   })
   return [...door, { action: 'create', record: 'ledger' }, ...(random.chance(0.35) ? random.several(1, 2, grant) : [])]

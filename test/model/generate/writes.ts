@@ -2,12 +2,12 @@
 import { all, find, signerOf } from '../reference/ledger.ts'
 import { write } from '../reference/writes.ts'
 import { anyCaller, anyTarget, founder } from './callers.ts'
-import { HANDLES, LABELS, STAFF, STATUSES } from './names.ts'
+import { FOUNDER, HANDLES, LABELS, STAFF, STATUSES } from './names.ts'
 import { recordData } from './records.ts'
 
-export function creation(random, { ledger }, kind) {
-  const free = HANDLES[kind].filter((handle) => !find(ledger, kind, handle))
-  const handle = random.pick(free.length > 0 && random.chance(0.95) ? free : HANDLES[kind])
+export function creation(random, { ledger }, kind, handles = HANDLES[kind]) {
+  const free = handles.filter((handle) => !find(ledger, kind, handle))
+  const handle = random.pick(free.length > 0 && random.chance(0.95) ? free : handles)
   return {
     way: 'create',
     target: { kind, handle },
@@ -97,5 +97,7 @@ export function withCaller(random, view, step, luck) {
   if (step.caller) return step
   const attempts = random.several(6, 6, () => ({ ...step, caller: callerFor(random, step) }))
   if (!random.chance(luck)) return attempts[0]
-  return attempts.find((attempt) => write(view, attempt).next) ?? { ...step, caller: founder(random) }
+  const cosigners = step.way === 'create' ? random.some(STAFF) : []
+  const fallback = { ...founder(random), proofs: [FOUNDER, ...cosigners] }
+  return attempts.find((attempt) => write(view, attempt).next) ?? { ...step, caller: fallback }
 }

@@ -18,7 +18,8 @@ function maySpendFromNewRoutes(view, caller, subject, written) {
 /** 'grants', 'fails', or 'open' when it depends on something that the question does not say. */
 function judge(view, entry, { caller, keys, action, subject, written }) {
   const { rule, policyFilter, source } = entry
-  const creating = action === 'create' && !subject.kind.endsWith('-proof') && subject.kind !== 'circle-signer'
+  const creating =
+    action === 'create' && !subject.kind.endsWith('-proof') && !(subject.kind === 'circle-signer' && subject.record)
   const owners = creating ? [] : (subject.record?.owners ?? [])
   if (!callerMatches({ ...view, owners, byServer: source.record === 'server' }, rule, keys, caller.token))
     return 'fails'

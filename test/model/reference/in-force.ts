@@ -60,11 +60,11 @@ export function covering(ledger, subject, action) {
   }
 
   found.push(...level(rulesOn(ledger, ledgerRecord(ledger)), ['ledger']))
-  if (kind !== 'domain' && kind !== 'domain-proof') {
+  if (record?.kind !== 'domain' && kind !== 'domain') {
     for (const handle of lineage(ledger, domain))
       found.push(...level(rulesOn(ledger, find(ledger, 'domain', handle)), []))
   }
-  const ownCreation = action === 'create' && kind === record?.kind
+  const ownCreation = action === 'create' && (kind === record?.kind || kind === 'any')
   if (record && record.kind !== 'ledger' && !ownCreation) {
     const implied = record.kind === 'domain' ? ['domain'] : [record.kind, `${record.kind}-proof`]
     found.push(...level(rulesOn(ledger, record), implied))

@@ -28,7 +28,8 @@ function subjectAsked(record, kind) {
   const related = [record.kind, `${record.kind}-proof`, ...(record.kind === 'circle' ? ['circle-signer'] : [])]
   if (related.includes(kind)) return subjectOf(record, kind)
   if (record.kind === 'ledger') return { kind }
-  return record.kind === 'domain' ? { kind, domain: record.handle } : undefined
+  if (record.kind !== 'domain') return kind === 'any' ? subjectOf(record, kind) : undefined
+  return ['server', 'ledger', 'ledger-proof'].includes(kind) ? undefined : { kind, domain: record.handle }
 }
 
 function shown({ rule, policyFilter }, kind) {

@@ -1,0 +1,74 @@
+// Cases that a long run found, written out so that every run plays them.
+import { expect, test } from 'bun:test'
+import { FOUNDER, LEDGER, STAFF } from './generate/names.ts'
+import { FOUNDERS_RULE } from './generate/rules.ts'
+import { play } from './play.ts'
+import { Tally } from './tally.ts'
+
+const [ANN] = STAFF
+const withToken = (key) => ({ proofs: [key], token: { key, iss: 'app', aud: LEDGER } })
+const founder = withToken(FOUNDER)
+const ann = withToken(ANN)
+
+function create(kind, data, proofs = [FOUNDER]) {
+  return { way: 'create', target: { kind, handle: data.handle }, data, caller: { proofs } }
+}
+
+/** The yes and no of each way of asking, once the server has agreed with the model on every step. */
+async function agreed(access, steps) {
+  const tally = new Tally()
+  const testCase = {
+    serverRules: [{ action: 'access' }, { action: 'create', record: 'ledger' }],
+    data: { handle: LEDGER, access: [FOUNDERS_RULE, ...access] },
+    owners: [FOUNDER],
+    steps: steps.map((step, index) => ({ ...step, second: index + 1 })),
+  }
+  expect(await play(testCase, tally)).toBeUndefined()
+  return tally.ways
+}
+
+const OWNER_AND_MORE = {
+  'one matcher': { signer: { $record: 'owner', public: ANN } },
+  'a signer and a bearer': { signer: { public: ANN }, bearer: { $signer: { $record: 'owner' } } },
+}
+
+for (const [shape, whom] of Object.entries(OWNER_AND_MORE)) {
+  for (const holder of ['ledger', 'domain', 'policy']) {
+    test(`a search and a list find what a ${holder} grants to one named owner, in ${shape}`, async () => {
+      const rule = { action: 'query', record: 'wallet', ...whom }
+      const ledgerRules = { ledger: [rule], domain: [], policy: [{ policy: 'desk' }] }[holder]
+      const ways = await agreed(
+        [{ action: 'access' }, ...ledgerRules],
+        [
+          create('domain', { handle: 'coast', access: holder === 'domain' ? [rule] : [] }),
+          create('policy', { handle: 'desk', schema: 'access', values: [rule] }),
+          create('wallet', { handle: 'hers@coast' }, [FOUNDER, ANN]),
+          create('wallet', { handle: 'other@coast' }),
+          { way: 'search', action: 'query', kind: 'wallet', caller: ann },
+          { way: 'list', kind: 'wallet', caller: { ...ann, proofs: [] } },
+        ],
+      )
+      expect(ways).toMatchObject({ search: { yes: 1, no: 1 }, list: { yes: 1, no: 1 } })
+    })
+  }
+}
+
+test('outside the gate, asking a domain about the server or the ledger does not show that it exists', async () => {
+  const checks = ['coast', 'absent'].flatMap((handle) =>
+    ['server', 'ledger', 'ledger-proof'].map((record) => ({
+      way: 'check',
+      target: { kind: 'domain', handle },
+      question: { action: { $in: ['access', 'read'] }, record },
+      caller: ann,
+    })),
+  )
+  const ways = await agreed([{ action: 'read', record: 'any' }], [create('domain', { handle: 'coast' }), ...checks])
+  expect(ways.check).toEqual({ yes: 0, no: 6 })
+})
+
+test('an explanation says that the gate is closed, also for a kind that has nothing to do with the record', async () => {
+  const till = create('wallet', { handle: 'till' })
+  const question = { action: 'read', record: 'symbol' }
+  const ways = await agreed([], [till, { way: 'explain', target: till.target, question, as: ANN, caller: founder }])
+  expect(ways.explain).toEqual({ yes: 0, no: 1 })
+})
