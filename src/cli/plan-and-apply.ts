@@ -1,6 +1,6 @@
 import { Refused } from '../client/errors.ts'
-import { countText, someOf } from '../client/forecast.ts'
-import { failureAt, placeText, titleOf } from '../layout/layout.ts'
+import { countText } from '../client/forecast.ts'
+import { failureAt, placeText } from '../layout/layout.ts'
 import { carryOut } from '../layout/plan/carry-out.ts'
 import type { Edit } from '../layout/plan/difference.ts'
 import { makePlan, type Plan } from '../layout/plan/plan.ts'
@@ -10,7 +10,7 @@ import { native } from '../proof/native.ts'
 import type { RemoteOptions } from './command.ts'
 import { neededKey, withAdvice } from './connect.ts'
 import { report, tell } from './output.ts'
-import { editLines, partsNotice, planLines, straysNotice, warningsOf } from './plan-text.ts'
+import { editLines, partsNotice, planLines, quorumNotice, straysNotice, warningsOf } from './plan-text.ts'
 
 export interface ApplyOptions extends RemoteOptions {
   prune?: boolean
@@ -88,8 +88,7 @@ export async function apply(files: string[], options: ApplyOptions): Promise<voi
   const { ledger, edits } = planned
   tell(...partsNotice(planned))
   const { revision, systemKey, pending } = await carryOut(planned, options.force, progress('Writing'))
-  const waiting = `The status of ${someOf(pending.map(titleOf))} is NOT set yet: a status policy asks for more keys to sign it.`
-  const warnings = [...(pending.length > 0 ? [waiting] : []), ...(options.prune ? [] : straysNotice(planned))]
+  const warnings = [...quorumNotice(pending), ...(options.prune ? [] : straysNotice(planned))]
   const result = {
     ledger,
     revision,

@@ -1,8 +1,9 @@
 // A plan as a person reads it: on one screen, however large it is.
-import { countText, groupText, someOf, summarize } from '../client/forecast.ts'
+import { accessText, countText, someOf } from '../client/forecast.ts'
 import { titleOf } from '../layout/layout.ts'
 import type { Edit } from '../layout/plan/difference.ts'
 import type { Plan } from '../layout/plan/plan.ts'
+import type { Rehearsal } from '../layout/plan/rehearse.ts'
 import { partsOf } from '../layout/plan/steps.ts'
 import { LIMITS } from '../limits.ts'
 import type { AccessChange, Forecast } from '../records/changes.ts'
@@ -32,13 +33,13 @@ export function editLines(edits: Edit[]): string[] {
 }
 
 function accessLines(access: AccessChange[], change: AccessChange['change']): string[] {
-  const groups = summarize(access.filter((one) => one.change === change))
+  const groups = accessText(access.filter((one) => one.change === change))
   const [title, mark] = change === 'gain' ? ['gains', '+'] : ['loses', '-']
   if (groups.length === 0) return [`No one ${title} anything.`]
   const hidden = groups.length - MOST_GROUPS
   return [
     `Who ${title}:`,
-    ...groups.slice(0, MOST_GROUPS).map((group) => `  ${mark} ${groupText(group)}`),
+    ...groups.slice(0, MOST_GROUPS).map((group) => `  ${mark} ${group}`),
     ...(hidden > 0 ? [`  and ${countText(hidden)} more, which --json lists`] : []),
   ]
 }
@@ -59,8 +60,15 @@ export function straysNotice({ strays }: Plan): string[] {
     : []
 }
 
-export function warningsOf(plan: Plan, forecast: Forecast | undefined, prune: boolean): string[] {
-  const { open, lockOut = [], denials = [], complete } = forecast ?? {}
+export function quorumNotice(pending: Edit[]): string[] {
+  const cause = 'a status policy asks for more keys to sign it'
+  return pending.length > 0
+    ? [`The status of ${someOf(pending.map(titleOf))} is NOT set by this key alone: ${cause}.`]
+    : []
+}
+
+export function warningsOf(plan: Plan, forecast: Rehearsal | undefined, prune: boolean): string[] {
+  const { open, lockOut = [], denials = [], pending = [], complete } = forecast ?? {}
   return [
     ...(open ? ['The ledger is open to everyone, so other rules make no difference.'] : []),
     ...(lockOut.length > 0
@@ -71,6 +79,7 @@ export function warningsOf(plan: Plan, forecast: Forecast | undefined, prune: bo
     ...(denials.length > 0 ? [`This key may not ${someOf(denials)}, so apply would be refused with it.`] : []),
     ...plan.revivals.map((revival) => `The ${revival}. apply needs --force.`),
     ...(prune ? [] : straysNotice(plan)),
+    ...quorumNotice([...plan.waiting, ...pending]),
     ...partsNotice(plan),
     ...(complete === false ? ['The gains and losses are NOT complete: the time for working them out ran out.'] : []),
     ...(forecast

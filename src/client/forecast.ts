@@ -1,7 +1,7 @@
 // Who gains and loses what, grouped so that a person can read it.
 import type { SignerName } from '../records/answers.ts'
 import type { AccessChange } from '../records/changes.ts'
-import { INNER_KINDS, KINDS } from '../records/kinds.ts'
+import { INNER_KINDS, KINDS, type Kind, SYSTEM_SIGNERS } from '../records/kinds.ts'
 import { REAL_ACTIONS } from '../records/names.ts'
 
 export interface AccessGroup extends AccessChange {
@@ -44,29 +44,53 @@ function merged(changes: AccessChange[]): AccessGroup {
   return { ...(changes[0] as AccessChange), signers: [...signers.values()], handles, mixed: true }
 }
 
-/** What is open to everyone comes first, and then what reaches furthest. */
+/** Money first, then what governs everything else. */
+const URGENCY: Kind[] = ['wallet', 'ledger', 'domain', 'policy', 'circle', 'signer', 'symbol', 'schema']
+
+// The server's own keys never sign a request.
+const isPerson = ({ handle }: SignerName): boolean => !SYSTEM_SIGNERS.some((own) => own === handle)
+
+/** What is open to everyone comes first. */
 export function summarize(access: AccessChange[]): AccessGroup[] {
   const alike = new Map<string, AccessChange[]>()
-  for (const change of access) {
+  for (const { signers, ...rest } of access) {
+    const change = { ...rest, signers: signers.filter(isPerson) }
+    if (!change.everyone && change.signers.length === 0) continue
     const name = JSON.stringify([change.change, change.record, change.actions, change.everyone])
     if (!alike.get(name)?.push(change)) alike.set(name, [change])
   }
   const reach = ({ signers, handles }: AccessChange): number => signers.length * handles.length
+  const rank = ({ everyone, record }: AccessChange): number => (everyone ? 0 : URGENCY.length) + URGENCY.indexOf(record)
   return [...alike.values()]
     .flatMap((changes) =>
       changes.length > MOST_APART ? merged(changes) : changes.map((one) => ({ ...one, mixed: false })),
     )
-    .sort((one, other) => Number(other.everyone) - Number(one.everyone) || reach(other) - reach(one))
+    .sort((one, other) => rank(one) - rank(other) || reach(other) - reach(one))
 }
 
-const nameOf = (signer: SignerName): string => signer.handle ?? signer.public
+function rightText({ everyone, signers, actions }: AccessGroup): string {
+  const names = signers.map((signer) => signer.handle ?? signer.public).sort()
+  return `${everyone ? 'EVERYONE, even a key never seen before' : someOf(names, 2 * MOST_NAMED)}: ${actionsText(actions)}`
+}
+
+function recordsText({ everyone, record, handles, mixed }: AccessGroup, withNames = true): string {
+  if (handles.length === 1) return `${record} ${handles[0]}`
+  const names = withNames ? ` (${someOf(handles)})` : ''
+  return `${mixed && !everyone ? 'some of ' : ''}${countText(handles.length)} ${KINDS[record].path}${names}`
+}
 
 /** Such as `nadia, omar: read, spend on wallet till`. */
-export function groupText({ everyone, signers, actions, record, handles, mixed }: AccessGroup): string {
-  const who = everyone ? 'EVERYONE, even a key never seen before' : someOf(signers.map(nameOf).sort(), 2 * MOST_NAMED)
-  const records =
-    handles.length === 1
-      ? `${record} ${handles[0]}`
-      : `${countText(handles.length)} ${KINDS[record].path} (${someOf(handles)})`
-  return `${who}: ${actionsText(actions)} on ${mixed && !everyone ? 'some of ' : ''}${records}`
+export function groupText(group: AccessGroup): string {
+  return `${rightText(group)} on ${recordsText(group)}`
+}
+
+/** A line for each set of people and actions, whatever the kinds of record. For gains alone, or losses alone. */
+export function accessText(access: AccessChange[]): string[] {
+  const lines = new Map<string, string>()
+  for (const group of summarize(access)) {
+    const name = JSON.stringify([group.everyone || group.signers, group.actions])
+    const line = lines.get(name)
+    lines.set(name, line ? `${line}, ${recordsText(group, false)}` : groupText(group))
+  }
+  return [...lines.values()]
 }

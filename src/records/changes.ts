@@ -54,5 +54,7 @@ export interface ChangesAnswer {
   revision: number
   /** The system key of a ledger that the writes created. */
   systemKey?: string
+  /** The places of the proofs whose status is not set, because it waits for the rest of a quorum. */
+  pending: number[]
   forecast?: Forecast
 }

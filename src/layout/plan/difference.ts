@@ -28,6 +28,8 @@ export interface Difference {
   strays: Held[]
   /** What would undo a revocation, and so needs --force. */
   revivals: string[]
+  /** The statuses that this key has already signed for, and need not again. */
+  waiting: Edit[]
 }
 
 const isOff = (status: string | undefined): boolean => status === 'inactive' || status === 'revoked'
@@ -60,6 +62,9 @@ function editOf(wanted: Wanted, held: Held | undefined): Edit | undefined {
     place,
   }
 }
+
+const onlyWaits = ({ held, data, labels, status }: Edit): boolean =>
+  !data && !labels && status !== undefined && held?.signedFor?.includes(status) === true
 
 function assertDomainsHold(records: Wanted[], live: Live): void {
   const defined = new Set(ofKind(records, 'domain').map(({ handle }) => handle))
@@ -101,7 +106,10 @@ export function differenceOf(all: Wanted[], live: Live, prune: boolean): Differe
   const records = all.filter(({ kind, handle }) => kind !== 'signer' || !SYSTEM_SIGNERS.some((own) => own === handle))
   assertDomainsHold(records, live)
   const ledger: Pick<LedgerData, 'config'> = ofKind(records, 'ledger')[0]?.data ?? {}
-  const edits = inDependencyOrder(records, ledger).flatMap((one) => editOf(one, live.records.get(nameOf(one))) ?? [])
+  const differing = inDependencyOrder(records, ledger).flatMap(
+    (one) => editOf(one, live.records.get(nameOf(one))) ?? [],
+  )
+  const edits = differing.filter((edit) => !onlyWaits(edit))
 
   const named = new Set(records.map(nameOf))
   const strays = [...live.records.values()].filter(
@@ -114,5 +122,5 @@ export function differenceOf(all: Wanted[], live: Live, prune: boolean): Differe
     (held): Edit => ({ kind: held.kind, handle: held.handle, change: 'drop', held }),
   )
   const ordered = [...edits, ...pruned].sort((one, other) => stageOf(one) - stageOf(other))
-  return { edits: ordered, strays, revivals: revivalsIn(edits, live) }
+  return { edits: ordered, strays, revivals: revivalsIn(edits, live), waiting: differing.filter(onlyWaits) }
 }

@@ -2,12 +2,13 @@
 import everyLedger from '../../../data/every-ledger.json' with { type: 'json' }
 import type { Client } from '../../client/client.ts'
 import { urlPathOf } from '../../client/writes.ts'
+import { LIMITS } from '../../limits.ts'
 import { native } from '../../proof/native.ts'
 import { hashOf } from '../../proof/proof.ts'
-import type { ChangeAnswer, RecordAnswer } from '../../records/answers.ts'
+import type { BatchItem, ChangeAnswer, RecordAnswer } from '../../records/answers.ts'
 import type { LinkData, SignerData } from '../../records/data.ts'
 import { linkHandle } from '../../records/handles.ts'
-import { INNER_KINDS, type Kind } from '../../records/kinds.ts'
+import { INNER_KINDS, type InnerKind, type Kind, pathOf } from '../../records/kinds.ts'
 import { ofKind, type Wanted } from '../layout.ts'
 import { nameOf } from '../order.ts'
 
@@ -19,6 +20,8 @@ export interface Held extends Pick<RecordAnswer, 'hash' | 'luid'> {
   status?: string
   labels?: string[]
   domain?: string
+  /** The statuses that the key in use has signed for, and that wait for the rest of a quorum. */
+  signedFor?: unknown[]
 }
 
 export interface Live {
@@ -30,9 +33,33 @@ export interface Live {
   replacedKeys: Set<string>
 }
 
-function heldOf(kind: Kind, handle: string, { hash, luid, data, meta }: RecordAnswer<object>): [string, Held] {
-  const { status, labels, domain } = meta
-  return [nameOf({ kind, handle }), { kind, handle, hash, luid, data, status, labels, domain }]
+function heldOf(kind: Kind, handle: string, { hash, luid, data, meta }: RecordAnswer<object>, key?: string): Held {
+  const { status, labels, domain, proofs } = meta
+  const waiting = proofs.slice(proofs.findLastIndex(({ custom }) => custom?.status === status) + 1)
+  const signedFor = waiting.filter((proof) => proof.public === key).map(({ custom }) => custom?.status)
+  return { kind, handle, hash, luid, data, status, labels, domain, signedFor }
+}
+
+const isMissing = (item: BatchItem | undefined): boolean =>
+  !!item && 'error' in item && item.error.reason === 'record.not-found'
+
+/** A list leaves out what the key may not query. A check tells such a record from one that does not exist. */
+async function* existing(
+  client: Client,
+  kind: InnerKind,
+  all: string[],
+): AsyncGenerator<RecordAnswer<{ handle: string }>> {
+  const targetOf = (id: string): string => pathOf({ kind, id })
+  for (let from = 0; from < all.length; from += LIMITS.checksInBatch) {
+    const some = all.slice(from, from + LIMITS.checksInBatch)
+    const { results } = await client.batch(some.map((handle) => ({ target: targetOf(handle), action: 'read' })))
+    const unread = new Set(some.filter((_, at) => !isMissing(results[at])))
+    for await (const record of client.lookUp<{ handle: string }>(kind, 'handle', [...unread])) {
+      unread.delete(record.data.handle)
+      yield record
+    }
+    for (const handle of unread) yield client.read<{ handle: string }>(targetOf(handle))
+  }
 }
 
 /** A ledger as it is when it has just been created. */
@@ -62,8 +89,10 @@ async function hadKey(client: Client, { handle, data }: Wanted<'signer'>): Promi
 export async function readLive(client: Client, wanted: Wanted[]): Promise<Live> {
   const revision = await client.revision()
   const records = new Map<string, Held>()
-  if (wanted.some(({ kind }) => kind === 'ledger'))
-    records.set(...heldOf('ledger', client.ledger, await client.read('ledger')))
+  const hold = (kind: Kind, handle: string, record: RecordAnswer<object>): void => {
+    records.set(nameOf({ kind, handle }), heldOf(kind, handle, record, client.key?.public))
+  }
+  if (wanted.some(({ kind }) => kind === 'ledger')) hold('ledger', client.ledger, await client.read('ledger'))
 
   const implied: Partial<Record<Kind, string[]>> = {
     circle: ofKind(wanted, 'circle-signer').map(({ data }) => data.circle),
@@ -71,13 +100,13 @@ export async function readLive(client: Client, wanted: Wanted[]): Promise<Live> 
   }
   for (const kind of INNER_KINDS) {
     const handles = new Set([...ofKind(wanted, kind).map(({ handle }) => handle), ...(implied[kind] ?? [])])
-    for await (const record of client.lookUp<{ handle: string }>(kind, 'handle', [...handles])) {
-      records.set(...heldOf(kind, record.data.handle, record))
+    for await (const record of existing(client, kind, [...handles])) {
+      hold(kind, record.data.handle, record)
     }
   }
   for (const { handle } of [...records.values()].filter(({ kind }) => kind === 'circle')) {
     for await (const link of client.members(handle)) {
-      records.set(...heldOf('circle-signer', linkHandle(handle, (link.data as LinkData).signer), link))
+      hold('circle-signer', linkHandle(handle, (link.data as LinkData).signer), link)
     }
   }
 

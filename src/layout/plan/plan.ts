@@ -5,7 +5,7 @@ import { Refused } from '../../client/errors.ts'
 import { Failure } from '../../errors.ts'
 import { MAIN } from '../../ledger/call.ts'
 import type { KeyPair } from '../../proof/backend.ts'
-import { type ChangeSet, type ChangesAnswer, DRY_RUN } from '../../records/changes.ts'
+import { type ChangeSet, type ChangesAnswer, DRY_RUN, type SentWrite } from '../../records/changes.ts'
 import { placeText, titleOf, type Wanted } from '../layout.ts'
 import { type Difference, differenceOf, type Edit } from './difference.ts'
 import { readLive, unborn } from './live.ts'
@@ -50,31 +50,36 @@ export async function makePlan(destination: Destination, written: Wanted[], prun
   return { ...difference, ledger, revision: live.revision, steps, destination, client }
 }
 
-function placed(error: unknown, edits: Edit[]): unknown {
+function placed(error: unknown, signed: SignedEdits): unknown {
   if (!(error instanceof Refused)) return error
-  const edit = edits[Number(error.custom?.write)]
+  const edit = signed[Number(error.custom?.write)]?.edit
   if (!edit) return error
-  const hidden =
-    error.reason === 'record.duplicated' && !edit.held ? ' If this key may not query it, it cannot be compared.' : ''
-  const cause = `${edit.place ? `${placeText(edit.place)}: ` : ''}${titleOf(edit)}: ${error.message}${hidden}`
+  const cause = `${edit.place ? `${placeText(edit.place)}: ` : ''}${titleOf(edit)}: ${error.message}`
   return new Refused(error.status, error.reason, cause, error.custom)
 }
 
-/** Signs the edits and sends them as one change set. A refusal names the file and line. */
-export async function sendEdits(
+export type SignedEdits = { edit: Edit; write: SentWrite }[]
+
+export function signEdits(
   { client, ledger }: Pick<Plan, 'client' | 'ledger'>,
   edits: Edit[],
-  terms: Omit<ChangeSet, 'writes'>,
-): Promise<ChangesAnswer> {
+  dryRun = false,
+): SignedEdits {
   const audience = client.ledger === ledger ? client.systemKey : ledger
-  const signer = client.writes(terms.dryRun ? DRY_RUN : audience)
-  const signed = edits.flatMap((edit) => writesOf(edit, signer).map((write) => ({ edit, write })))
+  const signer = client.writes(dryRun ? DRY_RUN : audience)
+  return edits.flatMap((edit) => writesOf(edit, signer).map((write) => ({ edit, write })))
+}
+
+/** Sends one change set. A refusal names the file and line. */
+export async function sendEdits(
+  client: Client,
+  signed: SignedEdits,
+  terms: Omit<ChangeSet, 'writes'>,
+): Promise<Omit<ChangesAnswer, 'pending'> & { pending: Edit[] }> {
   try {
-    return await client.change({ ...terms, writes: signed.map(({ write }) => write) })
+    const answer = await client.change({ ...terms, writes: signed.map(({ write }) => write) })
+    return { ...answer, pending: answer.pending.flatMap((place) => signed[place]?.edit ?? []) }
   } catch (error) {
-    throw placed(
-      error,
-      signed.map(({ edit }) => edit),
-    )
+    throw placed(error, signed)
   }
 }

@@ -1,17 +1,23 @@
 // Asks the server what a plan would do to access, in dry runs.
 import type { AccessChange, Forecast } from '../../records/changes.ts'
 import type { Edit } from './difference.ts'
-import { type Plan, sendEdits } from './plan.ts'
+import { type Plan, sendEdits, signEdits } from './plan.ts'
 import { partsOf } from './steps.ts'
+
+export interface Rehearsal extends Forecast {
+  /** The edits whose status would wait for the rest of a quorum. */
+  pending: Edit[]
+}
 
 export type Progress = (part: number, parts: number) => void
 
 const isWallet = ({ kind }: Edit): boolean => kind === 'wallet'
 
-async function dryRun(plan: Plan, edits: Edit[]): Promise<Forecast> {
-  const { forecast } = await sendEdits(plan, edits, { dryRun: true, revision: plan.revision })
+async function dryRun(plan: Plan, edits: Edit[]): Promise<Rehearsal> {
+  const terms = { dryRun: true, revision: plan.revision }
+  const { forecast, pending } = await sendEdits(plan.client, signEdits(plan, edits, true), terms)
   if (!forecast) throw new Error('The server answered a dry run without a forecast.')
-  return forecast
+  return { ...forecast, pending }
 }
 
 function joined(changes: AccessChange[]): AccessChange[] {
@@ -22,11 +28,11 @@ function joined(changes: AccessChange[]): AccessChange[] {
 }
 
 /** Access to one wallet never depends on another, so each slice of wallets is tried with all the other edits. */
-async function inSlices(plan: Plan, slices: Edit[][], onPart?: Progress): Promise<Forecast> {
+async function inSlices(plan: Plan, slices: Edit[][], onPart?: Progress): Promise<Rehearsal> {
   const sliceOf = new Map(
     slices.flatMap((slice, index) => slice.map(({ handle }): [string, number] => [handle, index])),
   )
-  const forecasts: Forecast[] = []
+  const forecasts: Rehearsal[] = []
   for (const index of slices.keys()) {
     onPart?.(index + 1, slices.length)
     const forecast = await dryRun(
@@ -46,12 +52,13 @@ async function inSlices(plan: Plan, slices: Edit[][], onPart?: Progress): Promis
     complete: forecasts.every(({ complete }) => complete),
     open: forecasts.some(({ open }) => open),
     denials: [...new Set(forecasts.flatMap(({ denials }) => denials))],
+    pending: [...new Set(forecasts.flatMap(({ pending }) => pending))],
     lockOut: [...new Set(forecasts.flatMap(({ lockOut }) => lockOut))],
   }
 }
 
 /** Undefined when the edits besides wallets' fill more than half of a part, and so cannot be tried together. */
-export async function rehearse(plan: Plan, onPart?: Progress): Promise<Forecast | undefined> {
+export async function rehearse(plan: Plan, onPart?: Progress): Promise<Rehearsal | undefined> {
   if (partsOf(plan.steps).length <= 1) return dryRun(plan, plan.steps)
   const others = plan.steps.filter((edit) => !isWallet(edit))
   if (partsOf(others, others).length > 1) return undefined

@@ -1,5 +1,6 @@
 // Several writes as one revision: all or nothing, and each authorized as if it were sent alone.
 import { Refusal } from '../../errors.ts'
+import type { SentProof } from '../../records/bodies.ts'
 import type { ChangeSet, ChangesAnswer } from '../../records/changes.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Transaction } from '../../store/transaction.ts'
@@ -49,6 +50,11 @@ function assertAtRevision({ head }: Snapshot, wanted: number | undefined): void 
   throw new Refusal('crypto.parent-hash-invalid', detail, { custom: { revision } })
 }
 
+function statusAskedBy(step: Step | undefined): unknown {
+  const isProof = typeof step?.write === 'object' && step.write.verb === 'prove'
+  return isProof ? (step.body as SentProof).custom?.status : undefined
+}
+
 /** Thrown to end a dry run, so that the transaction is rolled back whatever else happens. */
 class Rehearsal {
   readonly after: Overlay
@@ -76,6 +82,7 @@ export async function applyChanges(
   const handle = founding?.data.handle ?? call.ledger.head.handle
   const before = store.ledger(handle)
   const denials: string[] = []
+  const pending: number[] = []
 
   const writeAll = (transaction: Transaction): void => {
     if (!founding) assertAtRevision(transaction.view, revision)
@@ -84,7 +91,9 @@ export async function applyChanges(
     const keys = new Set(call.signers)
     for (const [index, write] of writes.entries()) {
       try {
-        write?.(inside, transaction)
+        const record = write?.(inside, transaction)
+        const asked = statusAskedBy(steps[index])
+        if (asked !== undefined && asked !== record?.status) pending.push(index)
       } catch (error) {
         throw atWrite(index, error)
       } finally {
@@ -105,10 +114,11 @@ export async function applyChanges(
   } catch (thrown) {
     if (!(thrown instanceof Rehearsal)) throw thrown
     const forecast = { ...(await forecastAccess(call, thrown.after)), denials, lockOut: thrown.lockOut }
-    return { revision: before?.head.revision ?? 0, forecast }
+    return { revision: before?.head.revision ?? 0, pending, forecast }
   }
   const after = store.ledger(handle) ?? call.ledger
-  if (founding) return { revision: after.head.revision, systemKey: store.keyring.pairOf(after, 'system').public }
+  if (founding)
+    return { pending, revision: after.head.revision, systemKey: store.keyring.pairOf(after, 'system').public }
   call.ledger = after
-  return { revision: after.head.revision }
+  return { pending, revision: after.head.revision }
 }
