@@ -1,5 +1,7 @@
 // Puts the table of routes on Elysia. Bodies and parameters are read by our own code: Elysia's would alter signed data.
+import { randomBytes } from 'node:crypto'
 import { Elysia } from 'elysia'
+import type { Refusal } from '../errors.ts'
 import { readBytes } from './body.ts'
 import { bodyLimitOf, type Incoming, type Outgoing, refuse, respond, type Site } from './respond.ts'
 import type { Route } from './route.ts'
@@ -10,7 +12,9 @@ import { PREFIXES, routePathOf, verbOf } from './urls.ts'
 export interface AppOptions {
   /** Answers the routes that write. Without it they are answered on this thread. */
   write?: (route: Route, incoming: Incoming, request: Request) => Promise<Outgoing>
-  onAnswer?: (route: Route, incoming: Incoming, outgoing: Outgoing) => void
+  onAnswer?: (route: Route, incoming: Incoming, outgoing: Outgoing, milliseconds: number) => void
+  /** May turn a request away before its body is read. `now` is `performance.now()`. */
+  gate?: (request: Request, now: number) => Refusal | undefined
   /** Paths outside the API, each with its own handler for every method. */
   pages?: Record<string, Handler>
 }
@@ -26,17 +30,25 @@ const NO_ROUTE: Route = {
   answer: () => ({ status: 404 }),
 }
 
-function responseOf({ status, text, headers: extra, revision }: Outgoing, request: Request): Response {
+const ID_PREFIX = randomBytes(6).toString('hex')
+let requests = 0
+
+function incomingOf(request: Request): Incoming & { id: string } {
+  const { method, url, headers } = request
+  const id = headers.get('x-request-id') ?? `${ID_PREFIX}-${++requests}`
+  return { id, method, url, headers, bytes: NO_BYTES, isAbandoned: () => request.signal.aborted }
+}
+
+function responseOf({ status, text, headers: extra, revision }: Outgoing, id: string): Response {
   const headers: Record<string, string> = {
     'access-control-allow-origin': '*',
     'access-control-expose-headers': 'x-revision, x-request-id, www-authenticate, retry-after',
     'cache-control': 'no-store',
+    'x-request-id': id,
     ...extra,
   }
   if (text !== undefined) headers['content-type'] = 'application/json; charset=utf-8'
   if (revision !== undefined) headers['x-revision'] = String(revision)
-  const requestId = request.headers.get('x-request-id')
-  if (requestId !== null) headers['x-request-id'] = requestId
   return new Response(text, { status, headers })
 }
 
@@ -51,27 +63,27 @@ function preflight(request: Request): Response {
   return new Response(null, { status: 204, headers })
 }
 
-export function createApp(site: Site, { write, onAnswer, pages = {} }: AppOptions = {}): Handler {
-  function notFound(request: Request): Response {
-    if (request.method === 'OPTIONS') return preflight(request)
-    const { method, url, headers } = request
-    const incoming = { method, url, headers, bytes: NO_BYTES }
-    const outgoing = refuse(site, NO_ROUTE, incoming, routeNotFound(method, routePathOf(url)))
-    onAnswer?.(NO_ROUTE, incoming, outgoing)
-    return responseOf(outgoing, request)
+export function createApp(site: Site, { write, onAnswer, gate, pages = {} }: AppOptions = {}): Handler {
+  async function serve(route: Route, request: Request): Promise<Response> {
+    const began = performance.now()
+    const incoming = incomingOf(request)
+    let outgoing: Outgoing
+    try {
+      const refusal = gate?.(request, began)
+      if (refusal) throw refusal
+      if (route === NO_ROUTE) throw routeNotFound(incoming.method, routePathOf(incoming.url))
+      // A client that breaks off leaves no body, which the route then refuses.
+      if (route.body) incoming.bytes = await readBytes(request, bodyLimitOf(route)).catch(() => NO_BYTES)
+      const isHandedOn = write && route.writes && incoming.bytes
+      outgoing = await (isHandedOn ? write(route, incoming, request) : respond(site, route, incoming))
+    } catch (error) {
+      outgoing = refuse(site, route, incoming, error)
+    }
+    onAnswer?.(route, incoming, outgoing, performance.now() - began)
+    return responseOf(outgoing, incoming.id)
   }
 
-  async function serve(route: Route, request: Request): Promise<Response> {
-    const { method, url, headers } = request
-    // A client that breaks off leaves no body, which the route then refuses.
-    const bytes = route.body ? await readBytes(request, bodyLimitOf(route)).catch(() => NO_BYTES) : NO_BYTES
-    const incoming: Incoming = { method, url, headers, bytes, isAbandoned: () => request.signal.aborted }
-    const outgoing = await (write && route.writes && bytes
-      ? write(route, incoming, request).catch((error) => refuse(site, route, incoming, error))
-      : respond(site, route, incoming))
-    onAnswer?.(route, incoming, outgoing)
-    return responseOf(outgoing, request)
-  }
+  const notFound: Handler = (request) => (request.method === 'OPTIONS' ? preflight(request) : serve(NO_ROUTE, request))
 
   const app = new Elysia()
   const add = (method: string, paths: string[], handler: Handler): void => {

@@ -8,12 +8,16 @@ export interface Endpoint {
   host: string
   /** 0 for any free port. */
   port: number
+  /** The seconds after which a client that has stalled is cut off. */
+  clientTimeout: number
+  /** In PEM. */
+  tls?: { cert: string; key: string }
 }
 
 export interface Listener {
   port: number
   /** Lets a request take as long as its answer needs. */
-  bePatientWith(request: Request): void
+  patiently<Answer>(request: Request, answer: Promise<Answer>): Promise<Answer>
   /** The address of the connection's other end. */
   peerOf(request: Request): string
   /** Takes no new requests, and resolves when those under way are answered. */
@@ -27,34 +31,49 @@ declare const Deno: {
   ): { addr: { port: number }; shutdown(): Promise<void> }
 }
 
-function listenOnBun({ host, port }: Endpoint, handler: Handler): Listener {
+function listenOnBun({ host, port, clientTimeout, tls }: Endpoint, handler: Handler): Listener {
   const server = Bun.serve({
     hostname: host,
     port,
+    tls,
     reusePort: false,
     development: false,
+    // Bytes that trickle in do not set this clock back.
+    idleTimeout: clientTimeout,
     // Far above our own limits, whose refusals are signed.
     maxRequestBodySize: 64 * LIMITS.changesBytes,
     fetch: handler,
   })
   return {
     port: server.port ?? port,
-    bePatientWith: (request) => server.timeout(request, 0),
+    patiently(request, answer) {
+      server.timeout(request, 0)
+      // The setting is the connection's, and would outlast the request.
+      return answer.finally(() => server.timeout(request, clientTimeout))
+    },
     peerOf: (request) => server.requestIP(request)?.address ?? '',
     stop: () => server.stop(),
   }
 }
 
-function listenOnDeno({ host, port }: Endpoint, handler: Handler): Listener {
-  const peers = new WeakMap<Request, string>()
-  const server = Deno.serve({ hostname: host, port, onListen: () => undefined }, (request, { remoteAddr }) => {
-    peers.set(request, remoteAddr.hostname)
-    return handler(request)
+/** Deno has no timeouts of its own, and shows a request only when its headers are in. So this clock starts there. */
+function listenOnDeno({ host, port, clientTimeout, tls }: Endpoint, handler: Handler): Listener {
+  const open = new WeakMap<Request, { peer: string; timer: ReturnType<typeof setTimeout> }>()
+  const options = { hostname: host, port, ...tls, onListen: () => undefined }
+  const server = Deno.serve(options, (request, { remoteAddr }) => {
+    const late = Promise.withResolvers<Response>()
+    const cutOff = (): void => late.resolve(new Response(null, { status: 408, headers: { connection: 'close' } }))
+    const timer = setTimeout(cutOff, clientTimeout * 1000)
+    open.set(request, { peer: remoteAddr.hostname, timer })
+    return Promise.race([handler(request), late.promise]).finally(() => clearTimeout(timer))
   })
   return {
     port: server.addr.port,
-    bePatientWith: () => undefined,
-    peerOf: (request) => peers.get(request) ?? '',
+    patiently(request, answer) {
+      clearTimeout(open.get(request)?.timer)
+      return answer
+    },
+    peerOf: (request) => open.get(request)?.peer ?? '',
     stop: () => server.shutdown(),
   }
 }

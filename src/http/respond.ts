@@ -6,7 +6,7 @@ import { LIMITS } from '../limits.ts'
 import { canonical } from '../proof/canonical.ts'
 import { assertHandle } from '../records/handles.ts'
 import type { Snapshot } from '../store/snapshot.ts'
-import { isUnavailable } from '../store/sqlite.ts'
+import { isDamage, isUnavailable } from '../store/sqlite.ts'
 import { parseBody, tooLong } from './body.ts'
 import { signedReply } from './envelope.ts'
 import { paramsOf, type Reply, type Route } from './route.ts'
@@ -18,6 +18,8 @@ export interface Site extends Host {
 }
 
 export interface Incoming {
+  /** The client's `x-request-id`, or one of our own. */
+  id?: string
   method: string
   url: string
   headers: Headers
@@ -34,6 +36,7 @@ export interface Outgoing extends Reply {
   refusal?: Reason
   /** What went wrong on our side, for the log and never for the client. */
   fault?: string
+  metDamage?: boolean
   /** For the decision log. */
   decided?: { notes: DecisionNote[]; signers?: string[]; bearer?: string }
 }
@@ -62,7 +65,7 @@ function refusedWith(call: Call, route: Route, error: unknown): Outgoing {
     ? { status: status === 422 ? 400 : status, text: JSON.stringify(detail) }
     : signedReply(call, canonical({ reason, detail, custom }), { status })
   const fault = error instanceof Refusal ? undefined : ((error as Error)?.stack ?? String(error))
-  return { ...reply, headers, refusal: reason, fault }
+  return { ...reply, headers, refusal: reason, fault, metDamage: isDamage(error) }
 }
 
 function callFor(site: Site, route: Route, { headers, isAbandoned }: Incoming): Call {
@@ -88,8 +91,13 @@ export function unknownLedger(handle: string): Refusal {
 
 /** The signed error for a request that never reaches its route. */
 export function refuse(site: Site, route: Route, incoming: Incoming, error: unknown): Outgoing {
-  const call = callFor(site, route, incoming)
-  return stamped(call, refusedWith(call, route, error))
+  try {
+    const call = callFor(site, route, incoming)
+    return stamped(call, refusedWith(call, route, error))
+  } catch (cause) {
+    // The store cannot give the key to sign with, and an answer that is not signed has no body.
+    return { status: isUnavailable(cause) ? 503 : 500, fault: String(cause), metDamage: isDamage(cause) }
+  }
 }
 
 export async function respond(site: Site, route: Route, incoming: Incoming): Promise<Outgoing> {

@@ -21,6 +21,8 @@ export interface Reply {
   status: number
   /** JSON. */
   text?: string
+  /** A check's verdict, for the metrics. */
+  granted?: boolean
 }
 
 export interface Route {

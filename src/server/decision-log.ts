@@ -13,7 +13,7 @@ const { O_APPEND, O_CREAT, O_NONBLOCK = 0, O_WRONLY } = constants
 // A pipe whose reader has stalled must lose lines, and not hold the server up.
 const open = (path: string): number => openSync(path, O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK, 0o600)
 
-function entriesOf(route: Route, { method, url }: Incoming, outgoing: Outgoing): object[] {
+function entriesOf(route: Route, { id, method, url }: Incoming, outgoing: Outgoing): object[] {
   const { decided, ledger, revision, status, refusal } = outgoing
   const notes = decided?.notes ?? []
   const isRefusedWrite = route.writes === true && refusal !== undefined
@@ -21,6 +21,7 @@ function entriesOf(route: Route, { method, url }: Incoming, outgoing: Outgoing):
   const common = {
     moment: formatMoment(Date.now()),
     ledger,
+    requestId: id?.slice(0, 200),
     request: `${method} ${routePathOf(url).slice(0, 1000)}`,
     bearer: decided?.bearer,
     status,
@@ -32,10 +33,12 @@ function entriesOf(route: Route, { method, url }: Incoming, outgoing: Outgoing):
 }
 
 export class DecisionLog {
+  /** The decisions that could not be written, since the start. */
+  lost = 0
   readonly #path: string
   readonly #report: (message: string) => void
   #descriptor: number
-  #lost = 0
+  #lostInRow = 0
   #endsMidLine = false
 
   constructor(path: string, report: (message: string) => void) {
@@ -53,11 +56,14 @@ export class DecisionLog {
     if (entries.length === 0) return
     try {
       this.#append(entries.map((entry) => `${printableJson(entry)}\n`).join(''))
-      if (this.#lost > 0) this.#report(`The decision log is written again. It lacks up to ${this.#lost} decisions.`)
-      this.#lost = 0
+      if (this.#lostInRow > 0)
+        this.#report(`The decision log is written again. It lacks up to ${this.#lostInRow} decisions.`)
+      this.#lostInRow = 0
     } catch (error) {
-      if (this.#lost === 0) this.#report(`Cannot write the decision log: ${messageOf(error)}. Checks go on without it.`)
-      this.#lost += entries.length
+      if (this.#lostInRow === 0)
+        this.#report(`Cannot write the decision log: ${messageOf(error)}. Checks go on without it.`)
+      this.#lostInRow += entries.length
+      this.lost += entries.length
     }
   }
 

@@ -5,6 +5,7 @@ import { readKeyFile } from '../cli/key-file.ts'
 import { codeOf, Failure } from '../errors.ts'
 import { readLayoutFiles } from '../layout/read.ts'
 import { generateKeyPair } from '../proof/portable.ts'
+import { setPassphrase } from '../store/passphrase.ts'
 import { Store } from '../store/store.ts'
 import { syncFolder, writeKeyFile } from './files.ts'
 import { DEMO_KEYS_FOLDER, lockFolder, OPERATOR_FILE, STORE_FILE, unwritable } from './folder.ts'
@@ -17,6 +18,8 @@ export interface FirstRun {
   operator?: string
   /** The user's own layout files. */
   seed?: string[]
+  /** Encrypts the system keys. */
+  passphrase?: string
 }
 
 const STAGING = '.first-run-'
@@ -27,13 +30,14 @@ function newOperator(staging: string): string {
   return key.public
 }
 
-function fill(staging: string, { mode, operator = newOperator(staging), seed }: FirstRun): void {
+function fill(staging: string, { mode, operator = newOperator(staging), seed, passphrase }: FirstRun): void {
   const records = seed && readLayoutFiles(seed).records
   const path = join(staging, STORE_FILE)
   // SQLite gives its log files the mode of this one.
   writeFileSync(path, '', { mode: 0o600 })
   const store = new Store(path)
   try {
+    if (passphrase !== undefined) setPassphrase(store, passphrase)
     for (const [signer, key] of seedStore(store, { mode, operator, records })) {
       mkdirSync(join(staging, DEMO_KEYS_FOLDER), { recursive: true, mode: 0o700 })
       writeKeyFile(join(staging, DEMO_KEYS_FOLDER, `${signer}.json`), key)

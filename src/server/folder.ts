@@ -1,16 +1,14 @@
 // The data folder: the names in it, and the lock that keeps a second server out.
 import { join } from 'node:path'
 import { codeOf, Failure, messageOf } from '../errors.ts'
-import { resultCodeOf, Sqlite } from '../store/sqlite.ts'
+import { resultCodeOf, SQLITE_BUSY, Sqlite } from '../store/sqlite.ts'
 
 export const STORE_FILE = 'countersign.db'
 export const OPERATOR_FILE = 'operator.json'
 export const DEMO_KEYS_FOLDER = 'keys'
-const LOCK_FILE = 'countersign.lock'
+export const LOCK_FILE = 'countersign.lock'
 
 export const DEFAULT_FOLDERS = { closed: './countersign-data', sandbox: './countersign-sandbox' }
-
-const SQLITE_BUSY = 5
 
 const CAUSES: Record<string, string> = {
   EACCES: 'permission is denied',
@@ -22,9 +20,10 @@ const CAUSES: Record<string, string> = {
   ENOENT: 'no folder can be made there',
 }
 
+export const causeOf = (error: unknown): string => CAUSES[codeOf(error) ?? ''] ?? messageOf(error)
+
 export function unwritable(folder: string, error: unknown): Failure {
-  const cause = CAUSES[codeOf(error) ?? ''] ?? messageOf(error)
-  return new Failure(`Cannot write to ${folder}: ${cause}. Give --data a folder that this user can write to.`)
+  return new Failure(`Cannot write to ${folder}: ${causeOf(error)}. Give --data a folder that this user can write to.`)
 }
 
 /** Gives the function that unlocks. The lock is the system's own, so a killed server leaves none behind. */

@@ -1,26 +1,45 @@
 // Opens the store of a data folder, or says in one line why it cannot.
-import { existsSync } from 'node:fs'
+import { accessSync, constants, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { Failure, messageOf } from '../errors.ts'
+import { codeOf, Failure, messageOf } from '../errors.ts'
 import { MAIN } from '../ledger/call.ts'
 import { isUnavailable, resultCodeOf } from '../store/sqlite.ts'
-import { Store } from '../store/store.ts'
+import { type Access, Store } from '../store/store.ts'
 import { STORE_FILE, unwritable } from './folder.ts'
 
-const damaged = (path: string, cause: string): Failure =>
+export const damaged = (path: string, cause: string): Failure =>
   new Failure(`${path} is damaged: ${cause}. Restore a backup into an empty folder with countersign restore.`)
 
-export function openStore(folder: string): Store {
+function assertWithinReach(folder: string, path: string, access: Access): void {
+  try {
+    // SQLite would quietly open for reading a file that it may not write.
+    accessSync(path, access === 'read' ? constants.R_OK : constants.R_OK | constants.W_OK)
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') throw unwritable(folder, error)
+    throw new Failure(`There is no store at ${path}. Point --data at the server's folder.`)
+  }
+  // SQLite would take an empty file for a new store, and delete the log beside it.
+  if (statSync(path).size === 0) throw damaged(path, 'it is empty')
+}
+
+export function storePathIn(folder: string, access: Access): string {
   const path = join(folder, STORE_FILE)
-  if (!existsSync(path)) throw new Failure(`There is no store at ${path}. Point --data at the server's folder.`)
+  assertWithinReach(folder, path, access)
+  return path
+}
+
+/** It reads a few pages only. Damage elsewhere shows when a request meets it, or in an audit. */
+export function openStore(folder: string, access: Access): Store {
+  const path = storePathIn(folder, access)
   let store: Store | undefined
   try {
-    store = new Store(path)
-    if (!store.ledger(MAIN)) throw damaged(path, `it has no ledger ${MAIN}`)
+    store = new Store(path, access)
+    if (!store.ledger(MAIN)?.find('ledger', MAIN)?.data) throw damaged(path, `it has no ledger ${MAIN}`)
     return store
   } catch (error) {
     store?.close()
-    if (resultCodeOf(error) === undefined) throw error
-    throw isUnavailable(error) ? unwritable(folder, error) : damaged(path, messageOf(error))
+    if (error instanceof Failure) throw error
+    const isOutOfReach = isUnavailable(error) || (resultCodeOf(error) === undefined && codeOf(error) !== undefined)
+    throw isOutOfReach ? unwritable(folder, error) : damaged(path, messageOf(error))
   }
 }

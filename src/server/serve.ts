@@ -2,12 +2,13 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { Failure } from '../errors.ts'
-import { createApp } from '../http/app.ts'
-import { type Endpoint, listen } from '../http/listen.ts'
+import { type Endpoint, type Listener, listen } from '../http/listen.ts'
+import { unlockOrEncrypt } from '../store/passphrase.ts'
 import type { Store } from '../store/store.ts'
 import { DecisionLog } from './decision-log.ts'
 import type { FirstRun } from './first-run.ts'
 import { lockFolder, STORE_FILE } from './folder.ts'
+import { handlerOf } from './handler.ts'
 import { log } from './log.ts'
 import { openStore } from './open-store.ts'
 import { defaultServerRules, readServerRules } from './server-rules.ts'
@@ -20,6 +21,11 @@ export interface Settings extends Endpoint, FirstRun {
   publicUrl?: string
   serverAccess?: string
   decisionLog?: string
+  logRequests?: boolean
+  /** Requests a second from one address. */
+  rateLimit?: number
+  /** The address is the one that X-Forwarded-For ends with. */
+  trustProxy?: boolean
 }
 
 export interface Running {
@@ -53,40 +59,21 @@ export async function serve(settings: Settings): Promise<Running> {
 
   await using held = new AsyncDisposableStack()
   held.defer(lockFolder(folder))
-  const store = held.adopt(openStore(folder), (opened) => opened.close())
+  const store = held.adopt(openStore(folder, 'upgrade'), (opened) => opened.close())
   assertMadeFor(store, settings)
+  const vaultKey = unlockOrEncrypt(store, settings.passphrase)
   const decisions = settings.decisionLog
     ? held.adopt(new DecisionLog(settings.decisionLog, (message) => log('error', message)), (opened) => opened.close())
     : undefined
 
   const serverRules = ownRules ?? defaultServerRules(mode, store.setting('operator') ?? '')
   const shared = { serverRules, publicUrl, logsDecisions: decisions !== undefined }
-  const writer = held.adopt(new Writer(settings.entry, { ...shared, folder }), (started) => started.stop())
-  let consoleHandler: ((request: Request, peer: string) => Promise<Response>) | undefined
-  const showConsole = async (request: Request): Promise<Response> => {
-    const peer = listener.peerOf(request)
-    const { consolePages } = await import('../console/serve.ts')
-    consoleHandler ??= consolePages({ folder, mode })
-    return consoleHandler(request, peer)
-  }
-  const app = createApp(
-    { ...shared, store },
-    {
-      pages: { '/console': showConsole, '/console/*': showConsole },
-      write(route, incoming, request) {
-        listener.bePatientWith(request)
-        return writer.write(route, incoming, request.signal)
-      },
-      onAnswer(route, incoming, outgoing) {
-        decisions?.record(route, incoming, outgoing)
-        if (outgoing.fault) log('error', 'A request failed', { route: route.path, fault: outgoing.fault })
-      },
-    },
-  )
-  const listener = held.adopt(listen(settings, app), (listening) => listening.stop())
+  const writer = held.adopt(new Writer(settings.entry, { ...shared, folder, vaultKey }), (started) => started.stop())
+  const handler = await handlerOf(settings, { site: { ...shared, store }, writer, decisions, listener: () => listener })
+  const listener: Listener = held.adopt(listen(settings, handler), (listening) => listening.stop())
   const running = held.move()
   return {
-    origin: `http://${host.includes(':') ? `[${host}]` : host}:${listener.port}`,
+    origin: `${settings.tls ? 'https' : 'http'}://${host.includes(':') ? `[${host}]` : host}:${listener.port}`,
     store,
     isFirstRun,
     reopenLogs: () => decisions?.reopen(),

@@ -3,8 +3,9 @@ import { Worker } from 'node:worker_threads'
 import type { Incoming, Outgoing, Site } from '../http/respond.ts'
 import type { Route } from '../http/route.ts'
 import { ROUTES } from '../http/routes.ts'
+import { sqliteError } from '../store/sqlite.ts'
 
-export type WriterSetup = Omit<Site, 'store'> & { folder: string }
+export type WriterSetup = Omit<Site, 'store'> & { folder: string; vaultKey?: Uint8Array }
 
 export interface WriteJob extends Pick<Incoming, 'method' | 'url' | 'bytes'> {
   id: number
@@ -13,7 +14,7 @@ export interface WriteJob extends Pick<Incoming, 'method' | 'url' | 'bytes'> {
 }
 
 export type ToWriter = WriteJob | { abandon: number } | { stop: true }
-export type FromWriter = { id: number; outgoing: Outgoing }
+export type FromWriter = { id: number } & ({ outgoing: Outgoing } | { fault: { message: string; resultCode?: number } })
 
 export class Writer {
   readonly #entry: URL
@@ -28,6 +29,10 @@ export class Writer {
     this.#setup = setup
   }
 
+  get waiting(): number {
+    return this.#waiting.size
+  }
+
   /** The thread starts with the first write, and again after a crash. */
   #started(): Worker {
     if (this.#worker) return this.#worker
@@ -38,9 +43,12 @@ export class Writer {
       for (const { reject } of this.#waiting.values()) reject(error)
       this.#waiting.clear()
     }
-    worker.on('message', ({ id, outgoing }: FromWriter) => {
-      this.#waiting.get(id)?.resolve(outgoing)
-      this.#waiting.delete(id)
+    worker.on('message', (reply: FromWriter) => {
+      const answer = this.#waiting.get(reply.id)
+      this.#waiting.delete(reply.id)
+      if ('outgoing' in reply) return answer?.resolve(reply.outgoing)
+      const { message, resultCode } = reply.fault
+      answer?.reject(resultCode === undefined ? new Error(message) : sqliteError(message, resultCode))
     })
     worker.on('error', lose)
     worker.on('exit', (code) => lose(new Error(`The writing thread ended with code ${code}`)))

@@ -1,7 +1,10 @@
 // The keys that each ledger signs with.
+import { LRUCache } from 'lru-cache'
 import type { KeyPair } from '../proof/backend.ts'
 import type { SystemSigner } from '../records/kinds.ts'
 import type { Snapshot } from './snapshot.ts'
+import type { Sqlite } from './sqlite.ts'
+import type { Vault } from './vault.ts'
 
 export interface SystemKey {
   public: string
@@ -10,20 +13,18 @@ export interface SystemKey {
   retired: number | null
 }
 
-/** Turns a secret into its stored form and back. */
-export interface Vault {
-  lock(secret: string): string
-  unlock(stored: string): string
-}
+type StoredPair = Pick<KeyPair, 'public' | 'secret'>
 
-export const NO_VAULT: Vault = { lock: (secret) => secret, unlock: (stored) => stored }
+const IN_USE = 'SELECT public, secret FROM system_keys WHERE retired IS NULL'
 
 export class Keyring {
-  readonly #vault: Vault
-  readonly #pairs = new Map<string, KeyPair>()
+  vault: Vault
+  readonly #db: Sqlite
+  readonly #pairs = new LRUCache<string, KeyPair>({ max: 256 })
 
-  constructor(vault: Vault) {
-    this.#vault = vault
+  constructor(db: Sqlite, vault: Vault) {
+    this.#db = db
+    this.vault = vault
   }
 
   /** Every key that the ledger has or had, oldest first. */
@@ -41,25 +42,40 @@ export class Keyring {
     const key = this.keysOf(ledger).find((one) => one.signer === signer && one.retired === null)?.public ?? ''
     let pair = this.#pairs.get(key)
     if (!pair) {
-      const row = ledger.db.get<{ secret: string }>('SELECT secret FROM system_keys WHERE public = ?', key)
+      // Not by `key`, which another process may just have retired.
+      const row = ledger.db.get<StoredPair>(`${IN_USE} AND ledger = ? AND signer = ?`, ledger.head.id, signer)
       if (!row) throw new Error(`The store has no ${signer} key for ledger ${ledger.head.handle}`)
-      pair = { format: 'ed25519-raw', public: key, secret: this.#vault.unlock(row.secret) }
-      this.#pairs.set(key, pair)
+      pair = this.#opened(row)
+      this.#pairs.set(pair.public, pair)
     }
     return pair
   }
 
-  /** Within the transaction that writes `view`. Retires the key that the signer had. */
+  #opened({ public: key, secret }: StoredPair): KeyPair {
+    return { format: 'ed25519-raw', public: key, secret: this.vault.unlock(key, secret) }
+  }
+
+  /** Throws unless the vault is the one that the secrets were stored with. */
+  assertOpen(): void {
+    const row = this.#db.get<StoredPair>(`${IN_USE} LIMIT 1`)
+    if (row) this.#opened(row)
+  }
+
+  /** Within the transaction that writes `view`. Retires the key that the signer had, and drops its secret. */
   install(view: Snapshot, signer: SystemSigner, pair: KeyPair): void {
     const { id, moment } = view.head
-    view.db.run(
-      'UPDATE system_keys SET retired = ? WHERE ledger = ? AND signer = ? AND retired IS NULL',
-      moment,
-      id,
-      signer,
-    )
-    const secret = this.#vault.lock(pair.secret)
+    const retire = "UPDATE system_keys SET retired = ?, secret = '' WHERE ledger = ? AND signer = ? AND retired IS NULL"
+    view.db.run(retire, moment, id, signer)
+    const secret = this.vault.lock(pair)
     view.db.run('INSERT INTO system_keys VALUES (?, ?, ?, ?, ?, NULL)', pair.public, id, signer, secret, moment)
     view.forget()
+  }
+
+  /** Within a transaction. */
+  moveTo(vault: Vault): void {
+    for (const row of this.#db.all<StoredPair>(IN_USE)) {
+      this.#db.run('UPDATE system_keys SET secret = ? WHERE public = ?', vault.lock(this.#opened(row)), row.public)
+    }
+    this.vault = vault
   }
 }

@@ -76,7 +76,8 @@ const MIGRATIONS = [
   -- The sha256 of the key and digest of each proof that was ever accepted, in any ledger.
   CREATE TABLE used_proofs (id BLOB PRIMARY KEY) STRICT, WITHOUT ROWID;
 
-  -- signer is 'system' or 'system.auth'. The dates are milliseconds; retired is null for the key in use.
+  -- signer is 'system' or 'system.auth'. The dates are milliseconds; retired is null for the key in use, and only
+  -- that one has a secret. With the setting 'vault', secrets are encrypted.
   CREATE TABLE system_keys (
     public TEXT PRIMARY KEY, ledger INTEGER NOT NULL, signer TEXT NOT NULL, secret TEXT NOT NULL,
     created INTEGER NOT NULL, retired INTEGER

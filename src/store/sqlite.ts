@@ -25,6 +25,8 @@ function connect(path: string, readOnly: boolean): Connection {
   return new DatabaseSync(path, { readOnly })
 }
 
+export const SQLITE_BUSY = 5
+
 // SQLITE_BUSY, LOCKED, READONLY, IOERR, FULL, CANTOPEN and PROTOCOL.
 const PASSING_FAULTS = [5, 6, 8, 10, 13, 14, 15]
 
@@ -38,6 +40,16 @@ export function resultCodeOf(error: unknown): number | undefined {
 /** Whether the store is locked, full or out of reach: a fault that can pass, and that left nothing half written. */
 export function isUnavailable(error: unknown): boolean {
   return PASSING_FAULTS.includes(resultCodeOf(error) ?? 0)
+}
+
+/** SQLITE_CORRUPT or SQLITE_NOTADB. */
+export function isDamage(error: unknown): boolean {
+  return [11, 26].includes(resultCodeOf(error) ?? 0)
+}
+
+/** Stands for an error of SQLite on another thread. */
+export function sqliteError(message: string, resultCode: number): Error {
+  return Object.assign(new Error(message), { code: 'ERR_SQLITE_ERROR', errcode: resultCode })
 }
 
 /** One connection. Each statement is prepared the first time that it is used. */

@@ -1,11 +1,19 @@
 import { LRUCache } from 'lru-cache'
-import { Keyring, NO_VAULT } from './keyring.ts'
-import { formatOf, migrate } from './migrations.ts'
+import { Failure } from '../errors.ts'
+import { Keyring } from './keyring.ts'
+import { FORMAT, formatOf, migrate } from './migrations.ts'
 import { type Head, Snapshot } from './snapshot.ts'
-import { Sqlite } from './sqlite.ts'
+import { resultCodeOf, SQLITE_BUSY, Sqlite } from './sqlite.ts'
 import { Transaction } from './transaction.ts'
+import { NO_VAULT, SHUT_VAULT } from './vault.ts'
 
-export type SettingName = 'mode' | 'operator'
+export type SettingName = 'mode' | 'operator' | 'vault' | 'scrub'
+
+/** `upgrade` also creates a store. It is for whoever holds the folder's lock, since an older server may be running. */
+export type Access = 'read' | 'write' | 'upgrade'
+
+/** Another process, such as a backup tool, may hold the lock for a moment. */
+const WAIT_FOR_LOCK = 'PRAGMA busy_timeout = 2000'
 
 function configure(db: Sqlite): void {
   db.exec(`
@@ -23,17 +31,20 @@ export class Store {
   readonly db: Sqlite
   readonly keyring: Keyring
   readonly #latest = new LRUCache<string, Snapshot>({ max: 64 })
+  #wasLockedOut = false
 
-  /** Creates the store if the file is missing, and migrates an older one. `:memory:` gives a temporary store. */
-  constructor(path: string) {
-    this.db = new Sqlite(path)
+  /** `:memory:` gives a temporary store. */
+  constructor(path: string, access: Access = 'upgrade') {
+    this.db = new Sqlite(path, access === 'read')
     try {
-      // Another process, such as a backup tool, may hold the lock for a moment.
-      this.db.exec('PRAGMA busy_timeout = 1000')
+      this.db.exec(WAIT_FOR_LOCK)
       const format = formatOf(this.db, path)
-      configure(this.db)
+      if (format < FORMAT && access !== 'upgrade') {
+        throw new Failure(`${path} has an older format. Start this version's server on it once, which upgrades it.`)
+      }
+      if (access !== 'read') configure(this.db)
       migrate(this.db, format)
-      this.keyring = new Keyring(NO_VAULT)
+      this.keyring = new Keyring(this.db, this.setting('vault') === undefined ? NO_VAULT : SHUT_VAULT)
     } catch (error) {
       this.db.close()
       throw error
@@ -63,9 +74,29 @@ export class Store {
     return snapshot
   }
 
+  /** The handle of every ledger, oldest first. */
+  ledgers(): string[] {
+    return this.db.all<Head>('SELECT handle FROM ledgers ORDER BY id').map(({ handle }) => handle)
+  }
+
+  /** After one wait in vain, writes fail at once until the lock is free. Else each in a queue would wait its turn. */
+  #transaction<Result>(work: () => Result): Result {
+    try {
+      return this.db.transaction(() => {
+        if (this.#wasLockedOut) this.db.exec(WAIT_FOR_LOCK)
+        this.#wasLockedOut = false
+        return work()
+      })
+    } catch (error) {
+      this.#wasLockedOut = resultCodeOf(error) === SQLITE_BUSY
+      if (this.#wasLockedOut) this.db.exec('PRAGMA busy_timeout = 0')
+      throw error
+    }
+  }
+
   /** Runs `work` as the next revision of an existing ledger. All of it is kept, or none if it throws. */
   write<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
-    return this.db.transaction(() => {
+    return this.#transaction(() => {
       const head = this.#head(handle)
       if (!head) throw new Error(`The store has no ledger ${handle}`)
       return this.#revise(head, now, work)
@@ -74,7 +105,7 @@ export class Store {
 
   /** As `write`, for the first revision of a new ledger. */
   found<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
-    return this.db.transaction(() => {
+    return this.#transaction(() => {
       const id = this.db.run('INSERT INTO ledgers (handle, revision, moment) VALUES (?, 0, 0)', handle)
       return this.#revise({ id, handle, revision: 0, moment: 0 }, now, work)
     })

@@ -5,11 +5,21 @@ import type { Command } from 'commander'
 import { Failure } from '../../errors.ts'
 import { MAIN } from '../../ledger/call.ts'
 import { DEFAULT_FOLDERS, DEMO_KEYS_FOLDER, OPERATOR_FILE } from '../../server/folder.ts'
+import { log } from '../../server/log.ts'
 import type { Running, Settings } from '../../server/serve.ts'
 import { command, DEFAULT_URL, httpUrl, type JsonOption, publicKey, wholeNumber, withJson } from '../command.ts'
-import { report, table, tell } from '../output.ts'
+import { EXIT, report, table } from '../output.ts'
 
-type ServeOptions = Omit<Settings, 'folder' | 'entry' | 'mode'> & JsonOption & { data?: string; sandbox?: boolean }
+interface ServeOptions extends Omit<Settings, 'folder' | 'entry' | 'mode' | 'tls' | 'passphrase'>, JsonOption {
+  data?: string
+  sandbox?: boolean
+  tlsCert?: string
+  tlsKey?: string
+  keyPassphraseFile?: string
+}
+
+/** Less than the 30 seconds after which Kubernetes kills a process. */
+const STOP_SECONDS = 25
 
 const quoted = (word: string): string => (/^[\w./:@=+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)
 
@@ -26,9 +36,10 @@ function announce({ origin, store }: Running, settings: Settings, options: JsonO
   const systemKey = main ? store.keyring.pairOf(main, 'system').public : ''
   const operatorFile = join(folder, OPERATOR_FILE)
   const keyFile = existsSync(operatorFile) ? operatorFile : undefined
+  const tellerFile = join(folder, DEMO_KEYS_FOLDER, 'nadia.json')
   const check =
-    mode === 'sandbox'
-      ? `check till@north spend --ledger demo --key ${quoted(join(folder, DEMO_KEYS_FOLDER, 'nadia.json'))}`
+    mode === 'sandbox' && existsSync(tellerFile)
+      ? `check till@north spend --ledger demo --key ${quoted(tellerFile)}`
       : `check ledger update --key ${quoted(keyFile ?? 'OPERATOR-KEY-FILE')}`
   const operator = store.setting('operator') ?? ''
   report(options, { url, mode, data: folder, systemKey, operator }, () => [
@@ -43,23 +54,53 @@ function announce({ origin, store }: Running, settings: Settings, options: JsonO
   ])
 }
 
-async function runServer({ data, sandbox, json, ...rest }: ServeOptions, entry: URL): Promise<void> {
+async function settingsOf(options: ServeOptions, entry: URL): Promise<Settings> {
+  const { data, sandbox, tlsCert, tlsKey, keyPassphraseFile, ...rest } = options
   const mode = sandbox ? 'sandbox' : 'closed'
-  const settings: Settings = { ...rest, mode, entry, folder: data ?? DEFAULT_FOLDERS[mode] }
   const { isUsableKey } = await import('../../proof/portable.ts')
   if (rest.operator !== undefined && !isUsableKey(rest.operator)) {
     throw new Failure(`--operator ${rest.operator} is not an Ed25519 public key. Make one with countersign keygen.`)
   }
+  const tls =
+    (tlsCert ?? tlsKey) === undefined ? undefined : (await import('../../server/tls.ts')).readTls(tlsCert, tlsKey)
+  const { readPassphrase } = await import('../../server/passphrase-file.ts')
+  return {
+    ...rest,
+    mode,
+    entry,
+    tls,
+    passphrase: readPassphrase(keyPassphraseFile),
+    folder: data ?? DEFAULT_FOLDERS[mode],
+  }
+}
+
+async function stop(running: Running, signal: unknown): Promise<void> {
+  log('info', 'Stopping when the requests under way are answered', { signal })
+  // Leaving at any point is safe for the store.
+  const deadline = setTimeout(() => {
+    log('warn', `Requests are still under way after ${STOP_SECONDS} seconds, and are cut off`)
+    process.exit(EXIT.failed)
+  }, STOP_SECONDS * 1000)
+  try {
+    await running.stop()
+  } finally {
+    clearTimeout(deadline)
+  }
+}
+
+async function runServer(options: ServeOptions, entry: URL): Promise<void> {
+  const settings = await settingsOf(options, entry)
   const running = await (await import('../../server/serve.ts')).serve(settings)
+  // A terminal and a launcher such as npm each send the signal, so a second one must not cut the stop short.
   const stopped = new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, resolve)
+    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => resolve(signal))
   })
   if (settings.decisionLog && process.platform !== 'win32') process.on('SIGHUP', running.reopenLogs)
-  announce(running, settings, { json })
-  if (settings.seed && !running.isFirstRun)
-    tell('--seed counts on a first run only. Use countersign apply from now on.')
-  await stopped
-  await running.stop()
+  announce(running, settings, options)
+  if (settings.seed && !running.isFirstRun) {
+    log('warn', '--seed counts on a first run only. Use countersign apply from now on.')
+  }
+  await stop(running, await stopped)
 }
 
 export function addServeCommand(program: Command, entry: URL): void {
@@ -74,6 +115,13 @@ export function addServeCommand(program: Command, entry: URL): void {
       .option('--server-access <file>', "a list of rules that replaces the server's own")
       .option('--operator <public>', "on a first run, the operator's key; no key file is written", publicKey)
       .option('--seed <files...>', 'on a first run, layout files to add')
+      .option('--key-passphrase-file <file>', 'keep the system keys encrypted under this passphrase')
+      .option('--tls-cert <file>', 'serve https with this certificate chain, in PEM')
+      .option('--tls-key <file>', "the certificate's private key, in PEM")
+      .option('--rate-limit <number>', 'the most requests a second from one address', wholeNumber(1, 10_000_000))
+      .option('--trust-proxy', 'for the rate limit, take the address from X-Forwarded-For')
+      .option('--client-timeout <seconds>', 'cut off a stalled or idle client', wholeNumber(1, 240), 10)
+      .option('--log-requests', 'log a JSON line for every request, and not only for faults')
       .option('--decision-log <file>', 'append a JSON line for each decision'),
   ).action((options: ServeOptions) => runServer(options, entry))
 }

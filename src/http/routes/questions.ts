@@ -79,7 +79,8 @@ async function answerCheck(exchange: Exchange, address: Address | 'server'): Pro
   const time = isReceipt ? asking.situation.now : Date.now()
   const items = grants.map((grant) => signedRule(call, shownRule(grant), time))
   const bound = isReceipt ? { check: { ...binding, granted } } : { inquiry: { ...binding, verb: 'check' } }
-  return signedReply(call, `[${items.join(',')}]`, { binding: bound, time })
+  const { status, text } = signedReply(call, `[${items.join(',')}]`, { binding: bound, time })
+  return { status, text, granted }
 }
 
 function questionRoute(verb: Verb, under: string, summary: string, answer: Route['answer']): Route {

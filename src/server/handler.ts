@@ -1,0 +1,55 @@
+// Joins the API to what surrounds it in a real server: the writing thread, the logs, the rate limit and the pages.
+import { type AppOptions, createApp, type Handler } from '../http/app.ts'
+import type { Listener } from '../http/listen.ts'
+import type { Site } from '../http/respond.ts'
+import type { DecisionLog } from './decision-log.ts'
+import { Monitor } from './monitor.ts'
+import type { Settings } from './serve.ts'
+import type { Writer } from './writer.ts'
+
+interface Parts {
+  site: Site
+  writer: Writer
+  decisions: DecisionLog | undefined
+  /** It comes into being after the handler that it calls. */
+  listener: () => Listener
+}
+
+async function gateOf({ rateLimit, trustProxy }: Settings, { listener }: Parts): Promise<AppOptions['gate']> {
+  if (!rateLimit) return undefined
+  const { RateLimit, forwardedFor } = await import('../http/rate-limit.ts')
+  const limit = new RateLimit(rateLimit)
+  return (request, now) =>
+    limit.refusalFor((trustProxy && forwardedFor(request.headers)) || listener().peerOf(request), now)
+}
+
+function consoleOf({ folder, mode }: Settings, { listener }: Parts): Handler {
+  let pages: ((request: Request, peer: string) => Promise<Response>) | undefined
+  return async (request) => {
+    const peer = listener().peerOf(request)
+    const { consolePages } = await import('../console/serve.ts')
+    pages ??= consolePages({ folder, mode })
+    return pages(request, peer)
+  }
+}
+
+export async function handlerOf(settings: Settings, parts: Parts): Promise<Handler> {
+  const { site, writer, decisions, listener } = parts
+  const monitor = new Monitor(site.store, settings.folder, settings.logRequests === true)
+  const showConsole = consoleOf(settings, parts)
+  return createApp(site, {
+    pages: {
+      '/console': showConsole,
+      '/console/*': showConsole,
+      '/healthz': () => monitor.health(),
+      '/readyz': () => monitor.readiness(),
+      '/metrics': () => monitor.metrics(writer.waiting, decisions?.lost ?? 0),
+    },
+    gate: await gateOf(settings, parts),
+    write: (route, incoming, request) => listener().patiently(request, writer.write(route, incoming, request.signal)),
+    onAnswer(route, incoming, outgoing, milliseconds) {
+      decisions?.record(route, incoming, outgoing)
+      monitor.record(route, incoming, outgoing, milliseconds)
+    },
+  })
+}

@@ -1,0 +1,91 @@
+// What an operator sees of a running server: its log, /healthz, /readyz and /metrics.
+import { statSync } from 'node:fs'
+import { join } from 'node:path'
+import process from 'node:process'
+import manifest from '../../package.json' with { type: 'json' }
+import { metric, RequestMetrics } from '../http/metrics.ts'
+import type { Incoming, Outgoing } from '../http/respond.ts'
+import type { Route } from '../http/route.ts'
+import { routePathOf } from '../http/urls.ts'
+import { MAIN } from '../ledger/call.ts'
+import type { Store } from '../store/store.ts'
+import { STORE_FILE } from './folder.ts'
+import { faultLog, log } from './log.ts'
+
+const NO_STORE = { 'cache-control': 'no-store' }
+
+export class Monitor {
+  readonly #store: Store
+  readonly #folder: string
+  readonly #logsRequests: boolean
+  readonly #requests = new RequestMetrics()
+  readonly #logFault = faultLog()
+  #isWritable = true
+  #isDamaged = false
+
+  constructor(store: Store, folder: string, logsRequests: boolean) {
+    this.#store = store
+    this.#folder = folder
+    this.#logsRequests = logsRequests
+  }
+
+  record(route: Route, incoming: Incoming, outgoing: Outgoing, milliseconds: number): void {
+    const { status, fault, ledger, refusal } = outgoing
+    this.#requests.count(route, outgoing, milliseconds)
+    if (route.writes) this.#noteWrite(route, status)
+    if (fault === undefined && !this.#logsRequests) return
+    if (outgoing.metDamage) this.#isDamaged = true
+    // No header, query or body is logged: any of them can hold a token.
+    const request = `${incoming.method} ${routePathOf(incoming.url).slice(0, 1000) || '/'}`
+    const fields = { requestId: incoming.id?.slice(0, 200), request, ledger, status, reason: refusal }
+    if (fault === undefined) log('info', 'Answered', { ...fields, milliseconds: Number(milliseconds.toFixed(3)) })
+    else this.#logFault('A request failed', { ...fields, fault })
+  }
+
+  #noteWrite(route: Route, status: number): void {
+    if (status === 503) this.#isWritable = false
+    // A change set may have been a dry run, which shows nothing about the disk.
+    if (status >= 300 || route.bulk || this.#isWritable) return
+    this.#isWritable = true
+    log('info', 'The store takes writes again')
+  }
+
+  health(): Response {
+    return Response.json({ status: 'alive' }, { headers: NO_STORE })
+  }
+
+  #isReadable(): boolean {
+    try {
+      return this.#store.ledger(MAIN) !== undefined
+    } catch {
+      return false
+    }
+  }
+
+  /** A store that takes no writes still answers checks, so it is ready. */
+  readiness(): Response {
+    const readable = this.#isReadable() ? 'ready' : 'unreadable'
+    const status = this.#isDamaged ? 'damaged' : readable
+    const body = { status, writable: this.#isWritable }
+    return Response.json(body, { status: status === 'ready' ? 200 : 503, headers: NO_STORE })
+  }
+
+  metrics(writesWaiting: number, decisionsLost: number): Response {
+    const sizeOf = (name: string): number => statSync(join(this.#folder, name), { throwIfNoEntry: false })?.size ?? 0
+    const { user, system } = process.cpuUsage()
+    const text = [
+      this.#requests.text(),
+      metric('countersign_store_writable', 'gauge', '0 from a 503 until a write succeeds.', Number(this.#isWritable)),
+      metric('countersign_store_damaged', 'gauge', '1 once a request has met damage.', Number(this.#isDamaged)),
+      metric('countersign_store_bytes', 'gauge', "The size of the store's file.", sizeOf(STORE_FILE)),
+      metric('countersign_wal_bytes', 'gauge', 'The size of its write-ahead log.', sizeOf(`${STORE_FILE}-wal`)),
+      metric('countersign_writes_waiting', 'gauge', 'Writes that are not answered yet.', writesWaiting),
+      metric('countersign_decisions_lost_total', 'counter', 'Lines that the decision log lacks.', decisionsLost),
+      metric('countersign_build_info', 'gauge', 'The version.', [[`{version="${manifest.version}"}`, 1]]),
+      metric('process_resident_memory_bytes', 'gauge', 'Resident memory.', process.memoryUsage.rss()),
+      metric('process_cpu_seconds_total', 'counter', 'Processor time, user and system.', (user + system) / 1e6),
+      metric('process_start_time_seconds', 'gauge', 'When the process started.', performance.timeOrigin / 1000),
+    ].join('')
+    return new Response(text, { headers: { ...NO_STORE, 'content-type': 'text/plain; version=0.0.4; charset=utf-8' } })
+  }
+}

@@ -1,0 +1,16 @@
+import { Failure } from '../errors.ts'
+import { readBytes } from '../layout/files.ts'
+
+/** A line end after the passphrase is not part of it. */
+export function readPassphrase(path: string | undefined): string | undefined {
+  if (path === undefined) return undefined
+  let passphrase: string
+  const bytes = readBytes(path)
+  try {
+    passphrase = new TextDecoder('utf-8', { fatal: true }).decode(bytes).replace(/\r?\n$/, '')
+  } catch {
+    throw new Failure(`${path} is not text. Write a passphrase into it, such as with openssl rand -base64 32.`)
+  }
+  if (passphrase === '') throw new Failure(`${path} is empty. Write a passphrase into it.`)
+  return passphrase
+}
