@@ -78,9 +78,9 @@ function tokenMatches(scene, matcher, token) {
   })
 }
 
-/** The keys that `signer` is matched against in a request for `action`. */
+/** The keys that `signer` is matched against in a request for `action`. A replaced key is still a signer's. */
 export function callingKeys(ledger, { proofs, token }, action) {
-  const counts = token && (signerOf(ledger, token.key) || ['read', 'query', 'reveal'].includes(action))
+  const counts = token && (token.key in ledger.holders || ['read', 'query', 'reveal'].includes(action))
   return counts ? [...proofs, token.key] : proofs
 }
 

@@ -1,0 +1,34 @@
+// A few seconds of what scripts/model.ts does for as long as asked.
+import { beforeAll, expect, test } from 'bun:test'
+import { WAYS } from './play.ts'
+import { compareSeed } from './seed.ts'
+import { Tally } from './tally.ts'
+
+const SEEDS = 12
+const tally = new Tally()
+let failure: string | undefined
+
+// A failure is shrunk before it is reported, which takes far longer than a pass.
+beforeAll(async () => {
+  for (let seed = 1; seed <= SEEDS && !failure; seed++) failure = await compareSeed(seed, tally)
+}, 300_000)
+
+test('the server agrees with the model on random histories', () => {
+  expect(failure ?? 'agreed').toBe('agreed')
+})
+
+test.each([...WAYS, 'as', 'at'])('%s is compared on both yes and no', (way) => {
+  const { yes, no } = tally.ways[way]
+  expect(yes + no).toBeGreaterThan(10)
+  expect(Math.min(yes, no) / (yes + no)).toBeGreaterThan(0.1)
+})
+
+test('the histories list every kind of rule and meet every kind of refusal', () => {
+  const wanted = [
+    ...['record-based', 'policy-based', 'a rule that is open', 'a quorum not yet met'],
+    ...['server', 'ledger', 'domain', 'policy', 'wallet', 'circle', 'signer'].map((holder) => `a rule of a ${holder}`),
+    ...['$circle', '$record', '$ledger', 'custom', 'bearer', 'filter', 'change', 'invoke'],
+    ...['403 auth.forbidden', '404 record.not-found', '409 record.duplicated', '422 record.status-policy-violation'],
+  ]
+  expect(wanted.filter((feature) => !tally.seen[feature])).toEqual([])
+})
