@@ -1,17 +1,28 @@
 // Writes that outlast a power cut.
-import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs'
+import { chmodSync, closeSync, fsyncSync, openSync, statSync, writeFileSync } from 'node:fs'
 import process from 'node:process'
+import { codeOf } from '../errors.ts'
 import type { KeyPair } from '../proof/backend.ts'
 
-/** Makes a folder's list of names durable, after a file in it was created or renamed. */
-export function syncFolder(path: string): void {
+/** Makes a file durable; or a folder's list of names, after a file in it was created or renamed. */
+export function syncPath(path: string): void {
+  const isFolder = statSync(path).isDirectory()
   // Windows cannot open a folder, and journals its renames itself.
-  if (process.platform === 'win32') return
-  const descriptor = openSync(path, 'r')
+  if (isFolder && process.platform === 'win32') return
+  const descriptor = openSync(path, isFolder ? 'r' : 'r+')
   try {
     fsyncSync(descriptor)
   } finally {
     closeSync(descriptor)
+  }
+}
+
+export function restrict(folder: string): void {
+  try {
+    chmodSync(folder, 0o700)
+  } catch (error) {
+    // A volume may belong to another user. The files in it are this user's alone all the same.
+    if (codeOf(error) !== 'EPERM') throw error
   }
 }
 

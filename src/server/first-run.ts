@@ -1,5 +1,5 @@
 // Creates the data folder. All is built aside and then renamed, so a run that is killed leaves no half of a store.
-import { chmodSync, existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import { readKeyFile } from '../cli/key-file.ts'
 import { codeOf, Failure } from '../errors.ts'
@@ -7,7 +7,7 @@ import { readLayoutFiles } from '../layout/read.ts'
 import { generateKeyPair } from '../proof/portable.ts'
 import { setPassphrase } from '../store/passphrase.ts'
 import { Store } from '../store/store.ts'
-import { syncFolder, writeKeyFile } from './files.ts'
+import { restrict, syncPath, writeKeyFile } from './files.ts'
 import { DEMO_KEYS_FOLDER, lockFolder, OPERATOR_FILE, STORE_FILE, unwritable } from './folder.ts'
 import { seedStore } from './seeds.ts'
 import type { Mode } from './server-rules.ts'
@@ -46,7 +46,7 @@ function fill(staging: string, { mode, operator = newOperator(staging), seed, pa
   } finally {
     store.close()
   }
-  syncFolder(staging)
+  syncPath(staging)
 }
 
 function removeStagings(parent: string, prefix: string): void {
@@ -63,7 +63,7 @@ function createWhole(folder: string, run: FirstRun): void {
   try {
     fill(staging, run)
     renameSync(staging, folder)
-    syncFolder(parent)
+    syncPath(parent)
   } catch (error) {
     rmSync(staging, { recursive: true, force: true })
     // Another first run has won the race, and the lock decides which of the two serves.
@@ -91,20 +91,11 @@ function fillInPlace(folder: string, run: FirstRun): void {
       mkdirSync(join(folder, DEMO_KEYS_FOLDER), { recursive: true, mode: 0o700 })
       for (const name of readdirSync(join(staging, DEMO_KEYS_FOLDER))) move(join(DEMO_KEYS_FOLDER, name))
     }
-    syncFolder(folder)
+    syncPath(folder)
     move(STORE_FILE)
-    syncFolder(folder)
+    syncPath(folder)
   } finally {
     rmSync(staging, { recursive: true, force: true })
-  }
-}
-
-function restrict(folder: string): void {
-  try {
-    chmodSync(folder, 0o700)
-  } catch (error) {
-    // A volume may belong to another user. The files in it are this user's alone all the same.
-    if (codeOf(error) !== 'EPERM') throw error
   }
 }
 

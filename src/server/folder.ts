@@ -27,15 +27,15 @@ export function unwritable(folder: string, error: unknown): Failure {
 }
 
 /** Gives the function that unlocks. The lock is the system's own, so a killed server leaves none behind. */
-export function lockFolder(folder: string): () => void {
+export function lockFolder(folder: string, remedy = 'Stop it, or give this one its own --data.'): () => void {
   let lock: Sqlite | undefined
   try {
     lock = new Sqlite(join(folder, LOCK_FILE))
-    lock.exec('PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE')
+    lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE')
     return () => lock?.close()
   } catch (error) {
     lock?.close()
     if (resultCodeOf(error) !== SQLITE_BUSY) throw unwritable(folder, error)
-    throw new Failure(`Another Countersign is serving ${folder}. Stop it, or give this one its own --data.`)
+    throw new Failure(`Another Countersign is serving ${folder}. ${remedy}`)
   }
 }

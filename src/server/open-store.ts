@@ -7,8 +7,10 @@ import { isUnavailable, resultCodeOf } from '../store/sqlite.ts'
 import { type Access, Store } from '../store/store.ts'
 import { STORE_FILE, unwritable } from './folder.ts'
 
-export const damaged = (path: string, cause: string): Failure =>
-  new Failure(`${path} is damaged: ${cause}. Restore a backup into an empty folder with countersign restore.`)
+export class Damaged extends Failure {}
+
+export const damaged = (path: string, cause: string): Damaged =>
+  new Damaged(`${path} is damaged: ${cause}. Restore a backup into an empty folder with countersign restore.`)
 
 function assertWithinReach(folder: string, path: string, access: Access): void {
   try {

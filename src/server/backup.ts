@@ -1,0 +1,90 @@
+// `backup` and `restore`. Both let SQLite write a fresh copy of one moment, under another name until it is whole.
+import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { dirname, join, resolve } from 'node:path'
+import process from 'node:process'
+import { codeOf, Failure, messageOf } from '../errors.ts'
+import { formatOf } from '../store/migrations.ts'
+import { isDamage, Sqlite } from '../store/sqlite.ts'
+import { restrict, syncPath } from './files.ts'
+import { causeOf, LOCK_FILE, lockFolder, STORE_FILE, unwritable } from './folder.ts'
+import { damaged, storePathIn } from './open-store.ts'
+
+export interface Copy {
+  bytes: number
+  ledgers: { ledger: string; revision: number }[]
+}
+
+const PARTIAL = /^countersign\.db\.\d+\.partial/
+
+/** It takes a store of any earlier format as it is, so that a copy can be made before an upgrade. */
+function copyAside(source: string, partial: string, thorough: boolean): Copy {
+  using open = new DisposableStack()
+  const connect = (path: string): Sqlite => open.adopt(new Sqlite(path, true), (db) => db.close())
+  const db = connect(source)
+  db.exec('PRAGMA busy_timeout = 5000')
+  if (formatOf(db, source) === 0) throw new Failure(`${source} holds no store. Give a file that backup wrote.`)
+  const verdict = thorough ? db.get<{ integrity_check: string }>('PRAGMA integrity_check(1)')?.integrity_check : 'ok'
+  if (verdict !== 'ok') throw new Failure(`${source} is damaged: ${verdict?.split('\n').at(-1)}. Use another backup.`)
+  // The copy holds the system keys, so it is private before the first byte is in it.
+  writeFileSync(partial, '', { mode: 0o600, flag: 'wx' })
+  db.run('VACUUM INTO ?', partial)
+  syncPath(partial)
+  const ledgers = connect(partial).all<Copy['ledgers'][number]>(
+    'SELECT handle AS ledger, revision FROM ledgers ORDER BY id',
+  )
+  return { bytes: statSync(partial).size, ledgers }
+}
+
+function copyStore(source: string, target: string, thorough: boolean): Copy {
+  const partial = `${resolve(target)}.${process.pid}.partial`
+  try {
+    const copy = copyAside(source, partial, thorough)
+    renameSync(partial, target)
+    syncPath(dirname(partial))
+    return copy
+  } finally {
+    for (const path of [partial, `${partial}-journal`]) if (existsSync(path)) rmSync(path)
+  }
+}
+
+export function backUp(folder: string, file: string): Copy {
+  const source = storePathIn(folder, 'read')
+  try {
+    if (lstatSync(file, { throwIfNoEntry: false })) {
+      throw new Failure(`${file} exists, and a backup never replaces a file. Give it a new name.`)
+    }
+    return copyStore(source, file, false)
+  } catch (error) {
+    if (error instanceof Failure) throw error
+    if (isDamage(error)) throw damaged(source, messageOf(error))
+    const cause = codeOf(error) === 'ENOENT' ? 'its folder does not exist' : causeOf(error)
+    throw new Failure(`Cannot write ${file}: ${cause}. Give a path that this user can write to, with room.`)
+  }
+}
+
+/** A mount point has lost+found, and a restore that was killed leaves its lock and its partial copy. */
+function assertEmpty(folder: string): void {
+  const names = readdirSync(folder).filter((name) => name !== LOCK_FILE && name !== 'lost+found' && !PARTIAL.test(name))
+  if (names.length === 0) return
+  throw new Failure(`${folder} is not empty, and restore never replaces anything. Give --data a new folder.`)
+}
+
+export function restore(file: string, folder: string): Copy {
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
+    throw new Failure(`There is no file ${file}. Give a file that backup wrote.`)
+  }
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 })
+    assertEmpty(folder)
+    restrict(folder)
+    using held = new DisposableStack()
+    held.defer(lockFolder(folder))
+    assertEmpty(folder)
+    for (const name of readdirSync(folder)) if (PARTIAL.test(name)) rmSync(join(folder, name))
+    return copyStore(file, join(folder, STORE_FILE), true)
+  } catch (error) {
+    if (error instanceof Failure) throw error
+    if (!isDamage(error)) throw unwritable(folder, error)
+    throw new Failure(`${file} is damaged, or is no backup: ${messageOf(error)}. Use another backup.`)
+  }
+}

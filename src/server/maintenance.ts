@@ -1,0 +1,83 @@
+// The commands that open a data folder's store: `audit`, `rotate-key` and `change-passphrase`.
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { Failure, messageOf } from '../errors.ts'
+import { readBytes } from '../layout/files.ts'
+import { type Rotation, rotateSystemKeys } from '../ledger/writes/rotate.ts'
+import { isObject } from '../proof/canonical.ts'
+import { type AuditReport, audit, type Landmark } from '../store/audit/audit.ts'
+import { setPassphrase, unlock } from '../store/passphrase.ts'
+import { isUnavailable } from '../store/sqlite.ts'
+import { lockFolder } from './folder.ts'
+import { Damaged, openStore, storePathIn } from './open-store.ts'
+import { readPassphrase } from './passphrase-file.ts'
+
+export interface StoreOptions {
+  data: string
+  keyPassphraseFile?: string
+}
+
+const isLandmark = (value: unknown): value is Landmark =>
+  isObject(value) &&
+  typeof value.ledger === 'string' &&
+  typeof value.hash === 'string' &&
+  Number.isInteger(value.revision)
+
+function readLandmarks(path: string): Landmark[] {
+  const text = new TextDecoder().decode(readBytes(path))
+  try {
+    const { ledgers } = JSON.parse(text)
+    if (ledgers.length > 0 && ledgers.every(isLandmark)) return ledgers
+  } catch {
+    // Whatever it is, the advice below holds.
+  }
+  throw new Failure(`${path} is not the report of an audit. Give --against what audit --json printed.`)
+}
+
+export async function auditFolder(options: StoreOptions & { against?: string }): Promise<AuditReport> {
+  const earlier = options.against === undefined ? [] : readLandmarks(options.against)
+  const passphrase = readPassphrase(options.keyPassphraseFile)
+  using held = new DisposableStack()
+  const scratch = held.adopt(mkdtempSync(join(tmpdir(), 'countersign-audit-')), (path) =>
+    rmSync(path, { recursive: true }),
+  )
+  try {
+    const store = held.adopt(openStore(options.data, 'read'), (opened) => opened.close())
+    if (passphrase !== undefined) unlock(store, passphrase)
+    return await audit(store, scratch, earlier)
+  } catch (error) {
+    if (error instanceof Damaged) return { passed: false, ledgers: [], findings: [error.message], findingCount: 1 }
+    if (!isUnavailable(error)) throw error
+    throw new Failure(`Cannot audit: ${messageOf(error)}. Set TMPDIR to a folder with room for a copy of the store.`)
+  }
+}
+
+/** A running server signs with the new keys from its next answer on. */
+export function rotateKeys(options: StoreOptions & { ledger: string; all?: boolean }): Rotation[] {
+  using held = new DisposableStack()
+  const store = held.adopt(openStore(options.data, 'write'), (opened) => opened.close())
+  unlock(store, readPassphrase(options.keyPassphraseFile))
+  const handles = options.all ? store.ledgers() : [options.ledger]
+  if (!options.all && !store.ledger(options.ledger)) {
+    throw new Failure(`${options.data} has no ledger ${options.ledger}. countersign audit lists those that it has.`)
+  }
+  // A busy server leaves only short gaps between its writes.
+  store.db.exec('PRAGMA busy_timeout = 30000')
+  try {
+    return handles.map((handle) => rotateSystemKeys(store, handle))
+  } catch (error) {
+    if (!isUnavailable(error)) throw error
+    throw new Failure(`Cannot write to the store: ${messageOf(error)}. Run this again when it takes writes.`)
+  }
+}
+
+export function changePassphrase(options: StoreOptions, newFile: string): void {
+  const passphrase = readPassphrase(newFile) as string
+  storePathIn(options.data, 'write')
+  using held = new DisposableStack()
+  held.defer(lockFolder(options.data, 'Stop it first.'))
+  const store = held.adopt(openStore(options.data, 'write'), (opened) => opened.close())
+  unlock(store, readPassphrase(options.keyPassphraseFile))
+  setPassphrase(store, passphrase)
+}

@@ -1,0 +1,122 @@
+// Audits what a ledger says happened: the chain of revisions, and each version's hash, proofs and parent.
+import { native, verifyOffThread } from '../../proof/native.ts'
+import { digestOf, hashOf, METHOD, type Proof } from '../../proof/proof.ts'
+import { RevisionHash } from '../chain.ts'
+import type { SystemKey } from '../keyring.ts'
+import type { Head } from '../snapshot.ts'
+import type { Sqlite } from '../sqlite.ts'
+import { isUsed } from '../used-proofs.ts'
+import type { Findings } from './findings.ts'
+import { revisionsOf, type StoredVersion, versionsOf } from './stored-versions.ts'
+
+/** Enough to keep every core verifying. */
+const VERIFIED_AT_ONCE = 256
+
+export interface LedgerTotals {
+  /** The hash of the latest revision, which covers all before it. */
+  hash: string
+  versions: number
+  proofs: number
+}
+
+export class HistoryAudit {
+  readonly #db: Sqlite
+  readonly #head: Head
+  readonly #keys: SystemKey[]
+  readonly #findings: Findings
+  readonly #totals: LedgerTotals = { hash: '', versions: 0, proofs: 0 }
+  readonly #verifying: Promise<void>[] = []
+
+  constructor(db: Sqlite, head: Head, keys: SystemKey[], findings: Findings) {
+    this.#db = db
+    this.#head = head
+    this.#keys = keys
+    this.#findings = findings
+  }
+
+  async run(): Promise<LedgerTotals> {
+    const { id, handle } = this.#head
+    let last = { revision: 0, moment: 0, hash: '' }
+    for (const stored of revisionsOf(this.#db, id)) {
+      const { revision, moment } = stored
+      if (revision !== last.revision + 1) this.#find(`revision ${last.revision + 1} is missing`)
+      if (moment < last.moment) this.#find(`revision ${revision} is dated before the one that it follows`)
+      const chain = new RevisionHash(last.hash, { handle, revision, moment })
+      for (const version of versionsOf(this.#db, id, revision)) {
+        chain.add(version.kind, version, version)
+        this.#auditVersion(version, moment)
+        if (this.#verifying.length >= VERIFIED_AT_ONCE) await Promise.all(this.#verifying.splice(0))
+      }
+      if (chain.digest() !== stored.hash) {
+        this.#find(`revision ${revision} does not match its hash: a version in it was changed, added or removed`)
+      }
+      last = stored
+    }
+    await Promise.all(this.#verifying)
+    if (last.revision !== this.#head.revision) {
+      this.#find(`it is at revision ${this.#head.revision}, but its chain ends at ${last.revision}`)
+    }
+    return { ...this.#totals, hash: last.hash }
+  }
+
+  #find(fault: string): void {
+    this.#findings.add(`Ledger ${this.#head.handle}: ${fault}.`)
+  }
+
+  #auditVersion(version: StoredVersion, moment: number): void {
+    const { kind, handle, change, since } = version
+    const find = (fault: string): void =>
+      this.#find(`change ${change} of ${kind} ${handle} (revision ${since}) ${fault}`)
+    this.#totals.versions++
+    try {
+      this.#auditData(version, find)
+      this.#auditProofs(version, moment, find)
+    } catch (error) {
+      if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error
+      find('is not the JSON that the server writes')
+    }
+  }
+
+  #auditData({ luid, change, action, hash, data: text }: StoredVersion, find: (fault: string) => void): void {
+    const data = text === null ? undefined : JSON.parse(text)
+    const bringsData = action === 'create' || action === 'update'
+    if (bringsData && hashOf(native, data) !== hash) find('has data that does not match its hash')
+    if (action === 'create') return
+    const sql = 'SELECT hash FROM versions WHERE luid = ? AND change = ?'
+    const before = this.#db.get<{ hash: string }>(sql, luid, change - 1)
+    if (!before) find(`follows change ${change - 1}, which is missing`)
+    else if (before.hash !== (bringsData ? data?.parent : hash)) find('does not have the change before it as parent')
+  }
+
+  #auditProofs(version: StoredVersion, moment: number, find: (fault: string) => void): void {
+    const { action, luid } = version
+    const proofs: Proof[] = JSON.parse(version.proofs)
+    const hash = action === 'drop' ? hashOf(native, { parent: version.hash }) : version.hash
+    for (const proof of proofs) {
+      const fails = (): void => find(`has a proof by ${proof.public} that does not hold`)
+      this.#totals.proofs++
+      if (proof.method !== METHOD || proof.digest !== digestOf(native, hash, proof.custom)) fails()
+      else
+        this.#verifying.push(
+          verifyOffThread({ hex: proof.digest }, proof.result, proof.public).then((holds) =>
+            holds ? undefined : fails(),
+          ),
+        )
+      if (!isUsed(this.#db, proof))
+        find(`has a proof by ${proof.public} that is not marked as used, and so can be replayed`)
+    }
+    if (proofs.length === 0) find('has no proof')
+    if (action === 'proof' || action === 'drop') return
+    const isCountersigned = proofs.some(
+      (proof) => proof.custom?.luid === luid && this.#wasSystemKey(proof.public, moment),
+    )
+    if (!isCountersigned) find('has no proof by the system key of its time')
+  }
+
+  #wasSystemKey(key: string, moment: number): boolean {
+    return this.#keys.some(
+      (one) =>
+        one.public === key && one.signer === 'system' && one.created <= moment && moment <= (one.retired ?? moment),
+    )
+  }
+}

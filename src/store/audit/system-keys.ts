@@ -1,0 +1,38 @@
+// Audits the table of system keys against the signers' records, which the chain covers.
+import { Buffer } from 'node:buffer'
+import { keyPairOf } from '../../proof/portable.ts'
+import { SYSTEM_SIGNERS, type SystemSigner } from '../../records/kinds.ts'
+import type { Snapshot } from '../snapshot.ts'
+import type { Store } from '../store.ts'
+import { SHUT_VAULT } from '../vault.ts'
+import type { Findings } from './findings.ts'
+
+const RECORDED = `SELECT data ->> 'public' AS public, moment FROM versions JOIN contents USING (id)
+  WHERE ledger = ? AND kind = 'signer' AND handle = ? AND json_valid(data) ORDER BY id`
+
+function hasItsSecret({ keyring }: Store, ledger: Snapshot, signer: SystemSigner): boolean {
+  try {
+    const pair = keyring.pairOf(ledger, signer)
+    return keyPairOf(Buffer.from(pair.secret, 'base64')).public === pair.public
+  } catch {
+    return false
+  }
+}
+
+export function auditSystemKeys(store: Store, ledger: Snapshot, findings: Findings): void {
+  const { id, handle } = ledger.head
+  for (const signer of SYSTEM_SIGNERS) {
+    const recorded = store.db
+      .all<{ public: string; moment: number }>(RECORDED, id, signer)
+      .map((key, at, all) => [key.public, key.moment, all[at + 1]?.moment].join())
+    const published = store.keyring
+      .keysOf(ledger)
+      .filter((key) => key.signer === signer)
+      .map((key) => [key.public, key.created, key.retired].join())
+    if (recorded.sort().join() !== published.sort().join()) {
+      findings.add(`Ledger ${handle}: the published keys of ${signer} are not those of that signer's record.`)
+    } else if (store.keyring.vault !== SHUT_VAULT && !hasItsSecret(store, ledger, signer)) {
+      findings.add(`Ledger ${handle}: the stored secret of ${signer} is not that of its public key.`)
+    }
+  }
+}
