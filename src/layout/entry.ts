@@ -1,5 +1,5 @@
 // One entry of a file, as the record that it asks for and the links that it implies.
-import { type TSchema, Type } from '@sinclair/typebox'
+import type { TSchema } from '@sinclair/typebox'
 import { isObject } from '../proof/canonical.ts'
 import { DATA_SCHEMAS } from '../records/bodies.ts'
 import type { DataOf } from '../records/data.ts'
@@ -8,7 +8,7 @@ import { ALL_KINDS, KINDS, type Kind, SYSTEM_SIGNERS } from '../records/kinds.ts
 import { assertSound } from '../records/soundness.ts'
 import type { Document } from './document.ts'
 import { assertAcceptedAt, assertShapeAt, failureIn, type Spot } from './faults.ts'
-import { Entry, EntryOf } from './file-shape.ts'
+import { DroppedEntryOf, Entry, EntryOf } from './file-shape.ts'
 import type { Wanted } from './layout.ts'
 import { withSettledScalars } from './scalars.ts'
 import type { Key } from './syntax/tree.ts'
@@ -17,8 +17,6 @@ const ENTRIES = Object.fromEntries(ALL_KINDS.map((kind) => [kind, EntryOf(DATA_S
   string,
   TSchema
 >
-const DROPPED = EntryOf(Type.Object({ handle: Type.String() }))
-const DROPPED_LINK = EntryOf(Type.Object({ circle: Type.String(), signer: Type.String() }))
 
 function assertValid(spot: Spot, kind: Kind, entry: Entry): void {
   const { data, exec, meta } = entry
@@ -26,7 +24,7 @@ function assertValid(spot: Spot, kind: Kind, entry: Entry): void {
     assertShapeAt(spot, ENTRIES[kind] as TSchema, entry)
     assertAcceptedAt(spot, ['data'], () => assertSound(kind, data as DataOf[Kind]))
   } else if (KINDS[kind].droppable) {
-    assertShapeAt(spot, kind === 'circle-signer' ? DROPPED_LINK : DROPPED, entry)
+    assertShapeAt(spot, DroppedEntryOf(kind), entry)
     for (const field of kind === 'circle-signer' ? ['circle', 'signer'] : ['handle']) {
       assertAcceptedAt(spot, ['data'], () => assertHandle(kind, data[field] as string, field))
     }

@@ -1,7 +1,7 @@
 // The shape of a file around the `data` of its records.
 import { type Static, type TSchema, Type } from '@sinclair/typebox'
 import { LIMITS } from '../limits.ts'
-import { ALL_KINDS } from '../records/kinds.ts'
+import { ALL_KINDS, type Kind } from '../records/kinds.ts'
 import { ActionName, Closed, OneOf, RecordName } from '../records/rules.ts'
 
 const Optional = Type.Optional
@@ -36,6 +36,12 @@ export const EntryOf = <Data extends TSchema>(data: Data) =>
   Closed({ data, meta: Optional(Meta), exec: Optional(Exec), hash: Ignored, luid: Ignored })
 
 export const Entry = EntryOf(Type.Unsafe<Record<string, unknown>>(Type.Object({})))
+
+const DROPPED = EntryOf(Type.Object({ handle: Type.String() }))
+const DROPPED_LINK = EntryOf(Type.Object({ circle: Type.String(), signer: Type.String() }))
+
+/** A record that is dropped only needs its name. */
+export const DroppedEntryOf = (kind: Kind): TSchema => (kind === 'circle-signer' ? DROPPED_LINK : DROPPED)
 
 export const Group = Closed({ record: OneOf(ALL_KINDS), values: Type.Array(Type.Unknown()) })
 

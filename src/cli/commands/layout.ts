@@ -1,3 +1,94 @@
-import type { Command } from 'commander'
+import { writeFileSync } from 'node:fs'
+import { type Command, InvalidArgumentError, Option } from 'commander'
+import type { Client } from '../../client/client.ts'
+import { codeOf, Failure, messageOf } from '../../errors.ts'
+import type { Format } from '../../layout/export.ts'
+import type { Layout, Wanted } from '../../layout/layout.ts'
+import { CODES } from '../../layout/lint/finding.ts'
+import { command, type JsonOption, type RemoteOptions, remote, withClient, withJson } from '../command.ts'
+import { exitWith, report, sayJson, tell } from '../output.ts'
 
-export function addLayoutCommands(_program: Command): void {}
+type LintOptions = RemoteOptions & { ignore?: string[] }
+
+const STARTER_FILE = 'access.yaml'
+
+async function readFiles(files: string[]): Promise<Layout> {
+  return (await import('../../layout/read.ts')).readLayoutFiles(files)
+}
+
+async function readLedger(client: Client): Promise<Wanted[]> {
+  const { readLiveLedger } = await import('../../layout/live.ts')
+  return readLiveLedger(client, () => tell('The ledger changed while it was being read. Reading it again.'))
+}
+
+async function exportLedger(client: Client, format: Format): Promise<void> {
+  const records = await readLedger(client)
+  const lines = (await import('../../layout/export.ts')).layoutLines(records, format)
+  report({}, undefined, () => lines)
+  const { exportWarnings } = await import('../../layout/export-warnings.ts')
+  for (const warning of exportWarnings(records, lines)) tell(`warning: ${warning}`)
+}
+
+async function lintRecords(records: Wanted[], options: LintOptions): Promise<void> {
+  const { lint } = await import('../../layout/lint/lint.ts')
+  const { findingLines } = await import('../../layout/reports.ts')
+  const findings = lint(records).filter(({ code }) => !options.ignore?.includes(code))
+  report(options, { findings }, () => findingLines(findings))
+  exitWith(findings.every(({ severity }) => severity !== 'error'))
+}
+
+async function lintFilesOrLedger(files: string[], options: LintOptions): Promise<void> {
+  if (files.length === 0) return withClient(options, async (client) => lintRecords(await readLedger(client), options))
+  const { wholeLedgerOf } = await import('../../layout/starting-point.ts')
+  return lintRecords(wholeLedgerOf((await readFiles(files)).records).records, options)
+}
+
+async function test(files: string[], options: JsonOption): Promise<void> {
+  const { runTests } = await import('../../layout/run-tests.ts')
+  const { resultLines } = await import('../../layout/reports.ts')
+  const results = await runTests(await readFiles(files))
+  const failed = results.filter(({ passed }) => !passed).length
+  report(options, { passed: results.length - failed, failed, results }, () => resultLines(results))
+  exitWith(failed === 0)
+}
+
+async function init(file: string, options: JsonOption): Promise<void> {
+  const { STARTER } = await import('../../layout/starter.ts')
+  if (file === '-') return report(options, { text: STARTER }, () => STARTER.trimEnd().split('\n'))
+  if (/\.jsonc?$/i.test(file)) throw new Failure(`The starter is YAML. Choose a name such as ${STARTER_FILE}.`)
+  try {
+    writeFileSync(file, STARTER, { flag: 'wx' })
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') throw new Failure(`${file} exists, and is left as it is. Choose another name.`)
+    throw new Failure(`Cannot write ${file}: ${messageOf(error)}. Choose a folder that you can write to.`)
+  }
+  report(options, { file }, () => [`Wrote ${file}. Its first lines say what to do next.`])
+}
+
+function lintCodes(text: string, earlier: string[] = []): string[] {
+  const codes = text.split(',').map((code) => code.trim())
+  if (codes.every((code) => Object.hasOwn(CODES, code))) return [...earlier, ...codes]
+  throw new InvalidArgumentError(`The codes are: ${Object.keys(CODES).join(', ')}.`)
+}
+
+export function addLayoutCommands(program: Command): void {
+  remote(
+    program,
+    'lint [files...]',
+    'find mistakes in files, or with none in the live ledger',
+    'lint access.yaml',
+    'lint --key operator.json',
+  )
+    .option('--ignore <codes>', 'leave out the findings with these codes, separated by commas', lintCodes)
+    .action(lintFilesOrLedger)
+  withJson(command(program, 'test <files...>', "run the files' tests, with no server", 'test access.yaml')).action(test)
+  remote(program, 'export', 'print the ledger as a layout', 'export --key operator.json --format yaml > access.yaml')
+    .addOption(new Option('--format <format>', 'the form of the layout').choices(['json', 'yaml']).default('json'))
+    .action((options) => withClient(options, (client) => exportLedger(client, options.format)))
+  withJson(command(program, 'init', 'write a commented starter file', 'init', 'init -'))
+    .argument('[file]', 'never one that exists; - prints it', STARTER_FILE)
+    .action(init)
+  withJson(
+    command(program, 'schema', 'print the JSON Schema of a layout, for editors', 'schema > layout.schema.json'),
+  ).action(async () => sayJson((await import('../../layout/json-schema.ts')).layoutJsonSchema()))
+}

@@ -43,7 +43,7 @@ function scalarOf(text: string, event: ScalarEvent, tag: string): Anchored {
 
 /** A key of the mapping itself wins over a merged one, and an earlier source over a later one. */
 function merge(tree: Tree, mapping: Container, line: number): void {
-  if (Array.isArray(mapping) || !Object.hasOwn(mapping, '<<')) return
+  if (Array.isArray(mapping)) return
   const sources = [mapping['<<']].flat()
   delete mapping['<<']
   for (const source of sources) {
@@ -59,7 +59,7 @@ function merge(tree: Tree, mapping: Container, line: number): void {
 export function parseYaml(file: string, text: string): Tree {
   const tree = new Tree(file)
   const anchors = new Map<string, Anchored>()
-  const open: { anchor: string; sizeBefore: number; line: number }[] = []
+  const open: { anchor: string; sizeBefore: number; line: number; merges?: boolean }[] = []
   let [line, lineEnd, size, aliased] = [1, text.indexOf('\n'), 0, 0]
 
   for (const event of eventsOf(file, text)) {
@@ -68,7 +68,7 @@ export function parseYaml(file: string, text: string): Tree {
       const closed = open.pop()
       if (!closed) continue
       const value = tree.end()
-      merge(tree, value, closed.line)
+      if (closed.merges) merge(tree, value, closed.line)
       if (closed.anchor) anchors.set(closed.anchor, { value, size: size - closed.sizeBefore })
       continue
     }
@@ -97,6 +97,9 @@ export function parseYaml(file: string, text: string): Tree {
     if (aliased > ALIASED_CHARACTERS) {
       throw tree.failure(line, 'aliases stand for more than 32 million characters. Move shared rules into a policy.')
     }
+    const parent = open.at(-1)
+    // In quotes, '<<' is a key like any other.
+    if (parent && tree.awaitsKey && node.spelling === '<<') parent.merges = true
     if (!tree.awaitsKey) tree.value(node.value, line, node.spelling)
     else if (typeof node.value === 'object' && node.value !== null) throw tree.failure(line, 'a key must be text.')
     else tree.key(node.spelling ?? String(node.value), line)

@@ -1,0 +1,85 @@
+// Records as facts for the decision function. Unlike a store, it takes a layout with faults, and signs nothing.
+import type { Facts, Identity, ListedRule, RecordFacts } from '../../access/facts.ts'
+import { isReference } from '../../access/facts.ts'
+import type { AccessPolicyData, LinkData, RecordData, SignerData } from '../../records/data.ts'
+import type { Kind } from '../../records/kinds.ts'
+import { parseMoment } from '../../records/moments.ts'
+import { listOf } from '../../records/names.ts'
+import { ofKind, type Wanted } from '../layout.ts'
+import { domainAskedBy, inDependencyOrder } from '../order.ts'
+
+/** A layout has no owners, so these stand for their keys. */
+export const OWNER_OF_LEDGER = 'an owner of the ledger'
+export const OWNER_OF_RECORD = 'an owner of the record'
+
+export type Drafted<K extends Kind = Kind> = RecordFacts<K> & { wanted: Wanted }
+
+export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  const list = lists.get(key)
+  if (list) list.push(item)
+  else lists.set(key, [item])
+}
+
+export class Draft implements Facts {
+  readonly ledger: Drafted<'ledger'>
+  /** Without those that are dropped. */
+  readonly records: Wanted[]
+  readonly #byKind = new Map<Kind, Map<string, Drafted>>()
+  readonly #signerOfKey = new Map<string, Drafted<'signer'>>()
+  readonly #linksOfSigner = new Map<string, Identity['links']>()
+
+  constructor(records: Wanted[]) {
+    this.records = records.filter(({ drop }) => !drop)
+    const [ledger] = ofKind(records, 'ledger')
+    if (!ledger) throw new Error('The records define no ledger')
+    // A domain joins only one that is there before it, so domains that name each other make no cycle.
+    for (const wanted of inDependencyOrder(this.records, ledger.data)) this.#add(wanted, ledger)
+    this.ledger = this.find('ledger', ledger.handle) as Drafted<'ledger'>
+  }
+
+  #add(wanted: Wanted, ledger: Wanted<'ledger'>): void {
+    const { kind, handle, data, labels, status = 'created' } = wanted
+    const domain = this.find('domain', domainAskedBy(wanted, ledger.data) ?? '')?.handle
+    const owners = [kind === 'ledger' ? OWNER_OF_LEDGER : OWNER_OF_RECORD]
+    const record: Drafted = { kind, handle, data, labels, status, domain, owners, wanted }
+    this.#byKind.set(kind, (this.#byKind.get(kind) ?? new Map()).set(handle, record))
+    if (kind === 'signer') this.#signerOfKey.set((data as SignerData).public, record as Drafted<'signer'>)
+    if (kind === 'circle-signer') {
+      const { circle, signer, until } = data as LinkData
+      append(this.#linksOfSigner, signer, { circle, ends: parseMoment(until) })
+    }
+  }
+
+  find<K extends Kind>(kind: K, handle: string): Drafted<K> | undefined {
+    return this.#byKind.get(kind)?.get(handle) as Drafted<K> | undefined
+  }
+
+  all<K extends Kind>(kind: K): Drafted<K>[] {
+    return [...(this.#byKind.get(kind)?.values() ?? [])] as Drafted<K>[]
+  }
+
+  count(kind: Kind): number {
+    return this.#byKind.get(kind)?.size ?? 0
+  }
+
+  identify(key: string): Identity {
+    const signer = this.#signerOfKey.get(key)
+    if (!signer) return { key, links: [] }
+    const off = signer.status === 'inactive' || signer.status === 'revoked' ? signer.status : undefined
+    return { key, signer: signer.handle, off, links: this.#linksOfSigner.get(signer.handle) ?? [] }
+  }
+
+  rulesOf({ data }: RecordFacts, list: 'access' | 'values'): ListedRule[] {
+    if (list === 'values') {
+      const { values, record = 'any' } = data as AccessPolicyData
+      return values.map((value, index) => ({ index, entry: { ...value, record: value.record ?? record } }))
+    }
+    return ((data as RecordData).access ?? []).flatMap((entry, index): ListedRule[] =>
+      isReference(entry) ? listOf(entry.policy).map((policy) => ({ index, entry: { policy } })) : [{ index, entry }],
+    )
+  }
+
+  accessPolicies(): Drafted<'policy'>[] {
+    return this.all('policy').filter(({ data }) => data.schema === 'access')
+  }
+}

@@ -1,0 +1,96 @@
+// Finds a right that a person lacks, among those that some change would give them.
+import { decide } from '../../access/decide.ts'
+import { domainChain } from '../../access/facts.ts'
+import type { RuleInForce } from '../../access/in-force.ts'
+import { type Ask, aimAt, isBehindGate, reaches } from '../../access/reach.ts'
+import { canonical } from '../../proof/canonical.ts'
+import type { Action, RecordName } from '../../records/names.ts'
+import { titleOf } from '../layout.ts'
+import type { Draft, Drafted } from './draft.ts'
+import type { Person } from './people.ts'
+import type { Placed } from './placement.ts'
+
+const USUAL: Action[] = ['update', 'create', 'read', 'query']
+
+/** What can be done to each kind, the weightiest first, since a finding names the first that is lacking. */
+const DOABLE: [RecordName, Action[]][] = [
+  ['wallet', ['spend', 'drop', ...USUAL]],
+  ['symbol', ['issue', 'destroy', ...USUAL]],
+  ['ledger', ['update', 'reveal', 'read']],
+  ['circle', ['assign-signer', 'remove-signer', ...USUAL]],
+  ['policy', ['drop', ...USUAL]],
+  ['signer', USUAL],
+  ['domain', USUAL],
+  ['schema', USUAL],
+  ['intent', ['create', 'commit', 'abort', 'read']],
+  ...(['wallet', 'symbol', 'signer', 'policy'] as const).map((kind): [RecordName, Action[]] => [
+    `${kind}-proof`,
+    ['create'],
+  ]),
+]
+
+const ASKS = DOABLE.flatMap(([kind, actions]) => actions.map((action): Ask => ({ action, kind })))
+
+/** Whoever rewrites one record sees it anyway, so at a single record only these count as more. */
+const POWERS: Action[] = ['spend', 'issue', 'destroy', 'assign-signer']
+
+const asksByKind = new Map<string, Ask[]>()
+
+/** At a ledger or a domain, the asks about other kinds are about such records in general. */
+function asksAt(holder: Drafted): Ask[] {
+  const asks =
+    asksByKind.get(holder.kind) ??
+    ASKS.filter((ask) => {
+      const aim = aimAt(holder, ask)
+      return aim && !(aim.record && aim.creating) && (holder.kind === 'ledger' || isBehindGate(ask.kind))
+    })
+  asksByKind.set(holder.kind, asks)
+  return asks
+}
+
+function rightText(holder: Drafted, { action, kind }: Ask): string {
+  if (kind === holder.kind) return `${action} on ${titleOf(holder)}`
+  if (holder.kind === 'ledger') return `${action} on any ${kind}`
+  return `${action} on any ${kind} ${holder.kind === 'domain' ? 'in' : 'of'} ${titleOf(holder)}`
+}
+
+const conditionsOf = ({ rule, policyFilter }: RuleInForce): string =>
+  canonical([policyFilter, rule.filter, rule.change, rule.invoke])
+
+/** The part of the holder's reach that is within the domains: the holder, one of the domains, or nothing. */
+export function narrowed(draft: Draft, holder: Drafted, domains: string[] = []): Drafted | undefined {
+  const around = (record: Drafted): string[] =>
+    domainChain(draft, record.kind === 'domain' ? record.handle : record.domain).map(({ handle }) => handle)
+  return domains.reduce<Drafted | undefined>((scope, handle) => {
+    if (!scope || around(scope).includes(handle)) return scope
+    const domain = draft.find('domain', handle)
+    const isInside =
+      scope.kind === 'ledger' || (scope.kind === 'domain' && domain && around(domain).includes(scope.handle))
+    return isInside ? domain : undefined
+  }, holder)
+}
+
+/** A right that the person could take by writing any rules at all for the holder. */
+export function gainByRewriting({ situation }: Person, holder: Drafted): string | undefined {
+  const holdsOthers = holder.kind === 'ledger' || holder.kind === 'domain'
+  const lacking = asksAt(holder).find(
+    (ask) =>
+      (holdsOthers || POWERS.includes(ask.action)) &&
+      !decide(situation, { record: holder, asks: [ask], verdictOnly: true }).granted,
+  )
+  return lacking && rightText(holder, lacking)
+}
+
+/** A right that the rule grants, and that the person does not have on the same conditions or on none. */
+export function gainFromRule(draft: Draft, { situation }: Person, placed: Placed): string | undefined {
+  const holder = narrowed(draft, placed.level.holder, placed.confinedTo)
+  const lacking =
+    holder &&
+    asksAt(holder).find((ask) => {
+      const aim = aimAt(holder, ask)
+      if (!aim || !reaches(draft, placed, aim)) return false
+      const { granted, grants } = decide(situation, { record: holder, asks: [ask], verdictOnly: true })
+      return !granted && !grants.some(({ inForce }) => conditionsOf(inForce) === conditionsOf(placed))
+    })
+  return lacking && rightText(holder, lacking)
+}

@@ -1,0 +1,30 @@
+// Finds faults in the records of one ledger, from files or from a server.
+import type { Wanted } from '../layout.ts'
+import { Draft } from './draft.ts'
+import type { Finding } from './finding.ts'
+import { moreRightsFindings } from './more-rights.ts'
+import { gateFindings, neverHoldsFindings } from './never-holds.ts'
+import { openRuleFindings } from './open-rules.ts'
+import { placementOf } from './placement.ts'
+import { policyFindings } from './policies.ts'
+import { unknownNameFindings } from './unknown-names.ts'
+
+function byPlace({ place: one }: Finding, { place: other }: Finding): number {
+  if (one.file !== other.file) return one.file < other.file ? -1 : 1
+  return (one.line ?? 0) - (other.line ?? 0)
+}
+
+/** The records include their ledger. */
+export function lint(records: Wanted[]): Finding[] {
+  const draft = new Draft(records)
+  const placement = placementOf(draft)
+  const { rules } = placement
+  return [
+    ...gateFindings(draft, rules),
+    ...rules.flatMap(({ written }) => openRuleFindings(draft, written)),
+    ...unknownNameFindings(draft),
+    ...neverHoldsFindings(draft, rules),
+    ...policyFindings(draft, placement),
+    ...moreRightsFindings(draft, placement),
+  ].sort(byPlace)
+}

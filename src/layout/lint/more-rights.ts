@@ -1,0 +1,125 @@
+// Rights that lead to more rights. Each rule is reported once, and only if someone would gain by it.
+import { listedValues } from '../../access/conditions.ts'
+import { decide, entersGate, judge } from '../../access/decide.ts'
+import { domainChain } from '../../access/facts.ts'
+import { type Ask, aimAt, isBehindGate, reaches } from '../../access/reach.ts'
+import { NAMED_KINDS, type NamedKind } from '../../records/kinds.ts'
+import { covers } from '../../records/names.ts'
+import { Meter } from '../../records/pattern.ts'
+import { firstOf, type Gain } from './disguises.ts'
+import { append, type Draft, type Drafted, OWNER_OF_LEDGER, OWNER_OF_RECORD } from './draft.ts'
+import { type Finding, findingAt, subjectOf } from './finding.ts'
+import { gainByRewriting, narrowed } from './gains.ts'
+import { type Lever, leversOf } from './levers.ts'
+import { isOpen } from './open-rules.ts'
+import { People, type Person } from './people.ts'
+import type { Placed, PlacedRule, Placement } from './placement.ts'
+
+interface Escalation {
+  person: Person
+  lever: Lever
+  target: Drafted
+  gain: Gain
+}
+
+/** Someone with all of these was put in charge of the rules on purpose. */
+const ADMINISTRATION: Ask[] = [
+  { action: 'update', kind: 'ledger' },
+  { action: 'assign-signer', kind: 'circle' },
+  ...(['policy', 'signer', 'circle'] as const).flatMap((kind): Ask[] => [
+    { action: 'create', kind },
+    { action: 'update', kind },
+  ]),
+]
+
+const isAdministrator = (draft: Draft, { situation, identity }: Person): boolean =>
+  identity.key === OWNER_OF_LEDGER || decide(situation, { record: draft.ledger, asks: ADMINISTRATION }).granted
+
+/** Gives the records of a kind that a rule might cover, without a walk over those of other domains. */
+function targetFinder(draft: Draft): (placed: Placed, kind: NamedKind | undefined) => Drafted[] {
+  const within = new Map<string, Drafted[]>()
+  for (const record of NAMED_KINDS.flatMap((kind) => draft.all(kind))) {
+    append(within, record.kind, record)
+    for (const { handle } of domainChain(draft, record.domain)) append(within, `${record.kind} ${handle}`, record)
+  }
+  return ({ rule, level, policyFilter, confinedTo }, kind) => {
+    const scope = narrowed(draft, level.holder, confinedTo)
+    if (!scope) return []
+    if (level.name === 'record') return scope.kind === kind ? [scope] : []
+    if (kind === undefined || kind === scope.kind) return [scope]
+    const named = listedValues(rule.filter?.handle ?? policyFilter?.handle)
+    if (named)
+      return named.flatMap((handle) => draft.find(kind, handle) ?? []).filter((one) => isWithin(draft, one, scope))
+    return within.get(scope.kind === 'ledger' ? kind : `${kind} ${scope.handle}`) ?? []
+  }
+}
+
+const isWithin = (draft: Draft, { domain }: Drafted, scope: Drafted): boolean =>
+  scope.kind === 'ledger' || domainChain(draft, domain).some(({ handle }) => handle === scope.handle)
+
+function mayPull(
+  draft: Draft,
+  { situation, identity }: Person,
+  placed: Placed,
+  lever: Lever,
+  target: Drafted,
+): boolean {
+  // Who owns a policy, a circle or a signer is not in a layout, and is most often its administrator.
+  if (identity.key === OWNER_OF_RECORD && target.kind !== 'wallet' && target.kind !== 'symbol') return false
+  const aim = aimAt(target, lever)
+  if (!aim || !reaches(draft, placed, aim)) return false
+  const outcome = judge(situation, placed, aim, undefined, new Meter())
+  return (
+    (outcome === 'holds' || outcome === 'open') && (!isBehindGate(lever.kind) || entersGate(situation, lever.action))
+  )
+}
+
+function findingOf(draft: Draft, rule: PlacedRule, { person, lever, target, gain }: Escalation): Finding {
+  const through = gain.through && subjectOf(gain.through.written)
+  const deed = `${person.name} may ${lever.deed(target)}`
+  const message = `${deed}, and so gain ${gain.right}${through ? ` (${through})` : ''}.`
+  if (isAdministrator(draft, person)) {
+    const fix = 'No rule limits an administrator. Keep them few, and review the log of changes.'
+    return findingAt(rule.written, 'administrator-can-grant', { message, fix })
+  }
+  if (gain.through && !lever.on && target.kind === 'domain') {
+    return findingAt(gain.through.written, 'unguarded-pattern', {
+      message: `within domain ${target.handle}, ${deed} this rule, and so gain ${gain.right} (${subjectOf(rule.written)}).`,
+      fix: 'Name circles or signers here, in place of a pattern or custom data: a domain cannot take those names.',
+    })
+  }
+  const fix = `Leave ${lever.action} on ${lever.kind} to those who have that right already, or narrow the rule with a filter.`
+  return findingAt(rule.written, 'more-rights', { message, fix })
+}
+
+export function moreRightsFindings(draft: Draft, placement: Placement): Finding[] {
+  const levers = leversOf(draft, placement)
+  const people = new People(draft)
+  const targetsOf = targetFinder(draft)
+  const limited = new Map<Person, boolean>()
+  const canGain = (person: Person): boolean => {
+    if (!limited.has(person)) limited.set(person, gainByRewriting(person, draft.ledger) !== undefined)
+    return limited.get(person) === true
+  }
+
+  const escalationBy = (person: Person, lever: Lever, placed: Placed): Escalation | undefined =>
+    firstOf(targetsOf(placed, lever.on), (target) => {
+      const gain = mayPull(draft, person, placed, lever, target) ? lever.gain(person, target) : undefined
+      return gain && { person, lever, target, gain }
+    })
+
+  return placement.rules.flatMap((rule) => {
+    const { entry } = rule.written
+    const granted = levers.filter(({ action }) => covers(entry.action, action))
+    // A rule that is open to everyone has a finding of its own.
+    if (granted.length === 0 || isOpen(draft, entry)) return []
+    const findings = people
+      .of(entry)
+      .filter(canGain)
+      .flatMap((person) => {
+        const found = firstOf(granted, (lever) => firstOf(rule.places, (placed) => escalationBy(person, lever, placed)))
+        return found ? findingOf(draft, rule, found) : []
+      })
+    return findings.find(({ severity }) => severity === 'error') ?? findings.slice(0, 1)
+  })
+}

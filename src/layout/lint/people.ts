@@ -1,0 +1,88 @@
+// Whom a rule is for, as callers that the decision function can be asked about.
+import { circlesOf, type Identity, type Situation } from '../../access/facts.ts'
+import { LEDGER_OWNER, nameIn, RECORD_OWNER, termsOfRule } from '../../access/terms.ts'
+import { canonical } from '../../proof/canonical.ts'
+import type { Rule } from '../../records/rules.ts'
+import { append, type Draft, OWNER_OF_LEDGER, OWNER_OF_RECORD } from './draft.ts'
+import { admits } from './open-rules.ts'
+
+export interface Person {
+  /** Such as `nadia`, or `a member of tellers`. */
+  name: string
+  identity: Identity
+  situation: Situation
+}
+
+/** Of a rule's signers, those in the fewest circles are tried: they have the most to gain. */
+const MOST_TRIED = 8
+
+export class People {
+  readonly #draft: Draft
+  readonly #now = Date.now()
+  readonly #signers: Identity[]
+  readonly #membersOf = new Map<string, Identity[]>()
+  readonly #byAudience = new Map<string, Person[]>()
+  readonly #byKey = new Map<string, Person>()
+
+  constructor(draft: Draft) {
+    this.#draft = draft
+    this.#signers = draft
+      .all('signer')
+      .map(({ data }) => draft.identify(data.public))
+      .filter(({ off }) => !off)
+      .sort((one, other) => one.links.length - other.links.length)
+    for (const signer of this.#signers) {
+      for (const circle of circlesOf(signer, this.#now)) append(this.#membersOf, circle, signer)
+    }
+  }
+
+  /** A registered signer who is not in the layout, and whose handle no rule can name. */
+  static someone(name: string, circles: string[] = []): Identity {
+    return { key: name, signer: name, links: circles.map((circle) => ({ circle })) }
+  }
+
+  #filedUnder(term: string): Identity[] {
+    const draft = this.#draft
+    const circle = nameIn(term, 'circle')
+    // Members are often added by hand, so an empty circle still counts.
+    if (circle !== undefined) return this.#membersOf.get(circle) ?? [People.someone(`a member of ${circle}`, [circle])]
+    const handle = nameIn(term, 'handle')
+    const key = handle === undefined ? nameIn(term, 'key') : draft.find('signer', handle)?.data.public
+    if (key !== undefined) return [draft.identify(key)]
+    if (handle !== undefined) return []
+    if (term === RECORD_OWNER) return [People.someone(OWNER_OF_RECORD)]
+    if (term === LEDGER_OWNER) return [People.someone(OWNER_OF_LEDGER)]
+    return [...this.#signers, People.someone('any signer')]
+  }
+
+  #personOf(identity: Identity): Person {
+    const person = this.#byKey.get(identity.key) ?? {
+      name: identity.signer ?? `the key ${identity.key}`,
+      identity,
+      situation: {
+        facts: this.#draft,
+        serverRules: [{ action: 'access' }],
+        caller: { signers: [identity], bearer: { identity } },
+        now: this.#now,
+      },
+    }
+    this.#byKey.set(identity.key, person)
+    return person
+  }
+
+  of(rule: Rule): Person[] {
+    const audience = canonical([rule.signer, rule.bearer])
+    const people =
+      this.#byAudience.get(audience) ??
+      termsOfRule(rule).flatMap((term) =>
+        this.#filedUnder(term)
+          .values()
+          .filter((identity) => admits(this.#draft, rule, identity))
+          .take(MOST_TRIED)
+          .map((identity) => this.#personOf(identity))
+          .toArray(),
+      )
+    this.#byAudience.set(audience, people)
+    return people
+  }
+}

@@ -1,0 +1,89 @@
+// Runs the `tests` of a layout against a temporary store, as `check --as` and `explain --as` would answer them.
+import { aimAt } from '../access/reach.ts'
+import { addressOfTarget } from '../client/writes.ts'
+import { Failure } from '../errors.ts'
+import { type Call, lookUp, situationOf } from '../ledger/call.ts'
+import { type Asking, keyNamed, situationAs } from '../ledger/questions/asking.ts'
+import { check } from '../ledger/questions/check.ts'
+import { explain } from '../ledger/questions/explain.ts'
+import type { Explanation } from '../records/answers.ts'
+import type { Address, Kind } from '../records/kinds.ts'
+import { type Action, REAL_ACTIONS, type RecordName } from '../records/names.ts'
+import { defaultServerRules } from '../server/server-rules.ts'
+import { Store } from '../store/store.ts'
+import { failureAt, type Layout, type LayoutTest, ofKind, type Place, type Wanted } from './layout.ts'
+import { nearest } from './nearest.ts'
+import { seedLedger } from './seed.ts'
+import { wholeLedgerOf } from './starting-point.ts'
+
+/** One action of one test. */
+export interface TestResult {
+  place: Place
+  as: string
+  target: string
+  record?: RecordName
+  action: Action
+  expected: 'can' | 'cannot'
+  passed: boolean
+  /** For a failure. */
+  explanation?: Explanation
+}
+
+function unknownName({ place }: LayoutTest, records: Wanted[], kind: Kind, handle: string): Failure {
+  const handles = ofKind(records, kind).flatMap((record) => (record.drop ? [] : record.handle))
+  const near = nearest(handle, handles)
+  const advice = near ? `Did you mean '${near}'?` : 'Define it, or give the file that does as well.'
+  return failureAt(place, `this test names ${kind} '${handle}', which the files do not define. ${advice}`)
+}
+
+// A `cannot` would pass for any misspelt name, so a test that is about nothing is refused.
+function prepare(call: Call, records: Wanted[], test: LayoutTest): { asking: Asking; address: Address } {
+  const { ledger } = call
+  const key = keyNamed(ledger, test.as)
+  if (key === undefined) throw unknownName(test, records, 'signer', test.as)
+  const address = addressOfTarget(test.target)
+  const record = lookUp(ledger, address)
+  if (!record) throw unknownName(test, records, address.kind, 'id' in address ? address.id : test.target)
+  if (test.record && !aimAt(record, { action: 'read', kind: test.record })) {
+    const cause = `this test asks about ${test.record} at a ${address.kind}, where nothing can grant it.`
+    throw failureAt(test.place, `${cause} To ask about such records in general, write target: ledger.`)
+  }
+  const situation = situationAs({ ledger, situation: situationOf(call, []) }, key)
+  return { asking: { call, signers: [], as: test.as, ledger, situation }, address }
+}
+
+async function resultsOf(call: Call, records: Wanted[], test: LayoutTest): Promise<TestResult[]> {
+  const { asking, address } = prepare(call, records, test)
+  const { can, cannot, ...about } = test
+  // A check of `any` finds only the rules that say `any`, which would make `cannot: any` an empty promise.
+  const denied = cannot.includes('any') ? REAL_ACTIONS : cannot
+  const results: TestResult[] = []
+  for (const [expected, actions] of [['can', can] as const, ['cannot', denied] as const]) {
+    for (const action of actions) {
+      const asked = { action, record: test.record }
+      const passed = check(asking, address, asked).granted === (expected === 'can')
+      const explanation = passed ? undefined : await explain(asking, address, asked)
+      results.push({ ...about, action, expected, passed, explanation })
+    }
+  }
+  return results
+}
+
+export async function runTests(layout: Layout): Promise<TestResult[]> {
+  if (layout.tests.length === 0) {
+    throw new Failure("The files hold no tests. Add some, as in 'tests: [{ as: nadia, target: till, can: [spend] }]'.")
+  }
+  const { records, owner } = wholeLedgerOf(layout.records)
+  const store = new Store(':memory:')
+  try {
+    const host = { store, serverRules: defaultServerRules('closed', owner) }
+    seedLedger(host, records, owner)
+    const ledger = store.ledger(ofKind(records, 'ledger')[0]?.handle ?? '')
+    if (!ledger) throw new Error('The temporary store has no ledger')
+    const results: TestResult[] = []
+    for (const test of layout.tests) results.push(...(await resultsOf({ host, ledger, outside: false }, records, test)))
+    return results
+  } finally {
+    store.close()
+  }
+}

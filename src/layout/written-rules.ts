@@ -1,0 +1,33 @@
+// The rules and matchers that a record holds, each with the place where it is written.
+import { isReference } from '../access/facts.ts'
+import { signerMatchersIn } from '../access/terms.ts'
+import type { PolicyData, RecordData } from '../records/data.ts'
+import type { AccessEntry, Rule, SignerMatcher, StatusValue } from '../records/rules.ts'
+import type { Wanted } from './layout.ts'
+
+export interface Written<Entry = AccessEntry | StatusValue> {
+  record: Wanted
+  list: 'access' | 'values'
+  index: number
+  entry: Entry
+}
+
+/** Its `access`, and then a policy's `values`. */
+export function entriesIn(record: Wanted): Written[] {
+  const { access = [] } = record.data as RecordData
+  const values = record.kind === 'policy' ? (record.data as PolicyData).values : []
+  return [
+    ...access.map((entry, index): Written => ({ record, list: 'access', index, entry })),
+    ...values.map((entry, index): Written => ({ record, list: 'values', index, entry })),
+  ]
+}
+
+export const isRule = (written: Written): written is Written<Rule> => 'action' in written.entry
+
+/** Every signer matcher of a rule or a quorum, alternatives included. */
+export function matchersIn({ entry }: Written): SignerMatcher[] {
+  if ('quorum' in entry) return entry.quorum.flatMap((signer) => signerMatchersIn({ signer }))
+  return isReference(entry) ? [] : signerMatchersIn(entry)
+}
+
+export const asksForQuorum = ({ entry }: Written): boolean => 'quorum' in entry && entry.quorum.length > 0
