@@ -1,0 +1,85 @@
+import { afterEach, beforeEach, expect, test } from 'bun:test'
+import { Writes } from '../../src/client/writes.ts'
+import { native } from '../../src/proof/native.ts'
+import { generateKeyPair } from '../../src/proof/portable.ts'
+import { DRY_RUN } from '../../src/records/changes.ts'
+import { applied, clientOf, destination, failureOf, signerOf } from '../support/clients.ts'
+import { startServer } from '../support/server.ts'
+
+let server: ReturnType<typeof startServer>
+let operator: Awaited<ReturnType<typeof clientOf>>
+beforeEach(async () => {
+  server = startServer({ mode: 'closed' })
+  operator = await clientOf(server, server.operator)
+})
+afterEach(() => server.close())
+
+const wallets = (writes, ...handles) => handles.map((handle) => writes.create('wallet', { handle }))
+const stored = async () => (await operator.search('wallet', 'read')).handles
+
+test('several writes are one revision', async () => {
+  expect(await operator.change({ writes: wallets(operator.writes(), 'a', 'b'), revision: 1 })).toMatchObject({
+    revision: 2,
+  })
+  expect((await Array.fromAsync(operator.log({ from: 2 }))).map(({ revision, handle }) => [revision, handle])).toEqual([
+    [2, 'b'],
+    [2, 'a'],
+  ])
+})
+
+test('one refused write undoes the others, and uses none of their proofs up', async () => {
+  const writes = wallets(operator.writes(), 'a', 'b', 'a')
+  expect(await failureOf(operator.change({ writes }))).toMatchObject({ status: 409, custom: { write: 2 } })
+  expect(await stored()).toEqual([])
+  await operator.change({ writes: writes.slice(0, 2) })
+  expect(await stored()).toEqual(['a', 'b'])
+})
+
+test("each write is judged by its own keys, and borrows nothing from another's", async () => {
+  const anonymous = await clientOf(server, undefined)
+  const writes = [...wallets(operator.writes(), 'a'), ...wallets(new Writes(native, generateKeyPair(), 'main'), 'b')]
+  expect(await failureOf(anonymous.change({ writes }))).toMatchObject({ status: 403, custom: { write: 1 } })
+  expect(await stored()).toEqual([])
+})
+
+test('a ledger that has moved on is not written to', async () => {
+  await operator.change({ writes: wallets(operator.writes(), 'a') })
+  const refusal = await failureOf(operator.change({ writes: wallets(operator.writes(), 'b'), revision: 1 }))
+  expect(refusal).toMatchObject({ reason: 'crypto.parent-hash-invalid', custom: { revision: 2 } })
+})
+
+test('a dry run changes nothing, and its proofs can never be made to count', async () => {
+  const writes = wallets(operator.writes(DRY_RUN), 'a')
+  const { forecast } = await operator.change({ writes, dryRun: true })
+  expect(forecast.access).toMatchObject([{ change: 'gain', signers: [{ handle: 'operator' }], handles: ['a'] }])
+  expect((await failureOf(operator.change({ writes }))).reason).toBe('crypto.signature-invalid')
+  expect((await failureOf(operator.send(writes[0]))).reason).toBe('crypto.signature-invalid')
+  expect([await stored(), await operator.revision()]).toEqual([[], 1])
+})
+
+test('a dry run needs reveal, and tells a reader which writes are not theirs to make', async () => {
+  const [plain, auditor] = [generateKeyPair(), generateKeyPair()]
+  await applied(destination(server, server.operator), {
+    signer: [
+      { data: signerOf('plain', plain) },
+      { data: signerOf('auditor', auditor), exec: { circles: ['auditors'] } },
+    ],
+  })
+  const tried = async (key) => {
+    const client = await clientOf(server, key)
+    return client.change({ writes: wallets(client.writes(DRY_RUN), 'a'), dryRun: true })
+  }
+  expect((await failureOf(tried(plain))).message).toBe('Cannot reveal ledger.')
+  expect((await tried(auditor)).forecast.denials).toEqual(['create wallet a'])
+})
+
+test('only someone who may create a ledger may try to', async () => {
+  const stranger = await clientOf(server, generateKeyPair())
+  const writes = [stranger.writes(DRY_RUN).create('ledger', { handle: 'mine' })]
+  expect((await failureOf(stranger.change({ writes, dryRun: true }))).status).toBe(403)
+})
+
+test('more than 10,000 writes are refused before any is looked at', async () => {
+  const writes = Array.from({ length: 10_001 }, () => ({ method: 'POST', path: 'wallets', body: {} }))
+  expect((await failureOf(operator.change({ writes }))).status).toBe(413)
+})
