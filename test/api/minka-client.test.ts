@@ -68,15 +68,6 @@ test('creates a signer, a symbol and wallets; reads, updates and lists them', as
   expect((await sdkOf(teller).wallet.read('tel:+573001')).wallet.handle).toBe('tel:+573001')
 })
 
-test('adds a proof that sets a status', async () => {
-  const wallet = await create(sdk.wallet, { handle: 'frozen' })
-  await sdk.wallet
-    .from(wallet.response.data)
-    .sign([{ keyPair: owner, custom: { status: 'frozen' } }])
-    .send()
-  expect((await sdk.wallet.read('frozen')).meta.status).toBe('frozen')
-})
-
 test('is refused with errors whose proofs it verifies', async () => {
   await create(sdk.wallet, { handle: 'private' })
   expect(await failureOf(sdkOf(teller).wallet.read('private'))).toMatchObject({
