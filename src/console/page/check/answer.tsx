@@ -1,0 +1,92 @@
+// The answer to one check: yes or no, why, and the evidence.
+import { type Client, type Explanation, type Verdict, verify } from '../../../client/index.ts'
+import { printable } from '../../../printable.ts'
+import { isKeyText } from '../../../proof/points.ts'
+import { useLoad } from '../load.ts'
+import { linkTo, paramsOfTarget } from '../route.ts'
+import { conditionText, grantText } from '../rule-words.ts'
+import { useConsole } from '../session.ts'
+import { Icon } from '../ui/icon.tsx'
+import { Loaded, NeedsReveal } from '../ui/states.tsx'
+import { Moment, shortKey } from '../ui/text.tsx'
+import { Evidence } from './evidence.tsx'
+import type { CheckQuestion } from './snippets.ts'
+import { Ways } from './ways.tsx'
+
+interface Answered {
+  question: CheckQuestion
+  verdict: Verdict
+  explanation?: Explanation
+}
+
+async function ask(client: Client, question: CheckQuestion, mayReveal: boolean): Promise<Answered> {
+  const { target, action, options } = question
+  const verdict = await client.check(target, action, options)
+  if (!mayReveal) return { question, verdict }
+  // The explanation is of the state that the verdict was read from, whatever has been written since.
+  const at = options.at ?? { revision: verdict.revision, moment: verify(verdict.answer, client.systemKey).moment ?? '' }
+  return { question, verdict, explanation: await client.explain(target, action, { ...options, at }) }
+}
+
+function Banner({ question, verdict, signer }: Answered & { signer: string }) {
+  const { target, action, options } = question
+  const { granted, rules, revision } = verdict
+  const record = paramsOfTarget(target)
+  const isPast = options.at !== undefined
+  const verb = granted ? (isPast ? 'could' : 'can') : isPast ? 'could not' : 'cannot'
+  const [tone, word] = granted ? ['good', 'Yes'] : rules.length > 0 ? ['caution', 'Only on a condition'] : ['bad', 'No']
+  return (
+    <section class={`verdict ${tone}`} role="status" aria-label="Verdict">
+      <Icon name={granted ? 'yes' : rules.length > 0 ? 'warning' : 'no'} />
+      <div>
+        <h2>{word}</h2>
+        <p>
+          <b>{printable(signer)}</b> {verb} <b>{action}</b> {options.record && `${options.record} `}
+          {!granted && rules.length > 0 && 'outright '}
+          {options.record ? 'at' : 'on'} {record.handle ? record.kind : 'the'}{' '}
+          <a href={linkTo('records', record)}>{printable(record.handle ?? 'ledger')}</a>.
+        </p>
+      </div>
+      <small>
+        Revision {revision}
+        {typeof options.at === 'string' && <Moment value={options.at} />}
+      </small>
+    </section>
+  )
+}
+
+function OwnRules({ verdict: { rules } }: Answered) {
+  return (
+    <section class="card stack" aria-label="Why">
+      <h2>Why</h2>
+      {rules.length === 0 && <p>No rule grants this to you.</p>}
+      {rules.map((rule, index) => (
+        <p key={index}>
+          A rule grants you <b>{grantText(rule)}</b>
+          {conditionText(rule) && `, if ${printable(conditionText(rule))}`}.
+        </p>
+      ))}
+      <NeedsReveal what="Seeing the circles and policies behind an answer, or asking about others," />
+    </section>
+  )
+}
+
+export function Answer({ question }: { question: CheckQuestion }) {
+  const { client, handle, mayReveal } = useConsole()
+  const answered = useLoad(() => ask(client, question, mayReveal), question)
+  return (
+    <Loaded from={answered}>
+      {(answer) => {
+        const name = answer.question.options.as ?? handle ?? client.key?.public ?? 'An anonymous caller'
+        const signer = isKeyText(name) ? shortKey(name) : name
+        return (
+          <>
+            <Banner {...answer} signer={signer} />
+            {answer.explanation ? <Ways explanation={answer.explanation} signer={signer} /> : <OwnRules {...answer} />}
+            <Evidence question={answer.question} answer={answer.verdict.answer} />
+          </>
+        )
+      }}
+    </Loaded>
+  )
+}

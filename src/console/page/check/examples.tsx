@@ -1,0 +1,36 @@
+// What the check shows before anything is asked.
+import { linkTo, type Params } from '../route.ts'
+import { useConsole } from '../session.ts'
+import { Empty } from '../ui/states.tsx'
+
+const OF_OTHERS: [string, Params][] = [
+  ['Can nadia spend from her own till?', { as: 'nadia', handle: 'till@north' }],
+  ["Can nadia spend from the other branch's till?", { as: 'nadia', handle: 'till@south' }],
+  ['Can nadia spend from a frozen wallet?', { as: 'nadia', handle: 'disputed@north' }],
+  ['Can rex, who has left, still spend?', { as: 'rex', handle: 'till@north' }],
+]
+
+const OF_ONESELF: [string, Params][] = [
+  ['Can I spend from the north till?', { handle: 'till@north' }],
+  ['Can I spend from the south till?', { handle: 'till@south' }],
+  ['Can I spend from a frozen wallet?', { handle: 'disputed@north' }],
+  ['Can I spend from the treasury?', { handle: 'treasury' }],
+]
+
+export function Examples() {
+  const { demoSigners, mayReveal } = useConsole()
+  return (
+    <Empty icon="check" title="Ask a question">
+      <p>Pick an action and a record above{demoSigners.length > 0 ? ', or try one of these.' : '.'}</p>
+      {demoSigners.length > 0 && (
+        <div class="examples">
+          {(mayReveal ? OF_OTHERS : OF_ONESELF).map(([text, params]) => (
+            <a key={text} class="button" href={linkTo('check', { ...params, action: 'spend' })}>
+              {text}
+            </a>
+          ))}
+        </div>
+      )}
+    </Empty>
+  )
+}

@@ -1,0 +1,65 @@
+// The way from a signer to a grant through one rule, and the step on it that fails.
+import type { ExplainedRule } from '../../../records/answers.ts'
+import { KINDS } from '../../../records/kinds.ts'
+import { circlesText, conditionText, grantText, whoText } from '../rule-words.ts'
+
+export interface Step {
+  label: string
+  text: string
+  /** The server stops at the first step that fails, so those after it are not known to hold. */
+  state: 'passed' | 'failed' | 'unreached'
+  /** The record that the step is, as a target. */
+  target?: string
+}
+
+type Stage = 'signer' | 'who' | 'source' | 'rule' | 'condition'
+
+// The server says in a sentence what failed. Any other sentence is about whom the rule is for.
+const SENTENCES: [Stage, RegExp][] = [
+  ['signer', /^signer \S+ is (inactive|revoked)$|^this key of \S+ has been replaced/],
+  ['source', /^policy \S+ is not active$/],
+  ['condition', /, and the filter (excludes|needs) |^a filter never|^a rule with|^it holds only|^\S+ never holds/],
+]
+
+function failingStage({ holds, why }: ExplainedRule): Stage | undefined {
+  return holds ? undefined : (SENTENCES.find(([, sentence]) => sentence.test(why))?.[0] ?? 'who')
+}
+
+function whoStep({ signer, bearer }: ExplainedRule['rule']): Omit<Step, 'state'> {
+  const matcher = signer ?? bearer?.$signer
+  const isAlone = [signer, bearer, bearer?.$signer].every((part) => !part || Object.keys(part).length === 1)
+  const circle = isAlone && !(signer && bearer) ? matcher?.$circle : undefined
+  if (!circle) return { label: 'Who', text: whoText({ signer, bearer }) }
+  return {
+    label: 'Circle',
+    text: circlesText(circle),
+    target: typeof circle === 'string' ? `circles/${circle}` : undefined,
+  }
+}
+
+function sourceStep({ record, handle }: ExplainedRule['source']): Omit<Step, 'state'> {
+  if (record === 'server') return { label: 'Server', text: 'its own rules' }
+  const { title, path } = KINDS[record]
+  return { label: title, text: handle, target: record === 'ledger' ? path : `${path}/${handle}` }
+}
+
+export function stepsOf(explained: ExplainedRule, signer: string): Step[] {
+  const { rule, source } = explained
+  const stages: [Stage, Omit<Step, 'state'>][] = [
+    ['signer', { label: 'Signer', text: signer }],
+    ['who', whoStep(rule)],
+    ['source', sourceStep(source)],
+    ['rule', { label: `Rule ${source.index + 1}`, text: grantText(rule) }],
+  ]
+  const condition = conditionText(rule)
+  if (condition) stages.push(['condition', { label: 'Only if', text: condition }])
+  const failing = failingStage(explained)
+  const stop = failing ? stages.findIndex(([stage]) => stage === failing) : stages.length
+  return stages.map(([, step], at) => ({ ...step, state: at < stop ? 'passed' : at === stop ? 'failed' : 'unreached' }))
+}
+
+/** Rules that hold come first, and then those that came nearest. */
+export function nearestFirst(rules: ExplainedRule[]): ExplainedRule[] {
+  const order: (Stage | undefined)[] = [undefined, 'condition', 'source', 'who', 'signer']
+  return rules.toSorted((one, other) => order.indexOf(failingStage(one)) - order.indexOf(failingStage(other)))
+}

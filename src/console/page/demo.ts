@@ -1,0 +1,34 @@
+// The demo signers that a sandbox offers.
+import type { DemoSigner } from '../demo-signers.ts'
+
+export interface Demo {
+  signers: DemoSigner[]
+  /** This is a sandbox, but the browser is on another machine. */
+  isWithheld: boolean
+}
+
+/** The signer who may see and change the most. */
+export const DEMO_GUIDE = 'admin'
+
+const CHOICE = 'countersign.demo-signer'
+
+export async function fetchDemo(): Promise<Demo> {
+  const response = await fetch('demo-signers').catch(() => undefined)
+  return { signers: response?.ok ? await response.json() : [], isWithheld: response?.status === 403 }
+}
+
+// Only the handle is kept, so that a reload stays in the demo. A browser may refuse storage, and then it does not.
+export function rememberDemoSigner(handle: string | undefined): void {
+  try {
+    if (handle) sessionStorage.setItem(CHOICE, handle)
+    else sessionStorage.removeItem(CHOICE)
+  } catch {}
+}
+
+export function rememberedDemoSigner(): string | undefined {
+  try {
+    return sessionStorage.getItem(CHOICE) ?? undefined
+  } catch {
+    return undefined
+  }
+}

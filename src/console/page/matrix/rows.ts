@@ -1,0 +1,103 @@
+// The rows of the two matrices, a page at a time.
+import type { Action, Client } from '../../../client/index.ts'
+import { STRANGER } from '../../../proof/points.ts'
+import type { SignerName } from '../../../records/answers.ts'
+import { type NamedKind, SYSTEM_SIGNERS } from '../../../records/kinds.ts'
+import { PAGE_SIZE } from '../load.ts'
+import { kindIn, type Params, targetIn, viewpointIn } from '../route.ts'
+import type { Session } from '../session.ts'
+import { shortKey } from '../ui/text.tsx'
+import { mergedPage, type Place } from './merge.ts'
+
+export interface Row {
+  name: string
+  /** The check that explains its cells, but for the action. */
+  question: Params
+  allowed: boolean[]
+}
+
+export interface Rows<Item> {
+  actions: readonly Action[]
+  rows: Row[]
+  next?: Place<Item>
+}
+
+const COMMON: Action[] = ['read', 'query', 'update']
+
+export const USUAL_ACTIONS: Record<NamedKind, Action[]> = {
+  wallet: ['spend', ...COMMON, 'drop'],
+  symbol: ['issue', 'destroy', ...COMMON],
+  circle: ['assign-signer', 'remove-signer', ...COMMON],
+  policy: [...COMMON, 'drop'],
+  ledger: ['access', 'reveal', 'read', 'update'],
+  signer: COMMON,
+  domain: COMMON,
+  schema: COMMON,
+}
+
+async function ownRow({ client, handle }: Session, params: Params, actions: readonly Action[]): Promise<Row> {
+  const own = await client.actions(targetIn(params) ?? '')
+  return { name: handle ?? 'You', question: params, allowed: actions.map((action) => own.actions.includes(action)) }
+}
+
+/** Who may do each action on one record. Without `reveal`, that is the caller alone. */
+export async function signerRows(
+  session: Session,
+  params: Params,
+  actions: readonly Action[],
+  place?: Place<SignerName>,
+): Promise<Rows<SignerName>> {
+  const { kind, handle, at } = params
+  if (!session.mayReveal) return { actions, rows: [await ownRow(session, { kind, handle }, actions)] }
+  const everyone = actions.map(() => false)
+  async function read(list: number, cursor?: string): Promise<{ items: SignerName[]; cursor?: string }> {
+    const options = { at: viewpointIn(params).at, limit: PAGE_SIZE, cursor }
+    const answer = await session.client.who(targetIn(params) ?? '', actions[list] as Action, options)
+    everyone[list] = answer.everyone
+    return { items: answer.signers, cursor: answer.cursor }
+  }
+  const page = await mergedPage({ count: actions.length, idOf: (signer) => signer.public, read }, PAGE_SIZE, place)
+  const rows = page.rows
+    // The server's own keys never sign a request.
+    .filter(({ item }) => !SYSTEM_SIGNERS.some((own) => own === item.handle))
+    .map(({ item, lists }) => ({
+      name: item.handle ?? shortKey(item.public),
+      question: { kind, handle, at, as: item.handle ?? item.public },
+      allowed: lists,
+    }))
+    .sort((one, other) => one.name.localeCompare(other.name))
+  if (!place && everyone.includes(true)) {
+    rows.unshift({
+      name: 'Everyone, even an unknown key',
+      question: { kind, handle, at, as: STRANGER },
+      allowed: everyone,
+    })
+  }
+  return { actions, rows, next: page.next }
+}
+
+/** The records of one kind on which one signer may do any of the actions. */
+export async function recordRows(
+  client: Client,
+  params: Params,
+  actions: readonly Action[],
+  place?: Place<string>,
+): Promise<Rows<string>> {
+  const kind = kindIn(params)
+  async function read(list: number, cursor?: string): Promise<{ items: string[]; cursor?: string }> {
+    const answer = await client.search(kind, actions[list] as Action, {
+      ...viewpointIn(params),
+      limit: PAGE_SIZE,
+      cursor,
+    })
+    return { items: answer.handles, cursor: answer.cursor }
+  }
+  const page = await mergedPage({ count: actions.length, idOf: (handle) => handle, read }, PAGE_SIZE, place)
+  const { as, at } = params
+  const rows = page.rows.map(({ item, lists }) => ({
+    name: item,
+    question: { kind, handle: item, as, at },
+    allowed: lists,
+  }))
+  return { actions, rows, next: page.next }
+}

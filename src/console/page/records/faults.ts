@@ -1,0 +1,61 @@
+// Finds the field of a form that a refusal is about.
+import { Refused } from '../../../client/index.ts'
+
+/** A message by the name of its field. */
+export type Faults = Record<string, string>
+
+/** What is wrong with a form before anything is sent. */
+export class FieldFaults extends Error {
+  readonly faults: Faults
+
+  constructor(faults: Faults) {
+    super(Object.values(faults).join(' '))
+    this.faults = faults
+  }
+}
+
+/** The two shapes of a schema error: the request's own has `path`, and a validator's `instancePath`. */
+interface SchemaError {
+  path?: string
+  instancePath?: string
+  params?: { missingProperty?: string; additionalProperty?: string }
+  message?: string
+}
+
+// These refusals carry no path. The first field that the form has takes the message.
+const SENTENCES: [RegExp, string[]][] = [
+  [/^The key /, ['public']],
+  [/already exists\.$/, ['handle']],
+  [/^Signer \S+ (not found|is already in circle)/, ['signer']],
+  [/^Schema \S+ not found|^There are schemas defined|^Schema content is invalid/, ['schema']],
+  [/^Trying to set a domain/, ['domain']],
+  [/^Cannot define access filter key/, ['values', 'access']],
+  [/^Cannot set \S+ status/, ['status']],
+]
+
+function placed({ path, instancePath, params, message = 'is not valid' }: SchemaError): [string, string] {
+  const pointer = instancePath ?? path?.replace(/^.*?\/data(?=\/|$)/, '') ?? ''
+  const [, field = params?.missingProperty ?? params?.additionalProperty ?? '', ...within] = pointer.split('/')
+  if (within.length === 0) return [field, `${message[0]?.toUpperCase()}${message.slice(1)}.`]
+  return [
+    field,
+    `At ${field}${within.map((part) => (/^\d+$/.test(part) ? `[${part}]` : `.${part}`)).join('')}: ${message}.`,
+  ]
+}
+
+/** Undefined unless all of the error belongs at some of these fields. */
+export function faultsOf(error: unknown, fields: string[]): Faults | undefined {
+  if (error instanceof FieldFaults) return error.faults
+  if (!(error instanceof Refused)) return undefined
+  const { errors, error: cause } = (error.custom ?? {}) as { errors?: SchemaError[]; error?: { message?: string } }
+  if (errors?.length) {
+    const faults: Faults = {}
+    for (const [field, message] of errors.map(placed)) {
+      if (!fields.includes(field)) return undefined
+      faults[field] = faults[field] ? `${faults[field]} ${message}` : message
+    }
+    return faults
+  }
+  const field = SENTENCES.find(([sentence]) => sentence.test(error.message))?.[1].find((one) => fields.includes(one))
+  return field ? { [field]: [error.message, cause?.message].filter(Boolean).join(': ') } : undefined
+}

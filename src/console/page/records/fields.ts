@@ -1,0 +1,113 @@
+// The fields of each kind of record, as a form has them.
+import { messageOf } from '../../../errors.ts'
+import { printableJson } from '../../../printable.ts'
+import type { NamedKind } from '../../../records/kinds.ts'
+import { type Faults, FieldFaults } from './faults.ts'
+
+export interface FormField {
+  name: string
+  label: string
+  /** A name is text as it stands, or JSON if it starts with a brace. */
+  form: 'text' | 'name' | 'number' | 'json'
+  isRequired?: true
+  options?: string[]
+  hint?: string
+  example?: string
+}
+
+export type Texts = Record<string, string>
+
+const RULE = '[{ "action": "read", "signer": { "$circle": "auditors" } }]'
+
+const handle: FormField = { name: 'handle', label: 'Handle', form: 'text', isRequired: true }
+const schema: FormField = { name: 'schema', label: 'Schema', form: 'text', hint: 'The handle of a schema record.' }
+const access: FormField = {
+  name: 'access',
+  label: 'Access rules',
+  form: 'json',
+  hint: 'A JSON list of rules, or of { "policy": "its handle" }.',
+  example: RULE,
+}
+const custom: FormField = { name: 'custom', label: 'Custom data', form: 'json', hint: 'Any JSON object.' }
+
+const OWN: Record<NamedKind, FormField[]> = {
+  ledger: [{ name: 'config', label: 'Config', form: 'json', example: '{ "access.strategy": "record-based" }' }],
+  wallet: [
+    schema,
+    { name: 'bridge', label: 'Bridge', form: 'text' },
+    { name: 'routes', label: 'Routes', form: 'json' },
+  ],
+  signer: [
+    {
+      name: 'public',
+      label: 'Public key',
+      form: 'text',
+      isRequired: true,
+      hint: 'In base64, as countersign keygen prints it. Never the secret.',
+    },
+    schema,
+  ],
+  symbol: [{ name: 'factor', label: 'Factor', form: 'number', isRequired: true, hint: 'A power of ten.' }, schema],
+  circle: [schema],
+  domain: [schema],
+  policy: [
+    { name: 'schema', label: 'Type', form: 'text', options: ['access', 'status'] },
+    { name: 'record', label: 'Covers', form: 'name', hint: 'A kind such as wallet, or { "$in": [...] }.' },
+    { name: 'values', label: 'Values', form: 'json', isRequired: true, hint: 'A JSON list of rules.', example: RULE },
+    { name: 'filter', label: 'Filter', form: 'json', example: '{ "meta.status": "active" }' },
+    { name: 'extend', label: 'Extends', form: 'text', hint: 'The handle of another policy.' },
+  ],
+  schema: [
+    { name: 'record', label: 'Covers', form: 'text', isRequired: true, hint: 'A kind such as wallet.' },
+    { name: 'schema', label: 'JSON Schema', form: 'json', isRequired: true, example: '{ "required": ["custom"] }' },
+  ],
+}
+
+/** What a new record starts from. */
+export const BLANK: Partial<Record<NamedKind, Record<string, unknown>>> = {
+  signer: { format: 'ed25519-raw' },
+  symbol: { factor: 100 },
+  policy: { schema: 'access', record: 'wallet' },
+  schema: { format: 'json-schema', record: 'wallet' },
+}
+
+export const fieldsOf = (kind: NamedKind): FormField[] => [handle, ...OWN[kind], access, custom]
+
+export function textsOf(kind: NamedKind, data: Record<string, unknown>): Texts {
+  const textOf = ({ name, form }: FormField, value = data[name]): string => {
+    if (value === undefined) return ''
+    return typeof value === 'string' && form !== 'json' ? value : printableJson(value, form === 'json' ? 2 : undefined)
+  }
+  return Object.fromEntries(fieldsOf(kind).map((field) => [field.name, textOf(field)]))
+}
+
+function valueIn({ form, isRequired }: FormField, text: string): unknown {
+  if (text === '' && isRequired) throw new Error('This is required.')
+  if (text === '') return undefined
+  if (form === 'text' || (form === 'name' && !text.startsWith('{'))) return text
+  try {
+    return JSON.parse(text)
+  } catch (error) {
+    throw new Error(form === 'number' ? 'This is not a number.' : `This is not JSON: ${messageOf(error)}`)
+  }
+}
+
+/** `base` with the fields that were edited. What the form does not show, or the user did not touch, stays as it is. */
+export function dataOf(kind: NamedKind, base: Record<string, unknown>, texts: Texts): Record<string, unknown> {
+  const { parent: _parent, ...data } = base
+  const untouched = textsOf(kind, base)
+  const faults: Faults = {}
+  for (const field of fieldsOf(kind)) {
+    const text = texts[field.name] ?? ''
+    if (field.name in base && text === untouched[field.name]) continue
+    try {
+      const value = valueIn(field, text.trim())
+      if (value === undefined) delete data[field.name]
+      else data[field.name] = value
+    } catch (error) {
+      faults[field.name] = messageOf(error)
+    }
+  }
+  if (Object.keys(faults).length > 0) throw new FieldFaults(faults)
+  return data
+}

@@ -1,0 +1,53 @@
+// A page of records of one kind, by the cheapest way that the search allows.
+import type { Query } from '../../../client/client.ts'
+import type { Client, RecordAnswer } from '../../../client/index.ts'
+import type { InnerKind } from '../../../records/kinds.ts'
+import { KINDS } from '../../../records/kinds.ts'
+import { PAGE_SIZE } from '../load.ts'
+import { targetOf } from '../route.ts'
+import { unlessRefused } from '../session.ts'
+
+export interface Found {
+  records: RecordAnswer[]
+  /** A cursor when browsing, and a page's index when searching. */
+  next?: string | number
+  /** The search is a whole handle, and no other record was looked at. */
+  isExact?: boolean
+}
+
+/** `meta.status=frozen` is a filter of the API. Anything else is part of a handle. */
+export function filterOf(search: string): Query {
+  const [, path, value] = /^((?:data|meta)\.[^=]+)=(.*)$/.exec(search) ?? []
+  return path ? { [path]: value } : { 'data.handle.$regex': search.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&') }
+}
+
+/** By cursor, so the last of a million costs what the first does. */
+async function browse(client: Client, kind: InnerKind, cursor: string | undefined): Promise<Found> {
+  const page = await client.search(kind, 'query', { limit: PAGE_SIZE, cursor })
+  const place = ({ data }: RecordAnswer): number => page.handles.indexOf(String(data.handle))
+  const records = await Array.fromAsync(client.lookUp(kind, 'handle', page.handles))
+  return { records: records.sort((one, other) => place(one) - place(other)), next: page.cursor }
+}
+
+async function exactly(client: Client, kind: InnerKind, handle: string): Promise<RecordAnswer | undefined> {
+  const [listed] = await client.list(KINDS[kind].path, { 'data.handle': handle })
+  // `read` is a right apart from `query`, and takes a luid too.
+  return listed ?? client.read(targetOf(kind, handle)).catch(unlessRefused(undefined))
+}
+
+/** A whole handle is found by the index. Only when there is none, or with `isWide`, does the server scan. */
+export async function findRecords(
+  client: Client,
+  kind: InnerKind,
+  { search, isWide }: { search: string; isWide: boolean },
+  place?: string | number,
+): Promise<Found> {
+  if (!search) return browse(client, kind, place?.toString())
+  const filter = filterOf(search)
+  const mayBeHandle = 'data.handle.$regex' in filter && !isWide && place === undefined && /[^.]/.test(search)
+  const exact = mayBeHandle && (await exactly(client, kind, search))
+  if (exact) return { records: [exact], isExact: true }
+  const index = Number(place ?? 0)
+  const records = await client.list(KINDS[kind].path, { ...filter, 'page.index': index, 'page.limit': PAGE_SIZE })
+  return { records, next: records.length === PAGE_SIZE ? index + 1 : undefined }
+}

@@ -1,0 +1,51 @@
+// Who would gain and lose what.
+import { type AccessGroup, actionsText, countText, someOf, summarize } from '../../../client/forecast.ts'
+import type { Forecast } from '../../../records/changes.ts'
+import { KINDS } from '../../../records/kinds.ts'
+import { Note, SwitchToGuide } from '../ui/states.tsx'
+import { shortKey } from '../ui/text.tsx'
+
+const MOST_GROUPS = 50
+
+function Group({ group }: { group: AccessGroup }) {
+  const { change, everyone, signers, actions, record, handles, mixed } = group
+  const names = signers.map((signer) => signer.handle ?? shortKey(signer.public)).sort()
+  const verb = change === 'gain' ? 'gain' : 'lose'
+  const many = `${mixed && !everyone ? 'some of ' : ''}${countText(handles.length)} ${KINDS[record].path}:`
+  return (
+    <li class={change}>
+      <b>{everyone ? 'Everyone, even an unknown key,' : someOf(names, 6)}</b>{' '}
+      {everyone || names.length === 1 ? `${verb}s` : verb} <b>{actionsText(actions)}</b>{' '}
+      <small>
+        on {handles.length === 1 ? record : many} {someOf(handles)}
+      </small>
+    </li>
+  )
+}
+
+export function ForecastView({ forecast }: { forecast: Forecast }) {
+  const { access, complete, open, denials } = forecast
+  const groups = summarize(access)
+  return (
+    <>
+      {denials.length > 0 && (
+        <Note tone="bad" action={<SwitchToGuide />}>
+          This key may not make this change: {denials.join('; ').replace(/\.$/, '')}. Below is what it would do.
+        </Note>
+      )}
+      {open && (
+        <Note tone="caution">Afterwards anyone may do anything in this ledger, whatever its other rules say.</Note>
+      )}
+      {!complete && <Note tone="caution">The time for working this out ran out, so others may gain or lose too.</Note>}
+      {groups.length === 0 && complete && <p class="muted">No one gains or loses anything.</p>}
+      <ul class="forecast">
+        {groups.slice(0, MOST_GROUPS).map((group, index) => (
+          <Group key={index} group={group} />
+        ))}
+      </ul>
+      {groups.length > MOST_GROUPS && (
+        <p class="muted">And {countText(groups.length - MOST_GROUPS)} smaller changes.</p>
+      )}
+    </>
+  )
+}

@@ -1,0 +1,100 @@
+// The frame around every screen: the navigation, and who is signed in.
+import type { ComponentChildren } from 'preact'
+import { useEffect, useErrorBoundary, useRef } from 'preact/hooks'
+import { CheckScreen } from './check/check.tsx'
+import { MatrixScreen } from './matrix/matrix.tsx'
+import { RecordsScreen } from './records/records.tsx'
+import { linkTo, SCREENS, useRoute } from './route.ts'
+import { useConsole } from './session.ts'
+import { Icon } from './ui/icon.tsx'
+import { Problem } from './ui/states.tsx'
+import { shortKey } from './ui/text.tsx'
+import { VerifyScreen } from './verify/verify.tsx'
+
+const VIEWS = {
+  check: { title: 'Check', View: CheckScreen },
+  matrix: { title: 'Matrix', View: MatrixScreen },
+  records: { title: 'Records', View: RecordsScreen },
+  verify: { title: 'Verify', View: VerifyScreen },
+}
+
+function Identity({ onSignOut }: { onSignOut(): void }) {
+  const { client, handle, demoSigners, becomeDemoSigner } = useConsole()
+  const isDemoSigner = demoSigners.some(({ key }) => key.public === client.key?.public)
+  return (
+    <div class="identity">
+      <span class="muted ledger-name">
+        Ledger <b>{client.ledger}</b>
+      </span>
+      {isDemoSigner ? (
+        <select
+          aria-label="Signed in as"
+          value={handle}
+          onChange={(event) => becomeDemoSigner(event.currentTarget.value)}
+        >
+          {demoSigners.map((signer) => (
+            <option key={signer.handle}>{signer.handle}</option>
+          ))}
+        </select>
+      ) : (
+        <b class="own-name" title={client.key?.public}>
+          {handle ?? (client.key ? shortKey(client.key.public) : 'Anonymous')}
+        </b>
+      )}
+      <button type="button" class="quiet" onClick={onSignOut} aria-label="Sign out" title="Sign out">
+        <Icon name="leave" />
+      </button>
+    </div>
+  )
+}
+
+/** A view that fails to draw must not take the navigation with it. It gets another try at the next address. */
+function Guarded({ address, children }: { address: unknown; children: ComponentChildren }) {
+  const [error, reset] = useErrorBoundary()
+  useEffect(reset, [address])
+  return error ? <Problem error={error} retry={reset} /> : children
+}
+
+export function Shell({ onSignOut }: { onSignOut(): void }) {
+  const { client } = useConsole()
+  const route = useRoute()
+  const main = useRef<HTMLElement>(null)
+  const { title, View } = VIEWS[route.screen]
+
+  useEffect(() => {
+    document.title = `${title} · ${client.ledger} · Countersign`
+    main.current?.focus({ preventScroll: true })
+    scrollTo(0, 0)
+  }, [title, client.ledger])
+
+  // When the link that had the focus is gone, the keyboard goes on from the new view.
+  useEffect(() => {
+    if (document.activeElement === document.body) main.current?.focus()
+  }, [route])
+
+  return (
+    <>
+      <header class="bar">
+        <span class="brand">
+          <img src="icon.svg" alt="" width="26" height="26" />
+          Countersign
+        </span>
+        <nav aria-label="Screens">
+          {SCREENS.map((screen) => (
+            <a key={screen} href={linkTo(screen)} aria-current={screen === route.screen ? 'page' : undefined}>
+              <Icon name={screen} />
+              {VIEWS[screen].title}
+            </a>
+          ))}
+        </nav>
+        <Identity onSignOut={onSignOut} />
+      </header>
+      <main ref={main} tabIndex={-1} class="screen">
+        {/* The key clears what one signer saw before another's answers arrive. */}
+        <Guarded key={client.key?.public} address={route}>
+          <View params={route.params} />
+        </Guarded>
+      </main>
+    </>
+  )
+}

@@ -1,0 +1,92 @@
+// The first screen: a demo signer, a key file, or no key.
+import { useState } from 'preact/hooks'
+import { generateKeyPair, type KeyPair, parseKey } from '../../client/index.ts'
+import { messageOf } from '../../errors.ts'
+import { DEMO_GUIDE, type Demo } from './demo.ts'
+import { DEMO_LEDGER } from './session.ts'
+import { TextField } from './ui/field.tsx'
+import { FileButton } from './ui/file-button.tsx'
+import { Note, Problem } from './ui/states.tsx'
+
+interface Props {
+  demo: Demo
+  enter(ledger: string, key?: KeyPair, demoHandle?: string): Promise<void>
+}
+
+export function SignIn({ demo, enter }: Props) {
+  const [ledger, setLedger] = useState(demo.isWithheld ? DEMO_LEDGER : 'main')
+  const [error, setError] = useState<unknown>()
+  const attempt: Props['enter'] = (...how) => enter(...how).catch(setError)
+  const chosen = ledger.trim() || 'main'
+
+  async function openKey(file: File): Promise<void> {
+    try {
+      await attempt(chosen, parseKey(new Uint8Array(await file.arrayBuffer())))
+    } catch (cause) {
+      setError(new Error(`Cannot use ${file.name}: ${messageOf(cause)}`))
+    }
+  }
+
+  return (
+    <main class="sign-in">
+      <header>
+        <img src="icon.svg" alt="" width="44" height="44" />
+        <h1>Countersign</h1>
+        <p class="muted">See who can do what, and why.</p>
+      </header>
+      {demo.signers.length > 0 && (
+        <section class="card">
+          <h2>Try the demo bank</h2>
+          <p class="muted">A made-up bank with two branches. You see and do only what the signer that you pick may.</p>
+          <ul class="people">
+            {demo.signers.map(({ handle, role, key }) => (
+              <li key={handle}>
+                <button
+                  type="button"
+                  class={handle === DEMO_GUIDE ? 'suggested' : undefined}
+                  onClick={() => attempt(DEMO_LEDGER, key, handle)}
+                >
+                  <span class="avatar" aria-hidden="true">
+                    {handle[0]}
+                  </span>
+                  <span>
+                    <b>{handle}</b> {handle === DEMO_GUIDE && <span class="badge accent">Start here</span>}
+                    <small>{role}</small>
+                  </span>
+                </button>
+              </li>
+            ))}
+          </ul>
+        </section>
+      )}
+      {demo.isWithheld && (
+        <Note>
+          This sandbox offers its demo signers only to a browser on its own machine. Open{' '}
+          <code>keys/{DEMO_GUIDE}.json</code> from its data folder instead.
+        </Note>
+      )}
+      <section class="card">
+        <h2>Use your own key</h2>
+        <p class="muted">
+          The file is read in this browser, and is never sent or stored. A new server's key is{' '}
+          <code>operator.json</code> in its data folder.
+        </p>
+        <div class="controls">
+          <TextField label="Ledger" value={ledger} onInput={setLedger} />
+          <FileButton label="Open a key file" isPrimary={demo.signers.length === 0} onFile={openKey} />
+        </div>
+        <p class="row">
+          <button type="button" class="link" onClick={() => attempt(chosen)}>
+            Continue without a key
+          </button>
+          {demo.signers.length > 0 && (
+            <button type="button" class="link" onClick={() => attempt(chosen, generateKeyPair())}>
+              Continue with a throwaway key
+            </button>
+          )}
+        </p>
+      </section>
+      {error !== undefined && <Problem error={error} />}
+    </main>
+  )
+}

@@ -1,0 +1,94 @@
+// Labelled inputs, each with its hint and its error.
+import type { ComponentChildren } from 'preact'
+import { useId } from 'preact/hooks'
+
+export interface Labelled {
+  label: string
+  hint?: string
+  error?: string
+}
+
+export interface Edited extends Labelled {
+  value: string
+  onInput(value: string): void
+  placeholder?: string
+  disabled?: boolean
+}
+
+interface Wiring {
+  id: string
+  'aria-describedby': string
+  'aria-invalid': boolean
+}
+
+/** Handles, keys and JSON are not prose. */
+export const VERBATIM = { autocomplete: 'off', autocapitalize: 'off', spellcheck: false } as const
+
+export function Field({ label, hint, error, children }: Labelled & { children(wiring: Wiring): ComponentChildren }) {
+  const id = useId()
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      {children({ id, 'aria-describedby': `${id}-note`, 'aria-invalid': error !== undefined })}
+      <small id={`${id}-note`} class={error ? 'fault' : 'muted'}>
+        {error ?? hint}
+      </small>
+    </div>
+  )
+}
+
+export function TextField({ value, onInput, placeholder, disabled, rows, ...labelled }: Edited & { rows?: number }) {
+  const shared = { ...VERBATIM, value, placeholder, disabled }
+  return (
+    <Field {...labelled}>
+      {(wiring) =>
+        rows ? (
+          <textarea {...wiring} {...shared} rows={rows} onInput={(event) => onInput(event.currentTarget.value)} />
+        ) : (
+          <input {...wiring} {...shared} type="text" onInput={(event) => onInput(event.currentTarget.value)} />
+        )
+      }
+    </Field>
+  )
+}
+
+/** `placeholder` names the choice of none. */
+export function SelectField(props: Edited & { options: readonly string[] }) {
+  const { value, onInput, placeholder, disabled, options, ...labelled } = props
+  return (
+    <Field {...labelled}>
+      {(wiring) => (
+        <select {...wiring} value={value} disabled={disabled} onChange={(event) => onInput(event.currentTarget.value)}>
+          {placeholder && <option value="">{placeholder}</option>}
+          {options.map((option) => (
+            <option key={option}>{option}</option>
+          ))}
+        </select>
+      )}
+    </Field>
+  )
+}
+
+function localTime(moment: string): string {
+  const time = new Date(moment)
+  if (Number.isNaN(time.getTime())) return ''
+  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 16)
+}
+
+/** Shows the user's own time zone, and gives a moment in UTC, or nothing. */
+export function MomentField({ value, onInput, ...labelled }: Edited) {
+  const give = (local: string): void => onInput(local && new Date(local).toISOString())
+  return (
+    <Field {...labelled}>
+      {(wiring) => (
+        <input
+          {...wiring}
+          type="datetime-local"
+          max="9999-12-31T23:59"
+          value={localTime(value)}
+          onChange={(event) => give(event.currentTarget.value)}
+        />
+      )}
+    </Field>
+  )
+}

@@ -1,0 +1,96 @@
+// What a view shows in place of its content: while it waits, when there is none, and when it fails.
+import type { ComponentChildren } from 'preact'
+import { Refused, Unreachable, Untrusted } from '../../../client/index.ts'
+import { messageOf } from '../../../errors.ts'
+import { printable } from '../../../printable.ts'
+import { DEMO_GUIDE } from '../demo.ts'
+import type { Loading } from '../load.ts'
+import { useConsole } from '../session.ts'
+import { Icon, type IconName } from './icon.tsx'
+
+const ADVICE: Record<string, string> = {
+  'auth.forbidden': 'No rule grants that to this key. The console has no rights of its own.',
+  'auth.unauthorized': "Check this computer's clock: a token is good for a few minutes only.",
+  'record.not-found': 'Handles are case-sensitive. In the past, it may not have existed yet.',
+  'crypto.parent-hash-invalid': 'Someone has changed the record since it was read. Open it again and repeat the edit.',
+}
+
+function adviceOn(error: unknown): string | undefined {
+  if (error instanceof Refused) return ADVICE[error.reason]
+  return error instanceof Untrusted ? "If the ledger's key was rotated, sign out and in again." : undefined
+}
+
+export function Problem({ error, retry }: { error: unknown; retry?(): void }) {
+  const mayPass = !(error instanceof Refused) || error.status >= 429 || error instanceof Unreachable
+  return (
+    <div class="note bad" role="alert">
+      <Icon name="warning" />
+      <p>
+        <b>{printable(messageOf(error))}</b>
+        <small>{adviceOn(error)}</small>
+      </p>
+      {retry && mayPass && (
+        <button type="button" onClick={retry}>
+          Try again
+        </button>
+      )}
+    </div>
+  )
+}
+
+export function Note(props: { tone?: 'caution' | 'bad'; action?: ComponentChildren; children: ComponentChildren }) {
+  return (
+    <div class={`note ${props.tone ?? ''}`}>
+      <Icon name={props.tone ? 'warning' : 'info'} />
+      <p>{props.children}</p>
+      {props.action}
+    </div>
+  )
+}
+
+/** In the demo, the way to a signer with more rights. */
+export function SwitchToGuide() {
+  const { handle, demoSigners, becomeDemoSigner } = useConsole()
+  if (handle === DEMO_GUIDE || !demoSigners.some((signer) => signer.handle === DEMO_GUIDE)) return null
+  return (
+    <button type="button" onClick={() => becomeDemoSigner(DEMO_GUIDE)}>
+      Switch to {DEMO_GUIDE}
+    </button>
+  )
+}
+
+/** `what` starts the sentence, such as "Seeing why". */
+export function NeedsReveal({ what }: { what: string }) {
+  const { handle, client } = useConsole()
+  return (
+    <Note action={<SwitchToGuide />}>
+      {what} needs <code>reveal</code> on the ledger, which{' '}
+      {handle ?? (client.key ? 'this key' : 'a caller with no key')} does not have.
+    </Note>
+  )
+}
+
+export function Empty({ icon, title, children }: { icon: IconName; title: string; children?: ComponentChildren }) {
+  return (
+    <div class="empty">
+      <Icon name={icon} />
+      <h2>{title}</h2>
+      {children}
+    </div>
+  )
+}
+
+export function Waiting({ children = 'Loading…' }: { children?: ComponentChildren }) {
+  return <p class="waiting">{children}</p>
+}
+
+export function Loaded<Value>(props: { from: Loading<Value>; children(value: Value): ComponentChildren }) {
+  const { value, error, isBusy, retry } = props.from
+  if (error !== undefined) return <Problem error={error} retry={retry} />
+  if (value === undefined) return <Waiting />
+  return (
+    <div class="stack" aria-busy={isBusy}>
+      {props.children(value)}
+    </div>
+  )
+}

@@ -1,0 +1,35 @@
+// Small values, as people read them.
+import { printable } from '../../../printable.ts'
+
+export const shortKey = (key: string): string => `${key.slice(0, 8)}…`
+
+const MOMENT = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium' })
+
+export function Moment({ value }: { value: string }) {
+  const time = Date.parse(value)
+  return (
+    <time dateTime={value} title={value}>
+      {Number.isNaN(time) ? printable(value) : MOMENT.format(time)}
+    </time>
+  )
+}
+
+const TONES = new Map([
+  ['active', 'good'],
+  ['inactive', 'caution'],
+  ['frozen', 'caution'],
+  ['revoked', 'bad'],
+])
+
+export function Status({ value }: { value: string | undefined }) {
+  return value ? <span class={`badge ${TONES.get(value) ?? ''}`}>{printable(value)}</span> : null
+}
+
+export function Heading({ title, children }: { title: string; children: string }) {
+  return (
+    <header class="heading">
+      <h1>{title}</h1>
+      <p class="muted">{children}</p>
+    </header>
+  )
+}

@@ -1,0 +1,36 @@
+// What a signed envelope attests, in words.
+import { attestationText } from '../../../client/describe.ts'
+import type { Attestation } from '../../../client/index.ts'
+import { printable } from '../../../printable.ts'
+import { useLoad } from '../load.ts'
+import { handlesOf, useConsole } from '../session.ts'
+import { Icon } from '../ui/icon.tsx'
+import { shortKey } from '../ui/text.tsx'
+
+export function Attested(props: { attestation: Attestation; data: unknown; systemKey: string }) {
+  const { attestation, data, systemKey } = props
+  const { client, handle } = useConsole()
+  const bound = attestation.receipt ?? attestation.inquiry
+  // Signers are names within one ledger.
+  const keys = bound?.ledger === client.ledger ? [...bound.signers, bound.bearer ?? []].flat() : []
+  const handles = new Map(useLoad(() => handlesOf(client, keys), keys).value)
+  if (handle && client.key) handles.set(client.key.public, handle)
+  const named = (sentence: string): string =>
+    [...new Set(keys)]
+      .filter((key) => handles.has(key))
+      .reduce((text, key) => text.replace(key, () => `${handles.get(key)} (${shortKey(key)})`), sentence)
+
+  return (
+    <div class="attested">
+      <p class="signed">
+        <Icon name="check" />
+        <span>
+          <b>Verified in this browser</b> against the system key <code>{systemKey}</code>
+        </span>
+      </p>
+      {attestationText(attestation, data).map((sentence) => (
+        <p key={sentence}>{printable(named(sentence))}</p>
+      ))}
+    </div>
+  )
+}

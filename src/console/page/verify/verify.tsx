@@ -1,0 +1,92 @@
+// The Verify screen: what does this receipt attest?
+import { useState } from 'preact/hooks'
+import type { AskedAgain } from '../../../client/ask-again.ts'
+import type { Receipt } from '../../../client/index.ts'
+import { printable } from '../../../printable.ts'
+import { useLoad } from '../load.ts'
+import { useConsole } from '../session.ts'
+import { TextField } from '../ui/field.tsx'
+import { FileButton } from '../ui/file-button.tsx'
+import { Icon } from '../ui/icon.tsx'
+import { Empty, Loaded, NeedsReveal, Note } from '../ui/states.tsx'
+import { Heading } from '../ui/text.tsx'
+import { Attested } from './attested.tsx'
+import { examine, type Finding } from './examine.ts'
+
+const word = (granted: boolean): string => (granted ? 'granted' : 'denied')
+
+function Again({ receipt, again: { grantedThen, grantedNow } }: { receipt: Receipt; again: AskedAgain }) {
+  return (
+    <Note tone={grantedThen === receipt.granted && grantedNow === receipt.granted ? undefined : 'caution'}>
+      {grantedThen === receipt.granted ? 'The history agrees' : 'The history differs, with each key judged alone'}:
+      revision {receipt.revision} gives {word(grantedThen)}.{' '}
+      {grantedNow === receipt.granted ? 'It still holds' : 'It no longer holds'}: now it is {word(grantedNow)}.
+    </Note>
+  )
+}
+
+function Result({ attestation, data, systemKey = '', isFormerKey, again }: Finding) {
+  const { mayReveal } = useConsole()
+  const { verified, fault = '', receipt } = attestation
+  if (!verified) {
+    return (
+      <section class="verdict bad" role="status" aria-label="Verdict">
+        <Icon name="no" />
+        <div>
+          <h2>Not verified</h2>
+          <p>{printable(fault)}</p>
+        </div>
+      </section>
+    )
+  }
+  return (
+    <section class="card stack" role="status" aria-label="Verdict">
+      <h2>{receipt ? `A genuine receipt: ${word(receipt.granted)}` : 'A genuine answer, but no receipt'}</h2>
+      <Attested attestation={attestation} data={data} systemKey={systemKey} />
+      {isFormerKey && (
+        <Note tone="caution">The ledger has replaced this key since. If it leaked, anyone could have signed this.</Note>
+      )}
+      {receipt && again && <Again receipt={receipt} again={again} />}
+      {receipt && !mayReveal && <NeedsReveal what="Asking it again, of the past and of the present," />}
+    </section>
+  )
+}
+
+function Examined({ text, pinnedKey }: { text: string; pinnedKey: string }) {
+  const session = useConsole()
+  const finding = useLoad(() => examine(session, text, pinnedKey), [text, pinnedKey])
+  // The verdict on the text before must never stand under this one.
+  const from = { ...finding, value: finding.isBusy ? undefined : finding.value, retry: undefined }
+  return <Loaded from={from}>{(found) => <Result {...found} />}</Loaded>
+}
+
+export function VerifyScreen() {
+  const [text, setText] = useState('')
+  const [pinnedKey, setPinnedKey] = useState('')
+  return (
+    <>
+      <Heading title="Verify">Read what a receipt, or any other signed answer, attests.</Heading>
+      <section class="card stack">
+        <TextField label="Receipt" rows={8} placeholder='{"hash": "…", "data": …}' value={text} onInput={setText} />
+        <div class="controls">
+          <TextField
+            label="System key to trust"
+            placeholder="The keys that this server publishes"
+            value={pinnedKey}
+            onInput={setPinnedKey}
+          />
+          <FileButton label="Open a file" onFile={(file) => file.text().then(setText)} />
+        </div>
+      </section>
+      {text.trim() ? (
+        <Examined text={text} pinnedKey={pinnedKey.trim()} />
+      ) : (
+        <Empty icon="verify" title="Paste a receipt">
+          <p>
+            Every answer to a check is one. Copy it from Check, or save it with <code>countersign check --json</code>.
+          </p>
+        </Empty>
+      )}
+    </>
+  )
+}
