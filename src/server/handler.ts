@@ -41,6 +41,8 @@ export async function handlerOf(settings: Settings, parts: Parts): Promise<Handl
     pages: {
       '/console': showConsole,
       '/console/*': showConsole,
+      '/openapi.json': async () => (await import('../http/openapi/pages.ts')).openApiPage(),
+      '/reference': async () => (await import('../http/openapi/pages.ts')).referencePage(),
       '/healthz': () => monitor.health(),
       '/readyz': () => monitor.readiness(),
       '/metrics': () => monitor.metrics(writer.waiting, decisions?.lost ?? 0),

@@ -24,7 +24,7 @@ async function killRepeatedly(rounds, totals) {
       const workload = new Workload()
       const writing = workload.run(operatorOf(server), WRITERS)
       await Promise.race([workload.firstAnswer, writing])
-      await Bun.sleep(Math.random() * 150)
+      await Bun.sleep(Math.random() * 400)
       await server.stop('SIGKILL')
       await writing
       assert.equal(server.child.signalCode, 'SIGKILL', 'the server ended by itself')

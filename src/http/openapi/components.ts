@@ -1,0 +1,48 @@
+// Turns TypeBox schemas into those of an OpenAPI document, where a shared one is written once and referred to.
+import { isObject } from '../../proof/canonical.ts'
+import { DATA_SCHEMAS, DropBody, QuestionProof, WriteProof } from '../../records/bodies.ts'
+import { ActionName, Filter, RecordName, Rule, SignerMatcher, StatusValue } from '../../records/rules.ts'
+import { NAMED_ANSWERS } from './answer-schemas.ts'
+
+export type Schema = Record<string, unknown>
+
+export const pascalCase = (words: string): string =>
+  words.replace(/(?:^|\W+)(\w?)/g, (_, letter: string) => letter.toUpperCase())
+
+const NAMED: Record<string, object> = {
+  ...Object.fromEntries(Object.entries(DATA_SCHEMAS).map(([kind, data]) => [`${pascalCase(kind)}Data`, data])),
+  ...{ Rule, ActionName, RecordName, Filter, SignerMatcher, StatusValue, DropBody, WriteProof, QuestionProof },
+  ...NAMED_ANSWERS,
+}
+
+const referenceTo = (name: string): Schema => ({ $ref: `#/components/schemas/${name}` })
+
+export class Components {
+  readonly schemas: Record<string, Schema> = {}
+  // By text, since TypeBox copies a schema to make it optional.
+  readonly #names = new Map(Object.entries(NAMED).map(([name, schema]) => [JSON.stringify(schema), name]))
+
+  convert(schema: object): Schema {
+    const { $id, $ref, ...rest } = schema as Schema
+    if (typeof $ref === 'string') return referenceTo($ref)
+    const name = typeof $id === 'string' ? $id : this.#names.get(JSON.stringify(schema))
+    if (name === undefined) return this.#members(rest)
+    this.schemas[name] ??= this.#members(rest)
+    return referenceTo(name)
+  }
+
+  #members(schema: Schema): Schema {
+    const { anyOf, ...rest } = schema
+    if (Array.isArray(anyOf) && anyOf.every((one) => typeof one.const === 'string')) {
+      return { ...rest, type: 'string', enum: anyOf.map((one) => one.const) }
+    }
+    return Object.fromEntries(Object.entries(schema).map(([keyword, value]) => [keyword, this.#under(keyword, value)]))
+  }
+
+  #under(keyword: string, value: unknown): unknown {
+    if (Array.isArray(value)) return keyword.endsWith('Of') ? value.map((one) => this.convert(one)) : value
+    if (!isObject(value)) return value
+    if (keyword !== 'properties' && keyword !== 'patternProperties') return this.convert(value)
+    return Object.fromEntries(Object.entries(value).map(([name, one]) => [name, this.convert(one as object)]))
+  }
+}
