@@ -1,8 +1,9 @@
 // A whole case from a seed: the server's rules, a ledger, and writes with questions after each.
 import { may, subjectOf } from '../reference/decide.ts'
 import { foundLedger, ledgerRecord } from '../reference/ledger.ts'
-import { write } from '../reference/writes.ts'
+import { WRITES, write } from '../reference/writes.ts'
 import { founder } from './callers.ts'
+import { episodes } from './episodes.ts'
 import { FOUNDER, STAFF, START } from './names.ts'
 import { anyQuestion } from './questions.ts'
 import { seeded } from './random.ts'
@@ -10,7 +11,7 @@ import { ledgerData, rootPolicy } from './records.ts'
 import { serverRules } from './rules.ts'
 import { anyWrite, creation, link, proof, update, withCaller } from './writes.ts'
 
-const RANDOM_WRITES = 45
+const RANDOM_WRITES = 40
 const QUESTIONS_PER_WRITE = 4
 
 /** The first writes fill the ledger, so that the later ones have something to meet. */
@@ -28,6 +29,7 @@ function opening(random) {
     ...creations(2, 3, 'circle'),
     ...times(3, 5, (view) => link(random, view)),
     ...creations(3, 5, 'wallet'),
+    ...episodes(random),
     ...creations(3, 5, 'policy'),
     ...times(2, 4, (view) => proof(random, view, 'policy')),
     ...times(0, 1, (view) => update(random, view, 'ledger')),
@@ -50,10 +52,10 @@ export function generate(seed) {
   const view = { ledger: foundLedger({ ...founding, moment: START, systemKeys }), now: START }
   const steps = []
 
-  function add(makeWrite, luck, questions) {
+  function add(makeStep, luck, questions) {
     view.now += 1000
-    const step = withCaller(random, view, makeWrite(view), luck)
-    const { next } = write(view, step)
+    const step = withCaller(random, view, makeStep(view), luck)
+    const next = step.way in WRITES ? write(view, step).next : undefined
     if (next && locksFounderOut(random, { ledger: next, now: view.now })) return
     view.ledger = next ?? view.ledger
     const asked = random.several(questions, questions, () => anyQuestion(random, view, step.target))

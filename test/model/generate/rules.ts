@@ -12,7 +12,7 @@ const nameSet = (random, names, anyWeight) =>
     [2, () => ({ $nin: random.some([...names, 'any'], 4) })],
   )
 
-const filterTest = (random, values) =>
+export const filterTest = (random, values) =>
   random.weighted(
     [4, () => random.pick(values)],
     [3, () => ({ $in: random.some(values) })],

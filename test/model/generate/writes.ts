@@ -1,5 +1,5 @@
 // Random writes, aimed at what the ledger holds.
-import { all, find, signerOf } from '../reference/ledger.ts'
+import { all, find } from '../reference/ledger.ts'
 import { write } from '../reference/writes.ts'
 import { anyCaller, anyTarget, founder } from './callers.ts'
 import { FOUNDER, HANDLES, LABELS, STAFF, STATUSES } from './names.ts'
@@ -44,9 +44,9 @@ function secondProof(random, view) {
   const record = random.pick(view.ledger.records.filter(({ votes }) => votes.length > 0))
   if (!record) return proof(random, view, 'wallet')
   const { key, status } = random.pick(record.votes)
-  const caller = { ...founder(random), proofs: [random.chance(0.25) ? key : random.pick(STAFF)] }
+  const caller = random.maybe(0.25, () => ({ proofs: [key] }))
   const target = { kind: record.kind, handle: record.handle }
-  return { way: 'prove', target, status, caller: signerOf(view.ledger, caller.token.key) ? caller : undefined }
+  return { way: 'prove', target, status, caller }
 }
 
 export const link = (random, { ledger, now }) => ({
@@ -79,7 +79,7 @@ export const anyWrite = (random, view) =>
     [4, () => update(random, view, random.pick(['ledger', 'policy', 'signer']))],
     [3, () => proof(random, view)],
     [4, () => proof(random, view, random.pick(['policy', 'policy', 'signer']))],
-    [5, () => secondProof(random, view)],
+    [3, () => secondProof(random, view)],
     [3, () => ({ way: 'drop', target: anyTarget(random, view.ledger, random.pick(['wallet', 'policy'])) })],
     [3, () => link(random, view)],
     [1.5, () => unlink(random, view)],

@@ -1,0 +1,127 @@
+// Short runs of writes that belong together, which single random writes would rarely line up.
+// Each is a list of functions from the view to a step.
+import { schemasFor } from '../reference/guards.ts'
+import { all, ledgerRecord } from '../reference/ledger.ts'
+import { founder } from './callers.ts'
+import { LABELS, STAFF } from './names.ts'
+import { filterTest, signerMatcher } from './rules.ts'
+
+const wallet = (handle) => ({ kind: 'wallet', handle })
+
+function walletWrite({ ledger }, way, handle, data) {
+  const [schema] = schemasFor(ledger, 'wallet', undefined)
+  return { way, target: wallet(handle), data: { handle, schema, ...data } }
+}
+
+const who = (random, handle, at = undefined) => ({
+  way: 'who',
+  target: wallet(handle),
+  action: 'spend',
+  caller: founder(random),
+  at,
+})
+
+/** Three keys vote on a wallet's status, and an update may wipe their votes. */
+function vote(random) {
+  const voters = [random.pick(STAFF), random.pick(STAFF), random.pick(STAFF)]
+  const member = () => (random.chance(0.85) ? { public: { $in: random.some(voters, 4) } } : signerMatcher(random))
+  const values = [{ status: 'created', quorum: [] }, { quorum: random.several(2, random.pick([2, 2, 3]), member) }]
+  const policy = { handle: 'vote', schema: 'status', record: 'wallet', filter: { handle: 'vault' }, values }
+  const access = [{ action: 'create', record: 'wallet-proof' }]
+  const ballot = () => ({
+    way: 'prove',
+    target: wallet('vault'),
+    status: random.pick(['frozen', 'frozen', 'frozen', 'active']),
+    caller: { proofs: [random.pick(voters)] },
+  })
+  const wipe = (view) => walletWrite(view, 'update', 'vault', { access })
+  return [
+    (view) => walletWrite(view, 'create', 'vault', { access }),
+    () => ({ way: 'create', target: { kind: 'policy', handle: 'vote' }, data: policy }),
+    ...random.several(5, 7, () => (random.chance(0.12) ? wipe : ballot)),
+  ]
+}
+
+/** A link ends, and someone asks about the moments around its end. */
+function standIn(random) {
+  const link = { way: 'link', target: { kind: 'circle', handle: 'relief' } }
+  let ends = 0
+  return [
+    () => ({ way: 'create', target: link.target, data: { handle: 'relief' } }),
+    (view) => walletWrite(view, 'create', 'kiosk', { access: [{ action: 'spend', signer: { $circle: 'relief' } }] }),
+    ({ ledger, now }) => {
+      ends = now + 1000 * random.between(1, 3)
+      return { ...link, signer: all(ledger, 'signer').at(-1).handle, until: new Date(ends).toISOString() }
+    },
+    ...[-1, 0].map((offset) => () => who(random, 'kiosk', new Date(ends + offset).toISOString())),
+    () => who(random, 'kiosk'),
+  ]
+}
+
+/** A key that may spend from one wallet routes another to it, and elsewhere. */
+function reroute(random) {
+  const key = random.pick(STAFF)
+  const access = [{ action: 'update', invoke: 'wallet.canSpendAllChangedRouteTargets' }]
+  const route = () => ({
+    action: random.pick(['forward', 'debit', 'credit']),
+    target: random.pick(['purse', 'purse', 'relay', 'till']),
+  })
+  const first = { action: 'forward', target: 'relay' }
+  const attempt = (view) => ({
+    ...walletWrite(view, 'update', 'relay', { access, routes: [first, ...random.several(1, 2, route)] }),
+    caller: { proofs: [key] },
+  })
+  return [
+    (view) => walletWrite(view, 'create', 'purse', { access: [{ action: 'spend', signer: { public: key } }] }),
+    (view) => walletWrite(view, 'create', 'relay', { access, routes: [first] }),
+    ...random.several(2, 4, () => attempt),
+  ]
+}
+
+/** A wallet's labels come and go under a rule that filters on them. */
+function relabel(random) {
+  const access = [{ action: 'spend', filter: { 'meta.labels': filterTest(random, LABELS) } }]
+  const edits = [...LABELS.map((label) => [label]), { $pull: random.pick(LABELS) }]
+  return [
+    (view) => walletWrite(view, 'create', 'tagged', { access }),
+    ...edits.flatMap((labels) => [
+      () => ({ way: 'prove', target: wallet('tagged'), labels }),
+      () => who(random, 'tagged'),
+    ]),
+  ]
+}
+
+/** A signer is switched off and on again, under a rule that any token would meet. */
+function suspend(random) {
+  const access = [{ action: 'spend', bearer: { iss: 'app' } }]
+  const mark = (status) => (view) => ({
+    way: 'prove',
+    target: { kind: 'signer', handle: all(view.ledger, 'signer').at(-1).handle },
+    status,
+  })
+  return [
+    (view) => walletWrite(view, 'create', 'counter', { access }),
+    ...[random.pick(['inactive', 'revoked']), 'active'].flatMap((status) => [
+      mark(status),
+      () => who(random, 'counter'),
+    ]),
+  ]
+}
+
+/** An owner of the ledger searches for a wallet that is granted to it only as such. */
+function cofound(random) {
+  const access = [{ action: 'issue', signer: { $ledger: 'owner' } }]
+  return [
+    (view) => walletWrite(view, 'create', 'reserve', { access }),
+    ({ ledger }) => ({
+      way: 'search',
+      action: 'issue',
+      kind: 'wallet',
+      as: ledgerRecord(ledger).owners.at(-1),
+      caller: founder(random),
+    }),
+  ]
+}
+
+export const episodes = (random) =>
+  [vote, standIn, reroute, relabel, suspend, cofound].flatMap((episode) => (random.chance(0.55) ? episode(random) : []))
