@@ -15,7 +15,7 @@ export interface Session {
 export interface Console extends Session {
   /** Empty unless this is a sandbox's demo ledger. */
   demoSigners: DemoSigner[]
-  becomeDemoSigner(handle: string): void
+  becomeDemoSigner(handle: string): Promise<void>
   /** Says what was saved, and reads everything on the screen again. */
   saved(message: string): void
 }

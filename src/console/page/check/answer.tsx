@@ -3,7 +3,7 @@ import { type Client, type Explanation, type Verdict, verify } from '../../../cl
 import { printable } from '../../../printable.ts'
 import { isKeyText } from '../../../proof/points.ts'
 import { useLoad } from '../load.ts'
-import { linkTo, paramsOfTarget } from '../route.ts'
+import { goTo, linkTo, paramsOfTarget } from '../route.ts'
 import { conditionText, grantText } from '../rule-words.ts'
 import { useConsole } from '../session.ts'
 import { Icon } from '../ui/icon.tsx'
@@ -32,8 +32,7 @@ function Banner({ question, verdict, signer }: Answered & { signer: string }) {
   const { target, action, options } = question
   const { granted, rules, revision } = verdict
   const record = paramsOfTarget(target)
-  const isPast = options.at !== undefined
-  const verb = granted ? (isPast ? 'could' : 'can') : isPast ? 'could not' : 'cannot'
+  const verb = `${options.at === undefined ? 'is' : 'was'} ${granted ? 'granted' : 'not granted'}`
   const [tone, word] = granted ? ['good', 'Yes'] : rules.length > 0 ? ['caution', 'Only on a condition'] : ['bad', 'No']
   return (
     <section class={`verdict ${tone}`} role="status" aria-label="Verdict">
@@ -41,7 +40,7 @@ function Banner({ question, verdict, signer }: Answered & { signer: string }) {
       <div>
         <h2>{word}</h2>
         <p>
-          <b>{printable(signer)}</b> {verb} <b>{action}</b> {options.record && `${options.record} `}
+          <b>{printable(signer)}</b> {verb} <b>{action}</b> {options.record && `(on ${options.record}) `}
           {!granted && rules.length > 0 && 'outright '}
           {options.record ? 'at' : 'on'} {record.handle ? record.kind : 'the'}{' '}
           <a href={linkTo('records', record)}>{printable(record.handle ?? 'ledger')}</a>.
@@ -55,7 +54,10 @@ function Banner({ question, verdict, signer }: Answered & { signer: string }) {
   )
 }
 
-function OwnRules({ verdict: { rules } }: Answered) {
+function OwnRules({ question: { target, action, options }, verdict: { rules } }: Answered) {
+  const { handle } = useConsole()
+  const askAboutMe = (): void =>
+    goTo('check', { ...paramsOfTarget(target), action, record: options.record, as: handle })
   return (
     <section class="card stack" aria-label="Why">
       <h2>Why</h2>
@@ -66,7 +68,10 @@ function OwnRules({ verdict: { rules } }: Answered) {
           {conditionText(rule) && `, if ${printable(conditionText(rule))}`}.
         </p>
       ))}
-      <NeedsReveal what="Seeing the circles and policies behind an answer, or asking about others," />
+      <NeedsReveal
+        what="Seeing the circles and policies behind an answer, or asking about others,"
+        onSwitch={askAboutMe}
+      />
     </section>
   )
 }

@@ -39,20 +39,21 @@ function Way({ rule, signer }: { rule: ExplainedRule; signer: string }) {
   )
 }
 
+function leadOf({ gate, rules: { length } }: Explanation): string {
+  if (length === 0) return 'No rule in force covers this action here, and nothing is allowed unless a rule grants it.'
+  const count = length === 1 ? 'One rule covers this action here.' : `${length} rules cover this action here.`
+  if (!gate) return `${count} No rule counts until the ledger's gate lets the signer in.`
+  return length === 1 ? count : `${count} One that holds is enough.`
+}
+
 export function Ways({ explanation, signer }: { explanation: Explanation; signer: string }) {
   const [shown, setShown] = useState(AT_ONCE)
-  const { granted, gate, rules, hints = [] } = explanation
+  const { granted, rules, hints = [] } = explanation
   return (
     <section class="card stack" aria-label="Why">
       <header>
         <h2>Why</h2>
-        <p class="muted">
-          {rules.length === 0
-            ? 'No rule in force covers this action on this record, and nothing is allowed unless a rule grants it.'
-            : `${rules.length === 1 ? 'One rule covers' : `${rules.length} rules cover`} this action here. ${
-                gate ? 'One that holds is enough.' : "None counts until the ledger's gate lets the signer in."
-              }`}
-        </p>
+        <p class="muted">{leadOf(explanation)}</p>
       </header>
       {hints.map((hint) => (
         <Note key={hint} tone={granted ? 'caution' : 'bad'}>

@@ -33,7 +33,7 @@ function PickRecord({ params }: { params: Params }) {
 function Matrix({ params }: { params: Params }) {
   const session = useConsole()
   const kind = kindIn(params)
-  const actions = params.all ? REAL_ACTIONS : USUAL_ACTIONS[kind]
+  const actions = params.all ? [...new Set([...USUAL_ACTIONS[kind], ...REAL_ACTIONS])] : USUAL_ACTIONS[kind]
   if (params.of === 'signer') {
     return (
       <Grid<string>

@@ -21,9 +21,12 @@ interface Props extends Change {
 
 export function ChangeDialog({ title, verb, isDestructive, form, summary, ...change }: Props) {
   const { client, mayReveal } = useConsole()
-  const { stage, faults, error, forecast, lockOut = [], edit, review, save } = useChange(change)
-  const [isForced, setForced] = useState(false)
   const dialog = useRef<HTMLDialogElement>(null)
+  // Closing it, unlike removing it, gives the focus back to the button that opened it.
+  const close = (): void => dialog.current?.close()
+  const { stage, faults, error, forecast, lockOut = [], edit, review, save } = useChange({ ...change, onClose: close })
+  const [isForced, setForced] = useState(false)
+
   const titleId = useId()
   const isEditing = stage === 'editing'
   const isBarred =
@@ -47,14 +50,18 @@ export function ChangeDialog({ title, verb, isDestructive, form, summary, ...cha
     else if (!isBarred) save(isForced)
   }
 
-  const close = (): void => dialog.current?.close()
-
   return (
-    <dialog ref={dialog} class="panel" aria-labelledby={titleId} onClose={change.onClose}>
+    <dialog
+      ref={dialog}
+      class="panel"
+      aria-labelledby={titleId}
+      onClose={change.onClose}
+      onCancel={(event) => stage === 'saving' && event.preventDefault()}
+    >
       <form onSubmit={submit}>
         <header>
           <h2 id={titleId}>{title}</h2>
-          <button type="button" class="quiet" aria-label="Close" onClick={close}>
+          <button type="button" class="quiet" aria-label="Close" disabled={stage === 'saving'} onClick={close}>
             <Icon name="no" />
           </button>
         </header>
@@ -91,6 +98,8 @@ export function ChangeDialog({ title, verb, isDestructive, form, summary, ...cha
             type="submit"
             class={stage === 'forecasting' ? undefined : isDestructive ? 'danger' : 'primary'}
             aria-disabled={isBarred}
+            // A double click on Review must not save too.
+            onClick={(event) => event.detail > 1 && event.preventDefault()}
           >
             {isEditing ? 'Review' : stage === 'forecasting' ? `${verb} without waiting` : verb}
           </button>

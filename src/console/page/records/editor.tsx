@@ -35,7 +35,7 @@ export function Editor({ kind, record, onClose }: { kind: NamedKind; record?: Re
         key={name}
         {...shared}
         label={label}
-        placeholder={example ?? (isRequired ? undefined : 'Optional')}
+        placeholder={example ? `Such as ${example}` : isRequired ? undefined : 'Optional'}
         disabled={name === 'handle' && record !== undefined}
         rows={form === 'json' ? rowsFor(value) : undefined}
       />

@@ -2,6 +2,7 @@
 import { useState } from 'preact/hooks'
 import type { Client, RecordAnswer } from '../../../client/index.ts'
 import { membersPathOf } from '../../../client/writes.ts'
+import { printable } from '../../../printable.ts'
 import type { LinkData } from '../../../records/data.ts'
 import { PAGE_SIZE, usePages } from '../load.ts'
 import { linkTo } from '../route.ts'
@@ -41,6 +42,18 @@ function AddMember({ circle, onClose }: { circle: string; onClose(): void }) {
         if (!signer) throw new FieldFaults({ signer: 'This is required.' })
         return writes.link({ circle, signer, until: until || undefined })
       }}
+      summary={() => (
+        <p>
+          <b>{printable(signer)}</b> joins <b>{circle}</b>
+          {until && (
+            <>
+              {' '}
+              until <Moment value={until} />
+            </>
+          )}
+          .
+        </p>
+      )}
       onSaved={() => `Added ${signer} to ${circle}.`}
       onClose={onClose}
       form={(faults) => (

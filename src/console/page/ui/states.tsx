@@ -1,6 +1,6 @@
 // What a view shows in place of its content: while it waits, when there is none, and when it fails.
 import type { ComponentChildren } from 'preact'
-import { Refused, Unreachable, Untrusted } from '../../../client/index.ts'
+import { Refused, Untrusted } from '../../../client/index.ts'
 import { messageOf } from '../../../errors.ts'
 import { printable } from '../../../printable.ts'
 import { DEMO_GUIDE } from '../demo.ts'
@@ -21,7 +21,7 @@ function adviceOn(error: unknown): string | undefined {
 }
 
 export function Problem({ error, retry }: { error: unknown; retry?(): void }) {
-  const mayPass = !(error instanceof Refused) || error.status >= 429 || error instanceof Unreachable
+  const mayPass = !(error instanceof Refused) || error.status >= 429
   return (
     <div class="note bad" role="alert">
       <Icon name="warning" />
@@ -49,21 +49,21 @@ export function Note(props: { tone?: 'caution' | 'bad'; action?: ComponentChildr
 }
 
 /** In the demo, the way to a signer with more rights. */
-export function SwitchToGuide() {
+export function SwitchToGuide({ onSwitch }: { onSwitch?(): void }) {
   const { handle, demoSigners, becomeDemoSigner } = useConsole()
   if (handle === DEMO_GUIDE || !demoSigners.some((signer) => signer.handle === DEMO_GUIDE)) return null
   return (
-    <button type="button" onClick={() => becomeDemoSigner(DEMO_GUIDE)}>
+    <button type="button" onClick={() => becomeDemoSigner(DEMO_GUIDE).then(onSwitch)}>
       Switch to {DEMO_GUIDE}
     </button>
   )
 }
 
 /** `what` starts the sentence, such as "Seeing why". */
-export function NeedsReveal({ what }: { what: string }) {
+export function NeedsReveal({ what, onSwitch }: { what: string; onSwitch?(): void }) {
   const { handle, client } = useConsole()
   return (
-    <Note action={<SwitchToGuide />}>
+    <Note action={<SwitchToGuide onSwitch={onSwitch} />}>
       {what} needs <code>reveal</code> on the ledger, which{' '}
       {handle ?? (client.key ? 'this key' : 'a caller with no key')} does not have.
     </Note>

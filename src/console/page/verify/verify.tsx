@@ -83,7 +83,8 @@ export function VerifyScreen() {
       ) : (
         <Empty icon="verify" title="Paste a receipt">
           <p>
-            Every answer to a check is one. Copy it from Check, or save it with <code>countersign check --json</code>.
+            The answer to a check of your own is one. Copy it from Check, or save it with{' '}
+            <code>countersign check --json</code>.
           </p>
         </Empty>
       )}
