@@ -64,7 +64,8 @@ export class Sqlite {
   #prepared(sql: string): Statement {
     let statement = this.#statements.get(sql)
     if (!statement) {
-      statement = this.#connection.prepare(sql)
+      // SQLite plans a statement anew on every run once the planner has looked at a bound value. A plus hides it.
+      statement = this.#connection.prepare(sql.replaceAll('?', '+?'))
       this.#statements.set(sql, statement)
     }
     return statement
