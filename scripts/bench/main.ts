@@ -1,0 +1,154 @@
+// `npm run bench`: the executable and its peers on one question, in interleaved rounds. See docs/performance.md.
+import { spawnSync } from 'node:child_process'
+import { mkdirSync } from 'node:fs'
+import { cpus, totalmem } from 'node:os'
+import { resolve } from 'node:path'
+import { Command } from 'commander'
+import { wholeNumber } from '../../src/cli/command.ts'
+import { dice, type Question, questionFor } from './bank.ts'
+import { type Figures, Load, type Pace, type Program, type Sample, type Server, start } from './measure.ts'
+import { Ours, whileWriting } from './ours.ts'
+import { bare, bareCheck, cerbos, cerbosCheck, opa, opaSigned, opaUnsigned } from './peers.ts'
+import { median, type Results, ROWS, type Row, report } from './report.ts'
+import { seeded, type Variant } from './seed.ts'
+
+const SMALL = 10_000
+/** Four times as many as the server remembers signatures of. */
+const REQUESTS = 40_000
+const RETURNING_CALLERS = 1000
+
+const options = new Command('npm run bench --')
+  .option('--wallets <number>', 'also measure a large bank of this size', wholeNumber(SMALL, 100_000_000), SMALL)
+  .option('--rounds <number>', 'how many rounds the medians are of', wholeNumber(1, 100), 5)
+  .option('--seconds <number>', 'how long each measurement is', wholeNumber(1, 600), 4)
+  .option('--only <rows...>', `any of: ${Object.keys(ROWS).join(' ')}`)
+  .option('--folder <path>', 'where the seeded stores are kept', 'dist/bench')
+  .parse()
+  .opts<{ wallets: number; rounds: number; seconds: number; only?: string[]; folder: string }>()
+
+function isInstalled(program: string, how: string): boolean {
+  if (!Bun.which(program)) console.error(`${program} is not on the PATH, and is skipped. To install it: ${how}`)
+  return Bun.which(program) !== null
+}
+
+if (process.platform !== 'linux' || !Bun.which('wrk')) {
+  console.error('The benchmark needs Linux and wrk. To install it: apt-get install wrk')
+  process.exit(2)
+}
+if (
+  !process.env.BENCH_EXECUTABLE &&
+  spawnSync(process.execPath, ['run', 'build'], { stdio: ['ignore', 2, 2] }).status !== 0
+)
+  process.exit(2)
+const folder = resolve(options.folder)
+mkdirSync(folder, { recursive: true })
+
+function questions(wallets: number, callers = wallets): Question[] {
+  const roll = dice(1)
+  return Array.from({ length: REQUESTS }, () => questionFor(roll(callers), wallets, roll))
+}
+
+function batches(ours: Ours): Sample[] {
+  const roll = dice(2)
+  // More than the server remembers signatures of.
+  return Array.from({ length: 11_000 }, (_, nonce) => {
+    const signer = roll(SMALL)
+    return ours.batch(
+      Array.from({ length: 100 }, () => questionFor(signer, SMALL, roll)),
+      nonce,
+    )
+  })
+}
+
+const stores = new Map<string, Ours>()
+function ours(variant: Variant): Ours {
+  const path = seeded(folder, variant)
+  return stores.set(path, stores.get(path) ?? new Ours(path)).get(path) as Ours
+}
+
+const freshFor = (variant: Variant): Sample[] => {
+  const program = ours(variant)
+  return questions(variant.wallets).map((question, nonce) => program.check(question, nonce))
+}
+
+const small = { wallets: SMALL }
+const large = { wallets: options.wallets }
+const variants = {
+  small,
+  large,
+  policies: { ...small, extra: 'policies' },
+  rules: { ...small, extra: 'rules' },
+} as const
+const PROGRAMS: Record<string, () => Program> = {
+  ...Object.fromEntries(Object.entries(variants).map(([name, variant]) => [name, () => ours(variant)])),
+  bare: () => bare(ours(small).probe),
+  opa: () => opa(`${folder}/opa`, SMALL),
+  cerbos: () => cerbos(`${folder}/cerbos`),
+}
+
+const results: Results = new Map()
+const halfLoad = (): Partial<Pace> => ({ rate: median(results.get('fresh')?.map(({ rate }) => rate) ?? []) / 2 })
+const oneCaller = (): Partial<Pace> => ({ connections: 1, seconds: 1 })
+
+const WORK: Record<Row, [program: string, samples: () => Sample[], pace?: () => Partial<Pace>]> = {
+  fresh: ['small', () => freshFor(small)],
+  bare: ['bare', () => freshFor(small).map(bareCheck)],
+  large: ['large', () => freshFor(large)],
+  policies: ['policies', () => freshFor(variants.policies)],
+  rules: ['rules', () => freshFor(variants.rules)],
+  opaSigned: ['opa', () => questions(SMALL).map(opaSigned)],
+  cerbos: ['cerbos', () => questions(SMALL).map(cerbosCheck)],
+  returning: ['small', () => questions(SMALL, RETURNING_CALLERS).map((question) => ours(small).check(question))],
+  opa: ['opa', () => questions(SMALL).map(opaUnsigned)],
+  batch: ['small', () => batches(ours(small))],
+  writing: ['small', () => freshFor(small), halfLoad],
+  opaPaced: ['opa', () => questions(SMALL).map(opaUnsigned), halfLoad],
+  list: ['small', () => [ours(small).list()], oneCaller],
+  listLarge: ['large', () => [ours(large).list()], oneCaller],
+  search: ['small', () => [ours(small).search()], oneCaller],
+  searchLarge: ['large', () => [ours(large).search()], oneCaller],
+}
+
+const isAtHand: Record<string, boolean> = {
+  large: options.wallets > SMALL,
+  opa: isInstalled('opa', 'micromamba install -c conda-forge opa'),
+  cerbos: isInstalled('cerbos', 'npm install cerbos, and put its own binary on the PATH'),
+}
+const rows = (Object.keys(WORK) as Row[]).filter(
+  (row) => (options.only?.includes(row) ?? true) && isAtHand[WORK[row][0]] !== false,
+)
+const programs = new Map(
+  [...new Set(rows.map((row) => WORK[row][0]))].map((name) => [name, PROGRAMS[name]?.() as Program]),
+)
+const loads = new Map(rows.map((row) => [row, new Load(`${folder}/${row}.requests`, WORK[row][1]())]))
+Bun.gc(true)
+
+const starts = new Map<string, number[]>()
+const note = <Value>(all: Map<string, Value[]>, name: string, value: Value): unknown =>
+  all.set(name, [...(all.get(name) ?? []), value])
+
+/** A new process each time, warmed up first, so that no row inherits another's memory or caches. */
+async function measure(row: Row, load: Load): Promise<Figures> {
+  const [name, , pace] = WORK[row]
+  const server: Server = await start(programs.get(name) as Program)
+  note(starts, name, server.startMilliseconds)
+  const run = async (): Promise<Figures> => {
+    await load.run(server, { seconds: pace === oneCaller ? 1 : 2 })
+    return load.run(server, { seconds: options.seconds, ...pace?.() })
+  }
+  return (row === 'writing' ? whileWriting(server, 100, run) : run()).finally(server.stop)
+}
+
+for (let round = 1; round <= options.rounds; round++) {
+  for (const [row, load] of loads) {
+    const figures = await measure(row, load)
+    note(results, row, figures)
+    console.error(`Round ${round}: ${row} ${Math.round(figures.rate)} a second, p99 ${figures.p99} ms`)
+  }
+}
+
+const machine = `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Bun ${Bun.version}`
+console.log(
+  `Medians of ${options.rounds} rounds of ${options.seconds} s on ${machine}. The large bank has ${options.wallets} wallets.\n`,
+)
+console.log(report(results, starts))

@@ -1,0 +1,108 @@
+// Countersign as the benchmark runs it, and the requests that it is sent.
+import { verify } from '../../src/client/attestation.ts'
+import { Writes } from '../../src/client/writes.ts'
+import { MAIN } from '../../src/ledger/call.ts'
+import type { KeyPair } from '../../src/proof/backend.ts'
+import { native } from '../../src/proof/native.ts'
+import { type Envelope, seal } from '../../src/proof/proof.ts'
+import { signToken } from '../../src/proof/token.ts'
+import type { Answers } from '../../src/records/answers.ts'
+import { openStore } from '../../src/server/open-store.ts'
+import { keyOf, type Question, signerAt, VISIBLE, walletAt } from './bank.ts'
+import type { Program, Sample, Server } from './measure.ts'
+
+export function tokenOf(key: KeyPair, claims: object = {}): string {
+  const iat = Math.floor(Date.now() / 1000)
+  return signToken(native, key, { iss: key.public, aud: MAIN, iat, exp: iat + 86_400, ...claims })
+}
+
+export class Ours implements Program {
+  readonly #folder: string
+  readonly #systemKey: string
+  readonly probe: Sample
+
+  constructor(folder: string) {
+    const store = openStore(folder)
+    const main = store.ledger(MAIN)
+    this.#systemKey = main ? store.keyring.pairOf(main, 'system').public : ''
+    store.close()
+    this.#folder = folder
+    this.probe = this.check({ signer: 0, wallet: 0, granted: true })
+  }
+
+  command = (port: number): string[] => [
+    process.env.BENCH_EXECUTABLE ?? 'dist/countersign',
+    'serve',
+    '--data',
+    this.#folder,
+    '--port',
+    `${port}`,
+  ]
+
+  #isSigned = (answer: Envelope): boolean => verify(answer, this.#systemKey, native).verified
+
+  /** Without a nonce, a signer's proof is the same in every request. */
+  check({ signer, wallet, granted }: Question, nonce?: number): Sample {
+    return {
+      path: `/v2/wallets/${walletAt(wallet)}/access/!check`,
+      body: seal(native, { action: 'spend' }, [keyOf(signerAt(signer))], { moment: '2027-01-01T00:00:00.000Z', nonce }),
+      isRight: (answer: Envelope<unknown[]>) => {
+        const { receipt } = verify(answer, this.#systemKey, native)
+        return (
+          receipt?.granted === granted &&
+          receipt.target === `wallets/${walletAt(wallet)}` &&
+          answer.data.length > 0 === granted
+        )
+      },
+    }
+  }
+
+  /** The questions are all one signer's. */
+  batch(questions: Question[], nonce: number): Sample {
+    const checks = questions.map(({ wallet }) => ({ target: `wallets/${walletAt(wallet)}`, action: 'spend' }))
+    return {
+      path: '/v2/access/!batch',
+      body: seal(native, { checks }, [keyOf(signerAt(questions[0]?.signer ?? 0))], { nonce }),
+      isRight: (answer: Envelope<Answers['batch']>) =>
+        this.#isSigned(answer) &&
+        questions.every(({ granted }, at) => Reflect.get(answer.data[at] ?? {}, 'rules').length > 0 === granted),
+    }
+  }
+
+  list(): Sample {
+    const isRight = (answer: Envelope<unknown[]>): boolean => this.#isSigned(answer) && answer.data.length === VISIBLE
+    return { method: 'GET', path: '/v2/wallets', token: tokenOf(keyOf('viewer')), isRight }
+  }
+
+  search(): Sample {
+    return {
+      path: '/v2/access/!search',
+      body: seal(native, { action: 'query', record: 'wallet' }, [keyOf('viewer')]),
+      isRight: (answer: Envelope<Answers['search']>) =>
+        this.#isSigned(answer) && answer.data.handles.length === VISIBLE,
+    }
+  }
+}
+
+/** Creates symbols at a steady rate while `work` runs: each a signed, durable write and a new revision. */
+export async function whileWriting<Result>(
+  { origin }: Server,
+  rate: number,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const writes = new Writes(native, keyOf('operator'), MAIN)
+  const statuses: Promise<number>[] = []
+  const began = performance.now()
+  const timer = setInterval(() => {
+    while (statuses.length < ((performance.now() - began) * rate) / 1000) {
+      const { path, body } = writes.create('symbol', { handle: crypto.randomUUID(), factor: 100 })
+      statuses.push(
+        fetch(`${origin}/v2/${path}`, { method: 'POST', body: JSON.stringify(body) }).then(({ status }) => status),
+      )
+    }
+  }, 1000 / rate)
+  const result = await work().finally(() => clearInterval(timer))
+  if ((await Promise.all(statuses)).some((status) => status !== 201))
+    throw new Error('A write during the checks was refused.')
+  return result
+}

@@ -1,0 +1,95 @@
+// The figures and the targets, as Markdown.
+import type { Figures } from './measure.ts'
+
+export type Results = Map<string, Figures[]>
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((one, other) => one - other)
+  return ((sorted[(sorted.length - 1) >> 1] ?? Number.NaN) + (sorted[sorted.length >> 1] ?? Number.NaN)) / 2
+}
+
+export const ROWS = {
+  fresh: 'Countersign, a fresh signature each time',
+  returning: 'Countersign, returning callers',
+  batch: 'Countersign, `!batch` of 100',
+  large: 'Countersign, fresh, large bank',
+  policies: 'Countersign, fresh, 10,000 more policies',
+  rules: 'Countersign, fresh, 1,000 ledger rules',
+  bare: 'Bare Bun server: one verify, one sign',
+  opaSigned: 'OPA, one verify, one sign',
+  opa: 'OPA, unsigned',
+  cerbos: 'Cerbos, unsigned',
+  writing: 'Countersign, half load, 100 writes a second',
+  opaPaced: 'OPA, unsigned, at that load',
+  list: 'First page of a list, one caller',
+  listLarge: 'First page of a list, large bank',
+  search: 'First page of a search, one caller',
+  searchLarge: 'First page of a search, large bank',
+}
+
+export type Row = keyof typeof ROWS
+
+const whole = (value: number): string => Math.round(value).toLocaleString('en')
+const line = (cells: string[]): string => `| ${cells.join(' | ')} |`
+const table = (head: string[], rows: string[][]): string[] => [
+  line(head),
+  line(head.map(() => '---')),
+  ...rows.map(line),
+  '',
+]
+
+export function report(results: Results, starts: Map<string, number[]>): string {
+  const of = (row: Row, figure: keyof Figures = 'rate'): number =>
+    median(results.get(row)?.map((one) => one[figure]) ?? [])
+  const startOf = (name: string): number => median(starts.get(name) ?? [])
+  const figures = (Object.keys(ROWS) as Row[])
+    .filter((row) => results.has(row))
+    .map((row) => {
+      const rates = results.get(row)?.map(({ rate }) => rate) ?? []
+      const spread = `${whole(Math.min(...rates))} to ${whole(Math.max(...rates))}`
+      return [
+        ROWS[row],
+        whole(of(row)),
+        spread,
+        of(row, 'p50').toFixed(2),
+        of(row, 'p99').toFixed(2),
+        whole(of(row, 'cpuMicroseconds')),
+        whole(of(row, 'megabytes')),
+      ]
+    })
+  const targets: [string, number, 'at least' | 'at most', number][] = [
+    ["Fresh signatures, to OPA's signed rate", of('fresh') / of('opaSigned'), 'at least', 2],
+    ["Fresh signatures, to Cerbos's unsigned rate", of('fresh') / of('cerbos'), 'at least', 1.5],
+    ["Fresh signatures, to the bare server's rate", of('fresh') / of('bare'), 'at least', 0.6],
+    ["Returning callers, to OPA's unsigned rate", of('returning') / of('opa'), 'at least', 1],
+    ['Decisions in batches, to single checks', (100 * of('batch')) / of('fresh'), 'at least', 10],
+    ['Large bank, to 10,000 wallets', of('large') / of('fresh'), 'at least', 0.85],
+    ['10,000 more policies, to none', of('policies') / of('fresh'), 'at least', 0.85],
+    ['1,000 ledger rules, to none', of('rules') / of('fresh'), 'at least', 0.85],
+    ['Time of a list in the large bank, to 10,000 wallets', of('listLarge', 'p50') / of('list', 'p50'), 'at most', 3],
+    [
+      'Time of a search in the large bank, to 10,000 wallets',
+      of('searchLarge', 'p50') / of('search', 'p50'),
+      'at most',
+      3,
+    ],
+    ["p99 at half load with writes, to OPA's without", of('writing', 'p99') / of('opaPaced', 'p99'), 'at most', 1],
+    ["Memory in the large bank, to Cerbos's", of('large', 'megabytes') / of('cerbos', 'megabytes'), 'at most', 1],
+    ["Start to first answer in the large bank, to OPA's", startOf('large') / startOf('opa'), 'at most', 1],
+    ["Start to first answer, to OPA's", startOf('small') / startOf('opa'), 'at most', 1],
+  ]
+  const verdicts = targets
+    .filter(([, ratio]) => !Number.isNaN(ratio))
+    .map(([name, ratio, side, bound]) => [
+      name,
+      ratio.toFixed(2),
+      `${side} ${bound}`,
+      (side === 'at least' ? ratio >= bound : ratio <= bound) ? 'met' : '**missed**',
+    ])
+  return [
+    ...table(['Work', 'Requests a second', 'Range', 'p50 ms', 'p99 ms', 'CPU µs each', 'Peak MB'], figures),
+    `Start to first answer, in ms: ${[...starts.keys()].map((name) => `${name} ${whole(startOf(name))}`).join(', ')}.`,
+    '',
+    ...table(['Ratio', 'Measured', 'Target', 'Result'], verdicts),
+  ].join('\n')
+}
