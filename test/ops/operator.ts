@@ -1,5 +1,7 @@
 // What the tests and drills of operations share: the operator's client, and a few writes.
-import { readFileSync } from 'node:fs'
+import assert from 'node:assert/strict'
+import { readFileSync, statSync } from 'node:fs'
+import { connect } from 'node:net'
 import { join } from 'node:path'
 import { Client } from '../../src/client/index.ts'
 import { native } from '../../src/proof/native.ts'
@@ -41,3 +43,37 @@ export const jsonLines = (text) =>
     .split('\n')
     .filter(Boolean)
     .map((line) => JSON.parse(line))
+
+/** Runs a command that must fail with one line, and gives the line. */
+export async function failureOf(args, options = {}) {
+  const { stdout, stderr, code } = await countersign(args, { timeout: 30_000, ...options })
+  assert.deepEqual(
+    { stdout, code, lines: stderr.trimEnd().split('\n').length },
+    { stdout: '', code: 2, lines: 1 },
+    stderr,
+  )
+  return stderr
+}
+
+export const refusalToServe = (folder, ...flags) => failureOf(['serve', '--port', '0', '--data', folder, ...flags])
+
+export const modeOf = (path) => (statSync(path).mode & 0o777).toString(8)
+
+/** Waits for what another process does in its own time. The test's timeout bounds it. */
+export async function until(condition) {
+  while (!(await condition())) await Bun.sleep(5)
+}
+
+/** A connection for what `fetch` cannot send. `closed` gives all that the server said. */
+export function rawConnection(server, text) {
+  const socket = connect(Number(new URL(server.url).port), '127.0.0.1')
+  const raw = { socket, received: '', closed: undefined }
+  socket.on('data', (chunk) => {
+    raw.received += chunk
+  })
+  // Being cut off is what these connections are for.
+  socket.on('error', () => {})
+  raw.closed = new Promise((resolve) => socket.on('close', () => resolve(raw.received)))
+  socket.write(text)
+  return raw
+}

@@ -104,7 +104,13 @@ export const OTHER_ANSWERS: Record<string, TSchema> = {
     }),
   ),
   'POST /changes': envelopeOf(
-    Closed({ request: Hash, revision: Count, systemKey: Optional(Text), forecast: Optional(Forecast) }),
+    Closed({
+      request: Hash,
+      revision: Count,
+      pending: List(Count),
+      systemKey: Optional(Text),
+      forecast: Optional(Forecast),
+    }),
   ),
   'POST /access/v1/evaluation': Decision,
   'POST /access/v1/evaluations': Type.Union([Closed({ evaluations: List(Decision) }), Decision]),

@@ -101,7 +101,7 @@ function successOf({ method, path }: Route): Success {
   if (path.endsWith('/changes')) return { status: 200, schema: pageOf(recordOf(kind, true)), query: PAGING }
   if (path.endsWith('/:change')) return { status: 200, schema: recordOf(kind, true) }
   if (/(\/:\w+|\/ledger|\/proofs)$/.test(path)) return { status: 200, schema: recordOf(kind) }
-  if (method === 'POST') return { status: 201, schema: recordOf(kind) }
+  if (method === 'POST') return { status: kind === 'circle-signer' ? 200 : 201, schema: recordOf(kind) }
   return { status: 200, schema: pageOf(recordOf(kind)), query: [...PAGING, FILTERS] }
 }
 

@@ -1,0 +1,45 @@
+// Fills a real file system under a server. FOLDER is on a small one of its own, such as:
+//   unshare -rm sh -c 'mount -t tmpfs -o size=8m none /mnt && bun test/ops/drills/full-disk.ts /mnt'
+import assert from 'node:assert/strict'
+import { readdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { serveProcess } from '../../support/cli.ts'
+import { addWallet, auditOf, failureOf, metricsOf, operatorOf, readOrMiss } from '../operator.ts'
+
+const [disk] = process.argv.slice(2)
+const { blocks, bsize } = statfsSync(disk)
+assert.ok(blocks * bsize <= 2 ** 26, `${disk} is on a file system of more than 64 MiB, which this drill will not fill`)
+
+const data = join(disk, 'data')
+const ballast = join(disk, 'ballast')
+const fill = () => assert.throws(() => writeFileSync(ballast, Buffer.alloc(blocks * bsize)), { code: 'ENOSPC' })
+const start = () => serveProcess(['--data', data, '--decision-log', join(disk, 'decisions.log')])
+
+async function ridesItOut(server, name) {
+  const operator = operatorOf(server)
+  const custom = { filler: 'x'.repeat(500_000) }
+  await assert.rejects(addWallet(operator, name, { custom }), { status: 503, reason: 'api.store-unavailable' })
+  for (let at = 0; at < 100; at++) assert.ok((await operator.check('ledger', 'update')).granted)
+  assert.equal(await readOrMiss(operator, name), undefined)
+  assert.match(await failureOf(['backup', join(disk, 'backup.db'), '--data', data]), /Cannot write .*full/)
+  assert.equal((await metricsOf(server)).countersign_store_writable, 0)
+  rmSync(ballast)
+  await addWallet(operator, name, { custom })
+  console.log(`${name}: a signed 503, checks went on, and the write was taken when there was room`)
+}
+
+fill()
+console.log(await failureOf(['serve', '--port', '0', '--data', data]))
+assert.deepEqual(readdirSync(disk), ['ballast'])
+rmSync(ballast)
+
+await using first = await start()
+fill()
+await ridesItOut(first, 'before-the-first-write')
+fill()
+await ridesItOut(first, 'between-writes')
+fill()
+await first.stop('SIGKILL')
+await using second = await start()
+await ridesItOut(second, 'after-a-crash')
+assert.deepEqual((await auditOf(data)).findings, [])

@@ -1,0 +1,80 @@
+import { Database } from 'bun:sqlite'
+import { expect, test } from 'bun:test'
+import { readFileSync, statSync, writeFileSync } from 'node:fs'
+import { serveProcess } from '../support/cli.ts'
+import { inProcess, preparedFolder } from './folder.ts'
+import { addWallet, auditOf, jsonLines, metricsOf, operatorOf, pageOf, readOrMiss } from './operator.ts'
+
+// The client throws this only for an error that the system key has signed.
+const UNAVAILABLE = { status: 503, reason: 'api.store-unavailable' }
+const filler = (bytes) => ({ custom: { filler: 'x'.repeat(bytes) } })
+
+test('a locked store refuses writes while checks go on, and writes resume by themselves', async () => {
+  using folder = preparedFolder()
+  await using server = await serveProcess(['--data', folder.data])
+  const operator = operatorOf(server)
+  using other = new Database(folder.store)
+  other.exec('BEGIN IMMEDIATE')
+
+  // If each waited for the lock in turn, the client would give up.
+  const writes = Promise.all(
+    Array.from({ length: 40 }, (_, at) => addWallet(operator, `w${at}`).catch((error) => error)),
+  )
+  expect((await operator.check('ledger', 'update')).granted).toBe(true)
+  for (const refusal of await writes) expect(refusal).toMatchObject(UNAVAILABLE)
+  expect(await (await pageOf(server, '/readyz')).json()).toEqual({ status: 'ready', writable: false })
+
+  other.exec('ROLLBACK')
+  await addWallet(operator, 'w0')
+  expect(await metricsOf(server)).toMatchObject({ countersign_store_writable: 1 })
+  await server.stop()
+  const log = jsonLines(await server.stderr)
+  expect(log[0]).toMatchObject({ level: 'error', status: 503, requestId: expect.any(String) })
+  expect(log.map(({ message }) => message)).toContain('The store takes writes again')
+})
+
+test('a full store refuses a write whole, and takes the same one when there is room', async () => {
+  using folder = preparedFolder()
+  using served = inProcess(folder.data)
+  const { client, store } = served
+  const writes = [
+    client.writes().create('wallet', { handle: 'small' }),
+    client.writes().create('wallet', { handle: 'big', ...filler(200_000) }),
+  ]
+  store.db.exec(`PRAGMA max_page_count = ${store.db.get('PRAGMA page_count').page_count + 10}`)
+  await expect(client.change({ writes })).rejects.toMatchObject(UNAVAILABLE)
+  expect(await readOrMiss(client, 'small')).toBeUndefined()
+  expect((await client.check('ledger', 'update')).granted).toBe(true)
+
+  store.db.exec('PRAGMA max_page_count = 100000')
+  expect((await client.change({ writes })).revision).toBe(2)
+})
+
+test('the WAL stays bounded under writes and checks', async () => {
+  using folder = preparedFolder()
+  await using server = await serveProcess(['--data', folder.data])
+  const operator = operatorOf(server)
+  for (let at = 0; at < 40; at++) {
+    await Promise.all([addWallet(operator, `w${at}`, filler(800_000)), operator.check('ledger', 'read')])
+  }
+  expect(statSync(folder.store).size).toBeGreaterThan(24e6)
+  expect(statSync(`${folder.store}-wal`).size).toBeLessThan(12e6)
+})
+
+test('damage that a request meets is a signed 500, and the server is no longer ready', async () => {
+  using folder = preparedFolder()
+  {
+    using served = inProcess(folder.data)
+    await addWallet(served.client, 'big', filler(50_000))
+  }
+  const bytes = readFileSync(folder.store)
+  const page = (bytes.indexOf('x'.repeat(4000)) >> 12) + 2
+  writeFileSync(folder.store, bytes.fill(0xff, page << 12, (page + 1) << 12))
+
+  await using server = await serveProcess(['--data', folder.data])
+  expect((await pageOf(server, '/readyz')).status).toBe(200)
+  await expect(operatorOf(server).read('big')).rejects.toMatchObject({ status: 500, reason: 'api.unexpected-error' })
+  const readiness = await pageOf(server, '/readyz')
+  expect([readiness.status, (await readiness.json()).status]).toEqual([503, 'damaged'])
+  expect(await auditOf(folder.data)).toMatchObject({ code: 1, passed: false })
+})
