@@ -22,7 +22,7 @@ export class Ours implements Program {
   readonly probe: Sample
 
   constructor(folder: string) {
-    const store = openStore(folder)
+    const store = openStore(folder, 'read')
     const main = store.ledger(MAIN)
     this.#systemKey = main ? store.keyring.pairOf(main, 'system').public : ''
     store.close()

@@ -95,7 +95,7 @@ export function seeded(parent: string, variant: Variant): string {
   const operator = keyOf('operator').public
   rmSync(draft, { recursive: true, force: true })
   runFirst(draft, { mode: 'closed', operator })
-  const store = openStore(draft)
+  const store = openStore(draft, 'write')
   store.db.exec('PRAGMA cache_size = -500000')
   const add = (records: Iterable<Wanted>): void =>
     store.write(MAIN, Date.now(), (transaction) =>
