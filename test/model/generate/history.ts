@@ -4,7 +4,7 @@ import { foundLedger, ledgerRecord } from '../reference/ledger.ts'
 import { WRITES, write } from '../reference/writes.ts'
 import { founder } from './callers.ts'
 import { episodes } from './episodes.ts'
-import { FOUNDER, STAFF, START } from './names.ts'
+import { FOUNDER, LEDGER, STAFF, START } from './names.ts'
 import { anyQuestion } from './questions.ts'
 import { seeded } from './random.ts'
 import { ledgerData, rootPolicy } from './records.ts'
@@ -13,6 +13,7 @@ import { anyWrite, creation, link, proof, update, withCaller } from './writes.ts
 
 const RANDOM_WRITES = 40
 const QUESTIONS_PER_WRITE = 4
+const LEDGER_ITSELF = { kind: 'ledger', handle: LEDGER }
 
 /** The first writes fill the ledger, so that the later ones have something to meet. */
 function opening(random) {
@@ -58,7 +59,7 @@ export function generate(seed) {
     const next = step.way in WRITES ? write(view, step).next : undefined
     if (next && locksFounderOut(random, { ledger: next, now: view.now })) return
     view.ledger = next ?? view.ledger
-    const asked = random.several(questions, questions, () => anyQuestion(random, view, step.target))
+    const asked = random.several(questions, questions, () => anyQuestion(random, view, step.target ?? LEDGER_ITSELF))
     steps.push(...[step, ...asked].map((each) => ({ ...each, second: (view.now - START) / 1000 })))
   }
 
