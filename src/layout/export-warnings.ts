@@ -53,6 +53,10 @@ export function exportWarnings(records: Wanted[], lines: string[]): string[] {
       records.filter((record) => hasDomains && record.domain !== domainAskedBy(record, ledger)),
       'the handle names a domain that the record is not in. In a copy it joins that domain, which must exist.',
     ),
+    ...warning(
+      ofKind(records, 'signer').filter(({ data }) => data.secret !== undefined),
+      'the data has a secret, and so has the export. Take it out before you commit the file.',
+    ),
     ...readBackWarnings(records, lines),
   ]
 }

@@ -8,6 +8,7 @@ import { asksForQuorum, entriesIn } from '../written-rules.ts'
 import { Disguises, firstOf, type Gain } from './disguises.ts'
 import type { Draft, Drafted } from './draft.ts'
 import { gainByRewriting, gainFromRule, narrowed } from './gains.ts'
+import { gainByMarking } from './marks.ts'
 import { admits } from './open-rules.ts'
 import type { Person } from './people.ts'
 import type { Placed, Placement } from './placement.ts'
@@ -44,6 +45,14 @@ export function leversOf(draft: Draft, { rules, holdersOf }: Placement): Lever[]
     deed: () => `create a ${kind} that matches`,
     gain: (person) => disguises.byCreating(person, kind),
   })
+  const byMarking = gainByMarking(draft)
+  const mark = (kind: 'wallet' | 'symbol'): Lever => ({
+    action: 'create',
+    kind: `${kind}-proof`,
+    on: kind,
+    deed: (target) => `set the status and labels of ${titleOf(target)}`,
+    gain: (person, target) => gainOf(byMarking(person, target)),
+  })
 
   const underBoth: Lever[] = [
     update('ledger', 'rewrite', rewriting),
@@ -73,6 +82,8 @@ export function leversOf(draft: Draft, { rules, holdersOf }: Placement): Lever[]
     ),
     create('signer'),
     create('circle'),
+    mark('wallet'),
+    mark('symbol'),
   ]
   if (!isPolicyBased(draft)) {
     const how = 'rewrite the rules of'

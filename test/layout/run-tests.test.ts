@@ -1,0 +1,63 @@
+import { expect, test } from 'bun:test'
+import { join } from 'node:path'
+import { lint } from '../../src/layout/lint/lint.ts'
+import { readLayout, readLayoutFiles } from '../../src/layout/read.ts'
+import { resultLines } from '../../src/layout/reports.ts'
+import { runTests } from '../../src/layout/run-tests.ts'
+import { STARTER } from '../../src/layout/starter.ts'
+import { wholeLedgerOf } from '../../src/layout/starting-point.ts'
+
+const seed = (name) => readLayoutFiles([join(import.meta.dir, `../../data/${name}.yaml`)])
+const run = (tests) => {
+  const { records } = readLayout([{ name: 'access.yaml', content: STARTER }])
+  return runTests({ records, tests: readLayout([{ name: 'tests.yaml', content: `tests: [${tests}]` }]).tests })
+}
+
+test.each(['main', 'sandbox', 'demo', 'starter'])('data/%s.yaml passes its own tests', async (name) => {
+  expect(resultLines(await runTests(seed(name)))).toEqual([expect.stringMatching(/^[1-9]\d* passed, 0 failed/)])
+})
+
+test.each([
+  ['main', []],
+  ['starter', []],
+  ['demo', ['note administrator-can-grant']],
+  ['sandbox', ['error open-write']],
+])('lint on data/%s.yaml finds %j', (name, expected) => {
+  const findings = lint(wholeLedgerOf(seed(name).records).records)
+  expect(findings.map(({ severity, code }) => `${severity} ${code}`)).toEqual(expected)
+})
+
+test('a failure is explained', async () => {
+  expect(
+    resultLines(
+      await run('{ as: nadia, target: vault, can: spend }, { as: nadia, target: till, can: read, cannot: spend }'),
+    ),
+  ).toEqual([
+    'tests.yaml:1: failed: nadia should be granted spend at vault',
+    '  policy main:admins, rule 1: nadia is not in circle admins',
+    '  wallet vault, rule 1: nadia is not in circle treasurers',
+    'tests.yaml:1: failed: nadia should be denied spend at till',
+    '  policy counter, rule 2: nadia is in circle tellers',
+    '1 passed, 2 failed.',
+  ])
+})
+
+test('cannot: any stands for every action', async () => {
+  const results = await run('{ as: tess, target: till, cannot: any }')
+  expect(results.filter(({ passed }) => !passed).map(({ action }) => action)).toEqual(['query', 'read'])
+})
+
+test('a test can ask about records in general', async () => {
+  const asked = 'target: ledger, record: wallet, can: create'
+  const results = await run(`{ as: operator, ${asked} }, { as: nadia, ${asked} }`)
+  expect(results.map(({ passed }) => passed)).toEqual([true, false])
+})
+
+test.each([
+  ['', 'hold no tests'],
+  ['{ as: nadai, target: till, cannot: spend }', "tests.yaml:1: this test names signer 'nadai'"],
+  ['{ as: nadia, target: wallets/vualt, cannot: spend }', "Did you mean 'vault'?"],
+  ['{ as: nadia, target: till, record: symbol, cannot: issue }', 'write target: ledger'],
+])('a test about nothing is refused: %s', async (tests, message) => {
+  await expect(run(tests)).rejects.toThrow(message)
+})
