@@ -12,7 +12,7 @@ assert.ok(blocks * bsize <= 2 ** 26, `${disk} is on a file system of more than 6
 
 const data = join(disk, 'data')
 const ballast = join(disk, 'ballast')
-const fill = () => assert.throws(() => writeFileSync(ballast, Buffer.alloc(blocks * bsize)), { code: 'ENOSPC' })
+const fill = () => assert.throws(() => writeFileSync(ballast, Buffer.alloc(2 * blocks * bsize)), { code: 'ENOSPC' })
 const start = () => serveProcess(['--data', data, '--decision-log', join(disk, 'decisions.log')])
 
 async function ridesItOut(server, name) {
