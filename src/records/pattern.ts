@@ -129,7 +129,12 @@ function compile(node: AST.Element, flags: string, backward: boolean): Step {
 }
 
 const parser = new RegExpParser({ ecmaVersion: 2024 })
-const compiled = new LRUCache<string, Step>({ max: 5000 })
+// A pattern takes about 100 bytes a character, and whoever may read a list can send new ones.
+const compiled = new LRUCache<string, Step>({
+  max: 2000,
+  maxSize: 200_000,
+  sizeCalculation: (_, source) => source.length,
+})
 
 function stepOf(source: string, unicode: boolean): Step {
   const flags = unicode ? 'u' : ''

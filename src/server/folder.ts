@@ -1,4 +1,5 @@
 // The data folder: the names in it, and the lock that keeps a second server out.
+import { accessSync, constants } from 'node:fs'
 import { join } from 'node:path'
 import { codeOf, Failure, messageOf } from '../errors.ts'
 import { resultCodeOf, SQLITE_BUSY, Sqlite } from '../store/sqlite.ts'
@@ -30,6 +31,8 @@ export function unwritable(folder: string, error: unknown): Failure {
 export function lockFolder(folder: string, remedy = 'Stop it, or give this one its own --data.'): () => void {
   let lock: Sqlite | undefined
   try {
+    // SQLite would not say why it cannot open a file.
+    accessSync(folder, constants.W_OK)
     lock = new Sqlite(join(folder, LOCK_FILE))
     lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE')
     return () => lock?.close()

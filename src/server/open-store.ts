@@ -5,20 +5,21 @@ import { codeOf, Failure, messageOf } from '../errors.ts'
 import { MAIN } from '../ledger/call.ts'
 import { isUnavailable, resultCodeOf } from '../store/sqlite.ts'
 import { type Access, Store } from '../store/store.ts'
-import { STORE_FILE, unwritable } from './folder.ts'
+import { causeOf, STORE_FILE, unwritable } from './folder.ts'
 
 export class Damaged extends Failure {}
 
 export const damaged = (path: string, cause: string): Damaged =>
   new Damaged(`${path} is damaged: ${cause}. Restore a backup into an empty folder with countersign restore.`)
 
-function assertWithinReach(folder: string, path: string, access: Access): void {
+function assertWithinReach(path: string, access: Access): void {
   try {
     // SQLite would quietly open for reading a file that it may not write.
     accessSync(path, access === 'read' ? constants.R_OK : constants.R_OK | constants.W_OK)
   } catch (error) {
-    if (codeOf(error) !== 'ENOENT') throw unwritable(folder, error)
-    throw new Failure(`There is no store at ${path}. Point --data at the server's folder.`)
+    if (codeOf(error) === 'ENOENT')
+      throw new Failure(`There is no store at ${path}. Point --data at the server's folder.`)
+    throw new Failure(`Cannot open ${path}: ${causeOf(error)}. Run this as the user who owns the folder.`)
   }
   // SQLite would take an empty file for a new store, and delete the log beside it.
   if (statSync(path).size === 0) throw damaged(path, 'it is empty')
@@ -26,7 +27,7 @@ function assertWithinReach(folder: string, path: string, access: Access): void {
 
 export function storePathIn(folder: string, access: Access): string {
   const path = join(folder, STORE_FILE)
-  assertWithinReach(folder, path, access)
+  assertWithinReach(path, access)
   return path
 }
 
