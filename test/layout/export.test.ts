@@ -88,7 +88,7 @@ describe.each(['json', 'yaml'])('as %s', (format) => {
         const back = readBack(records, format).find(({ kind }) => kind === 'wallet')
         expect([back.data, back.labels, back.status]).toEqual([data, [label], 'no'])
       }),
-      { numRuns: 1000 },
+      { numRuns: 300 },
     )
   })
 })

@@ -55,7 +55,7 @@ describe('every way of saving a file gives the same record', () => {
     ['a dump with an emptied luid', JSON.stringify({ ...DUMP, luid: '', hash: null })],
     ['a list of dumps', JSON.stringify([DUMP])],
     ['a list envelope', JSON.stringify({ hash: '', data: [DUMP], meta: {}, page: { index: 0, limit: 20 } })],
-  ])('%s', (_, content, name) => {
+  ])('%s', (_, content, name = undefined) => {
     expect(meaning(content, name) as unknown).toEqual([{ kind: 'wallet', handle: 'till', data: DATA }])
   })
 })
@@ -157,6 +157,8 @@ describe('a fault is named with its file, line and cause', () => {
   test.each<[string | Uint8Array, string, string?]>([
     ['', 'a.yaml: the file is empty'],
     ['# soon\n', 'a.yaml: the file is empty'],
+    [`\`\`\`yaml\n${YAML}\`\`\`\n`, 'a.yaml:1: a Markdown fence'],
+    [YAML.replace('record: ', 'record:\u00a0'), 'a no-break space'],
     ['just words', 'a.yaml:1: expected a layout'],
     [Buffer.from(YAML, 'latin1'), 'a.yaml:6: a character here is not valid UTF-8'],
     [new Uint8Array([0x50, 0x4b, 3, 4, 0, 0]), 'a.yaml: this is not text'],
@@ -228,7 +230,7 @@ describe('a fault is named with its file, line and cause', () => {
     ['tests:\n  - { as: a, target: b }', "a.yaml:2: this test: it needs an action in 'can' or 'cannot'"],
     ['tests:\n  - { as: a, target: b, can: [read], cannot: [read] }', "'read' is in both"],
     ['tests:\n  - { as: a, target: b, cant: [read] }', "unknown key 'cant'"],
-  ])('%#', (content, message, name) => {
+  ])('%#', (content, message, name = undefined) => {
     expect(() => read(content, name)).toThrow(Failure)
     expect(() => read(content, name)).toThrow(message)
   })

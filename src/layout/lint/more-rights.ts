@@ -6,6 +6,7 @@ import { type Ask, aimAt, isBehindGate, reaches } from '../../access/reach.ts'
 import { NAMED_KINDS, type NamedKind } from '../../records/kinds.ts'
 import { covers } from '../../records/names.ts'
 import { Meter } from '../../records/pattern.ts'
+import type { Rule } from '../../records/rules.ts'
 import { firstOf, type Gain } from './disguises.ts'
 import { append, type Draft, type Drafted, OWNER_OF_LEDGER, OWNER_OF_RECORD } from './draft.ts'
 import { type Finding, findingAt, subjectOf } from './finding.ts'
@@ -14,6 +15,13 @@ import { type Lever, leversOf } from './levers.ts'
 import { isOpen } from './open-rules.ts'
 import { People, type Person } from './people.ts'
 import type { Placed, PlacedRule, Placement } from './placement.ts'
+
+/** The records at which a rule may grant a lever. */
+interface Opening {
+  lever: Lever
+  placed: Placed
+  targets: Drafted[]
+}
 
 interface Escalation {
   person: Person
@@ -56,6 +64,10 @@ function targetFinder(draft: Draft): (placed: Placed, kind: NamedKind | undefine
 
 const isWithin = (draft: Draft, { domain }: Drafted, scope: Drafted): boolean =>
   scope.kind === 'ledger' || domainChain(draft, domain).some(({ handle }) => handle === scope.handle)
+
+/** Spares most of the work on a ledger whose every wallet grants its holder both update and spend. */
+const grantsItsGain = ({ action, change, invoke }: Rule, lever: Lever): boolean =>
+  lever.action === 'update' && lever.kind === 'wallet' && covers(action, 'spend') && !change && !invoke
 
 function mayPull(
   draft: Draft,
@@ -102,22 +114,27 @@ export function moreRightsFindings(draft: Draft, placement: Placement): Finding[
     return limited.get(person) === true
   }
 
-  const escalationBy = (person: Person, lever: Lever, placed: Placed): Escalation | undefined =>
-    firstOf(targetsOf(placed, lever.on), (target) => {
+  const escalationBy = (person: Person, { lever, placed, targets }: Opening): Escalation | undefined =>
+    firstOf(targets, (target) => {
       const gain = mayPull(draft, person, placed, lever, target) ? lever.gain(person, target) : undefined
       return gain && { person, lever, target, gain }
     })
 
   return placement.rules.flatMap((rule) => {
     const { entry } = rule.written
-    const granted = levers.filter(({ action }) => covers(entry.action, action))
+    const openings = levers
+      .filter((lever) => covers(entry.action, lever.action) && !grantsItsGain(entry, lever))
+      .flatMap((lever) =>
+        rule.places.map((placed): Opening => ({ lever, placed, targets: targetsOf(placed, lever.on) })),
+      )
+      .filter(({ targets }) => targets.length > 0)
     // A rule that is open to everyone has a finding of its own.
-    if (granted.length === 0 || isOpen(draft, entry)) return []
+    if (openings.length === 0 || isOpen(draft, entry)) return []
     const findings = people
       .of(entry)
       .filter(canGain)
       .flatMap((person) => {
-        const found = firstOf(granted, (lever) => firstOf(rule.places, (placed) => escalationBy(person, lever, placed)))
+        const found = firstOf(openings, (opening) => escalationBy(person, opening))
         return found ? findingOf(draft, rule, found) : []
       })
     return findings.find(({ severity }) => severity === 'error') ?? findings.slice(0, 1)

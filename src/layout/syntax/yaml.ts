@@ -23,14 +23,23 @@ interface Anchored {
   size: number
 }
 
+/** What comes along with text that is copied from a page or another tool, in the lines where parsing stopped. */
+function pastedCause(lines: string): string | undefined {
+  const template = TEMPLATE.exec(lines)
+  if (template) return templateCause(template[0])
+  if (/^```/m.test(lines)) return 'a Markdown fence is left in the file. Take out the lines that start with ```.'
+  if (lines.includes('\u00a0')) return 'this line or the one before has a no-break space. Type a plain space there.'
+  return undefined
+}
+
 function eventsOf(file: string, text: string): Event[] {
   try {
     return parseEvents(text, {})
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error
     const line = (error.mark?.line ?? 0) + 1
-    const template = TEMPLATE.exec(text.split('\n', line).at(-1) ?? '')
-    throw failureAt({ file, line }, template ? templateCause(template[0]) : `this is not valid YAML: ${error.reason}.`)
+    const cause = pastedCause(text.split('\n', line).slice(-2).join('\n'))
+    throw failureAt({ file, line }, cause ?? `this is not valid YAML: ${error.reason}.`)
   }
 }
 
