@@ -121,7 +121,7 @@ test('the matrix shows signers against actions, moves back in time, and leads to
   await field('Revision').press('ArrowLeft')
   await eventually(spenders, ['omar'])
 
-  await link('What a signer can reach').click()
+  await link('For a signer').click()
   await field('Signer').fill('nadia')
   await field('Signer').press('Enter')
   await eventually(spenders, ['till@north'])

@@ -64,12 +64,12 @@ export function MatrixScreen({ params }: { params: Params }) {
   const draft = useDraft('matrix', params)
   const isOfSigner = params.of === 'signer'
   const tabs = [
-    { title: 'Who can use a record', href: linkTo('matrix', { ...params, of: undefined }), isCurrent: !isOfSigner },
-    { title: 'What a signer can reach', href: linkTo('matrix', { ...params, of: 'signer' }), isCurrent: isOfSigner },
+    { title: 'For a record', href: linkTo('matrix', { ...params, of: undefined }), isCurrent: !isOfSigner },
+    { title: 'For a signer', href: linkTo('matrix', { ...params, of: 'signer' }), isCurrent: isOfSigner },
   ]
   return (
     <>
-      <Heading title="Matrix">See all access to a record, or of a signer, now or at any time before.</Heading>
+      <Heading title="Matrix">See who can use a record, or what a signer can reach, now or in the past.</Heading>
       <QuestionForm onAsk={() => draft.ask()}>
         <Tabs label="Matrices" tabs={tabs} />
         <div class="controls">

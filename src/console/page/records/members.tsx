@@ -108,7 +108,7 @@ export function Members({ circle }: { circle: string }) {
           {...VERBATIM}
           type="search"
           aria-label="Find a member"
-          placeholder="A member's whole handle"
+          placeholder="Find by handle"
           onChange={({ currentTarget }) => setSearch(currentTarget.value.trim())}
           onInput={({ currentTarget }) => currentTarget.value || setSearch('')}
         />

@@ -1,4 +1,5 @@
 // The Records screen: a list of one kind, or one record.
+import { useEffect } from 'preact/hooks'
 import { KINDS, type NamedKind } from '../../../records/kinds.ts'
 import { kindIn, linkTo, type Params, targetIn } from '../route.ts'
 import { RecordList } from './list.tsx'
@@ -9,6 +10,9 @@ const ORDER: NamedKind[] = ['wallet', 'signer', 'circle', 'policy', 'domain', 's
 export function RecordsScreen({ params }: { params: Params }) {
   const kind = kindIn(params)
   const target = targetIn(params)
+  useEffect(() => {
+    scrollTo(0, 0)
+  }, [kind, target])
   return (
     <div class="records">
       <nav class="kinds" aria-label="Kinds">
