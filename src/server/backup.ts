@@ -1,5 +1,16 @@
 // `backup` and `restore`. Both let SQLite write a fresh copy of one moment, under another name until it is whole.
-import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import {
+  accessSync,
+  constants,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import process from 'node:process'
 import { codeOf, Failure, messageOf } from '../errors.ts'
@@ -69,10 +80,18 @@ function assertEmpty(folder: string): void {
   throw new Failure(`${folder} is not empty, and restore never replaces anything. Give --data a new folder.`)
 }
 
-export function restore(file: string, folder: string): Copy {
-  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) {
-    throw new Failure(`There is no file ${file}. Give a file that backup wrote.`)
+function assertReadable(file: string): void {
+  try {
+    accessSync(file, constants.R_OK)
+  } catch (error) {
+    const cause = codeOf(error) === 'ENOENT' ? 'there is no such file' : causeOf(error)
+    throw new Failure(`Cannot read ${file}: ${cause}. Give a backup that this user can read.`)
   }
+  if (!statSync(file).isFile()) throw new Failure(`${file} is not a file. Give a file that backup wrote.`)
+}
+
+export function restore(file: string, folder: string): Copy {
+  assertReadable(file)
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 })
     assertEmpty(folder)

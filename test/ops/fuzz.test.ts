@@ -1,4 +1,6 @@
+import { heapSize } from 'bun:jsc'
 import { expect, test } from 'bun:test'
+import { faultOfPattern } from '../../src/records/pattern.ts'
 import { fuzzDrill } from './drills/fuzz.ts'
 
 test('garbled input is never a 500 or a hang, and some of each kind is still accepted', async () => {
@@ -6,4 +8,14 @@ test('garbled input is never a 500 or a hang, and some of each kind is still acc
     expect(counts[200]).toBeGreaterThan(0)
     expect(Object.keys(counts).some((status) => status.startsWith('4'))).toBe(true)
   }
+})
+
+test('a stream of long patterns does not pile up in memory', () => {
+  const heapAfter = (from, to) => {
+    for (let at = from; at < to; at++) expect(faultOfPattern(`${at}${'a'.repeat(500)}`)).toBeUndefined()
+    Bun.gc(true)
+    return heapSize()
+  }
+  const warm = heapAfter(0, 500)
+  expect(heapAfter(500, 1500) - warm).toBeLessThan(10e6)
 })
