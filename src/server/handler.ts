@@ -48,7 +48,7 @@ export async function handlerOf(settings: Settings, parts: Parts): Promise<Handl
       '/metrics': () => monitor.metrics(writer.waiting, decisions?.lost ?? 0),
     },
     gate: await gateOf(settings, parts),
-    write: (route, incoming, request) => listener().patiently(request, writer.write(route, incoming, request.signal)),
+    write: (route, incoming, request) => listener().patiently(request, writer.write(route, incoming, request)),
     onAnswer(route, incoming, outgoing, milliseconds) {
       decisions?.record(route, incoming, outgoing)
       monitor.record(route, incoming, outgoing, milliseconds)

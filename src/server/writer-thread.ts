@@ -10,7 +10,7 @@ import { resultCodeOf } from '../store/sqlite.ts'
 import { Store } from '../store/store.ts'
 import { vaultOf } from '../store/vault.ts'
 import { STORE_FILE } from './folder.ts'
-import type { FromWriter, ToWriter, WriteJob, WriterSetup } from './writer.ts'
+import { type FromWriter, LISTENING, type ToWriter, type WriteJob, type WriterSetup } from './writer.ts'
 
 export function serveWrites(): void {
   const { folder, vaultKey, ...settings } = workerData as WriterSetup
@@ -44,4 +44,5 @@ export function serveWrites(): void {
     // On a thread, this ends the thread alone.
     process.exit(0)
   })
+  parentPort?.postMessage(LISTENING)
 }

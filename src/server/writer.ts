@@ -16,11 +16,15 @@ export interface WriteJob extends Pick<Incoming, 'method' | 'url' | 'bytes'> {
 export type ToWriter = WriteJob | { abandon: number } | { stop: true }
 export type FromWriter = { id: number } & ({ outgoing: Outgoing } | { fault: { message: string; resultCode?: number } })
 
+export const LISTENING = 'listening'
+
 export class Writer {
   readonly #entry: URL
   readonly #setup: WriterSetup
   readonly #waiting = new Map<number, PromiseWithResolvers<Outgoing>>()
   #worker: Worker | undefined
+  /** What was sent before the thread said that it listens. Deno drops a message that nobody listens for. */
+  #early: ToWriter[] | undefined
   #jobs = 0
 
   /** `entry` is the program itself, which serves writes when it finds that it is not on the main thread. */
@@ -43,30 +47,40 @@ export class Writer {
       for (const { reject } of this.#waiting.values()) reject(error)
       this.#waiting.clear()
     }
-    worker.on('message', (reply: FromWriter) => {
-      const answer = this.#waiting.get(reply.id)
-      this.#waiting.delete(reply.id)
-      if ('outgoing' in reply) return answer?.resolve(reply.outgoing)
-      const { message, resultCode } = reply.fault
-      answer?.reject(resultCode === undefined ? new Error(message) : sqliteError(message, resultCode))
+    worker.on('message', (reply: FromWriter | typeof LISTENING) => {
+      if (reply !== LISTENING) return this.#settle(reply)
+      for (const message of this.#early ?? []) worker.postMessage(message)
+      this.#early = undefined
     })
     worker.on('error', lose)
     worker.on('exit', (code) => lose(new Error(`The writing thread ended with code ${code}`)))
     this.#worker = worker
+    this.#early = []
     return worker
   }
 
-  #send(message: ToWriter): void {
-    this.#worker?.postMessage(message)
+  #settle(reply: FromWriter): void {
+    const answer = this.#waiting.get(reply.id)
+    this.#waiting.delete(reply.id)
+    if ('outgoing' in reply) answer?.resolve(reply.outgoing)
+    else {
+      const { message, resultCode } = reply.fault
+      answer?.reject(resultCode === undefined ? new Error(message) : sqliteError(message, resultCode))
+    }
   }
 
-  async write(route: Route, { method, url, headers, bytes }: Incoming, signal: AbortSignal): Promise<Outgoing> {
+  #send(message: ToWriter): void {
+    if (this.#early) this.#early.push(message)
+    else this.#worker?.postMessage(message)
+  }
+
+  async write(route: Route, { method, url, headers, bytes }: Incoming, request: Request): Promise<Outgoing> {
     const id = ++this.#jobs
     const answer = Promise.withResolvers<Outgoing>()
     this.#started()
     this.#waiting.set(id, answer)
     this.#send({ id, route: ROUTES.indexOf(route), method, url, headers: [...headers], bytes })
-    if (route.bulk) signal.addEventListener('abort', () => this.#send({ abandon: id }))
+    if (route.bulk) request.signal.addEventListener('abort', () => this.#send({ abandon: id }))
     return answer.promise
   }
 
