@@ -161,6 +161,10 @@ test('a receipt is verified and asked again, and a forged one is not', async () 
   await field('System key to trust').clear()
   await field('Receipt').fill(receipt.replace('till@south', 'treasury'))
   await shows(verdict, 'it is forged')
+  await field('Receipt').fill(
+    JSON.stringify((await (await tab.clientOf('omar', 'main')).check('treasury', 'spend')).answer),
+  )
+  await shows(verdict, 'It is from the ledger main, and says nothing about demo')
   await field('Receipt').fill(receipt.slice(0, 50))
   await shows(tab.page.getByRole('alert'), 'This is not JSON')
 })

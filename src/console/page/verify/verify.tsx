@@ -26,8 +26,9 @@ function Again({ receipt, again: { grantedThen, grantedNow } }: { receipt: Recei
 }
 
 function Result({ attestation, data, systemKey = '', isFormerKey, again }: Finding) {
-  const { mayReveal } = useConsole()
-  const { verified, fault = '', receipt } = attestation
+  const { client, mayReveal } = useConsole()
+  const { verified, fault = '', receipt, inquiry } = attestation
+  const ledger = (receipt ?? inquiry)?.ledger ?? client.ledger
   if (!verified) {
     return (
       <section class="verdict bad" role="status" aria-label="Verdict">
@@ -43,11 +44,18 @@ function Result({ attestation, data, systemKey = '', isFormerKey, again }: Findi
     <section class="card stack" role="status" aria-label="Verdict">
       <h2>{receipt ? `A genuine receipt: ${word(receipt.granted)}` : 'A genuine answer, but no receipt'}</h2>
       <Attested attestation={attestation} data={data} systemKey={systemKey} />
+      {ledger !== client.ledger && (
+        <Note tone="caution">
+          It is from the ledger <b>{printable(ledger)}</b>, and says nothing about {client.ledger}.
+        </Note>
+      )}
       {isFormerKey && (
         <Note tone="caution">The ledger has replaced this key since. If it leaked, anyone could have signed this.</Note>
       )}
       {receipt && again && <Again receipt={receipt} again={again} />}
-      {receipt && !mayReveal && <NeedsReveal what="Asking it again, of the past and of the present," />}
+      {receipt?.ledger === client.ledger && !mayReveal && (
+        <NeedsReveal what="Asking it again, of the past and of the present," />
+      )}
     </section>
   )
 }
