@@ -123,5 +123,22 @@ function cofound(random) {
   ]
 }
 
+/** A policy extends another, either of them in a domain, and a wallet outside any domain refers to the heir. */
+export function inheritance(random) {
+  const policy = (handle, data) => (view) => ({
+    way: 'create',
+    target: { kind: 'policy', handle },
+    data: { handle, schema: 'access', record: 'wallet', ...data },
+    domain: random.maybe(0.5, () => random.pick(all(view.ledger, 'domain'))?.handle),
+  })
+  return [
+    policy('parent', { values: [{ action: 'spend' }] }),
+    policy('heir', { extend: 'parent', values: [{ action: 'limit' }] }),
+    () => ({ way: 'prove', target: { kind: 'policy', handle: 'heir' }, status: 'active' }),
+    (view) => walletWrite(view, 'create', 'estate', { access: [{ policy: 'heir' }] }),
+    () => who(random, 'estate'),
+  ]
+}
+
 export const episodes = (random) =>
   [vote, standIn, reroute, relabel, suspend, cofound].flatMap((episode) => (random.chance(0.55) ? episode(random) : []))

@@ -3,7 +3,7 @@ import { may, subjectOf } from '../reference/decide.ts'
 import { foundLedger, ledgerRecord } from '../reference/ledger.ts'
 import { WRITES, write } from '../reference/writes.ts'
 import { founder } from './callers.ts'
-import { episodes } from './episodes.ts'
+import { episodes, inheritance } from './episodes.ts'
 import { FOUNDER, LEDGER, STAFF, START } from './names.ts'
 import { anyQuestion } from './questions.ts'
 import { seeded } from './random.ts'
@@ -68,6 +68,8 @@ export function generate(seed) {
   const crowd = random.chance(0.04) ? random.several(40, 90, (_, index) => `w${index}`) : []
   for (const handle of crowd) add(() => creation(random, view, 'wallet', [handle]), 1, 0)
   for (let count = 0; count < RANDOM_WRITES; count++) add(() => anyWrite(random, view), 0.7, QUESTIONS_PER_WRITE)
+  // Last, so that it meets either strategy.
+  for (const makeStep of inheritance(random)) add(makeStep, 1, 0)
   // Through JSON, so that a case is exactly what a failure prints.
   return JSON.parse(JSON.stringify({ ...founding, steps }))
 }
