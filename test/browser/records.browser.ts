@@ -180,6 +180,9 @@ test('lists, searches, matrices and histories are read a page at a time', async 
     await eventually(rows, found)
   }
   await shows(page.locator('main'), 'No wallets match')
+  await page.route(/regex/, (route) => route.abort('connectionreset'))
+  await tab.go('records?search=rare')
+  await shows(page.getByRole('alert'), 'too many wallets to read through in time')
 
   await tab.go('records?handle=treasury&tab=history')
   await eventually(() => page.locator('del').allTextContents(), ['10', '9', '8', '7', '6', '5', '4', '3', '2', '1'])

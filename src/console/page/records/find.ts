@@ -1,8 +1,7 @@
 // A page of records of one kind, by the cheapest way that the search allows.
 import type { Query } from '../../../client/client.ts'
-import type { Client, RecordAnswer } from '../../../client/index.ts'
-import type { InnerKind } from '../../../records/kinds.ts'
-import { KINDS } from '../../../records/kinds.ts'
+import { type Client, type RecordAnswer, Unreachable } from '../../../client/index.ts'
+import { type InnerKind, KINDS } from '../../../records/kinds.ts'
 import { PAGE_SIZE } from '../load.ts'
 import { targetOf } from '../route.ts'
 import { unlessRefused } from '../session.ts'
@@ -48,6 +47,14 @@ export async function findRecords(
   const exact = mayBeHandle && (await exactly(client, kind, search))
   if (exact) return { records: [exact], isExact: true }
   const index = Number(place ?? 0)
-  const records = await client.list(KINDS[kind].path, { ...filter, 'page.index': index, 'page.limit': PAGE_SIZE })
+  const query = { ...filter, 'page.index': index, 'page.limit': PAGE_SIZE }
+  const records = await client.list(KINDS[kind].path, query).catch(async (error) => {
+    // A scan that is cut off looks like a server that is down, unless the server still answers.
+    if (!(error instanceof Unreachable)) throw error
+    await client.revision()
+    throw new Error(
+      `There are too many ${KINDS[kind].path} to read through in time. Search for a whole handle instead.`,
+    )
+  })
   return { records, next: records.length === PAGE_SIZE ? index + 1 : undefined }
 }

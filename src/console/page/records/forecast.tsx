@@ -36,7 +36,11 @@ export function ForecastView({ forecast }: { forecast: Forecast }) {
       {open && (
         <Note tone="caution">Afterwards anyone may do anything in this ledger, whatever its other rules say.</Note>
       )}
-      {!complete && <Note tone="caution">The time for working this out ran out, so others may gain or lose too.</Note>}
+      {!complete && (
+        <Note tone="caution">
+          The time for working this out ran out, so more records and signers may be affected than are listed.
+        </Note>
+      )}
       {groups.length === 0 && complete && <p class="muted">No one gains or loses anything.</p>}
       <ul class="forecast">
         {groups.slice(0, MOST_GROUPS).map((group, index) => (
