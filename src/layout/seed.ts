@@ -31,20 +31,38 @@ function seedRecord(host: Host, transaction: Transaction, wanted: Wanted, owner:
   const draft = { kind, handle, data, owners: [owner], status, labels, domain }
   const hash = hashOf(native, data)
   if (kind !== 'ledger') assertFitsIn(view, draft, hash, asked)
-  if (kind !== 'ledger' && status !== 'created') statusValuesFor(view, draft, status)
   return createBySystem({ host }, transaction, draft, hash)
 }
 
-/** Adds records that are in dependency order. One that every ledger has from the start is left as it is. */
+function atPlaceOf(wanted: Wanted, work: () => unknown): void {
+  try {
+    work()
+  } catch (error) {
+    throw error instanceof Refusal ? failureAt(wanted.place, `${titleOf(wanted)}: ${error.message}`) : error
+  }
+}
+
+/** The ledger's own record is the files' already, and no one can write the server's signers. */
+function assertLeavesAlone({ kind, data, drop, status }: Wanted, held: Version): void {
+  const isSame = !drop && hashOf(native, data) === held.row.hash && (status ?? held.status) === held.status
+  if (kind === 'policy' && !isSame)
+    throw new Refusal('record.invalid', 'every ledger starts with it, and only apply can change it.')
+}
+
+/** Adds records that are in dependency order. */
 export function seedRecords(host: Host, transaction: Transaction, records: Iterable<Wanted>, owner: string): void {
-  const builtIn = new Set(transaction.written.map(nameOf))
+  const builtIn = new Map(transaction.written.map((version) => [nameOf(version), version]))
+  const withStatus: Wanted[] = []
   for (const wanted of records) {
-    if (wanted.drop || builtIn.has(nameOf(wanted))) continue
-    try {
-      seedRecord(host, transaction, wanted, owner)
-    } catch (error) {
-      throw error instanceof Refusal ? failureAt(wanted.place, `${titleOf(wanted)}: ${error.message}`) : error
-    }
+    const held = builtIn.get(nameOf(wanted))
+    if (held) atPlaceOf(wanted, () => assertLeavesAlone(wanted, held))
+    else if (!wanted.drop) atPlaceOf(wanted, () => seedRecord(host, transaction, wanted, owner))
+    if (!held && !wanted.drop && wanted.status !== undefined) withStatus.push(wanted)
+  }
+  // Signers come before the status policies that judge them, and a misspelt `revoked` would leave a key working.
+  for (const wanted of withStatus) {
+    const record = transaction.view.find(wanted.kind, wanted.handle)
+    if (record) atPlaceOf(wanted, () => statusValuesFor(transaction.view, record, String(wanted.status)))
   }
 }
 

@@ -31,14 +31,13 @@ const IDENTIFY = `SELECT signer, off, circle, ends FROM signer_keys AS keys
   LEFT JOIN members ON members.ledger = ?1 AND members.public = ?2 AND members.until > ?3 AND members.since <= ?3
   WHERE keys.ledger = ?1 AND keys.public = ?2 AND keys.until > ?3 AND keys.since <= ?3`
 
-const ALL_RULES = 'SELECT place, rule FROM rules WHERE holder = ? AND list = ? ORDER BY position'
+const ALL_RULES = 'SELECT position, place, rule FROM rules WHERE holder = ? AND list = ? ORDER BY position'
 
-const RULES_BY_TERM = `SELECT place, rule FROM rules WHERE holder = ?1 AND list = ?2 AND position IN (
-  SELECT position FROM json_each(?3) AS wanted CROSS JOIN terms
-  WHERE holder = ?1 AND list = ?2 AND term = wanted.value) ORDER BY position`
+const RULES_BY_TERM = `SELECT position, place, rule FROM terms CROSS JOIN rules USING (holder, list, position)
+  WHERE holder = ? AND list = ? AND term = ?`
 
-const FILED_UNDER = `SELECT DISTINCT handle FROM json_each(?1) AS wanted CROSS JOIN terms INDEXED BY terms_by_handle
-  WHERE term = wanted.value AND kind = ?2 AND ledger = ?3 AND list = ?4 AND until > ?5 AND since <= ?5`
+const FILED_UNDER = `SELECT handle FROM terms INDEXED BY terms_by_handle
+  WHERE term = ?1 AND kind = ?2 AND ledger = ?3 AND list = ?4 AND until > ?5 AND since <= ?5`
 
 // Keyed by the rule's text, so an entry cannot go stale.
 const parsedRules = new LRUCache<string, ListedRule['entry']>({
@@ -48,10 +47,16 @@ const parsedRules = new LRUCache<string, ListedRule['entry']>({
   memoMethod: (text) => JSON.parse(text),
 })
 
-const listed = ({ place, rule }: { place: number; rule: string }): ListedRule => ({
-  index: place,
-  entry: parsedRules.memo(rule),
-})
+interface RuleRow {
+  position: number
+  place: number
+  rule: string
+}
+
+const listed = ({ place, rule }: RuleRow): ListedRule => ({ index: place, entry: parsedRules.memo(rule) })
+
+/** Such a term is one caller's alone, so what is filed under it is not worth remembering. */
+const isPersonal = (filedUnder: string): boolean => filedUnder.startsWith('key:') || filedUnder.startsWith('handle:')
 
 /**
  * Every statement names the revision, and a committed revision never changes. So a snapshot stays true while others
@@ -115,19 +120,23 @@ export class Snapshot implements Facts {
   rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[] {
     // A record that is only being created has no rules in force.
     if (!(holder instanceof Version) || holder.row.rules === 0) return []
-    type Row = { place: number; rule: string }
     const { base, rules } = holder.row
-    const readAll = (): ListedRule[] => this.db.all<Row>(ALL_RULES, base, list).map(listed)
+    const readAll = (): ListedRule[] => this.db.all<RuleRow>(ALL_RULES, base, list).map(listed)
     if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(`${base} ${list}`, readAll) : readAll()
     if (!terms) return readAll()
     const references = list === 'access' ? this.accessPolicies(terms).map(({ handle }) => term('policy', handle)) : []
-    return this.db.all<Row>(RULES_BY_TERM, base, list, JSON.stringify([...terms, ...references])).map(listed)
+    const byPosition = new Map<number, RuleRow>()
+    for (const one of [...terms, ...references]) {
+      const read = (): RuleRow[] => this.db.all<RuleRow>(RULES_BY_TERM, base, list, one)
+      const rows = isShared(holder.kind) && !isPersonal(one) ? this.remember(`${base} ${list} ${one}`, read) : read()
+      for (const row of rows) byPosition.set(row.position, row)
+    }
+    return [...byPosition.values()].sort((one, other) => one.position - other.position).map(listed)
   }
 
   accessPolicies(terms?: string[]): Version<'policy'>[] {
-    const handles = new Set(
-      terms ? this.filedUnder('policy', 'values', terms) : this.filedUnder('policy', 'about', [ACCESS_POLICY]),
-    )
+    const filed = terms?.flatMap((one) => this.#filedUnder('policy', 'values', one))
+    const handles = new Set(filed ?? this.#filedUnder('policy', 'about', ACCESS_POLICY))
     // A set visits what is added while it is walked, so this finds the heirs of heirs too.
     if (terms) for (const handle of handles) for (const heir of this.heirsOf(handle)) handles.add(heir)
     return this.#findAll('policy', handles)
@@ -136,22 +145,22 @@ export class Snapshot implements Facts {
   }
 
   heirsOf(policy: string): string[] {
-    return this.remember(`heirs of ${policy}`, () => this.filedUnder('policy', 'about', [extending(policy)]))
+    return this.#filedUnder('policy', 'about', extending(policy))
   }
 
   /** The status policies, or the schema records, for records of a kind. */
   governing<K extends 'policy' | 'schema'>(governor: K, kind: Kind): Version<K>[] {
     return this.remember(`${governor} for ${kind}`, () =>
-      this.#findAll(governor, this.filedUnder(governor, 'about', [term('governs', kind)])),
+      this.#findAll(governor, this.#filedUnder(governor, 'about', term('governs', kind))),
     )
   }
 
-  /** The handles of the records of a kind that have any of the terms in that list. */
-  filedUnder(kind: Kind, list: List, terms: string[]): string[] {
+  /** The handles of the records of a kind that have the term in that list. */
+  #filedUnder(kind: 'policy' | 'schema', list: List, filedUnder: string): string[] {
     const { id, revision } = this.head
-    return this.db
-      .all<{ handle: string }>(FILED_UNDER, JSON.stringify(terms), kind, id, list, revision)
-      .map(({ handle }) => handle)
+    const read = (): string[] =>
+      this.db.all<{ handle: string }>(FILED_UNDER, filedUnder, kind, id, list, revision).map(({ handle }) => handle)
+    return isPersonal(filedUnder) ? read() : this.remember(`${list} of ${kind} ${filedUnder}`, read)
   }
 
   #findAll<K extends Kind>(kind: K, handles: Iterable<string>): Version<K>[] {
