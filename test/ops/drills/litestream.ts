@@ -2,11 +2,14 @@
 // It takes `litestream` from the PATH, or from LITESTREAM.
 import assert from 'node:assert/strict'
 import { rmSync } from 'node:fs'
+import { join } from 'node:path'
 import { Unreachable } from '../../../src/client/index.ts'
 import { countersign, serveProcess, temporaryFolder } from '../../support/cli.ts'
+import { editByHand } from '../folder.ts'
 import { addWallet, auditOf, keyIn, metricsOf, operatorOf } from '../operator.ts'
 
-const litestream = process.env.LITESTREAM ?? 'litestream'
+const litestream = process.env.LITESTREAM ?? Bun.which('litestream')
+const CONFIG = join(import.meta.dir, '../../../deploy/litestream.yml')
 const WRITERS = 4
 
 async function loseMachine() {
@@ -14,9 +17,9 @@ async function loseMachine() {
   const replica = `file://${folder.file('replica')}`
   await using server = await serveProcess(['--data', folder.file('lost')])
   const key = keyIn(server.data)
-  await using copier = Bun.spawn([litestream, 'replicate', `${server.data}/countersign.db`, replica], {
-    stdout: 'ignore',
-  })
+  const env = { COUNTERSIGN_DATA: server.data, REPLICA_URL: replica }
+  const replicate = () => Bun.spawn([litestream, 'replicate', '-config', CONFIG], { env, stdout: 'ignore' })
+  await using firstCopier = replicate()
 
   const operator = operatorOf(server)
   const acknowledged = new Map()
@@ -32,7 +35,13 @@ async function loseMachine() {
       }
     }
   })
-  await Bun.sleep(8000 + Math.random() * 2000)
+  await Bun.sleep(4000)
+  // As deploy/litestream.service does once an hour.
+  firstCopier.kill('SIGTERM')
+  await firstCopier.exited
+  editByHand(`${server.data}/countersign.db`, 'PRAGMA busy_timeout = 5000; PRAGMA wal_checkpoint(TRUNCATE)')
+  await using copier = replicate()
+  await Bun.sleep(4000 + Math.random() * 2000)
   const walMiB = Math.round((await metricsOf(server)).countersign_wal_bytes / 2 ** 20)
   const lostAt = performance.now()
   copier.kill('SIGKILL')
