@@ -1,8 +1,10 @@
 // Runs the JSON Schemas of schema records, on Ajv, within a time limit.
+import { isDeepStrictEqual } from 'node:util'
 import { createContext, Script } from 'node:vm'
 import { Ajv, type AnySchema, type Options, type ValidateFunction } from 'ajv'
 import { Ajv2019 } from 'ajv/dist/2019.js'
 import { Ajv2020 } from 'ajv/dist/2020.js'
+import ajvEqual from 'ajv/dist/runtime/equal.js'
 import addFormats from 'ajv-formats'
 import { LRUCache } from 'lru-cache'
 import { codeOf, messageOf, Refusal } from '../../errors.ts'
@@ -48,11 +50,19 @@ function withinTimeLimit<Result>(work: () => Result): Result {
   }
 }
 
-function compile(schema: AnySchema): ValidateFunction {
-  const dialect = isObject(schema) ? String(schema.$schema) : ''
+function newAjv(schema: AnySchema, options: Options): Ajv {
+  const dialect = isObject(schema) && typeof schema.$schema === 'string' ? schema.$schema : ''
   const Validator = dialect.includes('2020-12') ? Ajv2020 : dialect.includes('2019-09') ? Ajv2019 : Ajv
-  // An instance for each schema, so that no `$ref` can find another schema by its `$id`.
-  const validate = addFormats(new Validator(OPTIONS)).compile(schema)
+  const ajv = new Validator({ ...OPTIONS, ...options })
+  // Ajv's own comparison takes a member named `valueOf`, `toString` or `constructor` for the method.
+  ajv.scope.value('func', { key: ajvEqual, ref: isDeepStrictEqual })
+  return addFormats(ajv)
+}
+
+function compile(schema: AnySchema): ValidateFunction {
+  newAjv(schema, {}).validateSchema(schema, true)
+  // An instance that knows no other schema, so that no `$ref` can leave this one.
+  const validate = newAjv(schema, { meta: false, validateSchema: false }).compile(schema)
   if ('$async' in validate) throw new Error('$async is not supported')
   return validate
 }
