@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, relative } from 'node:path'
 import process from 'node:process'
+import { fileURLToPath } from 'node:url'
 import type { Command } from 'commander'
 import { Failure } from '../../errors.ts'
 import { MAIN } from '../../ledger/call.ts'
@@ -26,7 +27,9 @@ const quoted = (word: string): string => (/^[\w./:@=+-]+$/.test(word) ? word : `
 /** How the person at the terminal runs this program. */
 function ownName(entry: URL): string {
   if (!entry.pathname.endsWith('.ts')) return quoted(process.argv0)
-  return process.env.npm_lifecycle_event ? 'npx countersign' : 'countersign'
+  if (process.env.npm_config_user_agent?.startsWith('npm/')) return 'npx countersign'
+  if (entry.pathname.includes('/node_modules/')) return 'countersign'
+  return `${process.versions.bun ? 'bun' : 'deno run -A'} ${quoted(relative('.', fileURLToPath(entry)))}`
 }
 
 function announce({ origin, store }: Running, settings: Settings, options: JsonOption): void {
