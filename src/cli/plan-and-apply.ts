@@ -9,7 +9,7 @@ import { readLayoutFiles } from '../layout/read.ts'
 import { native } from '../proof/native.ts'
 import type { RemoteOptions } from './command.ts'
 import { neededKey, withAdvice } from './connect.ts'
-import { report, tell } from './output.ts'
+import { exitWith, report, tell } from './output.ts'
 import { editLines, partsNotice, planLines, quorumNotice, straysNotice, warningsOf } from './plan-text.ts'
 
 export interface ApplyOptions extends RemoteOptions {
@@ -99,12 +99,13 @@ export async function apply(files: string[], options: ApplyOptions): Promise<voi
     warnings,
   }
   const count = `${countText(edits.length)} ${edits.length === 1 ? 'change' : 'changes'}`
+  const unchanged = pending.length === 0 ? `Ledger ${ledger} matches the files. No changes.` : 'No changes.'
   report(options, result, () => [
     ...editLines(edits),
-    edits.length === 0
-      ? `Ledger ${ledger} matches the files. No changes.`
-      : `Applied ${count} to ledger ${ledger}, now at revision ${revision}.`,
+    edits.length === 0 ? unchanged : `Applied ${count} to ledger ${ledger}, now at revision ${revision}.`,
     ...(systemKey ? [`The new ledger's system key: ${systemKey}`] : []),
     ...warnings.map((warning) => `Warning: ${warning}`),
   ])
+  // A pipeline must not take a revocation that waits for a quorum for one that is made.
+  exitWith(pending.length === 0)
 }

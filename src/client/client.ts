@@ -1,5 +1,5 @@
 // Asks a Countersign server, and accepts only answers that its system key has signed about the question asked.
-import { canonical } from '../proof/canonical.ts'
+import { canonical, isObject } from '../proof/canonical.ts'
 import { type Envelope, hashOf, seal } from '../proof/proof.ts'
 import type { Answers, LedgerChange, Receipt, RecordAnswer, ShownRule } from '../records/answers.ts'
 import type { ChangeSet, ChangesAnswer, SentWrite } from '../records/changes.ts'
@@ -25,6 +25,12 @@ export interface Verdict extends Signed {
   rules: ShownRule[]
 }
 
+export interface Check {
+  target: string
+  action: Action
+  record?: RecordName
+}
+
 export type CheckOptions = Viewpoint & { record?: RecordName }
 export type Paging = Pick<Question<'who'>, 'limit' | 'cursor'>
 export type Query = Record<string, string | number | string[] | undefined>
@@ -39,10 +45,18 @@ function withQuery(path: string, query: Query): string {
 }
 
 /** Only a receipt states a verdict. For `as` and `at` it is read off the rules: one of them has no open condition. */
-function grantsOutright(rules: ShownRule[], target: string, record: RecordName | undefined): boolean {
+function grantsOutright(rules: ShownRule[], { target, action, record }: Check): boolean {
+  // A caller without types may send `{$in}`, and a rule for one of several actions is no yes to all of them.
+  if (isObject(action) || isObject(record)) throw new TypeError('Ask about one action and one kind at a time.')
   const { kind } = addressOfTarget(target)
   const isAboutOthers = (kind === 'ledger' || kind === 'domain') && ![kind, `${kind}-proof`].includes(record ?? kind)
   return rules.some(({ filter, change, invoke }) => !change && !invoke && !(isAboutOthers && filter))
+}
+
+/** `body` is an envelope or a bare proof. */
+function isOutcomeOf(body: unknown, { hash, meta }: RecordAnswer): boolean {
+  if (isEnvelope(body)) return body.hash === hash
+  return isObject(body) && meta.proofs.some((proof) => proof.public === body.public && proof.digest === body.digest)
 }
 
 export class Client extends Connection {
@@ -100,19 +114,19 @@ export class Client extends Connection {
   async check(target: string, action: Action, options: CheckOptions = {}): Promise<Verdict> {
     const { answer, revision, granted } = await this.#ask('check', target, { action, ...options })
     const rules = (answer.data as Envelope<ShownRule>[]).map(({ data }) => data)
-    return { granted: granted ?? grantsOutright(rules, target, options.record), rules, answer, revision }
+    return { granted: granted ?? grantsOutright(rules, { target, action, ...options }), rules, answer, revision }
   }
 
   /** Up to 1,000 checks from one state of the ledger. A check that fails has `error`, and is not granted. */
   async batch(
-    checks: { target: string; action: Action; record?: RecordName }[],
+    checks: Check[],
     viewpoint: Viewpoint = {},
   ): Promise<Signed & { results: (Answers['batch'][number] & { granted: boolean })[] }> {
     const sent = checks.map((check) => ({ ...check, target: pathOf(addressOfTarget(check.target)) }))
     const { answer, revision } = await this.#ask('batch', 'ledger', { checks: sent, ...viewpoint })
     const results = (answer.data as Answers['batch']).map((item, at) => ({
       ...item,
-      granted: 'rules' in item && grantsOutright(item.rules, item.target, checks[at]?.record),
+      granted: 'rules' in item && grantsOutright(item.rules, sent[at] as Check),
     }))
     return { results, answer, revision }
   }
@@ -202,8 +216,12 @@ export class Client extends Connection {
   }
 
   /** The ledger's changes, newest first. */
-  log(range: { from?: string | number; to?: string | number; record?: string } = {}): AsyncGenerator<LedgerChange> {
-    return this.listAll('changes', range)
+  async *log(
+    range: { from?: string | number; to?: string | number; record?: string } = {},
+  ): AsyncGenerator<LedgerChange> {
+    // Pages count from the newest change, so the end is fixed first: a write in between would repeat some.
+    const [newest] = await this.list<LedgerChange>('changes', { ...range, 'page.limit': 1 })
+    if (newest) yield* this.listAll<LedgerChange>('changes', { ...range, to: newest.revision })
   }
 
   /** Signs writes for `send` and `change`. */
@@ -212,10 +230,14 @@ export class Client extends Connection {
     return new Writes(this.backend, this.key, audience)
   }
 
-  /** Makes one write. Gives the record, or nothing after a drop. */
+  /** Makes one write. Gives the record, or nothing after a drop. Only `change` gets a signed word that it was made. */
   async send({ method, path, body }: SentWrite): Promise<RecordAnswer | undefined> {
     const reply = await this.exchange(method, path, body)
-    return reply.status === 204 ? undefined : ((await this.trust(reply, 'record')).answer as RecordAnswer)
+    const isDrop = method === 'DELETE' || (method === 'POST' && path.endsWith('/drop'))
+    if (isDrop && reply.status === 204) return undefined
+    const record = (await this.trust(reply, 'record')).answer as RecordAnswer
+    if (isDrop || !isOutcomeOf(body, record)) throw new Untrusted('The answer is not the record that was written.')
+    return record
   }
 
   /** Makes several writes as one revision, or with `dryRun` says who would gain and lose what. */

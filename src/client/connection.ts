@@ -54,8 +54,9 @@ function parsed(text: string): unknown {
   }
 }
 
+/** Goes by the signed body, since the status is not signed. */
 export function refusalIn({ status, headers, body }: Reply): Refused | undefined {
-  if (status < 400 || !isEnvelope(body) || !isObject(body.data)) return undefined
+  if (!isEnvelope(body) || !isObject(body.data) || !('reason' in body.data)) return undefined
   const { reason, detail, custom } = body.data
   const cause = /error_description="(.*)"/.exec(headers.get('www-authenticate') ?? '')?.[1]
   return new Refused(status, String(reason), cause ? `${detail} ${cause}` : String(detail), custom as Refused['custom'])
@@ -90,7 +91,8 @@ export class Connection {
   /** Sends the request, and verifies nothing. `path` follows `/v2/`. */
   async exchange(method: string, path: string, body?: unknown, withToken = true): Promise<Reply> {
     const { publicUrl = this.url, timeout = 30_000, fetch: send = fetch } = this.#options
-    const headers: Record<string, string> = { 'x-ledger': this.ledger }
+    // The list of ledgers is in none of them.
+    const headers: Record<string, string> = /^ledgers(\?|$)/.test(path) ? {} : { 'x-ledger': this.ledger }
     if (this.key && withToken) {
       const url = new URL(`${baseOf(publicUrl)}/${path}`).href
       const hsh = bindingOf(this.backend, { method, url, headers, body })
@@ -132,6 +134,7 @@ export class Connection {
       throw new Untrusted(`The answer${refusal ? ` "${refusal.message}"` : ''} cannot be trusted. ${attestation.fault}`)
     }
     if (refusal) throw refusal
+    if (status >= 400) throw new Untrusted(`${this.url} answered ${status}, and not with an error.`)
     return { answer: body as Envelope<Data>, attestation, revision: Number(headers.get('x-revision')) }
   }
 

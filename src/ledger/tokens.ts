@@ -1,6 +1,7 @@
 // Checks a bearer token against the request and the ledger's settings.
 import { LRUCache } from 'lru-cache'
 import { Refusal } from '../errors.ts'
+import { LIMITS } from '../limits.ts'
 import { native } from '../proof/native.ts'
 import { isKeyText } from '../proof/points.ts'
 import { bindingOf, type Claims, parseToken } from '../proof/token.ts'
@@ -16,11 +17,23 @@ export interface SentRequest {
   body: unknown
 }
 
+const isDeeperThan = (depth: number, value: unknown): boolean =>
+  typeof value === 'object' &&
+  value !== null &&
+  (depth === 0 || Object.values(value).some((member) => isDeeperThan(depth - 1, member)))
+
+/** Claims are stored in a proof on the signer's behalf, which every reader of the record must be able to hash. */
+function readToken(text: string): ReturnType<typeof parseToken> {
+  const token = parseToken(text)
+  const isTooDeep = 'claims' in token && isDeeperThan(LIMITS.nesting, token.claims)
+  return isTooDeep ? { fault: `the claims can be nested at most ${LIMITS.nesting} deep` } : token
+}
+
 const parsed = new LRUCache<string, ReturnType<typeof parseToken>>({
   max: 2000,
   maxSize: 1_000_000,
   sizeCalculation: (_, text) => text.length + 1,
-  memoMethod: parseToken,
+  memoMethod: readToken,
 })
 
 /** The body is the same for every cause, as Minka's is. The header gives the cause, and never the client's text. */

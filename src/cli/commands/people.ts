@@ -1,64 +1,73 @@
 // The everyday changes: a new colleague, a new laptop, a lost one, joining and leaving a circle.
 import type { Command } from 'commander'
 import type { Client } from '../../client/client.ts'
-import type { RecordAnswer } from '../../records/answers.ts'
+import type { SentWrite } from '../../records/changes.ts'
 import type { LinkData } from '../../records/data.ts'
+import { parseMoment } from '../../records/moments.ts'
 import { command, publicKey, type RemoteOptions, remote, withClient } from '../command.ts'
 import { exitWith, report } from '../output.ts'
 
-type Outcome = [record: RecordAnswer | undefined, sentence: string]
+interface Outcome {
+  /** False while a status waits for the rest of a quorum. */
+  done: boolean
+  revision: number
+  sentence: string
+}
 
 async function write(options: RemoteOptions, work: (client: Client) => Promise<Outcome>): Promise<void> {
   ;(await import('../connect.ts')).neededKey(options)
   await withClient(options, async (client) => {
-    const [record, sentence] = await work(client)
-    report(options, record ?? { removed: true }, () => [sentence])
+    const { sentence, ...result } = await work(client)
+    report(options, result, () => [sentence])
+    exitWith(result.done)
   })
 }
 
-async function addSigner(client: Client, handle: string, key: string): Promise<Outcome> {
-  const signer = await client.send(client.writes().create('signer', { handle, format: 'ed25519-raw', public: key }))
-  return [signer, `Added signer ${handle}. To give them rights: countersign member add CIRCLE ${handle}`]
+/** As a change set, whose answer is signed for this very request. A record's status and a 204 are not signed at all. */
+async function made(client: Client, write: SentWrite, sentence: string): Promise<Outcome> {
+  const { revision, pending } = await client.change({ writes: [write], force: true })
+  return { done: pending.length === 0, revision, sentence }
+}
+
+function addSigner(client: Client, handle: string, key: string): Promise<Outcome> {
+  const signer = client.writes().create('signer', { handle, format: 'ed25519-raw', public: key })
+  return made(client, signer, `Added signer ${handle}. To give them rights: countersign member add CIRCLE ${handle}`)
 }
 
 async function rotateSigner(client: Client, handle: string, key: string): Promise<Outcome> {
   const target = `signers/${handle}`
   const current = await client.read(target)
-  if (current.data.public === key) return [current, `${handle} already has that key.`]
+  if (current.data.public === key) {
+    return { done: true, revision: await client.revision(), sentence: `${handle} already has that key.` }
+  }
   // The stored secret belongs to the old key.
-  const signer = await client.send(
-    client.writes().update(target, current, { ...current.data, public: key, secret: undefined }),
-  )
+  const update = client.writes().update(target, current, { ...current.data, public: key, secret: undefined })
   const { status } = current.meta
   const caveat = status === 'revoked' || status === 'inactive' ? ` The signer is still ${status}.` : ''
-  return [signer, `${handle} has the new key, and ${current.data.public} is switched off.${caveat}`]
+  return made(client, update, `${handle} has the new key, and ${current.data.public} is switched off.${caveat}`)
 }
 
 async function revokeSigner(client: Client, handle: string): Promise<Outcome> {
   const target = `signers/${handle}`
-  const current = await client.read(target)
-  if (current.meta.status === 'revoked') return [current, `${handle} is already revoked.`]
-  const signer = await client.send(client.writes().prove(target, current, { status: 'revoked' }))
-  if (signer?.meta.status === 'revoked')
-    return [signer, `Revoked ${handle}. The key is refused from the next request on.`]
-  exitWith(false)
-  return [
-    signer,
-    `${handle} is NOT revoked yet. Your proof is stored, and a status policy asks for more keys to do the same.`,
-  ]
+  // Even if the record says `revoked` already, since no signature covers that.
+  const proof = client.writes().prove(target, await client.read(target), { status: 'revoked' })
+  const outcome = await made(client, proof, `Revoked ${handle}. The key is refused from the next request on.`)
+  const waits = `${handle} is NOT revoked yet. Your proof is stored, and a status policy asks for more keys to do the same.`
+  return outcome.done ? outcome : { ...outcome, sentence: waits }
 }
 
-async function addMember(client: Client, link: LinkData): Promise<Outcome> {
+function addMember(client: Client, link: LinkData): Promise<Outcome> {
   const { circle, signer, until } = link
-  return [
-    await client.send(client.writes().link(link)),
-    `${signer} is in circle ${circle}${until ? ` until ${until}` : ''}.`,
-  ]
+  const sentence =
+    (parseMoment(until) ?? Number.POSITIVE_INFINITY) <= Date.now()
+      ? `The membership of ${signer} in circle ${circle} is stored, but grants nothing: ${until} has passed.`
+      : `${signer} is in circle ${circle}${until ? ` until ${until}` : ''}.`
+  return made(client, client.writes().link(link), sentence)
 }
 
 async function removeMember(client: Client, circle: string, signer: string): Promise<Outcome> {
   const link = await client.membership(circle, signer)
-  return [await client.send(client.writes().unlink(link)), `${signer} has left circle ${circle}.`]
+  return made(client, client.writes().unlink(link), `${signer} has left circle ${circle}.`)
 }
 
 export function addPeopleCommands(program: Command): void {

@@ -1,4 +1,5 @@
 // `POST /changes`: the write routes, several at a time.
+import { Buffer } from 'node:buffer'
 import { Refusal, tooLarge } from '../../errors.ts'
 import { applyChanges, atWrite, type Step } from '../../ledger/changes/apply.ts'
 import { LIMITS } from '../../limits.ts'
@@ -22,7 +23,7 @@ function stepOf(sent: SentWrite, index: number): Step {
   const { method, body } = sent
   const path = `/${sent.path}`
   try {
-    if (JSON.stringify(body).length > LIMITS.bodyBytes) throw tooLong(LIMITS.bodyBytes)
+    if (Buffer.byteLength(JSON.stringify(body)) > LIMITS.bodyBytes) throw tooLong(LIMITS.bodyBytes)
     if (index === 0 && createsLedger(sent)) return { write: 'ledger', body }
     const route = WRITE_ROUTES.find((one) => fits(one, method, path))
     if (!route?.write)

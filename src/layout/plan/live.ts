@@ -35,7 +35,9 @@ export interface Live {
 
 function heldOf(kind: Kind, handle: string, { hash, luid, data, meta }: RecordAnswer<object>, key?: string): Held {
   const { status, labels, domain, proofs } = meta
-  const waiting = proofs.slice(proofs.findLastIndex(({ custom }) => custom?.status === status) + 1)
+  // The system's proof ends those of a create or an update, which count toward no quorum.
+  const settled = proofs.findLastIndex(({ signer, custom }) => signer === 'system' || custom?.status === status)
+  const waiting = proofs.slice(settled + 1)
   const signedFor = waiting.filter((proof) => proof.public === key).map(({ custom }) => custom?.status)
   return { kind, handle, hash, luid, data, status, labels, domain, signedFor }
 }

@@ -4,7 +4,7 @@ import { createContext, Script } from 'node:vm'
 import { Ajv, type AnySchema, type Options, type ValidateFunction } from 'ajv'
 import { Ajv2019 } from 'ajv/dist/2019.js'
 import { Ajv2020 } from 'ajv/dist/2020.js'
-import ajvEqual from 'ajv/dist/runtime/equal.js'
+import equal from 'ajv/dist/runtime/equal.js'
 import addFormats from 'ajv-formats'
 import { LRUCache } from 'lru-cache'
 import { codeOf, messageOf, Refusal } from '../../errors.ts'
@@ -50,19 +50,37 @@ function withinTimeLimit<Result>(work: () => Result): Result {
   }
 }
 
-function newAjv(schema: AnySchema, options: Options): Ajv {
+// The bundler's default import of this CommonJS module is the module, and the runtime's is the function.
+const ajvEqual: unknown = Reflect.get(equal, 'default') ?? equal
+
+type Dialect = new (options: Options) => Ajv
+
+function dialectOf(schema: AnySchema): Dialect {
   const dialect = isObject(schema) && typeof schema.$schema === 'string' ? schema.$schema : ''
-  const Validator = dialect.includes('2020-12') ? Ajv2020 : dialect.includes('2019-09') ? Ajv2019 : Ajv
+  return dialect.includes('2020-12') ? Ajv2020 : dialect.includes('2019-09') ? Ajv2019 : Ajv
+}
+
+function newAjv(Validator: Dialect, options: Options = {}): Ajv {
   const ajv = new Validator({ ...OPTIONS, ...options })
   // Ajv's own comparison takes a member named `valueOf`, `toString` or `constructor` for the method.
   ajv.scope.value('func', { key: ajvEqual, ref: isDeepStrictEqual })
   return addFormats(ajv)
 }
 
-function compile(schema: AnySchema): ValidateFunction {
-  newAjv(schema, {}).validateSchema(schema, true)
+const checkers = new Map<Dialect, Ajv>()
+
+/** Compiles the meta-schema once, outside the time limit: on a slow machine it alone could use that up. */
+function checkerOf(dialect: Dialect): Ajv {
+  const checker = checkers.get(dialect) ?? newAjv(dialect)
+  if (!checkers.has(dialect)) checker.validateSchema({})
+  checkers.set(dialect, checker)
+  return checker
+}
+
+function compile(schema: AnySchema, checker: Ajv): ValidateFunction {
+  checker.validateSchema(schema, true)
   // An instance that knows no other schema, so that no `$ref` can leave this one.
-  const validate = newAjv(schema, { meta: false, validateSchema: false }).compile(schema)
+  const validate = newAjv(dialectOf(schema), { meta: false, validateSchema: false }).compile(schema)
   if ('$async' in validate) throw new Error('$async is not supported')
   return validate
 }
@@ -73,8 +91,9 @@ const compiled = new LRUCache<string, ValidateFunction>({ max: 100 })
 export function validatorOf(hash: string, schema: AnySchema): ValidateFunction {
   let validate = compiled.get(hash)
   if (validate) return validate
+  const checker = checkerOf(dialectOf(schema))
   try {
-    validate = withinTimeLimit(() => compile(schema))
+    validate = withinTimeLimit(() => compile(schema, checker))
   } catch (error) {
     const message = `schema is invalid: ${messageOf(error).replace(/^schema is invalid: /, '')}`
     throw new Refusal('record.schema-invalid', 'Schema content is invalid', { custom: { error: { message } } })

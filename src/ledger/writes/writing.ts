@@ -56,11 +56,12 @@ export class Writing {
     this.situation = situationOf(this.call, keysOf(distinct))
 
     const bearer = this.situation.caller.bearer?.identity
-    const partial = distinct.find((proof) => !isWhole(proof))
+    const [partial, another] = distinct.filter((proof) => !isWhole(proof))
     if (takesToken && bearer?.signer !== undefined && !bearer.off) {
       this.#onBehalf = { key: bearer.key, signer: bearer.signer, custom: (partial ?? distinct[0])?.custom }
     }
-    if (distinct.length === 0 || (partial && !this.#onBehalf)) throw missingSignature()
+    // A token completes one partial proof. A second would set labels or a domain with no stored proof to show for it.
+    if (distinct.length === 0 || another || (partial && !this.#onBehalf)) throw missingSignature()
     for (const proof of distinct) assertMeantForLedger({ ...call, ledger: this.view }, proof)
     this.signers = [...new Set([...keysOf(distinct), ...(this.#onBehalf ? [this.#onBehalf.key] : [])])]
   }
