@@ -78,7 +78,8 @@ export async function verifyFile(file: string, options: Partial<RemoteOptions>):
   for (const envelope of envelopes) {
     const finding: Finding = verify(envelope, trusted, native)
     const { receipt, moment = '' } = finding
-    if (client && receipt) {
+    // Asking again takes `reveal`. Without a key, the server only says which keys are its own.
+    if (client?.key && receipt) {
       Object.assign(
         finding,
         await askAgain(client, receipt, moment).catch((error) => Promise.reject(withAdvice(error, client))),
