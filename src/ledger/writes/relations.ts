@@ -1,6 +1,6 @@
 // What a record's new data must satisfy among the other records of its ledger.
 import { decide, signingKeys } from '../../access/decide.ts'
-import { domainChain, type RecordFacts } from '../../access/facts.ts'
+import { circlesOf, domainChain, type RecordFacts } from '../../access/facts.ts'
 import { valuesNaming } from '../../access/quorum.ts'
 import { term } from '../../access/terms.ts'
 import { Refusal } from '../../errors.ts'
@@ -25,8 +25,20 @@ export function assertNotSystemSigner({ kind, handle }: RecordFacts): void {
   }
 }
 
+/** What a signer's new key takes over: the handle, and the circles that are not the domain's own to fill. */
+function namesTakenOver({ view, situation }: Writing, signer: Version, domain: string): string[] {
+  const held = view.identify((signer.data as SignerData).public)
+  const isOwnKey = !held.off && signingKeys(situation.caller, 'update').some(({ key }) => key === held.key)
+  if (isOwnKey) return []
+  const isOutside = (circle: string): boolean =>
+    !domainChain(view, view.find('circle', circle)?.domain).some(({ handle }) => handle === domain)
+  const circles = circlesOf(held, situation.now).filter(isOutside)
+  return [term('handle', signer.handle), ...circles.map((circle) => term('circle', circle))]
+}
+
 /** Guards the keys and handles that already carry rights. `before` is absent for a create. */
-export function assertMayTakeNames({ view, situation }: Writing, next: RecordFacts, before?: Version): void {
+export function assertMayTakeNames(writing: Writing, next: RecordFacts, before?: Version): void {
+  const { view, situation } = writing
   const action = before ? 'update' : 'create'
   const newKey = keyOf(next) === keyOf(before) ? undefined : keyOf(next)
   const { owners } = view.ledger
@@ -42,6 +54,7 @@ export function assertMayTakeNames({ view, situation }: Writing, next: RecordFac
   if (domain === undefined || (kind !== 'signer' && kind !== 'circle')) return
   const taken = before ? [] : [term(kind === 'signer' ? 'handle' : 'circle', handle)]
   if (newKey !== undefined) taken.push(term('key', newKey))
+  if (newKey !== undefined && before) taken.push(...namesTakenOver(writing, before, domain))
   if (!taken.some((name) => isNamedOutside(view, name, domain))) return
   // The same write, judged for a record that is in no domain and has no rules of its own.
   const outside = ({ data, owners, status, labels }: RecordFacts): RecordFacts => ({
@@ -54,7 +67,7 @@ export function assertMayTakeNames({ view, situation }: Writing, next: RecordFac
   })
   const attempt = { record: outside(before ?? next), change: outside(next), asks: [{ action, kind } as const] }
   if (!decide(situation, attempt).granted) {
-    const detail = `Cannot ${action} ${kind}. A rule outside domain ${domain} names its handle or key.`
+    const detail = `Cannot ${action} ${kind}. A rule outside domain ${domain} names its handle, its key or a circle that it is in.`
     throw new Refusal('auth.forbidden', detail)
   }
 }
