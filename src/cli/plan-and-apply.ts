@@ -107,5 +107,5 @@ export async function apply(files: string[], options: ApplyOptions): Promise<voi
     ...warnings.map((warning) => `Warning: ${warning}`),
   ])
   // A pipeline must not take a revocation that waits for a quorum for one that is made.
-  exitWith(pending.length === 0)
+  exitWith(!pending.some(({ kind }) => kind === 'signer'))
 }

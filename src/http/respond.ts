@@ -1,6 +1,7 @@
 // Takes a request through the steps that all routes share: size, ledger, JSON, token, and a signed error at the end.
 import { type Reason, Refusal } from '../errors.ts'
 import { type Call, type DecisionNote, type Host, MAIN } from '../ledger/call.ts'
+import { assertFewProofs } from '../ledger/proofs.ts'
 import { verifyToken } from '../ledger/tokens.ts'
 import { LIMITS } from '../limits.ts'
 import { canonical } from '../proof/canonical.ts'
@@ -68,8 +69,15 @@ function refusedWith(call: Call, route: Route, error: unknown): Outgoing {
   return { ...reply, headers, refusal: reason, fault, metDamage: isDamage(error) }
 }
 
-function callFor(site: Site, route: Route, { headers, isAbandoned }: Incoming): Call {
-  const named = route.ledger === 'ignored' ? undefined : (headers.get('x-ledger') ?? MAIN)
+function ledgerNamedBy(route: Route, { url, headers }: Incoming): string {
+  if (route.ledger !== 'in-path') return headers.get('x-ledger') ?? MAIN
+  // Of a ledger's characters, clients escape only the plus.
+  return routePathOf(url).split('/')[2]?.replace(/%2b/gi, '+') ?? ''
+}
+
+function callFor(site: Site, route: Route, incoming: Incoming): Call {
+  const { isAbandoned } = incoming
+  const named = route.ledger === 'ignored' ? undefined : ledgerNamedBy(route, incoming)
   const ledger = named === undefined ? undefined : site.store.ledger(named)
   const notes = site.logsDecisions ? [] : undefined
   return { host: site, ledger: ledger ?? mainOf(site), outside: !ledger, notes, isAbandoned }
@@ -106,8 +114,10 @@ export async function respond(site: Site, route: Route, incoming: Incoming): Pro
   try {
     if (!bytes) throw tooLong(bodyLimitOf(route))
     const named = headers.get('x-ledger')
-    if (call.outside && !route.ledger) throw unknownLedger(named ?? MAIN)
+    if (call.outside && (!route.ledger || route.ledger === 'in-path'))
+      throw unknownLedger(ledgerNamedBy(route, incoming))
     const body = parseBody(bytes, LIMITS.nesting + (route.bulk ? BULK_DEPTH : 0))
+    if (!route.authzen) assertFewProofs(body)
     if (route.isOutside?.(named !== null, body)) Object.assign(call, { outside: true, ledger: mainOf(site) })
     else if (call.outside && route.bulk) throw unknownLedger(named ?? MAIN)
 

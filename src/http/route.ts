@@ -38,8 +38,11 @@ export interface Route {
   write?: (params: Params) => Write
   /** It carries several writes, and so may be larger and deeper than other requests. */
   bulk?: true
-  /** `ignored`: `x-ledger` is not read. `optional`: one that does not exist leaves the request outside any ledger. */
-  ledger?: 'ignored' | 'optional'
+  /**
+   * `ignored`: `x-ledger` is not read. `optional`: one that does not exist leaves the request outside any ledger.
+   * `in-path`: the path's `id` names the ledger instead.
+   */
+  ledger?: 'ignored' | 'optional' | 'in-path'
   /** Whether the request is to the server itself, where no ledger's rules or settings hold. */
   isOutside?: (namesLedger: boolean, body: unknown) => boolean
   /** It is outside `/v2`, with unsigned bodies and errors. */

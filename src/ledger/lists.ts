@@ -4,7 +4,7 @@ import { term } from '../access/terms.ts'
 import { forbidden } from '../errors.ts'
 import type { Page } from '../records/answers.ts'
 import type { InnerKind } from '../records/kinds.ts'
-import { about, ledgersOwnedBy, newestFirst, type Order, type Scan } from '../store/scans.ts'
+import { about, everyHandleAfter, ledgersOwnedBy, newestFirst, type Order, type Scan } from '../store/scans.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
 import { assertAdmitted, type Call, enter, situationOf } from './call.ts'
@@ -24,14 +24,16 @@ async function pageThrough(
   order: Pick<Order<number>, 'start' | 'recordAt'>,
   scans: Scan<number>[],
   { page, conditions, pacer }: Listing,
-  isVisible: (record: Version) => boolean = () => true,
+  isVisible?: (record: Version) => boolean,
 ): Promise<Version[]> {
   const records: Version[] = []
   let toSkip = page.index * page.limit
   await walk(scans, order.start, pacer, (place) => {
+    // Where every place is on some page, those of earlier pages need not be read.
+    if (!isVisible && conditions.length === 0 && toSkip-- > 0) return true
     const record = order.recordAt(place)
     // Access comes first: a pattern that is cut off on a hidden record would tell something about it.
-    if (record && isVisible(record) && meetsAll(conditions, record) && toSkip-- <= 0) records.push(record)
+    if (record && (isVisible?.(record) ?? true) && meetsAll(conditions, record) && toSkip-- <= 0) records.push(record)
     return records.length < page.limit
   })
   return records
@@ -49,6 +51,26 @@ function inListedDomains(conditions: Condition[]): Candidates {
   return domains && { filings: domains.map((domain) => about(term('within', domain))), handles: [] }
 }
 
+/** More matches than this are dense enough for the walk from the newest record to fill a page soon. */
+const MOST_GATHERED = 10_000
+const HANDLES_AT_ONCE = 2000
+
+/** A pattern that is plain text is looked for in the index of handles, which is far quicker than reading records. */
+async function containingText(ledger: Snapshot, kind: InnerKind, { conditions, pacer }: Listing): Promise<Candidates> {
+  const [pattern = ''] =
+    conditions.find(({ path, operator }) => path === 'data.handle' && operator === '$regex')?.values ?? []
+  const text = /^\^?((?:[\w:@=/%-]|\\[.+$/-])+)\$?$/.exec(pattern)?.[1]?.replaceAll('\\', '')
+  if (text === undefined) return undefined
+  const handles: string[] = []
+  for (let after: string | undefined = ''; after !== undefined; ) {
+    if (pacer.isDue) await pacer.pause()
+    const some = everyHandleAfter(ledger, kind, after, HANDLES_AT_ONCE)
+    if (handles.push(...some.filter((handle) => handle.includes(text))) > MOST_GATHERED) return undefined
+    after = some.at(-1)
+  }
+  return { filings: [], handles }
+}
+
 export async function listRecords(call: Call, kind: InnerKind, listing: Listing): Promise<Version[]> {
   const { ledger } = call
   const situation = situationOf(call, [])
@@ -56,7 +78,8 @@ export async function listRecords(call: Call, kind: InnerKind, listing: Listing)
   const candidates =
     namedBy(ledger, listing.conditions) ??
     (await candidatesFor(situation, ledger, 'query', kind, listing.pacer)) ??
-    inListedDomains(listing.conditions)
+    inListedDomains(listing.conditions) ??
+    (await containingText(ledger, kind, listing))
   const order = newestFirst(ledger, kind)
   const scans = scansOf(ledger, kind, candidates, order)
   return pageThrough(order, scans, listing, (record) => allows(situation, 'query', record))
@@ -79,5 +102,5 @@ export function listLedgers(call: Call, listing: Listing): Promise<Version[]> {
     // A ledger that has switched its owner's key off shows that key nothing.
     return ledger?.identify(key).off ? undefined : ledger?.ledger
   }
-  return pageThrough({ start: -1, recordAt }, [scanOver(handles.keys())], listing)
+  return pageThrough({ start: -1, recordAt }, [scanOver(handles.keys())], listing, () => true)
 }

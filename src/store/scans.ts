@@ -53,6 +53,13 @@ export function byHandle(ledger: Snapshot, kind: Kind): Order<string> {
   }
 }
 
+/** Reads the index alone, so it may also give handles that were taken after the snapshot's revision. */
+export function everyHandleAfter({ db, head }: Snapshot, kind: Kind, after: string, limit: number): string[] {
+  const sql = `SELECT handle FROM versions INDEXED BY versions_by_handle
+    WHERE ledger = ? AND kind = ? AND handle > ? AND until > ? ORDER BY handle LIMIT ?`
+  return db.all<{ handle: string }>(sql, head.id, kind, after, head.revision, limit).map(({ handle }) => handle)
+}
+
 /** Moments never decrease, so the order of base versions is that of `meta.moment`. A place is the base, negated. */
 export function newestFirst(ledger: Snapshot, kind: Kind): Order<number> {
   const { db, head } = ledger

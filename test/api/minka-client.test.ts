@@ -42,6 +42,18 @@ test('creates a ledger, and reads the status', async () => {
   expect((await sdk.status()).status.status).toBe('UP')
 })
 
+test('reads and updates a ledger by its handle', async () => {
+  const read = await sdk.ledger.read('bank')
+  await sdk.ledger
+    .from(read.response.data)
+    .data({ custom: { city: 'Bogotá' } })
+    .hash()
+    .sign([{ keyPair: owner }])
+    .send()
+  expect((await sdk.ledger.read('bank')).ledger.custom).toEqual({ city: 'Bogotá' })
+  expect(await failureOf(sdkOf(teller).ledger.read('bank'))).toMatchObject({ reason: 'auth.forbidden' })
+})
+
 test('creates a signer, a symbol and wallets; reads, updates and lists them', async () => {
   await create(sdk.signer, { handle: 'teller', format: 'ed25519-raw', public: teller.public })
   await create(sdk.symbol, { handle: 'usd', factor: 100 })

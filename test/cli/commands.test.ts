@@ -53,18 +53,19 @@ test('a receipt verifies with no server, and is asked again with one', async () 
   const receipt = await succeed(run('check ledger read --json --key bo.json'))
   writeFileSync(folder.file('receipt.json'), Buffer.from(`\ufeff${receipt}`, 'utf16le'))
   writeFileSync(folder.file('forged.json'), receipt.replace('"target":"ledger"', '"target":"wallets/vault"'))
-  const offline = (line) => run(line, { COUNTERSIGN_URL: '' })
-  expect(await succeed(offline(`verify receipt.json --system-key ${server.systemKey}`))).toContain(
+  expect(await succeed(run(`verify receipt.json --system-key ${server.systemKey}`))).toContain(
     'was granted read at ledger',
   )
-  expect(await offline('verify receipt.json')).toMatchObject({
+  expect(await run('verify receipt.json')).toMatchObject({
     code: 1,
     stdout: expect.stringContaining(server.systemKey),
   })
-  expect((await offline(`verify forged.json --system-key ${server.systemKey}`)).code).toBe(1)
+  expect((await run(`verify forged.json --system-key ${server.systemKey}`)).code).toBe(1)
 
   await succeed(asOperator('member remove auditors bo'))
-  expect(await succeed(asOperator('verify receipt.json'))).toMatch(/It held then.*\n.*no longer holds/)
+  expect(await succeed(asOperator(`verify receipt.json --url ${server.url}`))).toMatch(
+    /It held then.*\n.*no longer holds/,
+  )
   expect(await asOperator('explain ledger read --as bo')).toMatchObject({
     code: 1,
     stdout: expect.stringContaining('bo is not in circle auditors'),

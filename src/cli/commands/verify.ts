@@ -12,5 +12,9 @@ export function addVerifyCommand(program: Command): void {
       .option('--url <url>', 'also ask this server whether a receipt held then and holds now', httpUrl)
       .option('--ledger <handle>', 'with --url, the ledger (default: the one that the answer names, or main)')
       .option('--key <file>', 'with --url, a key that has reveal'),
-  ).action(async (file, options) => (await import('../verify-file.ts')).verifyFile(file, options))
+  ).action(async (file, options, self: Command) => {
+    // A URL that is exported for other commands must not decide whose keys are trusted here.
+    const url = self.getOptionValueSource('url') === 'cli' ? options.url : undefined
+    await (await import('../verify-file.ts')).verifyFile(file, { ...options, url })
+  })
 }

@@ -1,14 +1,7 @@
 // The check and the other questions. Each answer's proof binds the question that it answers.
 import { shownRule } from '../../access/shown.ts'
 import { pageOf } from '../../ledger/list-query.ts'
-import {
-  assertFewProofs,
-  assertMeantForLedger,
-  isWhole,
-  keysOf,
-  missingSignature,
-  verifyBody,
-} from '../../ledger/proofs.ts'
+import { assertMeantForLedger, isWhole, keysOf, missingSignature, verifyBody } from '../../ledger/proofs.ts'
 import { type Asking, beginAsking } from '../../ledger/questions/asking.ts'
 import { actionsAt, batch, check } from '../../ledger/questions/check.ts'
 import { explain } from '../../ledger/questions/explain.ts'
@@ -49,7 +42,6 @@ async function asked<V extends Verb>(
   verb: V,
   target: string,
 ): Promise<{ asking: Asking; binding: Omit<Inquiry<V>, 'verb'> }> {
-  assertFewProofs(body)
   assertShape(QUESTION_BODIES[verb], body)
   const signed = body as SignedBody<Question<V>>
   const { data: question } = signed

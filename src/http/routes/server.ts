@@ -11,9 +11,21 @@ import { RECORD_BODIES } from '../../records/bodies.ts'
 import { formatMoment } from '../../records/moments.ts'
 import { signedReply } from '../envelope.ts'
 import type { Route } from '../route.ts'
-import { listReply, recordReply } from './records.ts'
+import { listReply, RECORD_ROUTES, recordReply } from './records.ts'
+
+// Minka's client 2.2.5 reads and updates a ledger at this path. In a change set, `ledger` is the one spelling.
+const BY_HANDLE = RECORD_ROUTES.filter(({ path }) => path === '/ledger').map(
+  (route): Route => ({
+    ...route,
+    path: '/ledgers/:id',
+    summary: `${route.summary}, by its handle`,
+    ledger: 'in-path',
+    write: undefined,
+  }),
+)
 
 export const SERVER_ROUTES: Route[] = [
+  ...BY_HANDLE,
   {
     method: 'GET',
     path: '',

@@ -1,0 +1,34 @@
+import { afterAll, expect, test } from 'bun:test'
+import { generateKeyPair } from '../../src/proof/portable.ts'
+import { applied, clientOf, destination, signerOf } from '../support/clients.ts'
+import { startServer } from '../support/server.ts'
+
+const server = startServer({ mode: 'closed' })
+afterAll(() => server.close())
+const client = await clientOf(server, server.operator)
+const main = destination(server, server.operator)
+
+test('a pattern of plain text finds what any other pattern would', async () => {
+  const handles = ['a.b', 'axb', 'tel:+57', 'b.a', 'gone.b', 'a$']
+  await applied(main, { wallet: handles.map((handle) => ({ data: { handle } })) })
+  await applied(main, { wallet: [{ data: { handle: 'gone.b' }, exec: { action: 'drop' } }] })
+  for (const pattern of ['a', '^a', 'b$', 'a\\.b', 'a.b', '\\+57', '\\.b$', 'a\\$', '^b$', 'a|tel']) {
+    const listed = await client.list('wallets', { 'data.handle.$regex': pattern })
+    const expected = handles.filter((handle) => handle !== 'gone.b' && new RegExp(pattern).test(handle))
+    expect(listed.map(({ data }) => data.handle)).toEqual(expected.reverse())
+  }
+})
+
+test("pages of a circle's members skip those who have left", async () => {
+  const signer = ['a', 'b', 'c', 'd'].map((handle) => ({
+    data: signerOf(handle, generateKeyPair()),
+    exec: { circles: ['auditors'] },
+  }))
+  await applied(main, { signer })
+  await client.send(client.writes().unlink(await client.membership('auditors', 'c')))
+  const page = async (index) =>
+    (await client.list('circles/auditors/signers', { 'page.index': index, 'page.limit': 2 })).map(
+      ({ data }) => data.signer,
+    )
+  expect([await page(0), await page(1), await page(2)]).toEqual([['d', 'b'], ['a'], []])
+})
