@@ -5,7 +5,7 @@ import { LIMITS } from '../limits.ts'
 import type { Page } from '../records/answers.ts'
 import type { Kind } from '../records/kinds.ts'
 import { formatMoment, parseMoment } from '../records/moments.ts'
-import { faultOfPattern, Meter } from '../records/pattern.ts'
+import { faultOfPattern, type Meter } from '../records/pattern.ts'
 import type { Operators, Scalar } from '../records/rules.ts'
 import type { Version } from '../store/version.ts'
 
@@ -91,13 +91,15 @@ function like(found: unknown, text: string): Scalar {
 
 function holds({ path, operator, values }: Condition, record: Version, meter: Meter): boolean {
   const found = path === 'meta.moment' ? formatMoment(record.row.moment) : valueAt(record, path.replace(/^data\./, ''))
+  // Far more than a plain pattern takes, so that only a costly one runs a list's meter down.
+  if (operator === '$regex') meter.refill(2000 + 32 * (JSON.stringify(found)?.length ?? 0))
   const typed = operator === '$regex' ? values : values.map((text) => like(found, text))
   const test = { [operator]: operator === '$in' || operator === '$nin' ? typed : typed[0] } as Operators
   return path === 'meta.labels' ? labelsPass(record.labels ?? [], test, meter) : passes(found, test, meter)
 }
 
-export function meetsAll(conditions: Condition[], record: Version): boolean {
-  const meter = new Meter()
+/** `meter` is the whole list's: a pattern that stays just within one on each record could take minutes. */
+export function meetsAll(conditions: Condition[], record: Version, meter: Meter): boolean {
   return conditions.every((condition) => holds(condition, record, meter))
 }
 

@@ -4,6 +4,7 @@ import { term } from '../access/terms.ts'
 import { forbidden } from '../errors.ts'
 import type { Page } from '../records/answers.ts'
 import type { InnerKind } from '../records/kinds.ts'
+import { Meter } from '../records/pattern.ts'
 import { about, everyHandleAfter, ledgersOwnedBy, newestFirst, type Order, type Scan } from '../store/scans.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
@@ -27,13 +28,15 @@ async function pageThrough(
   isVisible?: (record: Version) => boolean,
 ): Promise<Version[]> {
   const records: Version[] = []
+  const meter = new Meter()
   let toSkip = page.index * page.limit
   await walk(scans, order.start, pacer, (place) => {
     // Where every place is on some page, those of earlier pages need not be read.
     if (!isVisible && conditions.length === 0 && toSkip-- > 0) return true
     const record = order.recordAt(place)
     // Access comes first: a pattern that is cut off on a hidden record would tell something about it.
-    if (record && (isVisible?.(record) ?? true) && meetsAll(conditions, record) && toSkip-- <= 0) records.push(record)
+    if (record && (isVisible?.(record) ?? true) && meetsAll(conditions, record, meter) && toSkip-- <= 0)
+      records.push(record)
     return records.length < page.limit
   })
   return records

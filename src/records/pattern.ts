@@ -10,10 +10,17 @@ import { LIMITS } from '../limits.ts'
 
 /** The work that the patterns of one decision, or of one validation, may take together. */
 export class Meter {
+  readonly #most: number
   #left: number
 
   constructor(steps = 1_000_000) {
+    this.#most = steps
     this.#left = steps
+  }
+
+  /** Never past what it started with. */
+  refill(steps: number): void {
+    this.#left = Math.min(this.#most, this.#left + steps)
   }
 
   spend(steps: number): void {

@@ -131,9 +131,12 @@ export async function fuzzDrill(requests, seed) {
   for (let index = 0; index < requests; index++) {
     const random = seeded(seed * 1_000_003 + index)
     const [name, fuzz] = random.pick(Object.entries(FUZZERS))
-    const status = await fuzz(random, client, index)
+    const place = `${name}, request ${index} of seed ${seed}`
+    const status = await fuzz(random, client, index).catch((cause) => {
+      throw new Error(`${place}: no answer`, { cause })
+    })
     statuses[name][status] = (statuses[name][status] ?? 0) + 1
-    if (!(status < 500)) failures.push(`${name}, request ${index} of seed ${seed}: ${status}`)
+    if (!(status < 500)) failures.push(`${place}: ${status}`)
     if ((index + 1) % Math.ceil(requests / 10) > 0) continue
     memory.push(Math.round((await metricsOf(server)).process_resident_memory_bytes / 2 ** 20))
   }
