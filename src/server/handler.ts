@@ -26,6 +26,8 @@ async function gateOf({ rateLimit, trustProxy }: Settings, { listener }: Parts):
 function consoleOf({ folder, mode }: Settings, { listener }: Parts): Handler {
   let pages: ((request: Request, peer: string) => Promise<Response>) | undefined
   return async (request) => {
+    // The runtime builds the URL from any Host header at all.
+    if (!URL.canParse(request.url, 'http://localhost')) return new Response(null, { status: 400 })
     const peer = listener().peerOf(request)
     const { consolePages } = await import('../console/serve.ts')
     pages ??= consolePages({ folder, mode })

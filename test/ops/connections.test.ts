@@ -43,6 +43,13 @@ test('SIGTERM takes no new connection, and finishes a write that is half sent', 
   expect((await after.client.read('till')).data.handle).toBe('till')
 })
 
+test('a Host that is no name is a 400 at the console', async () => {
+  using folder = preparedFolder()
+  await using server = await serveProcess(['--data', folder.data])
+  const request = 'GET /console/ HTTP/1.1\r\nhost: a[0]\r\nconnection: close\r\n\r\n'
+  expect(await rawConnection(server, request).closed).toStartWith('HTTP/1.1 400')
+})
+
 test('SIGKILL under concurrent writes loses none that was acknowledged', async () => {
   expect((await killDrill(3)).acknowledged).toBeGreaterThanOrEqual(3)
 })
