@@ -130,7 +130,7 @@ function operationOf(route: Route, components: Components): Operation {
     operationId: method.toLowerCase() + pascalCase(path.replaceAll(':', 'by-') || 'status'),
     summary,
     tags: [tagOf(route)],
-    parameters: [...inPath, ...(route.ledger === 'ignored' ? [] : [LEDGER]), ...query],
+    parameters: [...inPath, ...(route.ledger === 'ignored' || route.ledger === 'in-path' ? [] : [LEDGER]), ...query],
     requestBody: body && { required: true, content: json(body) },
     responses: {
       [status]: { description: schema ? 'The answer.' : 'Done.', headers: HEADERS, content: schema && json(schema) },
