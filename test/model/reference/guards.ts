@@ -1,6 +1,6 @@
 // What a write must meet besides a granting rule.
 import { may } from './decide.ts'
-import { all, find, isSwitchedOff, ledgerRecord, reaches } from './ledger.ts'
+import { all, find, hasEnded, isSwitchedOff, ledgerRecord, reaches } from './ledger.ts'
 import { callingKeys, spelledOut } from './matchers.ts'
 
 export const FORBIDDEN = '403 auth.forbidden'
@@ -11,12 +11,23 @@ export const UNSPECIFIED = 'unspecified'
 
 const rulesOf = ({ data }) => [data.access, data.values]
 
+/** A new key takes over the signer's handle and its circles outside the domain, unless the old key hands them on. */
+function takenOver({ ledger, now }, caller, signer) {
+  const key = signer.data.public
+  if (!isSwitchedOff(ledger, key) && callingKeys(ledger, caller, 'update').includes(key)) return []
+  const circles = ledger.links
+    .filter((link) => link.signer === signer.handle && !hasEnded(link, now))
+    .filter((link) => !reaches(ledger, signer.domain, find(ledger, 'circle', link.circle).domain))
+  return [['handle', signer.handle], ...circles.map((link) => ['$circle', link.circle])]
+}
+
 function takesNameFromOutside(view, caller, record, before) {
   const { ledger } = view
   const taken = []
   if (record.kind === 'circle' && !before) taken.push(['$circle', record.handle])
   if (record.kind === 'signer' && !before) taken.push(['handle', record.handle])
   if (record.kind === 'signer' && record.data.public !== before?.data.public) taken.push(['public', record.data.public])
+  if (before && record.data.public !== before.data.public) taken.push(...takenOver(view, caller, before))
   if (record.domain === undefined || taken.length === 0) return undefined
 
   const outside = ledger.records
