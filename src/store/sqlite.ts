@@ -90,7 +90,16 @@ export class Sqlite {
 
   /** `work` must not await: the transaction ends when it returns. */
   transaction<Result>(work: () => Result): Result {
-    this.run('BEGIN IMMEDIATE')
+    return this.#within('BEGIN IMMEDIATE', work)
+  }
+
+  /** As `transaction`, for reads. They share one lock, which takes longer to get than a row takes to find. */
+  reading<Result>(work: () => Result): Result {
+    return this.#within('BEGIN', work)
+  }
+
+  #within<Result>(begin: string, work: () => Result): Result {
+    this.run(begin)
     try {
       const result = work()
       this.run('COMMIT')

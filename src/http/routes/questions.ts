@@ -1,5 +1,6 @@
 // The check and the other questions. Each answer's proof binds the question that it answers.
 import { shownRule } from '../../access/shown.ts'
+import type { Call } from '../../ledger/call.ts'
 import { pageOf } from '../../ledger/list-query.ts'
 import { assertMeantForLedger, isWhole, keysOf, missingSignature, verifyBody } from '../../ledger/proofs.ts'
 import { type Asking, beginAsking } from '../../ledger/questions/asking.ts'
@@ -37,16 +38,20 @@ function nonceOf(proofs: SentProof[]): unknown {
   return isShared ? nonce : undefined
 }
 
-async function asked<V extends Verb>(
-  { call, body }: Exchange,
-  verb: V,
-  target: string,
-): Promise<{ asking: Asking; binding: Omit<Inquiry<V>, 'verb'> }> {
+async function verifiedQuestion<V extends Verb>({ body }: Exchange, verb: V): Promise<SignedBody<Question<V>>> {
   assertShape(QUESTION_BODIES[verb], body)
   const signed = body as SignedBody<Question<V>>
-  const { data: question } = signed
-  const proofs = signed.meta?.proofs ?? []
   await verifyBody(signed)
+  return signed
+}
+
+function asked<V extends Verb>(
+  call: Call,
+  verb: V,
+  target: string,
+  { data: question, meta }: SignedBody<Question<V>>,
+): { asking: Asking; binding: Omit<Inquiry<V>, 'verb'> } {
+  const proofs = meta?.proofs ?? []
   for (const proof of proofs) {
     if (!isWhole(proof) && !call.token) throw missingSignature()
     assertMeantForLedger(call, proof)
@@ -64,7 +69,12 @@ const isOwnAndPresent = ({ as, at }: Viewpoint): boolean => as === undefined && 
 
 async function answerCheck(exchange: Exchange, address: Address | 'server'): Promise<Reply> {
   const { call } = exchange
-  const { asking, binding } = await asked(exchange, 'check', address === 'server' ? address : pathOf(address))
+  const signed = await verifiedQuestion(exchange, 'check')
+  return call.ledger.db.reading(() => checkReply(call, address, signed))
+}
+
+function checkReply(call: Call, address: Address | 'server', signed: SignedBody<Question<'check'>>): Reply {
+  const { asking, binding } = asked(call, 'check', address === 'server' ? address : pathOf(address), signed)
   const { granted, grants } = check(asking, address, binding.question)
   const isReceipt = isOwnAndPresent(binding.question)
   // A receipt's moment is the one at which links were judged, so that asking again at it gives the same answer.
@@ -87,7 +97,7 @@ function inquiryRoute<V extends Exclude<Verb, 'check'>>(
 ): Route {
   return questionRoute(verb, kind ? pathOfKind(kind) : '', summary, async (exchange) => {
     const address = addressIn(kind ?? 'ledger', exchange.params)
-    const { asking, binding } = await asked(exchange, verb, pathOf(address))
+    const { asking, binding } = asked(exchange.call, verb, pathOf(address), await verifiedQuestion(exchange, verb))
     const data = await answer(asking, address, binding.question)
     return signedReply(exchange.call, canonical(data), { binding: { inquiry: { ...binding, verb } } })
   })

@@ -58,9 +58,15 @@ function batchItem(asking: Asking, asked: Question<'batch'>['checks'][number]): 
 export async function batch(asking: Asking, { checks }: Question<'batch'>): Promise<Answers['batch']> {
   const pacer = new Pacer(asking.call)
   const items: BatchItem[] = []
-  for (const asked of checks) {
+  const oneSlice = (): void => {
+    for (const asked of checks.slice(items.length)) {
+      items.push(batchItem(asking, asked))
+      if (pacer.isDue) return
+    }
+  }
+  while (items.length < checks.length) {
     if (pacer.isDue) await pacer.pause()
-    items.push(batchItem(asking, asked))
+    asking.ledger.db.reading(oneSlice)
   }
   return items
 }
