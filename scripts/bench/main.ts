@@ -16,6 +16,8 @@ const SMALL = 10_000
 /** Four times as many as the server remembers signatures of. */
 const REQUESTS = 40_000
 const RETURNING_CALLERS = 1000
+/** Long enough for the compiler, and for the system to read the large store's pages from the disk. */
+const WARM_UP_SECONDS = 6
 
 const options = new Command('npm run bench --')
   .option('--wallets <number>', 'also measure a large bank of this size', wholeNumber(SMALL, 100_000_000), SMALL)
@@ -96,7 +98,8 @@ const WORK: Record<Row, [program: string, samples: () => Sample[], pace?: () => 
   large: ['large', () => freshFor(large)],
   policies: ['policies', () => freshFor(variants.policies)],
   rules: ['rules', () => freshFor(variants.rules)],
-  opaSigned: ['opa', () => questions(SMALL).map(opaSigned)],
+  opaSigned: ['opa', () => questions(SMALL).map((question, nonce) => opaSigned('twice', question, nonce))],
+  opaOnce: ['opa', () => questions(SMALL).map((question, nonce) => opaSigned('once', question, nonce))],
   cerbos: ['cerbos', () => questions(SMALL).map(cerbosCheck)],
   returning: ['small', () => questions(SMALL, RETURNING_CALLERS).map((question) => ours(small).check(question))],
   opa: ['opa', () => questions(SMALL).map(opaUnsigned)],
@@ -133,7 +136,7 @@ async function measure(row: Row, load: Load): Promise<Figures> {
   const server: Server = await start(programs.get(name) as Program)
   note(starts, name, server.startMilliseconds)
   const run = async (): Promise<Figures> => {
-    await load.run(server, { seconds: pace === oneCaller ? 1 : 2 })
+    await load.run(server, { seconds: pace === oneCaller ? 1 : WARM_UP_SECONDS })
     return load.run(server, { seconds: options.seconds, ...pace?.() })
   }
   return (row === 'writing' ? whileWriting(server, 100, run) : run()).finally(server.stop)

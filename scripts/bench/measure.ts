@@ -60,7 +60,7 @@ export async function start({ command, probe }: Program): Promise<Server> {
   const origin = `http://127.0.0.1:${port}`
   const line = command(port)
   const began = performance.now()
-  const child = Bun.spawn(line, { stdout: 'ignore', stderr: 'inherit' })
+  const child = Bun.spawn(line, { stdout: 'ignore', stderr: 'ignore' })
   process.on('exit', () => child.kill())
   for (;;) {
     try {

@@ -23,9 +23,11 @@ default granted := false
 
 granted if may(input.signer, input.wallet)
 
-signed := io.jwt.encode_sign({"alg": "EdDSA"}, {"granted": granted, "signer": input.signer, "wallet": input.wallet}, data.key) if {
+once := io.jwt.encode_sign({"alg": "EdDSA"}, {"granted": granted, "signer": input.signer, "wallet": input.wallet}, data.key) if {
 	io.jwt.verify_eddsa(input.token, data.signers[input.signer].key)
 }
+
+twice := [once, io.jwt.encode_sign({"alg": "EdDSA"}, {"action": "spend", "record": "wallet"}, data.key)]
 `
 
 export const opaUnsigned = ({ signer, wallet, granted }: Question): Sample => ({
@@ -34,14 +36,14 @@ export const opaUnsigned = ({ signer, wallet, granted }: Question): Sample => ({
   isRight: ({ result }: { result: boolean }) => result === granted,
 })
 
-/** One signature verified and one made, as in our check. */
-export const opaSigned = ({ signer, wallet, granted }: Question, nonce: number): Sample => ({
-  path: '/v1/data/bank/signed',
+/** Our answer has two signatures, but that of its rule is reused for a second, which OPA has no way to do. */
+export const opaSigned = (signs: 'once' | 'twice', { signer, wallet, granted }: Question, nonce: number): Sample => ({
+  path: `/v1/data/bank/${signs}`,
   body: {
     input: { signer: signerAt(signer), wallet: walletAt(wallet), token: tokenOf(keyOf(signerAt(signer)), { nonce }) },
   },
-  isRight({ result }: { result: string }) {
-    const [header, claims = '', signature = ''] = result.split('.')
+  isRight({ result }: { result: string | string[] }) {
+    const [header, claims = '', signature = ''] = String([result].flat()[0]).split('.')
     const holds = native.verify(
       { text: `${header}.${claims}` },
       Buffer.from(signature, 'base64url').toString('base64'),

@@ -16,7 +16,8 @@ export const ROWS = {
   policies: 'Countersign, fresh, 10,000 more policies',
   rules: 'Countersign, fresh, 1,000 ledger rules',
   bare: 'Bare Bun server: one verify, one sign',
-  opaSigned: 'OPA, one verify, one sign',
+  opaSigned: 'OPA, signed: one verify, two signs',
+  opaOnce: 'OPA, one verify, one sign',
   opa: 'OPA, unsigned',
   cerbos: 'Cerbos, unsigned',
   writing: 'Countersign, half load, 100 writes a second',
@@ -59,6 +60,7 @@ export function report(results: Results, starts: Map<string, number[]>): string 
     })
   const targets: [string, number, 'at least' | 'at most', number][] = [
     ["Fresh signatures, to OPA's signed rate", of('fresh') / of('opaSigned'), 'at least', 2],
+    ['The same, if OPA signs only once', of('fresh') / of('opaOnce'), 'at least', 2],
     ["Fresh signatures, to Cerbos's unsigned rate", of('fresh') / of('cerbos'), 'at least', 1.5],
     ["Fresh signatures, to the bare server's rate", of('fresh') / of('bare'), 'at least', 0.6],
     ["Returning callers, to OPA's unsigned rate", of('returning') / of('opa'), 'at least', 1],

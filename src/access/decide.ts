@@ -6,7 +6,7 @@ import { Meter } from '../records/pattern.ts'
 import { ROUTE_TARGETS } from '../records/rules.ts'
 import { failingKey } from './conditions.ts'
 import type { Caller, Identity, RecordFacts, Situation, Subject } from './facts.ts'
-import { expand, ledgerEntries, localEntries, type RuleInForce, serverEntries } from './in-force.ts'
+import { expandAll, ledgerEntries, localEntries, type RuleInForce, serverEntries } from './in-force.ts'
 import { failingClaim, matchesSigner, type Setting } from './matchers.ts'
 import { type Aim, type Ask, aimAt, isBehindGate, reaches } from './reach.ts'
 import { termsOfCaller } from './terms.ts'
@@ -58,9 +58,10 @@ export function decide(situation: Situation, attempt: Attempt, meter = new Meter
       isAdmitted(situation, ask.action, meter) &&
       (!isBehindGate(ask.kind) || entersGate(situation, ask.action, meter))
     ) {
-      const local = !rules && facts && attempt.record ? localEntries(facts, attempt.record, terms) : []
-      rules ??= facts ? wide.concat(local.flatMap((entry) => expand(facts, entry, terms))) : wide
-      for (const [position, inForce] of rules.entries()) {
+      rules ??=
+        facts && attempt.record ? expandAll(facts, localEntries(facts, attempt.record, terms), terms, wide) : wide
+      for (let position = 0; position < rules.length; position++) {
+        const inForce = rules[position] as RuleInForce
         if (!reaches(facts, inForce, aim)) continue
         const outcome = judge(situation, inForce, aim, attempt.change, meter)
         if (outcome !== 'holds' && outcome !== 'open') continue
@@ -73,9 +74,9 @@ export function decide(situation: Situation, attempt: Attempt, meter = new Meter
   }
 
   const grants: Grant[] = []
-  for (const [position, inForce] of (rules ?? []).entries()) {
+  for (let position = 0; position < matchedFor.length; position++) {
     const kind = matchedFor[position]
-    if (kind) grants.push({ inForce, kind })
+    if (kind) grants.push({ inForce: rules?.[position] as RuleInForce, kind })
   }
   return { granted: verdicts.length > 0 && verdicts.every((verdict) => verdict === 'holds'), grants, verdicts }
 }
@@ -116,8 +117,8 @@ function viewOf(situation: Situation): View {
   if (!view) {
     const { facts, serverRules } = situation
     const terms = termsOfCaller(situation)
-    const ofLedger = facts ? ledgerEntries(facts, terms).flatMap((entry) => expand(facts, entry, terms)) : []
-    view = { terms, wide: serverEntries(serverRules).concat(ofLedger) }
+    const ofServer = serverEntries(serverRules)
+    view = { terms, wide: facts ? expandAll(facts, ledgerEntries(facts, terms), terms, ofServer) : ofServer }
     views.set(situation, view)
   }
   return view

@@ -84,7 +84,9 @@ export function domainChain(facts: Facts | undefined, handle: string | undefined
 }
 
 export function circlesOf({ links }: Identity, now: number): string[] {
-  return links.filter(({ ends }) => ends === undefined || now < ends).map(({ circle }) => circle)
+  const circles: string[] = []
+  for (const { circle, ends } of links) if (ends === undefined || now < ends) circles.push(circle)
+  return circles
 }
 
 export function isReference(entry: AccessEntry): entry is Exclude<AccessEntry, Rule> {

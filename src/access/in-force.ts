@@ -56,14 +56,27 @@ export function ledgerEntries(facts: Facts, terms?: string[]): Entry[] {
 /** What the record's domains and the record itself add to that. */
 export function localEntries(facts: Facts, record: RecordFacts, terms?: string[]): Entry[] {
   if (record.kind === 'ledger' || isPolicyBased(facts)) return []
-  const entries = domainChain(facts, record.domain).flatMap((domain) => entriesOf(facts, 'domain', domain, terms))
+  const entries: Entry[] = []
+  for (const domain of domainChain(facts, record.domain)) entries.push(...entriesOf(facts, 'domain', domain, terms))
   return entries.concat(entriesOf(facts, record.kind === 'domain' ? 'domain' : 'record', record, terms))
 }
 
 /** The rule itself, or the policy's values followed by those that it inherits. */
 export function expand(facts: Facts, entry: Entry, terms?: string[]): RuleInForce[] {
-  if (!('policy' in entry)) return [entry]
-  const rules: RuleInForce[] = []
+  return expandAll(facts, [entry], terms)
+}
+
+/** The rules of `first`, and then those that the entries stand for. */
+export function expandAll(facts: Facts, entries: Entry[], terms?: string[], first: RuleInForce[] = []): RuleInForce[] {
+  const rules = first.slice()
+  for (const entry of entries) {
+    if ('policy' in entry) addValues(rules, facts, entry, terms)
+    else rules.push(entry)
+  }
+  return rules
+}
+
+function addValues(rules: RuleInForce[], facts: Facts, entry: Exclude<Entry, RuleInForce>, terms?: string[]): void {
   let confinedTo: string[] | undefined
   let handle: string | undefined = entry.policy
   for (let depth = 0; handle !== undefined && depth < LIMITS.chain; depth++) {
@@ -76,5 +89,4 @@ export function expand(facts: Facts, entry: Entry, terms?: string[]): RuleInForc
     }
     handle = policy.data.extend
   }
-  return rules
 }

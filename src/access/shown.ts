@@ -9,10 +9,5 @@ export function filterOf({ rule, policyFilter }: RuleInForce): ShownRule['filter
 /** A granting rule as a check lists it: its conditions stay, the people that it names do not. */
 export function shownRule({ inForce, kind }: Grant): ShownRule {
   const { action, record = kind, change, invoke } = inForce.rule
-  const shown: ShownRule = { action, record }
-  const filter = filterOf(inForce)
-  if (filter) shown.filter = filter
-  if (change) shown.change = change
-  if (invoke) shown.invoke = invoke
-  return shown
+  return { action, change, filter: filterOf(inForce), invoke, record }
 }

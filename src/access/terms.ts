@@ -76,12 +76,13 @@ export function termsNamedIn(rule: Pick<Rule, 'signer' | 'bearer'>): string[] {
 }
 
 export function termsOfCaller({ facts, caller, now }: Situation): string[] {
-  const terms = new Set([ANYONE, RECORD_OWNER])
-  for (const identity of caller.bearer ? [...caller.signers, caller.bearer.identity] : caller.signers) {
-    terms.add(term('key', identity.key))
-    if (identity.signer !== undefined) terms.add(term('handle', identity.signer))
-    for (const circle of circlesOf(identity, now)) terms.add(term('circle', circle))
-    if (facts?.ledger.owners.includes(identity.key)) terms.add(LEDGER_OWNER)
+  const terms = [ANYONE, RECORD_OWNER]
+  const identities = caller.bearer ? [...caller.signers, caller.bearer.identity] : caller.signers
+  for (const identity of identities) {
+    terms.push(term('key', identity.key))
+    if (identity.signer !== undefined) terms.push(term('handle', identity.signer))
+    for (const circle of circlesOf(identity, now)) terms.push(term('circle', circle))
+    if (facts?.ledger.owners.includes(identity.key)) terms.push(LEDGER_OWNER)
   }
-  return [...terms]
+  return identities.length > 1 ? [...new Set(terms)] : terms
 }

@@ -75,6 +75,7 @@ export function createApp(site: Site, { write, onAnswer, gate, pages = {} }: App
       // A client that breaks off leaves no body, which the route then refuses.
       if (route.body) incoming.bytes = await readBytes(request, bodyLimitOf(route)).catch(() => NO_BYTES)
       const isHandedOn = write && route.writes && incoming.bytes
+      if (!isHandedOn) await site.store.db.nextTurn()
       outgoing = await (isHandedOn ? write(route, incoming, request) : respond(site, route, incoming))
     } catch (error) {
       outgoing = refuse(site, route, incoming, error)

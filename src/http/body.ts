@@ -50,7 +50,8 @@ function assertTame(value: unknown, nesting: number): void {
   if (typeof value === 'number' && !Number.isFinite(value)) throw malformed('a number is too large')
   if (typeof value !== 'object' || value === null) return
   if (nesting === 0) throw tooDeep()
-  for (const member of Array.isArray(value) ? value : Object.values(value)) assertTame(member, nesting - 1)
+  if (Array.isArray(value)) for (const item of value) assertTame(item, nesting - 1)
+  else for (const name in value) assertTame((value as Record<string, unknown>)[name], nesting - 1)
 }
 
 // It drops a byte-order mark.

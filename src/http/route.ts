@@ -61,13 +61,24 @@ function decoded(segment: string): string {
   }
 }
 
+const places = new Map<Route, [keyof Params, number][]>()
+
+function placesOfParams(route: Route): [keyof Params, number][] {
+  let found = places.get(route)
+  if (!found) {
+    found = route.path
+      .split('/')
+      .flatMap((part, index) => (part[0] === ':' ? [[part.slice(1) as keyof Params, index]] : []))
+    places.set(route, found)
+  }
+  return found
+}
+
 /** For a path that fits the route. Each parameter is decoded here, once, and never by the router. */
 export function paramsOf(route: Route, path: string): Params {
   const params = { id: '', link: '', change: '' }
   const sent = path.split('/')
-  for (const [index, part] of route.path.split('/').entries()) {
-    if (part[0] === ':') params[part.slice(1) as keyof Params] = decoded(sent[index] ?? '')
-  }
+  for (const [name, index] of placesOfParams(route)) params[name] = decoded(sent[index] ?? '')
   return params
 }
 

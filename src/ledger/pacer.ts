@@ -1,5 +1,4 @@
 // Lets a long walk share the thread. A snapshot stays true across the pauses.
-import { setImmediate } from 'node:timers/promises'
 import { Refusal } from '../errors.ts'
 import type { Call } from './call.ts'
 
@@ -21,7 +20,7 @@ export class Pacer {
   }
 
   async pause(): Promise<void> {
-    lastTurn = lastTurn.then(() => setImmediate())
+    lastTurn = lastTurn.then(() => this.#call.host.store.db.nextTurn())
     await lastTurn
     if (this.#call.isAbandoned?.()) throw new Refusal('record.invalid', 'The client closed the connection.')
     this.#sliceEnds = performance.now() + SLICE_MILLISECONDS

@@ -35,19 +35,31 @@ export function assertOver(hash: string, proof: Proof): void {
   if (proof.digest !== digestOf(native, hash, proof.custom)) throw invalidSignature(proof.public)
 }
 
-/** That the key signed the digest, whatever the digest is of. */
-export async function verifySignature(proof: Proof): Promise<void> {
-  const holds = /^[0-9a-f]{64}$/.test(proof.digest) && signatureHolds({ hex: proof.digest }, proof.result, proof.public)
-  if (holds !== true && !(await holds)) throw invalidSignature(proof.public)
+/** That the key signed the digest, whatever the digest is of. There is nothing to await if that is remembered. */
+export function verifySignature({ digest, result, public: key }: Proof): Promise<void> | undefined {
+  const holds = /^[0-9a-f]{64}$/.test(digest) && signatureHolds({ hex: digest }, result, key)
+  if (holds === true) return undefined
+  return Promise.resolve(holds).then((held) => {
+    if (!held) throw invalidSignature(key)
+  })
 }
 
-export async function verifyBody({ hash, data, meta }: SignedBody<unknown>): Promise<void> {
-  if (hash !== hashOf(native, data)) throw new Refusal('crypto.hash-invalid', `Invalid record hash: ${hash}`)
-  for (const proof of meta?.proofs ?? []) {
+/** One after another, so that the first proof that fails is the one named. */
+function verifyFrom(hash: string, proofs: SentProof[], first: number): Promise<void> | undefined {
+  for (let at = first; at < proofs.length; at++) {
+    const proof = proofs[at] as SentProof
     if (!isWhole(proof)) continue
     assertOver(hash, proof)
-    await verifySignature(proof)
+    const verifying = verifySignature(proof)
+    if (verifying) return verifying.then(() => verifyFrom(hash, proofs, at + 1))
   }
+  return undefined
+}
+
+/** As `verifySignature`, for the hash and every proof of a body. */
+export function verifyBody({ hash, data, meta }: SignedBody<unknown>): Promise<void> | undefined {
+  if (hash !== hashOf(native, data)) throw new Refusal('crypto.hash-invalid', `Invalid record hash: ${hash}`)
+  return verifyFrom(hash, meta?.proofs ?? [], 0)
 }
 
 /** Refuses a proof that is for another ledger, is the server's own, or is older than the ledger allows. */

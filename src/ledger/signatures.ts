@@ -1,21 +1,40 @@
 // Verifies signatures off the main thread, and remembers a bounded number of those that held. That a signature holds
 // is a fact of arithmetic, which no revocation changes; what the key may do is decided anew on every request.
-import { LRUCache } from 'lru-cache'
+import { hash } from 'node:crypto'
 import type { Message } from '../proof/backend.ts'
 import { verifyOffThread } from '../proof/native.ts'
 
-const verified = new LRUCache<string, true>({
-  max: 10_000,
-  maxSize: 4_000_000,
-  sizeCalculation: (_, name) => name.length,
-})
+const SETS = 2048
+const WAYS = 4
+const HASH_BYTES = 32
+
+// The SHA-256 of each, in a table of fixed size. As objects, a stream of fresh signatures would keep the collector busy.
+const verified = new Uint8Array(SETS * WAYS * HASH_BYTES)
+
+const setOf = (print: string): number => ((print.charCodeAt(0) * 256 + print.charCodeAt(1)) % SETS) * WAYS * HASH_BYTES
+
+function isRemembered(print: string): boolean {
+  for (let way = 0, start = setOf(print); way < WAYS; way++, start += HASH_BYTES) {
+    let same = 0
+    while (same < HASH_BYTES && verified[start + same] === print.charCodeAt(same)) same++
+    if (same === HASH_BYTES) return true
+  }
+  return false
+}
+
+/** The oldest of its set makes room. */
+function remember(print: string): void {
+  const start = setOf(print)
+  verified.copyWithin(start + HASH_BYTES, start, start + (WAYS - 1) * HASH_BYTES)
+  for (let at = 0; at < HASH_BYTES; at++) verified[start + at] = print.charCodeAt(at)
+}
 
 /** `true` itself for a signature that is remembered, so that a returning caller need not wait. */
 export function signatureHolds(message: Message, signature: string, key: string): true | Promise<boolean> {
-  const name = JSON.stringify([key, signature, message])
-  if (verified.get(name)) return true
+  const print = hash('sha256', JSON.stringify([key, signature, message]), 'binary')
+  if (isRemembered(print)) return true
   return verifyOffThread(message, signature, key).then((holds) => {
-    if (holds) verified.set(name, true)
+    if (holds) remember(print)
     return holds
   })
 }

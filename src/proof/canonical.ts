@@ -1,13 +1,31 @@
-/** The JSON of RFC 8785: members sorted by UTF-16 code units, no spaces. Members set to `undefined` are left out. */
-export function canonical(value: unknown): string {
+function isInOrder(value: unknown): boolean {
+  if (value === null || typeof value !== 'object') return true
+  if (Array.isArray(value)) return value.every(isInOrder)
+  let last: string | undefined
+  for (const name in value) {
+    if ((last !== undefined && name < last) || !isInOrder((value as Record<string, unknown>)[name])) return false
+    last = name
+  }
+  return true
+}
+
+function sortedText(value: unknown): string {
   if (value === null || typeof value !== 'object') return JSON.stringify(value) ?? 'null'
-  if (Array.isArray(value)) return `[${value.map(canonical).join(',')}]`
+  if (Array.isArray(value)) return `[${value.map(sortedText).join(',')}]`
   let members = ''
   for (const name of Object.keys(value).sort()) {
     const member = (value as Record<string, unknown>)[name]
-    if (member !== undefined) members += `${members && ','}${JSON.stringify(name)}:${canonical(member)}`
+    if (member !== undefined) members += `${members && ','}${JSON.stringify(name)}:${sortedText(member)}`
   }
   return `{${members}}`
+}
+
+/**
+ * The JSON of RFC 8785: members sorted by UTF-16 code units, no spaces. Members set to `undefined` are left out.
+ * It is several times faster when the members are in that order already, so a check's answer is built so.
+ */
+export function canonical(value: unknown): string {
+  return isInOrder(value) ? (JSON.stringify(value) ?? 'null') : sortedText(value)
 }
 
 export function isObject(value: unknown): value is Record<string, unknown> {

@@ -29,7 +29,7 @@ export class Keyring {
 
   /** Every key that the ledger has or had, oldest first. */
   keysOf(ledger: Snapshot): SystemKey[] {
-    return ledger.remember('system keys', () =>
+    return ledger.remember('system keys', '', () =>
       ledger.db.all<SystemKey>(
         'SELECT public, signer, created, retired FROM system_keys WHERE ledger = ? ORDER BY created',
         ledger.head.id,

@@ -6,6 +6,7 @@ import { LIMITS } from '../limits.ts'
 import { isLuid } from '../records/handles.ts'
 import type { Kind } from '../records/kinds.ts'
 import { ACCESS_POLICY, extending, type List } from './index-rows.ts'
+import { markOfKey, nameOfRow, type Recent } from './recent.ts'
 import type { Sqlite } from './sqlite.ts'
 import { isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 
@@ -19,7 +20,7 @@ export interface Head {
 
 /** Up to this many rules, reading them all is cheaper than looking each of the caller's terms up. */
 const FEW_RULES = 16
-const MOST_REMEMBERED = 5000
+const MOST_REMEMBERED = 2000
 
 const FIND = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_handle
   WHERE ledger = ?1 AND kind = ?2 AND handle = ?3 AND until > ?4 AND since < until ORDER BY until LIMIT 1`
@@ -53,7 +54,12 @@ interface RuleRow {
   rule: string
 }
 
-const listed = ({ place, rule }: RuleRow): ListedRule => ({ index: place, entry: parsedRules.memo(rule) })
+/** A text up to this length is cheap to parse again, and cheap to keep. */
+const SHORT_TEXT = 400
+
+function listed({ place, rule }: RuleRow): ListedRule {
+  return { index: place, entry: rule.length <= SHORT_TEXT ? JSON.parse(rule) : parsedRules.memo(rule) }
+}
 
 /** Such a term is one caller's alone, so what is filed under it is not worth remembering. */
 const isPersonal = (filedUnder: string): boolean => filedUnder.startsWith('key:') || filedUnder.startsWith('handle:')
@@ -65,31 +71,42 @@ const isPersonal = (filedUnder: string): boolean => filedUnder.startsWith('key:'
 export class Snapshot implements Facts {
   readonly db: Sqlite
   readonly head: Head
-  readonly #remembered = new Map<string, unknown>()
+  readonly #remembered = new Map<string, Map<string | number, unknown>>()
+  readonly #recent: Recent | undefined
+  #ledger: Version<'ledger'> | undefined
 
-  constructor(db: Sqlite, head: Head) {
+  /** `recent` is for a committed revision only. */
+  constructor(db: Sqlite, head: Head, recent?: Recent) {
     this.db = db
     this.head = head
+    this.#recent = recent
   }
 
-  remember<Value>(name: string, read: () => Value): Value {
-    const known = this.#remembered.get(name)
+  get #recentIfCurrent(): Recent | undefined {
+    return this.#recent?.isAt(this.head) ? this.#recent : undefined
+  }
+
+  /** `group` and `name` stay apart, because joining them would cost more than the look-up. */
+  remember<Value>(group: string, name: string | number, read: () => Value): Value {
+    const known = this.#remembered.get(group)?.get(name)
     if (known !== undefined) return (known ?? undefined) as Value
-    if (this.#remembered.size >= MOST_REMEMBERED) this.#remembered.clear()
     const value = read()
-    this.#remembered.set(name, value ?? null)
+    const values = this.#remembered.get(group) ?? new Map()
+    if (values.size >= MOST_REMEMBERED) values.clear()
+    this.#remembered.set(group, values.set(name, value ?? null))
     return value
   }
 
   /** For the transaction that is still writing this revision. */
   forget(): void {
     this.#remembered.clear()
+    this.#ledger = undefined
   }
 
   get ledger(): Version<'ledger'> {
-    const ledger = this.remember('ledger', () => this.#read(FIND, 'ledger', this.head.handle))
-    if (!ledger) throw new Error(`The store has no record of ledger ${this.head.handle}`)
-    return ledger
+    this.#ledger ??= this.find('ledger', this.head.handle)
+    if (!this.#ledger) throw new Error(`The store has no record of ledger ${this.head.handle}`)
+    return this.#ledger
   }
 
   #read<K extends Kind>(sql: string, kind: K, id: string): Version<K> | undefined {
@@ -98,10 +115,20 @@ export class Snapshot implements Facts {
     return row && row.since <= revision ? new Version(this.db, kind, row) : undefined
   }
 
+  #findStored<K extends Kind>(kind: K, handle: string): Version<K> | undefined {
+    const rows = this.#recentIfCurrent?.rows
+    const name = nameOfRow(this.head.id, kind, handle)
+    const row = rows?.get(name)
+    if (row) return new Version(this.db, kind, row)
+    const found = this.#read(FIND, kind, handle)
+    if (found && (found.row.labels?.length ?? 0) <= SHORT_TEXT) rows?.offer(name, found.row, found.row.id)
+    return found
+  }
+
   find<K extends Kind>(kind: K, handle: string): Version<K> | undefined {
     return isShared(kind) && handle.length <= LIMITS.nameLength
-      ? this.remember(`${kind} ${handle}`, () => this.#read(FIND, kind, handle))
-      : this.#read(FIND, kind, handle)
+      ? this.remember(kind, handle, () => this.#findStored(kind, handle))
+      : this.#findStored(kind, handle)
   }
 
   /** By handle or by luid. */
@@ -110,11 +137,27 @@ export class Snapshot implements Facts {
   }
 
   identify(key: string): Identity {
+    const identities = this.#recentIfCurrent?.identities
+    const name = `${this.head.id} ${key}`
+    const known = identities?.get(name)
+    if (known) return known
     type Row = { signer: string; off: Off | null; circle: string | null; ends: number | null }
     const rows = this.db.all<Row>(IDENTIFY, this.head.id, key, this.head.revision)
     const links: Identity['links'] = []
     for (const { circle, ends } of rows) if (circle !== null) links.push({ circle, ends: ends ?? undefined })
-    return { key, signer: rows[0]?.signer, off: rows[0]?.off ?? undefined, links }
+    const identity = { key, signer: rows[0]?.signer, off: rows[0]?.off ?? undefined, links }
+    if (rows.length > 0 && rows.length <= FEW_RULES) identities?.offer(name, identity, markOfKey(key))
+    return identity
+  }
+
+  #ownRules(base: number): ListedRule[] {
+    const known = this.#recent?.rules.get(base)
+    if (known) return known
+    const rows = this.db.all<RuleRow>(ALL_RULES, base, 'access')
+    const rules = rows.map(listed)
+    if (rows.reduce((length, { rule }) => length + rule.length, 0) <= SHORT_TEXT)
+      this.#recent?.rules.offer(base, rules, base)
+    return rules
   }
 
   rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[] {
@@ -122,13 +165,16 @@ export class Snapshot implements Facts {
     if (!(holder instanceof Version) || holder.row.rules === 0) return []
     const { base, rules } = holder.row
     const readAll = (): ListedRule[] => this.db.all<RuleRow>(ALL_RULES, base, list).map(listed)
-    if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(`${base} ${list}`, readAll) : readAll()
+    if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(list, base, readAll) : this.#ownRules(base)
     if (!terms) return readAll()
     const references = list === 'access' ? this.accessPolicies(terms).map(({ handle }) => term('policy', handle)) : []
     const byPosition = new Map<number, RuleRow>()
     for (const one of [...terms, ...references]) {
       const read = (): RuleRow[] => this.db.all<RuleRow>(RULES_BY_TERM, base, list, one)
-      const rows = isShared(holder.kind) && !isPersonal(one) ? this.remember(`${base} ${list} ${one}`, read) : read()
+      const rows =
+        isShared(holder.kind) && !isPersonal(one)
+          ? this.remember('rules by term', `${base} ${list} ${one}`, read)
+          : read()
       for (const row of rows) byPosition.set(row.position, row)
     }
     return [...byPosition.values()].sort((one, other) => one.position - other.position).map(listed)
@@ -150,7 +196,7 @@ export class Snapshot implements Facts {
 
   /** The status policies, or the schema records, for records of a kind. */
   governing<K extends 'policy' | 'schema'>(governor: K, kind: Kind): Version<K>[] {
-    return this.remember(`${governor} for ${kind}`, () =>
+    return this.remember('governing', `${governor} ${kind}`, () =>
       this.#findAll(governor, this.#filedUnder(governor, 'about', term('governs', kind))),
     )
   }
@@ -160,7 +206,7 @@ export class Snapshot implements Facts {
     const { id, revision } = this.head
     const read = (): string[] =>
       this.db.all<{ handle: string }>(FILED_UNDER, filedUnder, kind, id, list, revision).map(({ handle }) => handle)
-    return isPersonal(filedUnder) ? read() : this.remember(`${list} of ${kind} ${filedUnder}`, read)
+    return isPersonal(filedUnder) ? read() : this.remember(`${list} of ${kind}`, filedUnder, read)
   }
 
   #findAll<K extends Kind>(kind: K, handles: Iterable<string>): Version<K>[] {

@@ -1,5 +1,6 @@
 // Opens SQLite on Bun or on Deno. This and http/listen.ts are the only files that know the runtime.
 import process from 'node:process'
+import { setImmediate } from 'node:timers'
 
 export type Value = string | number | null | Uint8Array
 
@@ -56,6 +57,9 @@ export function sqliteError(message: string, resultCode: number): Error {
 export class Sqlite {
   readonly #connection: Connection
   readonly #statements = new Map<string, Statement>()
+  #nextTurn: Promise<void> | undefined
+  #isReading = false
+  #isClosed = false
 
   constructor(path: string, readOnly = false) {
     this.#connection = connect(path, readOnly)
@@ -88,18 +92,34 @@ export class Sqlite {
     this.#connection.exec(sql)
   }
 
+  /**
+   * Resolves in the event loop's next turn, inside a read transaction that begins then and ends with that turn. So it
+   * sees every write from before the call. Those who wait together share its lock, which takes longer to get than a
+   * row takes to find, and go through each later step together, while that code is in the processor's cache.
+   */
+  nextTurn(): Promise<void> {
+    this.#nextTurn ??= new Promise((resolve) => {
+      setImmediate(() => {
+        this.#nextTurn = undefined
+        this.#endReading()
+        if (!this.#isClosed) this.run('BEGIN')
+        this.#isReading = !this.#isClosed
+        resolve()
+      })
+      setImmediate(() => this.#endReading())
+    })
+    return this.#nextTurn
+  }
+
+  #endReading(): void {
+    if (this.#isReading) this.#rollBack()
+    this.#isReading = false
+  }
+
   /** `work` must not await: the transaction ends when it returns. */
   transaction<Result>(work: () => Result): Result {
-    return this.#within('BEGIN IMMEDIATE', work)
-  }
-
-  /** As `transaction`, for reads. They share one lock, which takes longer to get than a row takes to find. */
-  reading<Result>(work: () => Result): Result {
-    return this.#within('BEGIN', work)
-  }
-
-  #within<Result>(begin: string, work: () => Result): Result {
-    this.run(begin)
+    this.#endReading()
+    this.run('BEGIN IMMEDIATE')
     try {
       const result = work()
       this.run('COMMIT')
@@ -112,13 +132,15 @@ export class Sqlite {
 
   #rollBack(): void {
     try {
-      this.exec('ROLLBACK')
+      this.run('ROLLBACK')
     } catch {
       // SQLite has already rolled back after a full disk or an I/O error.
     }
   }
 
   close(): void {
+    this.#endReading()
+    this.#isClosed = true
     for (const statement of this.#statements.values()) statement.finalize?.()
     this.#statements.clear()
     this.#connection.close()

@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache'
 import { Failure } from '../errors.ts'
 import { Keyring } from './keyring.ts'
 import { FORMAT, formatOf, migrate } from './migrations.ts'
+import { Recent } from './recent.ts'
 import { type Head, Snapshot } from './snapshot.ts'
 import { resultCodeOf, SQLITE_BUSY, Sqlite } from './sqlite.ts'
 import { Transaction } from './transaction.ts'
@@ -23,6 +24,8 @@ function configure(db: Sqlite): void {
     PRAGMA synchronous = FULL;
     -- The log shrinks back after a large write.
     PRAGMA journal_size_limit = 16777216;
+    -- In KiB: room for the inner pages of the indexes of a million wallets.
+    PRAGMA cache_size = -12288;
   `)
 }
 
@@ -31,6 +34,7 @@ export class Store {
   readonly db: Sqlite
   readonly keyring: Keyring
   readonly #latest = new LRUCache<string, Snapshot>({ max: 64 })
+  readonly #recent = new Recent()
   #wasLockedOut = false
 
   /** `:memory:` gives a temporary store. */
@@ -69,7 +73,8 @@ export class Store {
     if (!head) return undefined
     const latest = this.#latest.get(handle)
     if (latest?.head.revision === head.revision) return latest
-    const snapshot = new Snapshot(this.db, head)
+    this.#recent.advance(this.db, head)
+    const snapshot = new Snapshot(this.db, head, this.#recent)
     this.#latest.set(handle, snapshot)
     return snapshot
   }

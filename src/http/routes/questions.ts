@@ -1,6 +1,5 @@
 // The check and the other questions. Each answer's proof binds the question that it answers.
 import { shownRule } from '../../access/shown.ts'
-import type { Call } from '../../ledger/call.ts'
 import { pageOf } from '../../ledger/list-query.ts'
 import { assertMeantForLedger, isWhole, keysOf, missingSignature, verifyBody } from '../../ledger/proofs.ts'
 import { type Asking, beginAsking } from '../../ledger/questions/asking.ts'
@@ -10,7 +9,7 @@ import { search } from '../../ledger/questions/search.ts'
 import { who } from '../../ledger/questions/who.ts'
 import { readLedgerChanges } from '../../ledger/reads.ts'
 import { canonical, isObject } from '../../proof/canonical.ts'
-import type { Answers, Inquiry } from '../../records/answers.ts'
+import type { Answers, Inquiry, Receipt } from '../../records/answers.ts'
 import type { SentProof, SignedBody } from '../../records/bodies.ts'
 import { type Address, NAMED_KINDS, type NamedKind, pathOf } from '../../records/kinds.ts'
 import { type Action, listOf, REAL_ACTIONS } from '../../records/names.ts'
@@ -38,20 +37,18 @@ function nonceOf(proofs: SentProof[]): unknown {
   return isShared ? nonce : undefined
 }
 
-async function verifiedQuestion<V extends Verb>({ body }: Exchange, verb: V): Promise<SignedBody<Question<V>>> {
-  assertShape(QUESTION_BODIES[verb], body)
-  const signed = body as SignedBody<Question<V>>
-  await verifyBody(signed)
-  return signed
-}
-
-function asked<V extends Verb>(
-  call: Call,
+async function asked<V extends Verb>(
+  { call, body }: Exchange,
   verb: V,
   target: string,
-  { data: question, meta }: SignedBody<Question<V>>,
-): { asking: Asking; binding: Omit<Inquiry<V>, 'verb'> } {
-  const proofs = meta?.proofs ?? []
+): Promise<{ asking: Asking; binding: Omit<Inquiry<V>, 'verb'> }> {
+  assertShape(QUESTION_BODIES[verb], body)
+  const signed = body as SignedBody<Question<V>>
+  const { data: question } = signed
+  const proofs = signed.meta?.proofs ?? []
+  // Verifying a signature for the first time ends the request's turn.
+  const verifying = verifyBody(signed)
+  if (verifying) await verifying.then(() => call.ledger.db.nextTurn())
   for (const proof of proofs) {
     if (!isWhole(proof) && !call.token) throw missingSignature()
     assertMeantForLedger(call, proof)
@@ -61,7 +58,7 @@ function asked<V extends Verb>(
   const { handle: ledger, revision } = asking.ledger.head
   return {
     asking,
-    binding: { ledger, target, question, signers, bearer: call.token?.key, nonce: nonceOf(proofs), revision },
+    binding: { bearer: call.token?.key, ledger, nonce: nonceOf(proofs), question, revision, signers, target },
   }
 }
 
@@ -69,18 +66,15 @@ const isOwnAndPresent = ({ as, at }: Viewpoint): boolean => as === undefined && 
 
 async function answerCheck(exchange: Exchange, address: Address | 'server'): Promise<Reply> {
   const { call } = exchange
-  const signed = await verifiedQuestion(exchange, 'check')
-  return call.ledger.db.reading(() => checkReply(call, address, signed))
-}
-
-function checkReply(call: Call, address: Address | 'server', signed: SignedBody<Question<'check'>>): Reply {
-  const { asking, binding } = asked(call, 'check', address === 'server' ? address : pathOf(address), signed)
+  const { asking, binding } = await asked(exchange, 'check', address === 'server' ? address : pathOf(address))
   const { granted, grants } = check(asking, address, binding.question)
   const isReceipt = isOwnAndPresent(binding.question)
   // A receipt's moment is the one at which links were judged, so that asking again at it gives the same answer.
   const time = isReceipt ? asking.situation.now : Date.now()
   const items = grants.map((grant) => signedRule(call, shownRule(grant), time))
-  const bound = isReceipt ? { check: { ...binding, granted } } : { inquiry: { ...binding, verb: 'check' } }
+  const { bearer, ledger, nonce, question, revision, signers, target } = binding
+  const receipt: Receipt = { bearer, granted, ledger, nonce, question, revision, signers, target }
+  const bound = isReceipt ? { check: receipt } : { inquiry: { ...binding, verb: 'check' } }
   const { status, text } = signedReply(call, `[${items.join(',')}]`, { binding: bound, time })
   return { status, text, granted }
 }
@@ -97,7 +91,7 @@ function inquiryRoute<V extends Exclude<Verb, 'check'>>(
 ): Route {
   return questionRoute(verb, kind ? pathOfKind(kind) : '', summary, async (exchange) => {
     const address = addressIn(kind ?? 'ledger', exchange.params)
-    const { asking, binding } = asked(exchange.call, verb, pathOf(address), await verifiedQuestion(exchange, verb))
+    const { asking, binding } = await asked(exchange, verb, pathOf(address))
     const data = await answer(asking, address, binding.question)
     return signedReply(exchange.call, canonical(data), { binding: { inquiry: { ...binding, verb } } })
   })

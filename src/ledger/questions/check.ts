@@ -48,7 +48,7 @@ function batchItem(asking: Asking, asked: Question<'batch'>['checks'][number]): 
     const address = addressOf(target)
     if (!address) throw new Refusal('api.route-not-found', 'A target is ledger, or a path such as wallets/till.')
     if (address.kind !== 'ledger') assertId(address.kind, address.id)
-    return { target, rules: check(asking, address, asked).grants.map(shownRule) }
+    return { rules: check(asking, address, asked).grants.map(shownRule), target }
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     return { target, error: { reason: error.reason, detail: error.message } }
@@ -58,15 +58,9 @@ function batchItem(asking: Asking, asked: Question<'batch'>['checks'][number]): 
 export async function batch(asking: Asking, { checks }: Question<'batch'>): Promise<Answers['batch']> {
   const pacer = new Pacer(asking.call)
   const items: BatchItem[] = []
-  const oneSlice = (): void => {
-    for (const asked of checks.slice(items.length)) {
-      items.push(batchItem(asking, asked))
-      if (pacer.isDue) return
-    }
-  }
-  while (items.length < checks.length) {
+  for (const asked of checks) {
     if (pacer.isDue) await pacer.pause()
-    asking.ledger.db.reading(oneSlice)
+    items.push(batchItem(asking, asked))
   }
   return items
 }
