@@ -16,8 +16,8 @@ const SMALL = 10_000
 /** Four times as many as the server remembers signatures of. */
 const REQUESTS = 40_000
 const RETURNING_CALLERS = 1000
-/** Long enough for the compiler, and for the system to read the large store's pages from the disk. */
-const WARM_UP_SECONDS = 6
+/** Long enough for the compiler. The large bank also goes through all its requests, to get its pages off the disk. */
+const WARM_UP_SECONDS = 5
 
 const options = new Command('npm run bench --')
   .option('--wallets <number>', 'also measure a large bank of this size', wholeNumber(SMALL, 100_000_000), SMALL)
@@ -136,7 +136,10 @@ async function measure(row: Row, load: Load): Promise<Figures> {
   const server: Server = await start(programs.get(name) as Program)
   note(starts, name, server.startMilliseconds)
   const run = async (): Promise<Figures> => {
-    await load.run(server, { seconds: pace === oneCaller ? 1 : WARM_UP_SECONDS })
+    const seconds = pace === oneCaller ? 1 : WARM_UP_SECONDS
+    let sent = 0
+    do sent += seconds * (await load.run(server, { seconds })).rate
+    while (row === 'large' && sent < REQUESTS)
     return load.run(server, { seconds: options.seconds, ...pace?.() })
   }
   return (row === 'writing' ? whileWriting(server, 100, run) : run()).finally(server.stop)
