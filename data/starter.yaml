@@ -16,7 +16,6 @@ values:
       - data: { handle: tess, format: ed25519-raw, public: "D5suGR4ztX703lbuQl8oSXvNFmLHvu9Pyl9BxA/mbSc=" }
         # To switch a key off for good:
         # meta: { status: revoked }
-
   # A circle is a group. Grant to circles, and a new colleague or a new key changes no rule.
   - record: circle
     values:

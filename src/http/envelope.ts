@@ -1,9 +1,9 @@
 // The one place that signs an answer. It works on canonical text, so nothing is serialized twice.
 import { LRUCache } from 'lru-cache'
 import type { Call } from '../ledger/call.ts'
-import type { KeyPair } from '../proof/backend.ts'
+import type { KeyPair, Message } from '../proof/backend.ts'
 import { canonical } from '../proof/canonical.ts'
-import { native } from '../proof/native.ts'
+import { native, signOffThread } from '../proof/native.ts'
 import { METHOD } from '../proof/proof.ts'
 import type { Page, ShownRule } from '../records/answers.ts'
 import { formatMoment } from '../records/moments.ts'
@@ -21,16 +21,36 @@ interface Extras {
 const systemKeyOf = ({ host, ledger }: Pick<Call, 'host' | 'ledger'>): KeyPair =>
   host.store.keyring.pairOf(ledger, 'system')
 
-/** Canonical itself, so that it can be an item of a list. */
-function envelopeText(key: KeyPair, dataText: string, { page, binding, time = Date.now() }: Extras): string {
+/** What is to be signed, and the envelope once it is. That is canonical itself, so it can be an item of a list. */
+function unsigned(
+  key: KeyPair,
+  dataText: string,
+  { page, binding, time = Date.now() }: Extras,
+): [Message, (result: string) => string] {
   const moment = formatMoment(time)
   const custom = canonical({ ...binding, moment })
   const hash = native.sha256(dataText)
   const digest = native.sha256(hash + custom)
-  const result = native.sign({ hex: digest }, key)
-  const proof = `{"custom":${custom},"digest":"${digest}","method":"${METHOD}","origin":"key-pair","public":"${key.public}","result":"${result}","signer":"system"}`
   const paging = page ? `,"page":${canonical(page)}` : ''
-  return `{"data":${dataText},"hash":"${hash}","meta":{"moment":"${moment}","proofs":[${proof}]}${paging}}`
+  const proof = (result: string): string =>
+    `{"custom":${custom},"digest":"${digest}","method":"${METHOD}","origin":"key-pair","public":"${key.public}","result":"${result}","signer":"system"}`
+  return [
+    { hex: digest },
+    (result) =>
+      `{"data":${dataText},"hash":"${hash}","meta":{"moment":"${moment}","proofs":[${proof(result)}]}${paging}}`,
+  ]
+}
+
+function envelopeText(key: KeyPair, dataText: string, extras: Extras): string {
+  const [message, envelope] = unsigned(key, dataText, extras)
+  return envelope(native.sign(message, key))
+}
+
+/** The text of `signedReply`, for the check: there, signing would be a quarter of the main thread's work. */
+export function signedOffThread(call: Call, dataText: string, extras: Extras): Promise<string> {
+  const key = systemKeyOf(call)
+  const [message, envelope] = unsigned(key, dataText, extras)
+  return signOffThread(message, key).then(envelope)
 }
 
 /** `dataText` must be canonical JSON. */

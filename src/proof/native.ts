@@ -39,6 +39,15 @@ export const native: Backend = {
   },
 }
 
+/** `native.sign` on the runtime's thread pool. */
+export function signOffThread(message: Message, key: KeyPair): Promise<string> {
+  return new Promise((resolve, reject) =>
+    sign(null, bytesOf(message), privateKeyOf(key), (error, bytes) =>
+      error ? reject(error) : resolve(bytes.toString('base64')),
+    ),
+  )
+}
+
 /** `native.verify` on the runtime's thread pool, which leaves this thread free for other requests. */
 export function verifyOffThread(message: Message, signature: string, key: string): Promise<boolean> {
   return new Promise((resolve) => {

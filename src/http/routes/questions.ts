@@ -15,7 +15,7 @@ import { type Address, NAMED_KINDS, type NamedKind, pathOf } from '../../records
 import { type Action, listOf, REAL_ACTIONS } from '../../records/names.ts'
 import { QUESTION_BODIES, type Question, type Verb, type Viewpoint } from '../../records/questions.ts'
 import { assertShape } from '../../records/shape.ts'
-import { signedReply, signedRule } from '../envelope.ts'
+import { signedOffThread, signedReply, signedRule } from '../envelope.ts'
 import type { Exchange, Reply, Route } from '../route.ts'
 import { addressIn, nounOf, pathOfKind } from './records.ts'
 
@@ -72,11 +72,11 @@ async function answerCheck(exchange: Exchange, address: Address | 'server'): Pro
   // A receipt's moment is the one at which links were judged, so that asking again at it gives the same answer.
   const time = isReceipt ? asking.situation.now : Date.now()
   const items = grants.map((grant) => signedRule(call, shownRule(grant), time))
+  // Spelt out in canonical order.
   const { bearer, ledger, nonce, question, revision, signers, target } = binding
   const receipt: Receipt = { bearer, granted, ledger, nonce, question, revision, signers, target }
   const bound = isReceipt ? { check: receipt } : { inquiry: { ...binding, verb: 'check' } }
-  const { status, text } = signedReply(call, `[${items.join(',')}]`, { binding: bound, time })
-  return { status, text, granted }
+  return { status: 200, text: await signedOffThread(call, `[${items.join(',')}]`, { binding: bound, time }), granted }
 }
 
 function questionRoute(verb: Verb, under: string, summary: string, answer: Route['answer']): Route {

@@ -1,0 +1,51 @@
+// Rows are kept in memory between checks. A write on the other thread must still hold from the very next request.
+import { afterAll, expect, test } from 'bun:test'
+import { readFileSync } from 'node:fs'
+import { generateKeyPair, parseKey } from '../../src/client/index.ts'
+import { serveProcess, temporaryFolder } from '../support/cli.ts'
+import { applied, clientOf, destination, signerOf } from '../support/clients.ts'
+
+const folder = temporaryFolder()
+const server = await serveProcess(['--data', folder.file('data')])
+afterAll(async () => {
+  await server.stop()
+  folder[Symbol.dispose]()
+})
+const main = destination(server, parseKey(readFileSync(folder.file('data/operator.json'))))
+
+const dropped = (data) => [{ data, exec: { action: 'drop' } }]
+const policyOf = (name, values) => ({ data: { handle: name, schema: 'access', values } })
+const walletOf = (name) => ({ data: { handle: name, access: [{ policy: name }] } })
+const filler = Array.from({ length: 600 }, (_, at) => ({ data: { handle: `filler${at}` } }))
+
+test.each([
+  ['revoked', (name, key) => ({ signer: [{ data: signerOf(name, key), meta: { status: 'revoked' } }] })],
+  ['rekeyed', (name) => ({ signer: [{ data: signerOf(name, generateKeyPair()) }] })],
+  ['unlinked', (name) => ({ 'circle-signer': dropped({ circle: name, signer: name }) })],
+  ['frozen', (name) => ({ wallet: [{ ...walletOf(name), meta: { status: 'frozen' } }] })],
+  ['updated', (name) => ({ wallet: [{ data: { handle: name } }] })],
+  ['emptied', (name) => ({ policy: [policyOf(name, [])] })],
+  ['dropped', (name) => ({ policy: dropped({ handle: name }) })],
+  ['updated-among-many', (name) => ({ wallet: [...filler, { data: { handle: name } }] })],
+])('%s: the next check is denied, while others are under way', async (name, change) => {
+  const key = generateKeyPair()
+  await applied(main, {
+    signer: [{ data: signerOf(name, key), exec: { circles: [name] } }],
+    circle: [{ data: { handle: name } }],
+    policy: [policyOf(name, [{ action: 'spend', signer: { $circle: name }, filter: { 'meta.status': 'created' } }])],
+    wallet: [walletOf(name)],
+  })
+  const client = await clientOf(server, key)
+  const maySpend = async () => (await client.check(name, 'spend')).granted
+  for (let time = 0; time < 4; time++) expect(await maySpend()).toBe(true)
+
+  let isWritten = false
+  const others = Array.from({ length: 4 }, async () => {
+    while (!isWritten) await maySpend()
+  })
+  await applied(main, change(name, key))
+  const next = await maySpend()
+  isWritten = true
+  await Promise.all(others)
+  expect([next, await maySpend()]).toEqual([false, false])
+})
