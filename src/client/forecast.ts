@@ -50,7 +50,7 @@ const URGENCY: Kind[] = ['wallet', 'ledger', 'domain', 'policy', 'circle', 'sign
 // The server's own keys never sign a request.
 const isPerson = ({ handle }: SignerName): boolean => !SYSTEM_SIGNERS.some((own) => own === handle)
 
-/** What is open to everyone comes first. */
+/** What is open to everyone comes first. Names settle a tie, since the server's order follows the random keys. */
 export function summarize(access: AccessChange[]): AccessGroup[] {
   const alike = new Map<string, AccessChange[]>()
   for (const { signers, ...rest } of access) {
@@ -65,7 +65,13 @@ export function summarize(access: AccessChange[]): AccessGroup[] {
     .flatMap((changes) =>
       changes.length > MOST_APART ? merged(changes) : changes.map((one) => ({ ...one, mixed: false })),
     )
-    .sort((one, other) => rank(one) - rank(other) || reach(other) - reach(one))
+    .sort(
+      (one, other) =>
+        rank(one) - rank(other) ||
+        reach(other) - reach(one) ||
+        other.actions.length - one.actions.length ||
+        groupText(one).localeCompare(groupText(other), 'en'),
+    )
 }
 
 function rightText({ everyone, signers, actions }: AccessGroup): string {
