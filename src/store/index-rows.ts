@@ -58,6 +58,15 @@ function addRules(rows: IndexRows, list: List, entries: AccessEntry[]): void {
   }
 }
 
+/** A text up to this length is cheap to parse again, and cheap to keep. */
+export const SHORT_TEXT = 400
+
+/** The `brief` of a version whose rules are all in its `access`. */
+export function briefOf(rules: RuleRow[]): string | null {
+  const text = `[${rules.map(({ place, rule }) => `{"index":${place},"entry":${rule}}`).join(',')}]`
+  return rules.length > 0 && text.length <= SHORT_TEXT ? text : null
+}
+
 function termsAbout({ kind, data }: RecordFacts): string[] {
   if (kind === 'schema') return [term('governs', (data as SchemaData).record)]
   if (kind !== 'policy') return []

@@ -25,13 +25,14 @@ const MIGRATIONS = [
   CREATE INDEX revisions_by_moment ON revisions (ledger, moment);
 
   -- One row for each change of a record. origin is the row that created the record, and base the create or update
-  -- whose data this row has. A drop holds at no revision.
+  -- whose data this row has. A drop holds at no revision. rules counts the base's rows in that table; brief repeats
+  -- them if they are short, which saves a check a page of the disk.
   CREATE TABLE versions (
     id INTEGER PRIMARY KEY, ledger INTEGER NOT NULL, kind TEXT NOT NULL, handle TEXT NOT NULL, luid TEXT NOT NULL,
     change INTEGER NOT NULL, action TEXT NOT NULL CHECK (action IN ('create', 'update', 'proof', 'drop')),
     origin INTEGER NOT NULL, base INTEGER NOT NULL, since INTEGER NOT NULL, until INTEGER NOT NULL,
     hash TEXT NOT NULL, moment INTEGER NOT NULL, status TEXT, labels TEXT, owners TEXT NOT NULL, domain TEXT,
-    rules INTEGER NOT NULL
+    rules INTEGER NOT NULL, brief TEXT
   ) STRICT;
   CREATE INDEX versions_by_handle ON versions (ledger, kind, handle, until);
   CREATE UNIQUE INDEX versions_by_luid ON versions (luid, change);
@@ -58,20 +59,14 @@ const MIGRATIONS = [
   CREATE INDEX terms_by_handle ON terms (term, kind, ledger, list, actions, handle, until, since);
   CREATE INDEX terms_by_holder ON terms (term, kind, ledger, list, actions, holder, until, since);
 
-  -- off is null, 'inactive', 'revoked' or 'replaced'.
+  -- A key's row with an empty circle says whose it is: off is null, 'inactive', 'revoked' or 'replaced'. Its other
+  -- rows are that signer's links: ends is the link's own until, in milliseconds. A check finds them all on one page.
   CREATE TABLE signer_keys (
-    ledger INTEGER NOT NULL, public TEXT NOT NULL, until INTEGER NOT NULL, since INTEGER NOT NULL,
-    signer TEXT NOT NULL, off TEXT,
-    PRIMARY KEY (ledger, public, until)
-  ) STRICT, WITHOUT ROWID;
-
-  -- Links, by the key that the signer has at the time. ends is the link's own until, in milliseconds.
-  CREATE TABLE members (
     ledger INTEGER NOT NULL, public TEXT NOT NULL, until INTEGER NOT NULL, circle TEXT NOT NULL,
-    since INTEGER NOT NULL, ends INTEGER,
+    since INTEGER NOT NULL, signer TEXT, off TEXT, ends INTEGER,
     PRIMARY KEY (ledger, public, until, circle)
   ) STRICT, WITHOUT ROWID;
-  CREATE INDEX members_by_circle ON members (ledger, circle, public, until, since);
+  CREATE INDEX signer_keys_by_circle ON signer_keys (ledger, circle, public, until, since) WHERE circle <> '';
 
   -- The sha256 of the key and digest of each proof that was ever accepted, in any ledger.
   CREATE TABLE used_proofs (id BLOB PRIMARY KEY) STRICT, WITHOUT ROWID;

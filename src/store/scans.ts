@@ -102,13 +102,13 @@ export function about(filedUnder: string): Filing {
 
 export function registeredKeys(ledger: Snapshot): Scan<string> {
   const sql = `SELECT public AS place FROM signer_keys
-    WHERE ledger = ?1 AND off IS NOT ?2 AND public > ?4 AND ${HOLDS} ORDER BY public LIMIT ?5`
+    WHERE ledger = ?1 AND circle = '' AND off IS NOT ?2 AND public > ?4 AND ${HOLDS} ORDER BY public LIMIT ?5`
   return scanOf(ledger, sql, 'replaced')
 }
 
 export function keysOfMembers(ledger: Snapshot, circle: string): Scan<string> {
-  const sql = `SELECT public AS place FROM members INDEXED BY members_by_circle
-    WHERE ledger = ?1 AND circle = ?2 AND public > ?4 AND ${HOLDS} ORDER BY public LIMIT ?5`
+  const sql = `SELECT public AS place FROM signer_keys INDEXED BY signer_keys_by_circle
+    WHERE ledger = ?1 AND circle = ?2 AND circle <> '' AND public > ?4 AND ${HOLDS} ORDER BY public LIMIT ?5`
   return scanOf(ledger, sql, circle)
 }
 

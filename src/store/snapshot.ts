@@ -5,7 +5,7 @@ import { term } from '../access/terms.ts'
 import { LIMITS } from '../limits.ts'
 import { isLuid } from '../records/handles.ts'
 import type { Kind } from '../records/kinds.ts'
-import { ACCESS_POLICY, extending, type List } from './index-rows.ts'
+import { ACCESS_POLICY, extending, type List, SHORT_TEXT } from './index-rows.ts'
 import { markOfKey, nameOfRow, type Recent } from './recent.ts'
 import type { Sqlite } from './sqlite.ts'
 import { isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
@@ -28,9 +28,8 @@ const FIND = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_han
 const FIND_BY_LUID = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_luid
   WHERE luid = ?3 AND ledger = ?1 AND kind = ?2 AND since <= ?4 AND until > ?4 ORDER BY change DESC LIMIT 1`
 
-const IDENTIFY = `SELECT signer, off, circle, ends FROM signer_keys AS keys
-  LEFT JOIN members ON members.ledger = ?1 AND members.public = ?2 AND members.until > ?3 AND members.since <= ?3
-  WHERE keys.ledger = ?1 AND keys.public = ?2 AND keys.until > ?3 AND keys.since <= ?3`
+const IDENTIFY = `SELECT signer, off, circle, ends FROM signer_keys
+  WHERE ledger = ?1 AND public = ?2 AND until > ?3 AND since <= ?3`
 
 const ALL_RULES = 'SELECT position, place, rule FROM rules WHERE holder = ? AND list = ? ORDER BY position'
 
@@ -53,9 +52,6 @@ interface RuleRow {
   place: number
   rule: string
 }
-
-/** A text up to this length is cheap to parse again, and cheap to keep. */
-const SHORT_TEXT = 400
 
 function listed({ place, rule }: RuleRow): ListedRule {
   return { index: place, entry: rule.length <= SHORT_TEXT ? JSON.parse(rule) : parsedRules.memo(rule) }
@@ -141,31 +137,35 @@ export class Snapshot implements Facts {
     const name = `${this.head.id} ${key}`
     const known = identities?.get(name)
     if (known) return known
-    type Row = { signer: string; off: Off | null; circle: string | null; ends: number | null }
+    type Row = { signer: string | null; off: Off | null; circle: string; ends: number | null }
     const rows = this.db.all<Row>(IDENTIFY, this.head.id, key, this.head.revision)
-    const links: Identity['links'] = []
-    for (const { circle, ends } of rows) if (circle !== null) links.push({ circle, ends: ends ?? undefined })
-    const identity = { key, signer: rows[0]?.signer, off: rows[0]?.off ?? undefined, links }
+    const identity: Identity = { key, signer: undefined, off: undefined, links: [] }
+    for (const { signer, off, circle, ends } of rows) {
+      if (signer === null) identity.links.push({ circle, ends: ends ?? undefined })
+      else {
+        identity.signer = signer
+        identity.off = off ?? undefined
+      }
+    }
     if (rows.length > 0 && rows.length <= FEW_RULES) identities?.offer(name, identity, markOfKey(key))
     return identity
   }
 
-  #ownRules(base: number): ListedRule[] {
+  #briefRules(base: number, brief: string): ListedRule[] {
     const known = this.#recent?.rules.get(base)
     if (known) return known
-    const rows = this.db.all<RuleRow>(ALL_RULES, base, 'access')
-    const rules = rows.map(listed)
-    if (rows.reduce((length, { rule }) => length + rule.length, 0) <= SHORT_TEXT)
-      this.#recent?.rules.offer(base, rules, base)
+    const rules: ListedRule[] = JSON.parse(brief)
+    this.#recent?.rules.offer(base, rules, base)
     return rules
   }
 
   rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[] {
     // A record that is only being created has no rules in force.
     if (!(holder instanceof Version) || holder.row.rules === 0) return []
-    const { base, rules } = holder.row
+    const { base, rules, brief } = holder.row
+    if (brief !== null) return this.#briefRules(base, brief)
     const readAll = (): ListedRule[] => this.db.all<RuleRow>(ALL_RULES, base, list).map(listed)
-    if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(list, base, readAll) : this.#ownRules(base)
+    if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(list, base, readAll) : readAll()
     if (!terms) return readAll()
     const references = list === 'access' ? this.accessPolicies(terms).map(({ handle }) => term('policy', handle)) : []
     const byPosition = new Map<number, RuleRow>()

@@ -4,7 +4,7 @@ import type { Proof } from '../proof/proof.ts'
 import type { DataOf } from '../records/data.ts'
 import type { Kind } from '../records/kinds.ts'
 import { type ContentRow, RevisionHash } from './chain.ts'
-import { type IndexRows, indexRowsOf } from './index-rows.ts'
+import { briefOf, type IndexRows, indexRowsOf } from './index-rows.ts'
 import { trackLink, trackSigner } from './key-rows.ts'
 import { OPEN_ENDED } from './migrations.ts'
 import { type Head, Snapshot } from './snapshot.ts'
@@ -30,7 +30,7 @@ export interface NewRecord<K extends Kind> {
 }
 
 const INSERT_VERSION = `INSERT INTO versions (ledger, kind, until, ${VERSION_COLUMNS})
-  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
 
 const textOf = (labels: string[] | undefined): string | null => (labels ? JSON.stringify(labels) : null)
 
@@ -66,7 +66,7 @@ export class Transaction {
     const { kind, handle, luid, hash, data, owners, status = null, labels, domain = null } = record
     const id = ++this.#lastId
     const identity = { id, handle, luid, change: 1, origin: id, base: id, owners: JSON.stringify(owners), domain }
-    const state = { hash, moment: this.moment, status, labels: textOf(labels), rules: 0 }
+    const state = { hash, moment: this.moment, status, labels: textOf(labels), rules: 0, brief: null }
     const row: VersionRow = { ...identity, ...state, action: 'create', since: this.view.head.revision }
     return this.#append(kind, row, signed, replaced, data)
   }
@@ -115,12 +115,14 @@ export class Transaction {
       const domains = domainChain(this.view, version.domain).map(({ handle }) => handle)
       const index = indexRowsOf(version, domains)
       row.rules = index.rules.length
+      row.brief = isShared(kind) ? null : briefOf(index.rules)
       this.#insertIndex(version, index)
     }
     const { id, handle, luid, change, action, origin, base, since, hash, moment, status, labels, owners, domain } = row
     const until = action === 'drop' ? revision : OPEN_ENDED
     const place = [id, handle, luid, change, action, origin, base, since]
-    db.run(INSERT_VERSION, ledger, kind, until, ...place, hash, moment, status, labels, owners, domain, row.rules)
+    const state = [hash, moment, status, labels, owners, domain, row.rules, row.brief]
+    db.run(INSERT_VERSION, ledger, kind, until, ...place, ...state)
     const content: ContentRow = {
       signers: JSON.stringify(signed.signers),
       data: data ? JSON.stringify(data) : null,

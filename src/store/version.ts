@@ -25,10 +25,12 @@ export interface VersionRow {
   domain: string | null
   /** How many rows it has in `rules`. */
   rules: number
+  /** Those rules as a JSON list of `ListedRule`, if that is short. */
+  brief: string | null
 }
 
 export const VERSION_COLUMNS =
-  'id, handle, luid, change, action, origin, base, since, hash, moment, status, labels, owners, domain, rules'
+  'id, handle, luid, change, action, origin, base, since, hash, moment, status, labels, owners, domain, rules, brief'
 
 /** The kinds that take part in the decisions about other records, and so are read again and again. */
 export function isShared(kind: Kind): boolean {

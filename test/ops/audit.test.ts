@@ -72,14 +72,15 @@ test.each([
   ['a head set back', 'UPDATE ledgers SET revision = 8', 'its chain ends at 12'],
   ['an earlier version brought back', `UPDATE versions SET until = 99 WHERE id = ${till(1)}`, 'Table versions'],
   ['a rule in the index', `UPDATE rules SET rule = '{"action":"any"}' WHERE holder = ${till(2)}`, 'Table rules'],
+  ["a record's brief rules", `UPDATE versions SET brief = '[]' WHERE id = ${till(3)}`, 'Table versions'],
   ['a term', `DELETE FROM terms WHERE holder = ${till(2)}`, 'Table terms lacks'],
-  ['a membership', "UPDATE members SET circle = 'checkers' WHERE circle = 'auditors'", 'Table members'],
+  ['a membership', "UPDATE signer_keys SET circle = 'checkers' WHERE circle = 'auditors'", 'Table signer_keys'],
   ['a replaced key', 'UPDATE signer_keys SET off = NULL', 'Table signer_keys'],
   ['a used proof', 'DELETE FROM used_proofs', 'can be replayed'],
   ["a system key's dates", 'UPDATE system_keys SET retired = retired + 1', 'the published keys of system'],
   ['a secret', `UPDATE system_keys SET secret = '${generateKeyPair().secret}'`, 'the stored secret of system'],
   ['the operator', "UPDATE settings SET value = 'other' WHERE name = 'operator'", 'The setting operator'],
-  ['a trigger', 'CREATE TRIGGER spy AFTER INSERT ON members BEGIN SELECT 1; END', 'has a trigger spy'],
+  ['a trigger', 'CREATE TRIGGER spy AFTER INSERT ON signer_keys BEGIN SELECT 1; END', 'has a trigger spy'],
 ])('it finds %s', async (_, sql, finding) => {
   using folder = editedCopy(sql)
   expect((await auditFolder({ data: folder.path })).findings.join('\n')).toContain(finding)

@@ -17,7 +17,6 @@ const DERIVED = {
   rules: '*',
   terms: '*',
   signer_keys: '*',
-  members: '*',
 }
 
 const SHOWN_PER_TABLE = 5
