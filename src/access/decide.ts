@@ -5,8 +5,8 @@ import type { Action, RecordName } from '../records/names.ts'
 import { Meter } from '../records/pattern.ts'
 import { ROUTE_TARGETS } from '../records/rules.ts'
 import { failingKey } from './conditions.ts'
-import type { Caller, Identity, RecordFacts, Situation, Subject } from './facts.ts'
-import { expandAll, ledgerEntries, localEntries, type RuleInForce, serverEntries } from './in-force.ts'
+import type { Caller, Identity, RecordFacts, Situation, Subject, View } from './facts.ts'
+import { type RuleInForce, rulesAtRecord, wideRules } from './in-force.ts'
 import { failingClaim, matchesSigner, type Setting } from './matchers.ts'
 import { type Aim, type Ask, aimAt, isBehindGate, reaches } from './reach.ts'
 import { termsOfCaller } from './terms.ts'
@@ -58,8 +58,7 @@ export function decide(situation: Situation, attempt: Attempt, meter = new Meter
       isAdmitted(situation, ask.action, meter) &&
       (!isBehindGate(ask.kind) || entersGate(situation, ask.action, meter))
     ) {
-      rules ??=
-        facts && attempt.record ? expandAll(facts, localEntries(facts, attempt.record, terms), terms, wide) : wide
+      rules ??= facts && attempt.record ? rulesAtRecord(facts, attempt.record, wide, terms) : wide
       for (let position = 0; position < rules.length; position++) {
         const inForce = rules[position] as RuleInForce
         if (!reaches(facts, inForce, aim)) continue
@@ -104,24 +103,11 @@ function opens(situation: Situation, door: Aim, action: Action, meter: Meter): b
   )
 }
 
-/** The rules of the server and the ledger that can concern this caller: read once for all that a request asks. */
-interface View {
-  terms: string[]
-  wide: RuleInForce[]
-}
-
-const views = new WeakMap<Situation, View>()
-
 function viewOf(situation: Situation): View {
-  let view = views.get(situation)
-  if (!view) {
-    const { facts, serverRules } = situation
-    const terms = termsOfCaller(situation)
-    const ofServer = serverEntries(serverRules)
-    view = { terms, wide: facts ? expandAll(facts, ledgerEntries(facts, terms), terms, ofServer) : ofServer }
-    views.set(situation, view)
-  }
-  return view
+  if (situation.view?.of === situation) return situation.view
+  const terms = termsOfCaller(situation)
+  situation.view = { of: situation, terms, wide: wideRules(situation.facts, situation.serverRules, terms) }
+  return situation.view
 }
 
 /** The keys that `signer` matchers see. The token of an unregistered key stands in for a proof only to look. */

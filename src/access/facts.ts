@@ -3,6 +3,7 @@ import type { Claims } from '../proof/token.ts'
 import type { DataOf } from '../records/data.ts'
 import type { Kind } from '../records/kinds.ts'
 import type { AccessEntry, Rule } from '../records/rules.ts'
+import type { RuleInForce } from './in-force.ts'
 
 /** What a `filter` or a `change` is matched against. */
 export interface Subject {
@@ -49,6 +50,8 @@ export interface Facts {
   rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[]
   /** The access policies, oldest first. With `terms`, only those that have or inherit a value filed under one. */
   accessPolicies(terms?: string[]): RecordFacts<'policy'>[]
+  /** What `gather` gives for a domain, or with '' for the ledger. It may be kept if no caller's terms narrowed it. */
+  inForceThroughout?(domain: string, gather: () => RuleInForce[]): RuleInForce[]
 }
 
 export interface Bearer {
@@ -70,6 +73,15 @@ export interface Situation {
   caller: Caller
   /** The time at which links are judged. */
   now: number
+  /** Left by `decide`. A copy of the situation has no use of it. */
+  view?: View
+}
+
+/** The rules of the server and the ledger that can concern a caller: read once for all that a request asks. */
+export interface View {
+  of: Situation
+  terms: string[]
+  wide: RuleInForce[]
 }
 
 /** The domain and those above it, the outermost first. */

@@ -53,22 +53,44 @@ export function ledgerEntries(facts: Facts, terms?: string[]): Entry[] {
     .map(({ handle }) => ({ policy: handle, level }))
 }
 
+const domainEntries = (facts: Facts, innermost: string | undefined, terms?: string[]): Entry[] =>
+  domainChain(facts, innermost).flatMap((domain) => entriesOf(facts, 'domain', domain, terms))
+
+const ownEntries = (facts: Facts, record: RecordFacts, terms?: string[]): Entry[] =>
+  entriesOf(facts, record.kind === 'domain' ? 'domain' : 'record', record, terms)
+
+const addsRules = (facts: Facts, record: RecordFacts): boolean => record.kind !== 'ledger' && !isPolicyBased(facts)
+
 /** What the record's domains and the record itself add to that. */
 export function localEntries(facts: Facts, record: RecordFacts, terms?: string[]): Entry[] {
-  if (record.kind === 'ledger' || isPolicyBased(facts)) return []
-  const entries: Entry[] = []
-  for (const domain of domainChain(facts, record.domain)) entries.push(...entriesOf(facts, 'domain', domain, terms))
-  return entries.concat(entriesOf(facts, record.kind === 'domain' ? 'domain' : 'record', record, terms))
+  if (!addsRules(facts, record)) return []
+  return domainEntries(facts, record.domain, terms).concat(ownEntries(facts, record, terms))
+}
+
+function throughout(facts: Facts, domain: string, terms: string[]): RuleInForce[] {
+  const gather = (): RuleInForce[] =>
+    addExpanded([], facts, domain === '' ? ledgerEntries(facts, terms) : domainEntries(facts, domain, terms), terms)
+  return facts.inForceThroughout?.(domain, gather) ?? gather()
+}
+
+/** The server's entries and the ledger's, expanded. */
+export function wideRules(facts: Facts | undefined, serverRules: Rule[], terms: string[]): RuleInForce[] {
+  return serverEntries(serverRules).concat(facts ? throughout(facts, '', terms) : [])
+}
+
+/** The wide rules, and then the local entries, expanded. */
+export function rulesAtRecord(facts: Facts, record: RecordFacts, wide: RuleInForce[], terms: string[]): RuleInForce[] {
+  if (!addsRules(facts, record)) return wide
+  const inherited = record.domain ? wide.concat(throughout(facts, record.domain, terms)) : wide.slice()
+  return addExpanded(inherited, facts, ownEntries(facts, record, terms), terms)
 }
 
 /** The rule itself, or the policy's values followed by those that it inherits. */
 export function expand(facts: Facts, entry: Entry, terms?: string[]): RuleInForce[] {
-  return expandAll(facts, [entry], terms)
+  return addExpanded([], facts, [entry], terms)
 }
 
-/** The rules of `first`, and then those that the entries stand for. */
-export function expandAll(facts: Facts, entries: Entry[], terms?: string[], first: RuleInForce[] = []): RuleInForce[] {
-  const rules = first.slice()
+function addExpanded(rules: RuleInForce[], facts: Facts, entries: Entry[], terms?: string[]): RuleInForce[] {
   for (const entry of entries) {
     if ('policy' in entry) addValues(rules, facts, entry, terms)
     else rules.push(entry)

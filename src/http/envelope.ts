@@ -46,7 +46,7 @@ function envelopeText(key: KeyPair, dataText: string, extras: Extras): string {
   return envelope(native.sign(message, key))
 }
 
-/** The text of `signedReply`, for the check: there, signing would be a quarter of the main thread's work. */
+/** The text of `signedReply`, for the questions: in a check, signing would be a quarter of the main thread's work. */
 export function signedOffThread(call: Call, dataText: string, extras: Extras): Promise<string> {
   const key = systemKeyOf(call)
   const [message, envelope] = unsigned(key, dataText, extras)

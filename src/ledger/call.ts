@@ -67,6 +67,7 @@ export function situationOf(call: Call, keys: string[], ledger: Snapshot = call.
     caller: { signers, bearer: identity && { identity, claims: token?.claims } },
     // When the clock has jumped back, a link that has ended must not come back to life.
     now: Math.max(Date.now(), ledger.head.moment),
+    view: undefined,
   }
 }
 

@@ -31,7 +31,9 @@ function remember(print: string): void {
 
 /** `true` itself for a signature that is remembered, so that a returning caller need not wait. */
 export function signatureHolds(message: Message, signature: string, key: string): true | Promise<boolean> {
-  const print = hash('sha256', JSON.stringify([key, signature, message]), 'binary')
+  const signed = 'hex' in message ? `hex ${message.hex}` : `text ${message.text}`
+  // With the lengths, no other three texts run together to the same one.
+  const print = hash('sha256', `${key.length} ${signature.length} ${key}${signature}${signed}`, 'binary')
   if (isRemembered(print)) return true
   return verifyOffThread(message, signature, key).then((holds) => {
     if (holds) remember(print)

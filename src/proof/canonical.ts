@@ -1,5 +1,15 @@
+/** Stands for a value whose canonical text is already at hand. */
+export class Verbatim {
+  readonly text: string
+
+  constructor(text: string) {
+    this.text = text
+  }
+}
+
 function isInOrder(value: unknown): boolean {
   if (value === null || typeof value !== 'object') return true
+  if (value instanceof Verbatim) return false
   if (Array.isArray(value)) return value.every(isInOrder)
   let last: string | undefined
   for (const name in value) {
@@ -11,6 +21,7 @@ function isInOrder(value: unknown): boolean {
 
 function sortedText(value: unknown): string {
   if (value === null || typeof value !== 'object') return JSON.stringify(value) ?? 'null'
+  if (value instanceof Verbatim) return value.text
   if (Array.isArray(value)) return `[${value.map(sortedText).join(',')}]`
   let members = ''
   for (const name of Object.keys(value).sort()) {

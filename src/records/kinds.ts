@@ -54,11 +54,13 @@ export function pathOf(address: Address): string {
   return address.kind === 'ledger' ? 'ledger' : `${KINDS[address.kind].path}/${address.id}`
 }
 
+const KIND_BY_PATH = new Map(INNER_KINDS.map((kind) => [KINDS[kind].path, kind]))
+
 /** Reads `ledger` or `wallets/till`. Everything after the first slash is the id, as it stands. */
 export function addressOf(path: string): Address | undefined {
   if (path === 'ledger') return { kind: 'ledger' }
   const slash = path.indexOf('/')
-  const kind = INNER_KINDS.find((one) => KINDS[one].path === path.slice(0, slash))
+  const kind = KIND_BY_PATH.get(path.slice(0, slash))
   return kind && slash > 0 ? { kind, id: path.slice(slash + 1) } : undefined
 }
 

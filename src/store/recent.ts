@@ -1,9 +1,10 @@
 // A bounded memory of rows that checks have read, kept exactly in step with each ledger's latest revision. It holds
 // what the store says, and never what was decided from it.
 import type { Identity, ListedRule } from '../access/facts.ts'
+import { type Kind, SYSTEM_SIGNERS } from '../records/kinds.ts'
 import type { Head } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
-import type { VersionRow } from './version.ts'
+import { isShared, type VersionRow } from './version.ts'
 
 const MOST_KEPT = 12_000
 const OFFERS_NOTED = 16_384
@@ -41,6 +42,9 @@ export function markOfKey(key: string): number {
   return mark
 }
 
+const isSystemSigner = (kind: Kind, handle: string): boolean =>
+  kind === 'signer' && SYSTEM_SIGNERS.some((signer) => signer === handle)
+
 export class Recent {
   /** By `nameOfRow`. */
   readonly rows = new Shelf<string, VersionRow>()
@@ -55,14 +59,18 @@ export class Recent {
     return this.#revisions.get(id) === revision
   }
 
-  /** Forgets whatever has been written since, by this process or by any other. */
-  advance(db: Sqlite, { id, revision }: Head): void {
+  /**
+   * Forgets whatever has been written since, by this process or by any other. Says whether the shared records and the
+   * system keys are still as they were.
+   */
+  advance(db: Sqlite, { id, revision }: Head): boolean {
     const known = this.#revisions.get(id) ?? revision
-    const changed = db.all<{ kind: string; handle: string }>(CHANGED, id, known, revision)
+    const changed = db.all<{ kind: Kind; handle: string }>(CHANGED, id, known, revision)
     const isUnsure = revision < known || changed.length === MOST_CHANGES
     if (isUnsure) this.rows.clear()
     if (isUnsure || changed.some(({ kind }) => kind === 'signer' || kind === 'circle-signer')) this.identities.clear()
     for (const { kind, handle } of changed) this.rows.delete(nameOfRow(id, kind, handle))
     this.#revisions.set(id, revision)
+    return !isUnsure && !changed.some(({ kind, handle }) => isShared(kind) || isSystemSigner(kind, handle))
   }
 }

@@ -1,6 +1,7 @@
 // One ledger at one revision: the prepared statements that a decision runs.
 import { LRUCache } from 'lru-cache'
 import type { Facts, Identity, ListedRule, Off, RecordFacts } from '../access/facts.ts'
+import type { RuleInForce } from '../access/in-force.ts'
 import { term } from '../access/terms.ts'
 import { LIMITS } from '../limits.ts'
 import { isLuid } from '../records/handles.ts'
@@ -21,6 +22,7 @@ export interface Head {
 /** Up to this many rules, reading them all is cheaper than looking each of the caller's terms up. */
 const FEW_RULES = 16
 const MOST_REMEMBERED = 2000
+const MOST_IN_FORCE = 64
 
 const FIND = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_handle
   WHERE ledger = ?1 AND kind = ?2 AND handle = ?3 AND until > ?4 AND since < until ORDER BY until LIMIT 1`
@@ -67,15 +69,17 @@ const isPersonal = (filedUnder: string): boolean => filedUnder.startsWith('key:'
 export class Snapshot implements Facts {
   readonly db: Sqlite
   readonly head: Head
-  readonly #remembered = new Map<string, Map<string | number, unknown>>()
+  readonly #remembered: Map<string, Map<string | number, unknown>>
   readonly #recent: Recent | undefined
   #ledger: Version<'ledger'> | undefined
+  #readsByTerm = 0
 
-  /** `recent` is for a committed revision only. */
-  constructor(db: Sqlite, head: Head, recent?: Recent) {
+  /** `recent` is for a committed revision only. `earlier` is one with the same shared records and system keys. */
+  constructor(db: Sqlite, head: Head, recent?: Recent, earlier?: Snapshot) {
     this.db = db
     this.head = head
     this.#recent = recent
+    this.#remembered = earlier ? earlier.#remembered : new Map()
   }
 
   get #recentIfCurrent(): Recent | undefined {
@@ -91,6 +95,15 @@ export class Snapshot implements Facts {
     if (values.size >= MOST_REMEMBERED) values.clear()
     this.#remembered.set(group, values.set(name, value ?? null))
     return value
+  }
+
+  inForceThroughout(domain: string, gather: () => RuleInForce[]): RuleInForce[] {
+    const known = this.#remembered.get('in force')?.get(domain) as RuleInForce[] | undefined
+    if (known) return known
+    const readsBefore = this.#readsByTerm
+    const rules = gather()
+    const isForEveryone = this.#readsByTerm === readsBefore
+    return isForEveryone && rules.length <= MOST_IN_FORCE ? this.remember('in force', domain, () => rules) : rules
   }
 
   /** For the transaction that is still writing this revision. */
@@ -167,6 +180,7 @@ export class Snapshot implements Facts {
     const readAll = (): ListedRule[] => this.db.all<RuleRow>(ALL_RULES, base, list).map(listed)
     if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(list, base, readAll) : readAll()
     if (!terms) return readAll()
+    this.#readsByTerm++
     const references = list === 'access' ? this.accessPolicies(terms).map(({ handle }) => term('policy', handle)) : []
     const byPosition = new Map<number, RuleRow>()
     for (const one of [...terms, ...references]) {
@@ -181,6 +195,7 @@ export class Snapshot implements Facts {
   }
 
   accessPolicies(terms?: string[]): Version<'policy'>[] {
+    this.#readsByTerm++
     const filed = terms?.flatMap((one) => this.#filedUnder('policy', 'values', one))
     const handles = new Set(filed ?? this.#filedUnder('policy', 'about', ACCESS_POLICY))
     // A set visits what is added while it is walked, so this finds the heirs of heirs too.

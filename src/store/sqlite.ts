@@ -58,7 +58,7 @@ export class Sqlite {
   readonly #connection: Connection
   readonly #statements = new Map<string, Statement>()
   #nextTurn: Promise<void> | undefined
-  #isReading = false
+  #turn: object | undefined
   #isClosed = false
 
   constructor(path: string, readOnly = false) {
@@ -103,7 +103,7 @@ export class Sqlite {
         this.#nextTurn = undefined
         this.#endReading()
         if (!this.#isClosed) this.run('BEGIN')
-        this.#isReading = !this.#isClosed
+        this.#turn = this.#isClosed ? undefined : {}
         resolve()
       })
       setImmediate(() => this.#endReading())
@@ -111,9 +111,14 @@ export class Sqlite {
     return this.#nextTurn
   }
 
+  /** Stands for the read transaction of `nextTurn` while that is open. What is read within one cannot change. */
+  get turn(): object | undefined {
+    return this.#turn
+  }
+
   #endReading(): void {
-    if (this.#isReading) this.#rollBack()
-    this.#isReading = false
+    if (this.#turn) this.#rollBack()
+    this.#turn = undefined
   }
 
   /** `work` must not await: the transaction ends when it returns. */

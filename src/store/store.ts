@@ -35,6 +35,7 @@ export class Store {
   readonly keyring: Keyring
   readonly #latest = new LRUCache<string, Snapshot>({ max: 64 })
   readonly #recent = new Recent()
+  #lastRead: { turn?: object; snapshot: Snapshot } | undefined
   #wasLockedOut = false
 
   /** `:memory:` gives a temporary store. */
@@ -67,15 +68,20 @@ export class Store {
     return this.db.get<Head>('SELECT id, handle, revision, moment FROM ledgers WHERE handle = ?', handle)
   }
 
-  /** The ledger as it is now. Its revision is read on every call, so a write holds from the very next one. */
+  /** The ledger as it is now. Its revision is read in every turn, so a write holds from the very next request. */
   ledger(handle: string): Snapshot | undefined {
+    const { turn } = this.db
+    const last = this.#lastRead
+    if (turn && last?.turn === turn && last.snapshot.head.handle === handle) return last.snapshot
     const head = this.#head(handle)
     if (!head) return undefined
-    const latest = this.#latest.get(handle)
-    if (latest?.head.revision === head.revision) return latest
-    this.#recent.advance(this.db, head)
-    const snapshot = new Snapshot(this.db, head, this.#recent)
-    this.#latest.set(handle, snapshot)
+    let snapshot = this.#latest.get(handle)
+    if (snapshot?.head.revision !== head.revision) {
+      const sharesRows = this.#recent.advance(this.db, head)
+      snapshot = new Snapshot(this.db, head, this.#recent, sharesRows ? snapshot : undefined)
+      this.#latest.set(handle, snapshot)
+    }
+    this.#lastRead = { turn, snapshot }
     return snapshot
   }
 

@@ -49,3 +49,37 @@ test.each([
   await Promise.all(others)
   expect([next, await maySpend()]).toEqual([false, false])
 })
+
+const spendBy = (name) => ({ action: 'spend', record: 'wallet', signer: { handle: name } })
+const namingOthers = Array.from({ length: 40 }, (_, at) => spendBy(`other${at}`))
+const { data: ledger } = await (await clientOf(server, main.key)).read('ledger')
+const holders = {
+  domain: (name, access) => ({ domain: [{ data: { handle: name, access } }] }),
+  ledger: (_, access) => ({ ledger: [{ data: { ...ledger, access: [...ledger.access, ...access] } }] }),
+}
+
+test.each([
+  ['domain', 'short', []],
+  ['domain', 'long', namingOthers],
+  ['ledger', 'short', []],
+  ['ledger', 'long', namingOthers],
+])("a rule in a %s's %s list holds for its signer alone, and no longer than it stands", async (holder, size, rest) => {
+  const name = `${holder}-${size}`
+  const keys = [generateKeyPair(), generateKeyPair()]
+  await applied(main, {
+    signer: [{ data: signerOf(name, keys[0]) }, { data: signerOf(`not-${name}`, keys[1]) }],
+    domain: [{ data: { handle: name } }],
+    wallet: [{ data: { handle: `till@${name}` } }],
+  })
+  const [named, other] = await Promise.all(keys.map((key) => clientOf(server, key)))
+  const maySpend = async (client) => (await client.check(`till@${name}`, 'spend')).granted
+  const answers = async () => [await maySpend(other), await maySpend(named), await maySpend(other)]
+  expect(await answers()).toEqual([false, false, false])
+
+  await applied(main, holders[holder](name, [...rest, spendBy(name)]))
+  expect(await answers()).toEqual([false, true, false])
+  await applied(main, { symbol: [{ data: { handle: name, factor: 1 } }] })
+  expect(await answers()).toEqual([false, true, false])
+  await applied(main, holders[holder](name, rest))
+  expect(await answers()).toEqual([false, false, false])
+})

@@ -8,7 +8,7 @@ import { explain } from '../../ledger/questions/explain.ts'
 import { search } from '../../ledger/questions/search.ts'
 import { who } from '../../ledger/questions/who.ts'
 import { readLedgerChanges } from '../../ledger/reads.ts'
-import { canonical, isObject } from '../../proof/canonical.ts'
+import { canonical, isObject, Verbatim } from '../../proof/canonical.ts'
 import type { Answers, Inquiry, Receipt } from '../../records/answers.ts'
 import type { SentProof, SignedBody } from '../../records/bodies.ts'
 import { type Address, NAMED_KINDS, type NamedKind, pathOf } from '../../records/kinds.ts'
@@ -41,13 +41,14 @@ async function asked<V extends Verb>(
   { call, body }: Exchange,
   verb: V,
   target: string,
-): Promise<{ asking: Asking; binding: Omit<Inquiry<V>, 'verb'> }> {
+): Promise<{ asking: Asking; binding: Omit<Inquiry<V>, 'verb'>; questionText: string }> {
   assertShape(QUESTION_BODIES[verb], body)
   const signed = body as SignedBody<Question<V>>
   const { data: question } = signed
   const proofs = signed.meta?.proofs ?? []
+  const questionText = canonical(question)
   // Verifying a signature for the first time ends the request's turn.
-  const verifying = verifyBody(signed)
+  const verifying = verifyBody(signed, questionText)
   if (verifying) await verifying.then(() => call.ledger.db.nextTurn())
   for (const proof of proofs) {
     if (!isWhole(proof) && !call.token) throw missingSignature()
@@ -59,6 +60,7 @@ async function asked<V extends Verb>(
   return {
     asking,
     binding: { bearer: call.token?.key, ledger, nonce: nonceOf(proofs), question, revision, signers, target },
+    questionText,
   }
 }
 
@@ -91,9 +93,10 @@ function inquiryRoute<V extends Exclude<Verb, 'check'>>(
 ): Route {
   return questionRoute(verb, kind ? pathOfKind(kind) : '', summary, async (exchange) => {
     const address = addressIn(kind ?? 'ledger', exchange.params)
-    const { asking, binding } = await asked(exchange, verb, pathOf(address))
+    const { asking, binding, questionText } = await asked(exchange, verb, pathOf(address))
     const data = await answer(asking, address, binding.question)
-    return signedReply(exchange.call, canonical(data), { binding: { inquiry: { ...binding, verb } } })
+    const inquiry = { ...binding, question: new Verbatim(questionText), verb }
+    return { status: 200, text: await signedOffThread(exchange.call, canonical(data), { binding: { inquiry } }) }
   })
 }
 
