@@ -1,12 +1,12 @@
 // `npm run bench`: the executable and its peers on one question, in interleaved rounds. See docs/performance.md.
 import { spawnSync } from 'node:child_process'
-import { mkdirSync } from 'node:fs'
+import { cpSync, mkdirSync, rmSync } from 'node:fs'
 import { cpus, totalmem } from 'node:os'
 import { resolve } from 'node:path'
 import { Command } from 'commander'
 import { wholeNumber } from '../../src/cli/command.ts'
 import { dice, type Question, questionFor } from './bank.ts'
-import { type Figures, Load, type Pace, type Program, type Sample, type Server, start } from './measure.ts'
+import { Load, type Pace, type Program, type Sample, type Server, start } from './measure.ts'
 import { Ours, whileWriting } from './ours.ts'
 import { bare, bareCheck, cerbos, cerbosCheck, opa, opaSigned, opaUnsigned } from './peers.ts'
 import { median, type Results, ROWS, type Row, report } from './report.ts'
@@ -16,13 +16,16 @@ const SMALL = 10_000
 /** Four times as many as the server remembers signatures of. */
 const REQUESTS = 40_000
 const RETURNING_CALLERS = 1000
-/** Long enough for the compiler. The large bank also goes through all its requests, to get its pages off the disk. */
+/** Long enough for the compiler. */
 const WARM_UP_SECONDS = 5
+/** A server that has stood idle has shrunk its heap. */
+const LEAD_IN_SECONDS = 1
+const WRITES_A_SECOND = 100
 
 const options = new Command('npm run bench --')
   .option('--wallets <number>', 'also measure a large bank of this size', wholeNumber(SMALL, 100_000_000), SMALL)
-  .option('--rounds <number>', 'how many rounds the medians are of', wholeNumber(1, 100), 5)
-  .option('--seconds <number>', 'how long each measurement is', wholeNumber(1, 600), 4)
+  .option('--rounds <number>', 'how many rounds the medians are of', wholeNumber(1, 100), 11)
+  .option('--seconds <number>', 'how long each measurement is', wholeNumber(1, 600), 2)
   .option('--only <rows...>', `any of: ${Object.keys(ROWS).join(' ')}`)
   .option('--folder <path>', 'where the seeded stores are kept', 'dist/bench')
   .parse()
@@ -68,6 +71,14 @@ function ours(variant: Variant): Ours {
   return stores.set(path, stores.get(path) ?? new Ours(path)).get(path) as Ours
 }
 
+/** A folder has one server at a time, and the seeded store must not take the benchmark's writes. */
+function oursOnCopy(name: string): Ours {
+  const copy = `${folder}/copy-${name}`
+  rmSync(copy, { recursive: true, force: true })
+  cpSync(seeded(folder, small), copy, { recursive: true })
+  return new Ours(copy)
+}
+
 const freshFor = (variant: Variant): Sample[] => {
   const program = ours(variant)
   return questions(variant.wallets).map((question, nonce) => program.check(question, nonce))
@@ -83,8 +94,10 @@ const variants = {
 } as const
 const PROGRAMS: Record<string, () => Program> = {
   ...Object.fromEntries(Object.entries(variants).map(([name, variant]) => [name, () => ours(variant)])),
+  ...Object.fromEntries(['returning', 'batch', 'writing'].map((name) => [name, () => oursOnCopy(name)])),
   bare: () => bare(ours(small).probe),
   opa: () => opa(`${folder}/opa`, SMALL),
+  opaSigned: () => opa(`${folder}/opa`, SMALL),
   cerbos: () => cerbos(`${folder}/cerbos`),
 }
 
@@ -92,19 +105,20 @@ const results: Results = new Map()
 const halfLoad = (): Partial<Pace> => ({ rate: median(results.get('fresh')?.map(({ rate }) => rate) ?? []) / 2 })
 const oneCaller = (): Partial<Pace> => ({ connections: 1, seconds: 1 })
 
+/** The machine's speed drifts, so rows that are compared stand close together. */
 const WORK: Record<Row, [program: string, samples: () => Sample[], pace?: () => Partial<Pace>]> = {
-  fresh: ['small', () => freshFor(small)],
+  cerbos: ['cerbos', () => questions(SMALL).map(cerbosCheck)],
+  opaOnce: ['opaSigned', () => questions(SMALL).map((question, nonce) => opaSigned('once', question, nonce))],
+  opaSigned: ['opaSigned', () => questions(SMALL).map((question, nonce) => opaSigned('twice', question, nonce))],
   bare: ['bare', () => freshFor(small).map(bareCheck)],
   large: ['large', () => freshFor(large)],
+  fresh: ['small', () => freshFor(small)],
   policies: ['policies', () => freshFor(variants.policies)],
   rules: ['rules', () => freshFor(variants.rules)],
-  opaSigned: ['opa', () => questions(SMALL).map((question, nonce) => opaSigned('twice', question, nonce))],
-  opaOnce: ['opa', () => questions(SMALL).map((question, nonce) => opaSigned('once', question, nonce))],
-  cerbos: ['cerbos', () => questions(SMALL).map(cerbosCheck)],
-  returning: ['small', () => questions(SMALL, RETURNING_CALLERS).map((question) => ours(small).check(question))],
+  batch: ['batch', () => batches(ours(small))],
+  returning: ['returning', () => questions(SMALL, RETURNING_CALLERS).map((question) => ours(small).check(question))],
   opa: ['opa', () => questions(SMALL).map(opaUnsigned)],
-  batch: ['small', () => batches(ours(small))],
-  writing: ['small', () => freshFor(small), halfLoad],
+  writing: ['writing', () => freshFor(small), halfLoad],
   opaPaced: ['opa', () => questions(SMALL).map(opaUnsigned), halfLoad],
   list: ['small', () => [ours(small).list()], oneCaller],
   listLarge: ['large', () => [ours(large).list()], oneCaller],
@@ -112,9 +126,11 @@ const WORK: Record<Row, [program: string, samples: () => Sample[], pace?: () => 
   searchLarge: ['large', () => [ours(large).search()], oneCaller],
 }
 
+const hasOpa = isInstalled('opa', 'micromamba install -c conda-forge opa')
 const isAtHand: Record<string, boolean> = {
   large: options.wallets > SMALL,
-  opa: isInstalled('opa', 'micromamba install -c conda-forge opa'),
+  opa: hasOpa,
+  opaSigned: hasOpa,
   cerbos: isInstalled('cerbos', 'npm install cerbos, and put its own binary on the PATH'),
 }
 const rows = (Object.keys(WORK) as Row[]).filter(
@@ -130,28 +146,51 @@ const starts = new Map<string, number[]>()
 const note = <Value>(all: Map<string, Value[]>, name: string, value: Value): unknown =>
   all.set(name, [...(all.get(name) ?? []), value])
 
-/** A new process each time, warmed up first, so that no row inherits another's memory or caches. */
-async function measure(row: Row, load: Load): Promise<Figures> {
-  const [name, , pace] = WORK[row]
-  const server: Server = await start(programs.get(name) as Program)
-  note(starts, name, server.startMilliseconds)
-  const run = async (): Promise<Figures> => {
-    const seconds = pace === oneCaller ? 1 : WARM_UP_SECONDS
-    let sent = 0
-    do sent += seconds * (await load.run(server, { seconds })).rate
-    while (row === 'large' && sent < REQUESTS)
-    return load.run(server, { seconds: options.seconds, ...pace?.() })
+for (let round = 1; round <= options.rounds; round++) {
+  for (const [name, program] of programs) {
+    const server = await start(program)
+    note(starts, name, server.startMilliseconds)
+    await server.stop()
   }
-  return (row === 'writing' ? whileWriting(server, 100, run) : run()).finally(server.stop)
 }
 
-for (let round = 1; round <= options.rounds; round++) {
-  for (const [row, load] of loads) {
-    const figures = await measure(row, load)
-    note(results, row, figures)
-    console.error(`Round ${round}: ${row} ${Math.round(figures.rate)} a second, p99 ${figures.p99} ms`)
+const servers = new Map<string, Server>()
+for (const [name, program] of programs) servers.set(name, await start(program))
+
+function onServerOf<Result>(row: Row, work: (server: Server) => Promise<Result>): Promise<Result> {
+  const server = servers.get(WORK[row][0]) as Server
+  return row === 'writing' ? whileWriting(server, WRITES_A_SECOND, () => work(server)) : work(server)
+}
+
+async function warmUp(row: Row, load: Load, server: Server): Promise<void> {
+  // The large bank goes through all its requests, to get their pages off the disk.
+  let sent = 0
+  do sent += WARM_UP_SECONDS * (await load.run(server, { seconds: WARM_UP_SECONDS })).rate
+  while (row === 'large' && sent < REQUESTS)
+}
+
+async function measure(row: Row, load: Load, server: Server): Promise<void> {
+  const pace = { seconds: options.seconds, ...WORK[row][2]?.() }
+  await load.run(server, { ...pace, seconds: LEAD_IN_SECONDS })
+  const figures = await load.run(server, pace)
+  await load.checkAnswers(server)
+  note(results, row, figures)
+  console.error(`Round ${results.get(row)?.length}: ${row} ${Math.round(figures.rate)} a second, p99 ${figures.p99} ms`)
+}
+
+async function inRounds(work: [Row, Load][]): Promise<void> {
+  for (let round = 1; round <= options.rounds; round++) {
+    for (const [row, load] of work) await onServerOf(row, (server) => measure(row, load, server))
   }
 }
+
+const isPage = ([row]: [Row, Load]): boolean => WORK[row][2] === oneCaller
+const checks = [...loads].filter((work) => !isPage(work))
+for (const [row, load] of checks) await onServerOf(row, (server) => warmUp(row, load, server))
+await inRounds(checks)
+// Last, so that the memory of the rows above is that of checks alone, as the peers' is.
+await inRounds([...loads].filter(isPage))
+await Promise.all([...servers.values()].map((server) => server.stop()))
 
 const machine = `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Bun ${Bun.version}`
 console.log(

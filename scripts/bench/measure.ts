@@ -55,13 +55,18 @@ async function assertAnswers(origin: string, { method, path, token, body, isRigh
     throw new Error(`A wrong answer to ${path}: ${text.slice(0, 500)}`)
 }
 
+const running = new Set<Bun.Subprocess>()
+process.on('exit', () => {
+  for (const child of running) child.kill()
+})
+
 export async function start({ command, probe }: Program): Promise<Server> {
   const port = freePort()
   const origin = `http://127.0.0.1:${port}`
   const line = command(port)
   const began = performance.now()
   const child = Bun.spawn(line, { stdout: 'ignore', stderr: 'ignore' })
-  process.on('exit', () => child.kill())
+  running.add(child)
   for (;;) {
     try {
       await assertAnswers(origin, probe)
@@ -72,6 +77,7 @@ export async function start({ command, probe }: Program): Promise<Server> {
     }
   }
   const stop = (): Promise<number> => {
+    running.delete(child)
     child.kill()
     return child.exited
   }
@@ -126,8 +132,10 @@ export class Load {
     const cpu = cpuMicroseconds(pid) - cpuBefore
     if (errors > 0) throw new Error(`${errors} requests of ${this.#file} failed:\n${printed}`)
     this.#place += requests + connections + 1
-    const megabytes = peakMegabytes(pid)
+    return { rate: requests / took, p50, p99, cpuMicroseconds: cpu / requests, megabytes: peakMegabytes(pid) }
+  }
+
+  async checkAnswers({ origin }: Server): Promise<void> {
     for (const sample of this.#checked) await assertAnswers(origin, sample)
-    return { rate: requests / took, p50, p99, cpuMicroseconds: cpu / requests, megabytes }
   }
 }

@@ -28,6 +28,8 @@ export const ROWS = {
   searchLarge: 'First page of a search, large bank',
 }
 
+const STARTS = { small: 'Countersign', large: 'with the large bank', opa: 'OPA', cerbos: 'Cerbos' }
+
 export type Row = keyof typeof ROWS
 
 const whole = (value: number): string => Math.round(value).toLocaleString('en')
@@ -42,6 +44,11 @@ const table = (head: string[], rows: string[][]): string[] => [
 export function report(results: Results, starts: Map<string, number[]>): string {
   const of = (row: Row, figure: keyof Figures = 'rate'): number =>
     median(results.get(row)?.map((one) => one[figure]) ?? [])
+  const ratioOf = (row: Row, other: Row, figure: keyof Figures = 'rate'): number =>
+    median(
+      results.get(row)?.map((one, round) => one[figure] / (results.get(other)?.[round]?.[figure] ?? Number.NaN)) ?? [],
+    )
+  const peakOf = (row: Row): number => results.get(row)?.at(-1)?.megabytes ?? Number.NaN
   const startOf = (name: string): number => median(starts.get(name) ?? [])
   const figures = (Object.keys(ROWS) as Row[])
     .filter((row) => results.has(row))
@@ -55,28 +62,23 @@ export function report(results: Results, starts: Map<string, number[]>): string 
         of(row, 'p50').toFixed(2),
         of(row, 'p99').toFixed(2),
         whole(of(row, 'cpuMicroseconds')),
-        whole(of(row, 'megabytes')),
+        whole(peakOf(row)),
       ]
     })
   const targets: [string, number, 'at least' | 'at most', number][] = [
-    ["Fresh signatures, to OPA's signed rate", of('fresh') / of('opaSigned'), 'at least', 2],
-    ['The same, if OPA signs only once', of('fresh') / of('opaOnce'), 'at least', 2],
-    ["Fresh signatures, to Cerbos's unsigned rate", of('fresh') / of('cerbos'), 'at least', 1.5],
-    ["Fresh signatures, to the bare server's rate", of('fresh') / of('bare'), 'at least', 0.6],
-    ["Returning callers, to OPA's unsigned rate", of('returning') / of('opa'), 'at least', 1],
-    ['Decisions in batches, to single checks', (100 * of('batch')) / of('fresh'), 'at least', 10],
-    ['Large bank, to 10,000 wallets', of('large') / of('fresh'), 'at least', 0.85],
-    ['10,000 more policies, to none', of('policies') / of('fresh'), 'at least', 0.85],
-    ['1,000 ledger rules, to none', of('rules') / of('fresh'), 'at least', 0.85],
-    ['Time of a list in the large bank, to 10,000 wallets', of('listLarge', 'p50') / of('list', 'p50'), 'at most', 3],
-    [
-      'Time of a search in the large bank, to 10,000 wallets',
-      of('searchLarge', 'p50') / of('search', 'p50'),
-      'at most',
-      3,
-    ],
-    ["p99 at half load with writes, to OPA's without", of('writing', 'p99') / of('opaPaced', 'p99'), 'at most', 1],
-    ["Memory in the large bank, to Cerbos's", of('large', 'megabytes') / of('cerbos', 'megabytes'), 'at most', 1],
+    ["Fresh signatures, to OPA's signed rate", ratioOf('fresh', 'opaSigned'), 'at least', 2],
+    ['The same, if OPA signs only once', ratioOf('fresh', 'opaOnce'), 'at least', 2],
+    ["Fresh signatures, to Cerbos's unsigned rate", ratioOf('fresh', 'cerbos'), 'at least', 1.5],
+    ["Fresh signatures, to the bare server's rate", ratioOf('fresh', 'bare'), 'at least', 0.6],
+    ["Returning callers, to OPA's unsigned rate", ratioOf('returning', 'opa'), 'at least', 1],
+    ['Decisions in batches, to single checks', 100 * ratioOf('batch', 'fresh'), 'at least', 10],
+    ['Large bank, to 10,000 wallets', ratioOf('large', 'fresh'), 'at least', 0.85],
+    ['10,000 more policies, to none', ratioOf('policies', 'fresh'), 'at least', 0.85],
+    ['1,000 ledger rules, to none', ratioOf('rules', 'fresh'), 'at least', 0.85],
+    ['Time of a list in the large bank, to 10,000 wallets', ratioOf('listLarge', 'list', 'p50'), 'at most', 3],
+    ['Time of a search in the large bank, to 10,000 wallets', ratioOf('searchLarge', 'search', 'p50'), 'at most', 3],
+    ["p99 at half load with writes, to OPA's without", ratioOf('writing', 'opaPaced', 'p99'), 'at most', 1],
+    ["Memory in the large bank, to Cerbos's", peakOf('large') / peakOf('cerbos'), 'at most', 1],
     ["Start to first answer in the large bank, to OPA's", startOf('large') / startOf('opa'), 'at most', 1],
     ["Start to first answer, to OPA's", startOf('small') / startOf('opa'), 'at most', 1],
   ]
@@ -88,9 +90,12 @@ export function report(results: Results, starts: Map<string, number[]>): string 
       `${side} ${bound}`,
       (side === 'at least' ? ratio >= bound : ratio <= bound) ? 'met' : '**missed**',
     ])
+  const started = Object.entries(STARTS).flatMap(([name, title]) =>
+    starts.has(name) ? `${title} ${whole(startOf(name))}` : [],
+  )
   return [
     ...table(['Work', 'Requests a second', 'Range', 'p50 ms', 'p99 ms', 'CPU µs each', 'Peak MB'], figures),
-    `Start to first answer, in ms: ${[...starts.keys()].map((name) => `${name} ${whole(startOf(name))}`).join(', ')}.`,
+    `Start to first answer, in ms: ${started.join(', ')}.`,
     '',
     ...table(['Ratio', 'Measured', 'Target', 'Result'], verdicts),
   ].join('\n')
