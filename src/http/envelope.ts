@@ -46,9 +46,13 @@ function envelopeText(key: KeyPair, dataText: string, extras: Extras): string {
   return envelope(native.sign(message, key))
 }
 
+/** With fewer requests than this in a turn, waking another thread costs more than it saves. */
+const CROWD = 4
+
 /** The text of `signedReply`, for the questions: in a check, signing would be a quarter of the main thread's work. */
-export function signedOffThread(call: Call, dataText: string, extras: Extras): Promise<string> {
+export function signedAnswer(call: Call, dataText: string, extras: Extras): string | Promise<string> {
   const key = systemKeyOf(call)
+  if ((call.ledger.db.turn?.sharedBy ?? 0) < CROWD) return envelopeText(key, dataText, extras)
   const [message, envelope] = unsigned(key, dataText, extras)
   return signOffThread(message, key).then(envelope)
 }

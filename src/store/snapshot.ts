@@ -55,9 +55,17 @@ interface RuleRow {
   rule: string
 }
 
-function listed({ place, rule }: RuleRow): ListedRule {
-  return { index: place, entry: rule.length <= SHORT_TEXT ? JSON.parse(rule) : parsedRules.memo(rule) }
+type PlacedRule = ListedRule & { position: number }
+
+function listed({ position, place, rule }: RuleRow): PlacedRule {
+  return { position, index: place, entry: rule.length <= SHORT_TEXT ? JSON.parse(rule) : parsedRules.memo(rule) }
 }
+
+/** Each once, since a rule can be filed under several terms. */
+const inOrder = (rules: PlacedRule[]): PlacedRule[] =>
+  rules
+    .sort((one, other) => one.position - other.position)
+    .filter(({ position }, at) => position !== rules[at - 1]?.position)
 
 /** Such a term is one caller's alone, so what is filed under it is not worth remembering. */
 const isPersonal = (filedUnder: string): boolean => filedUnder.startsWith('key:') || filedUnder.startsWith('handle:')
@@ -181,22 +189,31 @@ export class Snapshot implements Facts {
     if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(list, base, readAll) : readAll()
     if (!terms) return readAll()
     this.#readsByTerm++
-    const references = list === 'access' ? this.accessPolicies(terms).map(({ handle }) => term('policy', handle)) : []
-    const byPosition = new Map<number, RuleRow>()
-    for (const one of [...terms, ...references]) {
-      const read = (): RuleRow[] => this.db.all<RuleRow>(RULES_BY_TERM, base, list, one)
-      const rows =
+    let found: PlacedRule[] = []
+    for (const one of terms) {
+      const read = (): PlacedRule[] => this.#rulesUnder(base, list, one)
+      const more =
         isShared(holder.kind) && !isPersonal(one)
           ? this.remember('rules by term', `${base} ${list} ${one}`, read)
           : read()
-      for (const row of rows) byPosition.set(row.position, row)
+      if (more.length > 0) found = found.length > 0 ? inOrder([...found, ...more]) : more
     }
-    return [...byPosition.values()].sort((one, other) => one.position - other.position).map(listed)
+    return found
+  }
+
+  /** The rules of a list that are filed under the term, and its references to the policies that are. */
+  #rulesUnder(base: number, list: List, filedUnder: string): PlacedRule[] {
+    const rows = this.db.all<RuleRow>(RULES_BY_TERM, base, list, filedUnder)
+    for (const { handle } of list === 'access' ? this.accessPolicies([filedUnder]) : []) {
+      for (const row of this.db.all<RuleRow>(RULES_BY_TERM, base, list, term('policy', handle))) rows.push(row)
+    }
+    return rows.length > 0 ? inOrder(rows.map(listed)) : []
   }
 
   accessPolicies(terms?: string[]): Version<'policy'>[] {
     this.#readsByTerm++
     const filed = terms?.flatMap((one) => this.#filedUnder('policy', 'values', one))
+    if (filed?.length === 0) return []
     const handles = new Set(filed ?? this.#filedUnder('policy', 'about', ACCESS_POLICY))
     // A set visits what is added while it is walked, so this finds the heirs of heirs too.
     if (terms) for (const handle of handles) for (const heir of this.heirsOf(handle)) handles.add(heir)

@@ -53,12 +53,18 @@ export function sqliteError(message: string, resultCode: number): Error {
   return Object.assign(new Error(message), { code: 'ERR_SQLITE_ERROR', errcode: resultCode })
 }
 
+export interface Turn {
+  /** How many waited for it. */
+  sharedBy: number
+}
+
 /** One connection. Each statement is prepared the first time that it is used. */
 export class Sqlite {
   readonly #connection: Connection
   readonly #statements = new Map<string, Statement>()
   #nextTurn: Promise<void> | undefined
-  #turn: object | undefined
+  #waiting = 0
+  #turn: Turn | undefined
   #isClosed = false
 
   constructor(path: string, readOnly = false) {
@@ -98,12 +104,15 @@ export class Sqlite {
    * row takes to find, and go through each later step together, while that code is in the processor's cache.
    */
   nextTurn(): Promise<void> {
+    this.#waiting++
     this.#nextTurn ??= new Promise((resolve) => {
       setImmediate(() => {
+        const turn = { sharedBy: this.#waiting }
+        this.#waiting = 0
         this.#nextTurn = undefined
         this.#endReading()
         if (!this.#isClosed) this.run('BEGIN')
-        this.#turn = this.#isClosed ? undefined : {}
+        this.#turn = this.#isClosed ? undefined : turn
         resolve()
       })
       setImmediate(() => this.#endReading())
@@ -112,7 +121,7 @@ export class Sqlite {
   }
 
   /** Stands for the read transaction of `nextTurn` while that is open. What is read within one cannot change. */
-  get turn(): object | undefined {
+  get turn(): Turn | undefined {
     return this.#turn
   }
 

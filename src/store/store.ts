@@ -4,7 +4,7 @@ import { Keyring } from './keyring.ts'
 import { FORMAT, formatOf, migrate } from './migrations.ts'
 import { Recent } from './recent.ts'
 import { type Head, Snapshot } from './snapshot.ts'
-import { resultCodeOf, SQLITE_BUSY, Sqlite } from './sqlite.ts'
+import { resultCodeOf, SQLITE_BUSY, Sqlite, type Turn } from './sqlite.ts'
 import { Transaction } from './transaction.ts'
 import { NO_VAULT, SHUT_VAULT } from './vault.ts'
 
@@ -24,8 +24,8 @@ function configure(db: Sqlite): void {
     PRAGMA synchronous = FULL;
     -- The log shrinks back after a large write.
     PRAGMA journal_size_limit = 16777216;
-    -- In KiB: room for the inner pages of the indexes of a million wallets.
-    PRAGMA cache_size = -12288;
+    -- In KiB. More is no faster at a million wallets: the system's cache gives a page in a microsecond or two.
+    PRAGMA cache_size = -4096;
   `)
 }
 
@@ -35,7 +35,7 @@ export class Store {
   readonly keyring: Keyring
   readonly #latest = new LRUCache<string, Snapshot>({ max: 64 })
   readonly #recent = new Recent()
-  #lastRead: { turn?: object; snapshot: Snapshot } | undefined
+  #lastRead: { turn?: Turn; snapshot: Snapshot } | undefined
   #wasLockedOut = false
 
   /** `:memory:` gives a temporary store. */

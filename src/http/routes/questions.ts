@@ -15,7 +15,7 @@ import { type Address, NAMED_KINDS, type NamedKind, pathOf } from '../../records
 import { type Action, listOf, REAL_ACTIONS } from '../../records/names.ts'
 import { QUESTION_BODIES, type Question, type Verb, type Viewpoint } from '../../records/questions.ts'
 import { assertShape } from '../../records/shape.ts'
-import { signedOffThread, signedReply, signedRule } from '../envelope.ts'
+import { signedAnswer, signedReply, signedRule } from '../envelope.ts'
 import type { Exchange, Reply, Route } from '../route.ts'
 import { addressIn, nounOf, pathOfKind } from './records.ts'
 
@@ -78,7 +78,7 @@ async function answerCheck(exchange: Exchange, address: Address | 'server'): Pro
   const { bearer, ledger, nonce, question, revision, signers, target } = binding
   const receipt: Receipt = { bearer, granted, ledger, nonce, question, revision, signers, target }
   const bound = isReceipt ? { check: receipt } : { inquiry: { ...binding, verb: 'check' } }
-  return { status: 200, text: await signedOffThread(call, `[${items.join(',')}]`, { binding: bound, time }), granted }
+  return { status: 200, text: await signedAnswer(call, `[${items.join(',')}]`, { binding: bound, time }), granted }
 }
 
 function questionRoute(verb: Verb, under: string, summary: string, answer: Route['answer']): Route {
@@ -96,7 +96,7 @@ function inquiryRoute<V extends Exclude<Verb, 'check'>>(
     const { asking, binding, questionText } = await asked(exchange, verb, pathOf(address))
     const data = await answer(asking, address, binding.question)
     const inquiry = { ...binding, question: new Verbatim(questionText), verb }
-    return { status: 200, text: await signedOffThread(exchange.call, canonical(data), { binding: { inquiry } }) }
+    return { status: 200, text: await signedAnswer(exchange.call, canonical(data), { binding: { inquiry } }) }
   })
 }
 
