@@ -16,8 +16,8 @@ const SMALL = 10_000
 /** Four times as many as the server remembers signatures of. */
 const REQUESTS = 40_000
 const RETURNING_CALLERS = 1000
-/** Long enough for the compiler. */
-const WARM_UP_SECONDS = 5
+/** Long enough for the compiler, and for the servers' caches to fill. */
+const WARM_UP_SECONDS = 15
 /** A server that has stood idle has shrunk its heap. */
 const LEAD_IN_SECONDS = 1
 const WRITES_A_SECOND = 100
@@ -162,16 +162,16 @@ function onServerOf<Result>(row: Row, work: (server: Server) => Promise<Result>)
   return row === 'writing' ? whileWriting(server, WRITES_A_SECOND, () => work(server)) : work(server)
 }
 
-async function warmUp(row: Row, load: Load, server: Server): Promise<void> {
-  // The large bank goes through all its requests, to get their pages off the disk.
+async function warmUp(row: Row, load: Load, server: Server, pace: Pace): Promise<void> {
+  // The large bank goes through all its requests, since the system drops pages from its cache when they lie idle.
   let sent = 0
-  do sent += WARM_UP_SECONDS * (await load.run(server, { seconds: WARM_UP_SECONDS })).rate
+  do sent += pace.seconds * (await load.run(server, pace)).rate
   while (row === 'large' && sent < REQUESTS)
 }
 
 async function measure(row: Row, load: Load, server: Server): Promise<void> {
   const pace = { seconds: options.seconds, ...WORK[row][2]?.() }
-  await load.run(server, { ...pace, seconds: LEAD_IN_SECONDS })
+  await warmUp(row, load, server, { ...pace, seconds: LEAD_IN_SECONDS })
   const figures = await load.run(server, pace)
   await load.checkAnswers(server)
   note(results, row, figures)
@@ -186,7 +186,8 @@ async function inRounds(work: [Row, Load][]): Promise<void> {
 
 const isPage = ([row]: [Row, Load]): boolean => WORK[row][2] === oneCaller
 const checks = [...loads].filter((work) => !isPage(work))
-for (const [row, load] of checks) await onServerOf(row, (server) => warmUp(row, load, server))
+for (const [row, load] of checks)
+  await onServerOf(row, (server) => warmUp(row, load, server, { seconds: WARM_UP_SECONDS }))
 await inRounds(checks)
 // Last, so that the memory of the rows above is that of checks alone, as the peers' is.
 await inRounds([...loads].filter(isPage))

@@ -8,6 +8,7 @@ import { isShared, type VersionRow } from './version.ts'
 
 const MOST_KEPT = 12_000
 const OFFERS_NOTED = 16_384
+const OFFERS_TO_KEEP = 3
 const MOST_CHANGES = 500
 const REFILL_MILLISECONDS = 60_000
 
@@ -16,15 +17,19 @@ const CHANGED = `SELECT kind, handle FROM versions INDEXED BY versions_by_revisi
 
 /** When it is full it takes nothing for a while and then starts afresh, which is cheaper than evicting one by one. */
 class Shelf<Name, Value> extends Map<Name, Value> {
-  readonly #offered = new Int32Array(OFFERS_NOTED)
+  readonly #marks = new Int32Array(OFFERS_NOTED)
+  readonly #times = new Uint8Array(OFFERS_NOTED)
+  #offers = 0
   #emptied = performance.now()
 
-  /** A value is kept when its `mark`, a whole number, comes a second time. A large ledger's one-offs so take no room. */
+  /** A value is kept when its `mark`, a whole number, keeps coming. What a large ledger seldom reads so takes no room. */
   offer(name: Name, value: Value, mark: number): void {
+    if (++this.#offers % OFFERS_NOTED === 0) this.#times.fill(0)
     const slot = mark % OFFERS_NOTED
-    const isRepeat = this.#offered[slot] === (mark | 0)
-    this.#offered[slot] = mark
-    if (!isRepeat) return
+    const times = this.#marks[slot] === (mark | 0) ? (this.#times[slot] as number) + 1 : 1
+    this.#marks[slot] = mark
+    this.#times[slot] = times
+    if (times < OFFERS_TO_KEEP) return
     if (this.size >= MOST_KEPT) {
       if (performance.now() - this.#emptied < REFILL_MILLISECONDS) return
       this.#emptied = performance.now()

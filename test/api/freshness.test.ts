@@ -37,7 +37,7 @@ test.each([
   })
   const client = await clientOf(server, key)
   const maySpend = async () => (await client.check(name, 'spend')).granted
-  for (let time = 0; time < 4; time++) expect(await maySpend()).toBe(true)
+  for (let time = 0; time < 6; time++) expect(await maySpend()).toBe(true)
 
   let isWritten = false
   const others = Array.from({ length: 4 }, async () => {
