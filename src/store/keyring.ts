@@ -37,7 +37,7 @@ export class Keyring {
     )
   }
 
-  /** The key in use now, whatever revision the snapshot is of. */
+  /** The key in use, even for a past revision. A request under way during a rotation may still get the old one. */
   pairOf(ledger: Snapshot, signer: SystemSigner): KeyPair {
     const key = this.keysOf(ledger).find((one) => one.signer === signer && one.retired === null)?.public ?? ''
     let pair = this.#pairs.get(key)

@@ -181,8 +181,9 @@ export class Snapshot implements Facts {
   }
 
   rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[] {
-    // A record that is only being created has no rules in force.
-    if (!(holder instanceof Version) || holder.row.rules === 0) return []
+    // Neither a draft nor a later version has rules in force here. A later one may yet be rolled back, and another
+    // record would then get its id, and whatever is remembered under it.
+    if (!(holder instanceof Version) || holder.row.since > this.head.revision || holder.row.rules === 0) return []
     const { base, rules, brief } = holder.row
     if (brief !== null) return this.#briefRules(base, brief)
     const readAll = (): ListedRule[] => this.db.all<RuleRow>(ALL_RULES, base, list).map(listed)

@@ -83,3 +83,29 @@ test('more than 10,000 writes are refused before any is looked at', async () => 
   const writes = Array.from({ length: 10_001 }, () => ({ method: 'POST', path: 'wallets', body: {} }))
   expect((await failureOf(operator.change({ writes }))).status).toBe(413)
 })
+
+test('rules that were rolled back never stand for a later record', async () => {
+  const [clerkKey, bobKey] = [generateKeyPair(), generateKeyPair()]
+  const rulesFor = (handle, ...actions) => actions.map((action) => ({ action, record: 'any', signer: { handle } }))
+  const { data: ledger } = await operator.read('ledger')
+  await applied(destination(server, server.operator), {
+    ledger: [{ data: { ...ledger, access: [...ledger.access, ...rulesFor('clerk', 'reveal', 'update', 'drop')] } }],
+    signer: [{ data: signerOf('clerk', clerkKey) }, { data: signerOf('bob', bobKey) }],
+    wallet: [{ data: { handle: 'scratch' } }],
+  })
+  const scratch = await operator.read('scratch')
+  // Since the clerk could not create it again, the lock-out guard asks the stored ledger about the dropped wallet.
+  const clerk = await clientOf(server, clerkKey)
+  for (let time = 0; time < 6; time++) {
+    const data = { handle: 'scratch', access: [{ action: 'spend' }] }
+    const update = clerk.writes().update('scratch', scratch, data)
+    const drop = clerk.writes().drop('scratch', { luid: scratch.luid, hash: update.body.hash })
+    await clerk.change({ dryRun: true, writes: [update, drop] })
+  }
+
+  const access = rulesFor('clerk', 'spend')
+  await operator.send(operator.writes().create('wallet', { handle: 'vault', access }))
+  const bob = await clientOf(server, bobKey)
+  expect((await bob.check('vault', 'spend')).granted).toBe(false)
+  expect((await clerk.check('vault', 'spend')).granted).toBe(true)
+})
