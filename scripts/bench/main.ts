@@ -194,7 +194,6 @@ await inRounds([...loads].filter(isPage))
 await Promise.all([...servers.values()].map((server) => server.stop()))
 
 const machine = `${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Bun ${Bun.version}`
-console.log(
-  `Medians of ${options.rounds} rounds of ${options.seconds} s on ${machine}. The large bank has ${options.wallets} wallets.\n`,
-)
+console.log(`Medians of ${options.rounds} rounds of ${options.seconds} s on ${machine}.`)
+console.log(isAtHand.large ? `The large bank has ${options.wallets.toLocaleString('en')} wallets.\n` : '')
 console.log(report(results, starts))
