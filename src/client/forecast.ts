@@ -1,7 +1,7 @@
 // Who gains and loses what, grouped so that a person can read it.
 import type { SignerName } from '../records/answers.ts'
 import type { AccessChange } from '../records/changes.ts'
-import { INNER_KINDS, KINDS, type Kind, SYSTEM_SIGNERS } from '../records/kinds.ts'
+import { INNER_KINDS, isSystemSigner, KINDS, type Kind } from '../records/kinds.ts'
 import { REAL_ACTIONS } from '../records/names.ts'
 
 export interface AccessGroup extends AccessChange {
@@ -48,7 +48,7 @@ function merged(changes: AccessChange[]): AccessGroup {
 const URGENCY: Kind[] = ['wallet', 'ledger', 'domain', 'policy', 'circle', 'signer', 'symbol', 'schema']
 
 // The server's own keys never sign a request.
-const isPerson = ({ handle }: SignerName): boolean => !SYSTEM_SIGNERS.some((own) => own === handle)
+const isPerson = ({ handle }: SignerName): boolean => !isSystemSigner(handle)
 
 /** What is open to everyone comes first. Names settle a tie, since the server's order follows the random keys. */
 export function summarize(access: AccessChange[]): AccessGroup[] {

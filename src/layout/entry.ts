@@ -4,7 +4,7 @@ import { isObject } from '../proof/canonical.ts'
 import { DATA_SCHEMAS } from '../records/bodies.ts'
 import type { DataOf } from '../records/data.ts'
 import { assertHandle, isHandle, linkHandle } from '../records/handles.ts'
-import { ALL_KINDS, KINDS, type Kind, SYSTEM_SIGNERS } from '../records/kinds.ts'
+import { ALL_KINDS, isSystemSigner, KINDS, type Kind } from '../records/kinds.ts'
 import { assertSound } from '../records/soundness.ts'
 import type { Document } from './document.ts'
 import { assertAcceptedAt, assertShapeAt, failureIn, type Spot } from './faults.ts'
@@ -70,7 +70,7 @@ export function readEntry(document: Document, path: Key[], kind: Kind, written: 
   const { meta, exec } = entry
   const isLink = kind === 'circle-signer'
   const handle = isLink ? linkHandle(data.circle as string, data.signer as string) : (data.handle as string)
-  if (kind === 'signer' && SYSTEM_SIGNERS.some((builtIn) => builtIn === handle)) return []
+  if (kind === 'signer' && isSystemSigner(handle)) return []
   const record: Wanted = { kind, handle, data: data as DataOf[Kind], place: document.placeOf(path) }
   const domain = exec?.domain ?? meta?.domain
   if (exec?.action === 'drop') record.drop = true

@@ -4,7 +4,7 @@ import { Failure } from '../errors.ts'
 import type { RecordAnswer } from '../records/answers.ts'
 import type { DataOf } from '../records/data.ts'
 import { linkHandle } from '../records/handles.ts'
-import { INNER_KINDS, type NamedKind, pathOf, SYSTEM_SIGNERS } from '../records/kinds.ts'
+import { INNER_KINDS, isSystemSigner, type NamedKind, pathOf } from '../records/kinds.ts'
 import { ofKind, type Wanted } from './layout.ts'
 
 const ATTEMPTS = 3
@@ -36,7 +36,7 @@ async function readRecords(client: Client): Promise<Wanted[]> {
   const records = [wantedOf('ledger', await client.read('ledger'))]
   for (const kind of INNER_KINDS) {
     for await (const record of client.records(kind)) {
-      const isSystem = kind === 'signer' && SYSTEM_SIGNERS.some((handle) => handle === record.data.handle)
+      const isSystem = kind === 'signer' && isSystemSigner(record.data.handle)
       if (!isSystem) records.push(wantedOf(kind, record))
     }
   }

@@ -47,6 +47,8 @@ export const INNER_KINDS: InnerKind[] = NAMED_KINDS.filter((kind) => kind !== 'l
 export const SYSTEM_SIGNERS = ['system', 'system.auth'] as const
 export type SystemSigner = (typeof SYSTEM_SIGNERS)[number]
 
+export const isSystemSigner = (handle: unknown): boolean => SYSTEM_SIGNERS.some((own) => own === handle)
+
 /** One record, as a path names it. `id` is a handle or a luid. */
 export type Address = { kind: 'ledger' } | { kind: InnerKind; id: string }
 

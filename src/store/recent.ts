@@ -1,7 +1,7 @@
 // A bounded memory of rows that checks have read, kept exactly in step with each ledger's latest revision. It holds
 // what the store says, and never what was decided from it.
 import type { Identity, ListedRule } from '../access/facts.ts'
-import { type Kind, SYSTEM_SIGNERS } from '../records/kinds.ts'
+import { isSystemSigner, type Kind } from '../records/kinds.ts'
 import type { Head } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
 import { isShared, type VersionRow } from './version.ts'
@@ -47,9 +47,6 @@ export function markOfKey(key: string): number {
   return mark
 }
 
-const isSystemSigner = (kind: Kind, handle: string): boolean =>
-  kind === 'signer' && SYSTEM_SIGNERS.some((signer) => signer === handle)
-
 export class Recent {
   /** By `nameOfRow`. */
   readonly rows = new Shelf<string, VersionRow>()
@@ -76,6 +73,8 @@ export class Recent {
     if (isUnsure || changed.some(({ kind }) => kind === 'signer' || kind === 'circle-signer')) this.identities.clear()
     for (const { kind, handle } of changed) this.rows.delete(nameOfRow(id, kind, handle))
     this.#revisions.set(id, revision)
-    return !isUnsure && !changed.some(({ kind, handle }) => isShared(kind) || isSystemSigner(kind, handle))
+    return (
+      !isUnsure && !changed.some(({ kind, handle }) => isShared(kind) || (kind === 'signer' && isSystemSigner(handle)))
+    )
   }
 }

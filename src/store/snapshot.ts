@@ -23,6 +23,7 @@ export interface Head {
 const FEW_RULES = 16
 const MOST_REMEMBERED = 2000
 const MOST_IN_FORCE = 64
+const MOST_KEY_ROWS_KEPT = 16
 
 const FIND = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_handle
   WHERE ledger = ?1 AND kind = ?2 AND handle = ?3 AND until > ?4 AND since < until ORDER BY until LIMIT 1`
@@ -168,7 +169,7 @@ export class Snapshot implements Facts {
         identity.off = off ?? undefined
       }
     }
-    if (rows.length > 0 && rows.length <= FEW_RULES) identities?.offer(name, identity, markOfKey(key))
+    if (rows.length > 0 && rows.length <= MOST_KEY_ROWS_KEPT) identities?.offer(name, identity, markOfKey(key))
     return identity
   }
 

@@ -1,7 +1,7 @@
 // Names of circles, signers, policies and domains that nothing bears.
 import { isObject } from '../../proof/canonical.ts'
 import type { LinkData, PolicyData } from '../../records/data.ts'
-import { SYSTEM_SIGNERS } from '../../records/kinds.ts'
+import { isSystemSigner } from '../../records/kinds.ts'
 import { listOf } from '../../records/names.ts'
 import type { Filter, Test } from '../../records/rules.ts'
 import type { Wanted } from '../layout.ts'
@@ -66,7 +66,7 @@ export function unknownNameFindings(draft: Draft): Finding[] {
       const message = `policy '${handle}' is a status policy, which grants nothing.`
       return [findingAt(about, 'unknown-policy', { message, fix: 'Name a policy with schema: access.' })]
     }
-    if (found || (kind === 'signer' && SYSTEM_SIGNERS.some((own) => own === handle))) return []
+    if (found || (kind === 'signer' && isSystemSigner(handle))) return []
     const near = suggestionFor(name)
     const fix = near
       ? `Did you mean '${near}'? If not, create the ${kind}.`

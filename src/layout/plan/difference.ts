@@ -1,7 +1,7 @@
 // The edits that make a ledger match some files, in the order in which they can be written.
 import { canonical } from '../../proof/canonical.ts'
 import type { LedgerData, LinkData } from '../../records/data.ts'
-import { SYSTEM_SIGNERS } from '../../records/kinds.ts'
+import { isSystemSigner } from '../../records/kinds.ts'
 import { parseMoment } from '../../records/moments.ts'
 import { failureAt, ofKind, type Place, titleOf, type Wanted } from '../layout.ts'
 import { inDependencyOrder, nameOf } from '../order.ts'
@@ -103,7 +103,7 @@ function stageOf({ kind, change, held, status }: Edit): number {
 
 export function differenceOf(all: Wanted[], live: Live, prune: boolean): Difference {
   // A dump of the signers has the server's own two, which no one can write.
-  const records = all.filter(({ kind, handle }) => kind !== 'signer' || !SYSTEM_SIGNERS.some((own) => own === handle))
+  const records = all.filter(({ kind, handle }) => kind !== 'signer' || !isSystemSigner(handle))
   assertDomainsHold(records, live)
   const ledger: Pick<LedgerData, 'config'> = ofKind(records, 'ledger')[0]?.data ?? {}
   const differing = inDependencyOrder(records, ledger).flatMap(

@@ -6,7 +6,7 @@ import { term } from '../../access/terms.ts'
 import { Refusal } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import type { PolicyData, RecordData, SchemaData, SignerData } from '../../records/data.ts'
-import { KINDS, SYSTEM_SIGNERS } from '../../records/kinds.ts'
+import { isSystemSigner, KINDS } from '../../records/kinds.ts'
 import type { StatusValue } from '../../records/rules.ts'
 import { isNamedOutside } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
@@ -20,7 +20,7 @@ const keyOf = (record: RecordFacts | undefined): string | undefined =>
   record?.kind === 'signer' ? (record.data as SignerData).public : undefined
 
 export function assertNotSystemSigner({ kind, handle }: RecordFacts): void {
-  if (kind === 'signer' && SYSTEM_SIGNERS.some((own) => own === handle)) {
+  if (kind === 'signer' && isSystemSigner(handle)) {
     throw new Refusal('auth.forbidden', `Cannot change signer ${handle}: it holds a key of the server.`)
   }
 }

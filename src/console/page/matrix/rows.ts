@@ -2,7 +2,7 @@
 import type { Action, Client } from '../../../client/index.ts'
 import { STRANGER } from '../../../proof/points.ts'
 import type { SignerName } from '../../../records/answers.ts'
-import { type NamedKind, SYSTEM_SIGNERS } from '../../../records/kinds.ts'
+import { isSystemSigner, type NamedKind } from '../../../records/kinds.ts'
 import { PAGE_SIZE } from '../load.ts'
 import { kindIn, type Params, targetIn, viewpointIn } from '../route.ts'
 import type { Session } from '../session.ts'
@@ -59,7 +59,7 @@ export async function signerRows(
   const page = await mergedPage({ count: actions.length, idOf: (signer) => signer.public, read }, PAGE_SIZE, place)
   const rows = page.rows
     // The server's own keys never sign a request.
-    .filter(({ item }) => !SYSTEM_SIGNERS.some((own) => own === item.handle))
+    .filter(({ item }) => !isSystemSigner(item.handle))
     .map(({ item, lists }) => ({
       name: item.handle ?? shortKey(item.public),
       question: { kind, handle, at, as: item.handle ?? item.public },

@@ -3,7 +3,7 @@ import type { Client } from '../../../client/index.ts'
 import { urlPathOf } from '../../../client/writes.ts'
 import { printable } from '../../../printable.ts'
 import type { ChangeAnswer } from '../../../records/answers.ts'
-import { SYSTEM_SIGNERS } from '../../../records/kinds.ts'
+import { isSystemSigner } from '../../../records/kinds.ts'
 import { usePages } from '../load.ts'
 import { useConsole } from '../session.ts'
 import { Pager } from '../ui/pager.tsx'
@@ -37,7 +37,7 @@ function Version({ change, before }: { change: ChangeAnswer; before: ChangeAnswe
   const { meta } = change
   const known = new Set(before?.meta.proofs.map(({ result }) => result))
   const proofs = meta.proofs.filter(({ result }) => !known.has(result))
-  const people = proofs.filter(({ signer }) => !SYSTEM_SIGNERS.some((own) => own === signer))
+  const people = proofs.filter(({ signer }) => !isSystemSigner(signer))
   const names = (people.length > 0 ? people : proofs).map((proof) => proof.signer ?? shortKey(proof.public))
   const found = differences(before && contentOf(before), contentOf(change))
   const asked = proofs.find(({ custom }) => custom?.status !== undefined)?.custom?.status
