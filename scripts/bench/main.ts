@@ -13,7 +13,7 @@ import { median, type Results, ROWS, type Row, report } from './report.ts'
 import { seeded, type Variant } from './seed.ts'
 
 const SMALL = 10_000
-/** Four times as many as the server remembers signatures of. */
+/** About five times as many as the server remembers signatures of. */
 const REQUESTS = 40_000
 const RETURNING_CALLERS = 1000
 /** Long enough for the compiler, and for the servers' caches to fill. */
