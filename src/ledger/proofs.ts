@@ -1,9 +1,9 @@
 // Checks the hash and the proofs of a signed body.
 import { Refusal, tooLarge } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
-import { canonical, isObject } from '../proof/canonical.ts'
+import { isObject } from '../proof/canonical.ts'
 import { native } from '../proof/native.ts'
-import { digestOf, type Proof } from '../proof/proof.ts'
+import { digestOf, hashOf, type Proof } from '../proof/proof.ts'
 import type { SentProof, SignedBody } from '../records/bodies.ts'
 import { DRY_RUN } from '../records/changes.ts'
 import { parseMoment } from '../records/moments.ts'
@@ -57,11 +57,8 @@ function verifyFrom(hash: string, proofs: SentProof[], first: number): Promise<v
 }
 
 /** As `verifySignature`, for the hash and every proof of a body. */
-export function verifyBody(
-  { hash, data, meta }: SignedBody<unknown>,
-  dataText = canonical(data),
-): Promise<void> | undefined {
-  if (hash !== native.sha256(dataText)) throw new Refusal('crypto.hash-invalid', `Invalid record hash: ${hash}`)
+export function verifyBody({ hash, data, meta }: SignedBody<unknown>): Promise<void> | undefined {
+  if (hash !== hashOf(native, data)) throw new Refusal('crypto.hash-invalid', `Invalid record hash: ${hash}`)
   return verifyFrom(hash, meta?.proofs ?? [], 0)
 }
 

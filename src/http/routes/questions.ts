@@ -41,14 +41,14 @@ async function asked<V extends Verb>(
   { call, body }: Exchange,
   verb: V,
   target: string,
-): Promise<{ asking: Asking; binding: Omit<Inquiry<V>, 'verb'>; questionText: string }> {
+): Promise<{ asking: Asking; binding: Omit<Inquiry<V>, 'verb'>; questionText: Verbatim }> {
   assertShape(QUESTION_BODIES[verb], body)
   const signed = body as SignedBody<Question<V>>
   const { data: question } = signed
   const proofs = signed.meta?.proofs ?? []
-  const questionText = canonical(question)
+  const questionText = new Verbatim(canonical(question))
   // Verifying a signature for the first time ends the request's turn.
-  const verifying = verifyBody(signed, questionText)
+  const verifying = verifyBody({ hash: signed.hash, data: questionText, meta: signed.meta })
   if (verifying) await verifying.then(() => call.ledger.db.nextTurn())
   for (const proof of proofs) {
     if (!isWhole(proof) && !call.token) throw missingSignature()
@@ -95,7 +95,7 @@ function inquiryRoute<V extends Exclude<Verb, 'check'>>(
     const address = addressIn(kind ?? 'ledger', exchange.params)
     const { asking, binding, questionText } = await asked(exchange, verb, pathOf(address))
     const data = await answer(asking, address, binding.question)
-    const inquiry = { ...binding, question: new Verbatim(questionText), verb }
+    const inquiry = { ...binding, question: questionText, verb }
     return { status: 200, text: await signedAnswer(exchange.call, canonical(data), { binding: { inquiry } }) }
   })
 }
