@@ -2,9 +2,9 @@
 import { describe, expect, test } from 'bun:test'
 import { readdirSync, readFileSync } from 'node:fs'
 import { verify } from '../src/client/attestation.ts'
-import { canonical } from '../src/proof/canonical.ts'
-import { native } from '../src/proof/native.ts'
-import { keyPairOf, portable } from '../src/proof/portable.ts'
+import { canonical } from '../src/crypto/canonical.ts'
+import { native } from '../src/crypto/native.ts'
+import { keyPairOf, portable } from '../src/crypto/portable.ts'
 
 const folder = `${process.env.SHARED}/vectors`
 const read = (name) => readFileSync(`${folder}/${name}`, 'utf8')

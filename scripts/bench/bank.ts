@@ -1,6 +1,6 @@
 // The bank that every server is asked about: a signer for each wallet, 100 circles, 50 policies and 10 domains.
 import { createPrivateKey, createPublicKey, hash } from 'node:crypto'
-import type { KeyPair } from '../../src/proof/backend.ts'
+import type { KeyPair } from '../../src/crypto/backend.ts'
 
 export const CIRCLES = 100
 export const POLICIES = 50

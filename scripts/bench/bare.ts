@@ -1,5 +1,5 @@
 // The ceiling: a server that verifies one signature, makes one, and does nothing else.
-import { native, verifyOffThread } from '../../src/proof/native.ts'
+import { native, verifyOffThread } from '../../src/crypto/native.ts'
 import { keyOf } from './bank.ts'
 
 const key = keyOf('bare')

@@ -1,7 +1,7 @@
 // The peers, each set up to answer the bank's question with the settings that its documentation gives for speed.
 import { mkdirSync, writeFileSync } from 'node:fs'
-import { toUrlSafe } from '../../src/proof/base64.ts'
-import { native } from '../../src/proof/native.ts'
+import { toUrlSafe } from '../../src/crypto/base64.ts'
+import { native } from '../../src/crypto/native.ts'
 import { circleOf, circlesIn, keyOf, POLICIES, policyOf, type Question, signerAt, walletAt } from './bank.ts'
 import { freePort, type Program, type Sample } from './measure.ts'
 import { tokenOf } from './ours.ts'

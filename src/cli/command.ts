@@ -1,7 +1,7 @@
 // What commands have in common. Each loads its heavy parts inside its action, so that every one starts quickly.
 import { type Command, InvalidArgumentError } from 'commander'
 import type { Client } from '../client/client.ts'
-import { isKeyText } from '../proof/points.ts'
+import { isKeyText } from '../crypto/points.ts'
 
 export const DEFAULT_URL = 'http://127.0.0.1:3000/v2'
 

@@ -1,9 +1,9 @@
 // The client that a command talks through.
 import { Client } from '../client/client.ts'
 import { Refused } from '../client/errors.ts'
+import type { KeyPair } from '../crypto/backend.ts'
+import { native } from '../crypto/native.ts'
 import { Failure } from '../errors.ts'
-import type { KeyPair } from '../proof/backend.ts'
-import { native } from '../proof/native.ts'
 import type { RemoteOptions } from './command.ts'
 import { keyFrom } from './key-file.ts'
 

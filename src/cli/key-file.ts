@@ -1,8 +1,8 @@
 import process from 'node:process'
 import { parseKey } from '../client/keys.ts'
+import type { KeyPair } from '../crypto/backend.ts'
 import { Failure, messageOf } from '../errors.ts'
 import { readBytes } from '../layout/files.ts'
-import type { KeyPair } from '../proof/backend.ts'
 
 function keyIn(source: string, content: string | Uint8Array): KeyPair {
   try {

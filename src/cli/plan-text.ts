@@ -6,8 +6,8 @@ import type { Plan } from '../layout/plan/plan.ts'
 import type { Rehearsal } from '../layout/plan/rehearse.ts'
 import { partsOf } from '../layout/plan/steps.ts'
 import { LIMITS } from '../limits.ts'
-import type { AccessChange, Forecast } from '../records/changes.ts'
-import { KINDS } from '../records/kinds.ts'
+import type { AccessChange, Forecast } from '../schema/changes.ts'
+import { KINDS } from '../schema/kinds.ts'
 
 const MARKS = { create: '+', update: '~', drop: '-' }
 const MOST_EDITS = 12

@@ -1,8 +1,8 @@
 // Asks a receipt's question again: of the state that it was read from, and of the present.
-import { STRANGER } from '../proof/points.ts'
-import type { Receipt } from '../records/answers.ts'
-import { listOf } from '../records/names.ts'
-import type { At } from '../records/questions.ts'
+import { STRANGER } from '../crypto/points.ts'
+import type { Receipt } from '../schema/answers.ts'
+import { listOf } from '../schema/names.ts'
+import type { At } from '../schema/questions.ts'
 import type { Client } from './client.ts'
 import { Refused } from './errors.ts'
 

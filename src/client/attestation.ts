@@ -1,9 +1,9 @@
 // What a signed envelope proves, with no server at hand.
-import type { Backend } from '../proof/backend.ts'
-import { isObject } from '../proof/canonical.ts'
-import { portable } from '../proof/portable.ts'
-import { type Envelope, hashOf, type Proof, proofHolds } from '../proof/proof.ts'
-import type { Inquiry, Receipt } from '../records/answers.ts'
+import type { Backend } from '../crypto/backend.ts'
+import { isObject } from '../crypto/canonical.ts'
+import { portable } from '../crypto/portable.ts'
+import { type Envelope, hashOf, type Proof, proofHolds } from '../crypto/proof.ts'
+import type { Inquiry, Receipt } from '../schema/answers.ts'
 
 export interface Attestation {
   /** The hash and every proof hold, and one proof is the system key's. */

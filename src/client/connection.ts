@@ -1,10 +1,10 @@
 // One request and its answer: the token that is bound to it, and the check that the system key signed the reply.
-import type { Backend, KeyPair } from '../proof/backend.ts'
-import { isObject } from '../proof/canonical.ts'
-import { portable } from '../proof/portable.ts'
-import type { Envelope } from '../proof/proof.ts'
-import { bindingOf, signToken } from '../proof/token.ts'
-import type { PublishedKey } from '../records/answers.ts'
+import type { Backend, KeyPair } from '../crypto/backend.ts'
+import { isObject } from '../crypto/canonical.ts'
+import { portable } from '../crypto/portable.ts'
+import type { Envelope } from '../crypto/proof.ts'
+import { bindingOf, signToken } from '../crypto/token.ts'
+import type { PublishedKey } from '../schema/answers.ts'
 import { type Attestation, isEnvelope, verify } from './attestation.ts'
 import { Refused, Unreachable, Untrusted } from './errors.ts'
 

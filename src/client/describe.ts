@@ -1,7 +1,7 @@
 // Rules and attestations in words, for the command line and the console.
-import { isObject } from '../proof/canonical.ts'
-import type { Inquiry, Receipt, RuleSource, ShownRule } from '../records/answers.ts'
-import type { NameSet } from '../records/names.ts'
+import { isObject } from '../crypto/canonical.ts'
+import type { Inquiry, Receipt, RuleSource, ShownRule } from '../schema/answers.ts'
+import type { NameSet } from '../schema/names.ts'
 import type { Attestation } from './attestation.ts'
 
 export function namesText(names: NameSet<string>): string {

@@ -1,8 +1,8 @@
 // Who gains and loses what, grouped so that a person can read it.
-import type { SignerName } from '../records/answers.ts'
-import type { AccessChange } from '../records/changes.ts'
-import { INNER_KINDS, isSystemSigner, KINDS, type Kind } from '../records/kinds.ts'
-import { REAL_ACTIONS } from '../records/names.ts'
+import type { SignerName } from '../schema/answers.ts'
+import type { AccessChange } from '../schema/changes.ts'
+import { INNER_KINDS, isSystemSigner, KINDS, type Kind } from '../schema/kinds.ts'
+import { REAL_ACTIONS } from '../schema/names.ts'
 
 export interface AccessGroup extends AccessChange {
   /** Several changes in one: each of the signers is affected on some of the records, and not on all. */

@@ -1,10 +1,10 @@
 // Signed writes, to send alone or several in a change set.
-import type { Backend, KeyPair } from '../proof/backend.ts'
-import { type Custom, type Envelope, prove, seal } from '../proof/proof.ts'
-import type { RecordAnswer } from '../records/answers.ts'
-import type { SentWrite } from '../records/changes.ts'
-import type { LinkData } from '../records/data.ts'
-import { type Address, addressOf, KINDS, type NamedKind, pathOf } from '../records/kinds.ts'
+import type { Backend, KeyPair } from '../crypto/backend.ts'
+import { type Custom, type Envelope, prove, seal } from '../crypto/proof.ts'
+import type { RecordAnswer } from '../schema/answers.ts'
+import type { SentWrite } from '../schema/changes.ts'
+import type { LinkData } from '../schema/data.ts'
+import { type Address, addressOf, KINDS, type NamedKind, pathOf } from '../schema/kinds.ts'
 
 /** The version that a write follows. */
 export type Current = Pick<RecordAnswer, 'hash' | 'luid'>

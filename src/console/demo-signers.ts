@@ -2,9 +2,9 @@
 import { lstatSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { parseKey } from '../client/keys.ts'
+import type { KeyPair } from '../crypto/backend.ts'
 import { builtInRecords } from '../layout/built-in.ts'
-import type { KeyPair } from '../proof/backend.ts'
-import type { SignerData } from '../records/data.ts'
+import type { SignerData } from '../schema/data.ts'
 import { DEMO_KEYS_FOLDER } from '../server/folder.ts'
 
 export interface DemoSigner {

@@ -1,12 +1,12 @@
 // The one place that signs an answer. It works on canonical text, so nothing is serialized twice.
 import { LRUCache } from 'lru-cache'
-import type { Call } from '../ledger/call.ts'
-import type { KeyPair, Message } from '../proof/backend.ts'
-import { canonical } from '../proof/canonical.ts'
-import { native, signOffThread } from '../proof/native.ts'
-import { METHOD } from '../proof/proof.ts'
-import type { Page, ShownRule } from '../records/answers.ts'
-import { formatMoment } from '../records/moments.ts'
+import type { KeyPair, Message } from '../crypto/backend.ts'
+import { canonical } from '../crypto/canonical.ts'
+import { native, signOffThread } from '../crypto/native.ts'
+import { METHOD } from '../crypto/proof.ts'
+import type { Call } from '../engine/request.ts'
+import type { Page, ShownRule } from '../schema/answers.ts'
+import { formatMoment } from '../schema/moments.ts'
 import type { Reply } from './route.ts'
 
 interface Extras {

@@ -1,11 +1,12 @@
 // Takes a request through the steps that all routes share: size, ledger, JSON, token, and a signed error at the end.
+
+import { canonical } from '../crypto/canonical.ts'
+import { assertFewProofs } from '../engine/proofs.ts'
+import { type Call, type DecisionNote, type Host, MAIN } from '../engine/request.ts'
+import { verifyToken } from '../engine/tokens.ts'
 import { type Reason, Refusal } from '../errors.ts'
-import { type Call, type DecisionNote, type Host, MAIN } from '../ledger/call.ts'
-import { assertFewProofs } from '../ledger/proofs.ts'
-import { verifyToken } from '../ledger/tokens.ts'
 import { LIMITS } from '../limits.ts'
-import { canonical } from '../proof/canonical.ts'
-import { assertHandle } from '../records/handles.ts'
+import { assertHandle } from '../schema/handles.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import { isDamage, isUnavailable } from '../store/sqlite.ts'
 import { parseBody, tooLong } from './body.ts'

@@ -1,8 +1,8 @@
 // A route is a row of a table. The router, the OpenAPI document and the tests all read that table.
 import type { TSchema } from '@sinclair/typebox'
-import type { Call } from '../ledger/call.ts'
-import type { Write } from '../ledger/writes/write.ts'
-import { validatorRefusal } from '../records/handles.ts'
+import type { Call } from '../engine/request.ts'
+import type { Write } from '../engine/writes/write.ts'
+import { validatorRefusal } from '../schema/handles.ts'
 
 export type Params = Record<'id' | 'link' | 'change', string>
 

@@ -2,7 +2,7 @@
 import demo from '../../data/demo.yaml' with { type: 'text' }
 import main from '../../data/main.yaml' with { type: 'text' }
 import sandbox from '../../data/sandbox.yaml' with { type: 'text' }
-import type { SignerData } from '../records/data.ts'
+import type { SignerData } from '../schema/data.ts'
 import type { Wanted } from './layout.ts'
 import { nameOf } from './order.ts'
 import { readLayout } from './read.ts'

@@ -1,6 +1,7 @@
 // The documents in a file of JSON or YAML, whichever it turns out to be.
+
+import { canonical } from '../crypto/canonical.ts'
 import { Failure } from '../errors.ts'
-import { canonical } from '../proof/canonical.ts'
 import { failureAt, type Place } from './layout.ts'
 import { decodeText, plainText } from './syntax/decode.ts'
 import { parseJson } from './syntax/json.ts'

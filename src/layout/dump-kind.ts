@@ -1,6 +1,6 @@
 // The kind of a record that is written as a server returns it, with no `record` above it.
-import { isObject } from '../proof/canonical.ts'
-import { ALL_KINDS, KINDS, type Kind } from '../records/kinds.ts'
+import { isObject } from '../crypto/canonical.ts'
+import { ALL_KINDS, KINDS, type Kind } from '../schema/kinds.ts'
 
 const TELLING_FIELDS: [string, Kind][] = [
   ['circle', 'circle-signer'],

@@ -1,7 +1,8 @@
 // Where a ledger that is made from an export would decide otherwise than the one it came from.
-import { listedValues } from '../access/conditions.ts'
+
+import { canonical } from '../crypto/canonical.ts'
 import { Failure } from '../errors.ts'
-import { canonical } from '../proof/canonical.ts'
+import { listedValues } from '../policy/filters.ts'
 import { ofKind, type Wanted } from './layout.ts'
 import { domainAskedBy, nameOf } from './order.ts'
 import { readLayout } from './read.ts'

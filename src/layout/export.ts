@@ -1,9 +1,9 @@
 // Prints records as a layout. The order depends on their names alone, so two exports differ only where the ledger does.
 import { dump } from 'js-yaml'
 import everyLedger from '../../data/every-ledger.json' with { type: 'json' }
+import { isObject } from '../crypto/canonical.ts'
 import { printableJson } from '../printable.ts'
-import { isObject } from '../proof/canonical.ts'
-import { ALL_KINDS, type Kind } from '../records/kinds.ts'
+import { ALL_KINDS, type Kind } from '../schema/kinds.ts'
 import { ofKind, type Wanted } from './layout.ts'
 
 export type Format = 'json' | 'yaml'

@@ -1,7 +1,7 @@
 // Words a fault of shape for someone who is looking at the file.
 import type { TSchema } from '@sinclair/typebox'
 import { Refusal } from '../errors.ts'
-import { faultOfShape, type ShapeFault } from '../records/shape.ts'
+import { faultOfShape, type ShapeFault } from '../schema/shape.ts'
 import type { Document } from './document.ts'
 import { failureAt } from './layout.ts'
 import { nearest } from './nearest.ts'

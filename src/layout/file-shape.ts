@@ -1,8 +1,8 @@
 // The shape of a file around the `data` of its records.
 import { type Static, type TSchema, Type } from '@sinclair/typebox'
 import { LIMITS } from '../limits.ts'
-import { ALL_KINDS, type Kind } from '../records/kinds.ts'
-import { ActionName, Closed, OneOf, RecordName } from '../records/rules.ts'
+import { ALL_KINDS, type Kind } from '../schema/kinds.ts'
+import { ActionName, Closed, OneOf, RecordName } from '../schema/rules.ts'
 
 const Optional = Type.Optional
 const Ignored = Optional(Type.Unknown({ description: 'Part of what a server returns. Ignored.' }))

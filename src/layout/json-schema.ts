@@ -1,9 +1,9 @@
 // The JSON Schema of a layout, for editors. It is made from the schemas that the reader validates with.
 import { type TSchema, Type } from '@sinclair/typebox'
-import { isObject } from '../proof/canonical.ts'
-import { DATA_SCHEMAS } from '../records/bodies.ts'
-import { ALL_KINDS, KINDS, type Kind } from '../records/kinds.ts'
-import { AccessList, ActionName, Filter, RecordName, Rule, SignerMatcher } from '../records/rules.ts'
+import { isObject } from '../crypto/canonical.ts'
+import { DATA_SCHEMAS } from '../schema/bodies.ts'
+import { ALL_KINDS, KINDS, type Kind } from '../schema/kinds.ts'
+import { AccessList, ActionName, Filter, RecordName, Rule, SignerMatcher } from '../schema/rules.ts'
 import { DroppedEntryOf, Entry, EntryOf, EXTENSION_KEY, Group, LayoutOf } from './file-shape.ts'
 
 const { meta: Meta, exec: Exec } = Entry.properties

@@ -1,8 +1,8 @@
 // What a set of files asks of a ledger, whichever form the files have.
 import { Failure } from '../errors.ts'
-import type { DataOf } from '../records/data.ts'
-import type { Kind } from '../records/kinds.ts'
-import type { Action, RecordName } from '../records/names.ts'
+import type { DataOf } from '../schema/data.ts'
+import type { Kind } from '../schema/kinds.ts'
+import type { Action, RecordName } from '../schema/names.ts'
 
 /** Where something is written. For a live ledger, `file` is the record's path and there is no line. */
 export interface Place {

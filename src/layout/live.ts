@@ -1,10 +1,10 @@
 // Reads a whole ledger from a server, at one revision, as the records of a layout.
 import type { Client } from '../client/client.ts'
 import { Failure } from '../errors.ts'
-import type { RecordAnswer } from '../records/answers.ts'
-import type { DataOf } from '../records/data.ts'
-import { linkHandle } from '../records/handles.ts'
-import { INNER_KINDS, isSystemSigner, type NamedKind, pathOf } from '../records/kinds.ts'
+import type { RecordAnswer } from '../schema/answers.ts'
+import type { DataOf } from '../schema/data.ts'
+import { linkHandle } from '../schema/handles.ts'
+import { INNER_KINDS, isSystemSigner, type NamedKind, pathOf } from '../schema/kinds.ts'
 import { ofKind, type Wanted } from './layout.ts'
 
 const ATTEMPTS = 3

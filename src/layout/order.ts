@@ -1,7 +1,7 @@
 // The order in which records can be written: each after those that it needs.
-import type { LedgerData } from '../records/data.ts'
-import { domainInHandle } from '../records/handles.ts'
-import { KINDS, type Kind } from '../records/kinds.ts'
+import type { LedgerData } from '../schema/data.ts'
+import { domainInHandle } from '../schema/handles.ts'
+import { KINDS, type Kind } from '../schema/kinds.ts'
 import type { Wanted } from './layout.ts'
 
 const RANKS: Kind[] = ['ledger', 'domain', 'signer', 'circle', 'policy', 'circle-signer', 'symbol', 'wallet', 'schema']

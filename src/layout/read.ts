@@ -1,5 +1,5 @@
 // Reads layouts and dumps into one Layout.
-import { isObject } from '../proof/canonical.ts'
+import { isObject } from '../crypto/canonical.ts'
 import { type Document, readDocuments } from './document.ts'
 import { kindOfDump } from './dump-kind.ts'
 import { readEntry } from './entry.ts'

@@ -1,5 +1,5 @@
 // Settles what unquoted scalars mean. `handle: 007` can only be text; in `custom` it could be either, and is refused.
-import { isObject } from '../proof/canonical.ts'
+import { isObject } from '../crypto/canonical.ts'
 import type { Document } from './document.ts'
 import { failureAt } from './layout.ts'
 import { type Key, TEMPLATE, templateCause } from './syntax/tree.ts'

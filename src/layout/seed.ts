@@ -1,13 +1,14 @@
 // Writes a layout straight into a store, for a first run and for `test`. No request reaches this: whoever holds the
 // store's file needs no permission. Records are signed by the system, and statuses need no quorum.
+
+import { native } from '../crypto/native.ts'
+import { hashOf } from '../crypto/proof.ts'
+import type { Host } from '../engine/request.ts'
+import { assertFitsIn } from '../engine/writes/create.ts'
+import { createBySystem, furnish } from '../engine/writes/create-ledger.ts'
+import { statusValuesFor } from '../engine/writes/relations.ts'
 import { Refusal } from '../errors.ts'
-import type { Host } from '../ledger/call.ts'
-import { assertFitsIn } from '../ledger/writes/create.ts'
-import { createBySystem, furnish } from '../ledger/writes/found.ts'
-import { statusValuesFor } from '../ledger/writes/relations.ts'
-import { native } from '../proof/native.ts'
-import { hashOf } from '../proof/proof.ts'
-import type { LinkData } from '../records/data.ts'
+import type { LinkData } from '../schema/data.ts'
 import type { Transaction } from '../store/transaction.ts'
 import type { Version } from '../store/version.ts'
 import { failureAt, titleOf, type Wanted } from './layout.ts'

@@ -1,5 +1,5 @@
 // The ledger that files stand for when there is no server to ask.
-import { generateKeyPair } from '../proof/portable.ts'
+import { generateKeyPair } from '../crypto/portable.ts'
 import { builtInRecords, overlaid } from './built-in.ts'
 import { ofKind, type Wanted } from './layout.ts'
 

@@ -1,8 +1,8 @@
 // The rules and matchers that a record holds, each with the place where it is written.
-import { isReference } from '../access/facts.ts'
-import { signerMatchersIn } from '../access/terms.ts'
-import type { PolicyData, RecordData } from '../records/data.ts'
-import type { AccessEntry, Rule, SignerMatcher, StatusValue } from '../records/rules.ts'
+import { isReference } from '../policy/facts.ts'
+import { signerMatchersIn } from '../policy/index-keys.ts'
+import type { PolicyData, RecordData } from '../schema/data.ts'
+import type { AccessEntry, Rule, SignerMatcher, StatusValue } from '../schema/rules.ts'
 import type { Wanted } from './layout.ts'
 
 export interface Written<Entry = AccessEntry | StatusValue> {

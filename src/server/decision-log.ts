@@ -6,7 +6,7 @@ import type { Incoming, Outgoing } from '../http/respond.ts'
 import type { Route } from '../http/route.ts'
 import { routePathOf } from '../http/urls.ts'
 import { printableJson } from '../printable.ts'
-import { formatMoment } from '../records/moments.ts'
+import { formatMoment } from '../schema/moments.ts'
 
 const { O_APPEND, O_CREAT, O_NONBLOCK = 0, O_WRONLY } = constants
 

@@ -1,8 +1,8 @@
 // Writes that outlast a power cut.
 import { chmodSync, closeSync, fsyncSync, openSync, statSync, writeFileSync } from 'node:fs'
 import process from 'node:process'
+import type { KeyPair } from '../crypto/backend.ts'
 import { codeOf } from '../errors.ts'
-import type { KeyPair } from '../proof/backend.ts'
 
 /** Makes a file durable; or a folder's list of names, after a file in it was created or renamed. */
 export function syncPath(path: string): void {

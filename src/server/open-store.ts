@@ -1,8 +1,8 @@
 // Opens the store of a data folder, or says in one line why it cannot.
 import { accessSync, constants, statSync } from 'node:fs'
 import { join } from 'node:path'
+import { MAIN } from '../engine/request.ts'
 import { codeOf, Failure, messageOf } from '../errors.ts'
-import { MAIN } from '../ledger/call.ts'
 import { isUnavailable, resultCodeOf } from '../store/sqlite.ts'
 import { type Access, Store } from '../store/store.ts'
 import { causeOf, STORE_FILE, unwritable } from './folder.ts'

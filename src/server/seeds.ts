@@ -1,10 +1,11 @@
 // What a new store holds.
+
+import type { KeyPair } from '../crypto/backend.ts'
+import { generateKeyPair } from '../crypto/portable.ts'
+import { MAIN } from '../engine/request.ts'
 import { builtInRecords, overlaid } from '../layout/built-in.ts'
 import { failureAt, type Wanted } from '../layout/layout.ts'
 import { seedLedger } from '../layout/seed.ts'
-import { MAIN } from '../ledger/call.ts'
-import type { KeyPair } from '../proof/backend.ts'
-import { generateKeyPair } from '../proof/portable.ts'
 import type { Store } from '../store/store.ts'
 import type { Mode } from './server-rules.ts'
 

@@ -1,12 +1,13 @@
 // The server's own rules, which stand above every ledger.
+
+import { isObject } from '../crypto/canonical.ts'
+import { isUsableKey } from '../crypto/portable.ts'
 import { readDocuments } from '../layout/document.ts'
 import { assertAcceptedAt, assertShapeAt, failureIn } from '../layout/faults.ts'
 import { readBytes } from '../layout/files.ts'
 import { failureAt } from '../layout/layout.ts'
-import { isObject } from '../proof/canonical.ts'
-import { isUsableKey } from '../proof/portable.ts'
-import { type AccessEntry, AccessList, type Rule } from '../records/rules.ts'
-import { assertSoundRules } from '../records/soundness.ts'
+import { type AccessEntry, AccessList, type Rule } from '../schema/rules.ts'
+import { assertSoundRules } from '../schema/soundness.ts'
 
 export type Mode = 'closed' | 'sandbox'
 

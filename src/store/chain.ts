@@ -1,6 +1,6 @@
 // The chain of revisions. Each hash covers the one before and all that the revision wrote.
 import { createHash, type Hash } from 'node:crypto'
-import type { Kind } from '../records/kinds.ts'
+import type { Kind } from '../schema/kinds.ts'
 import type { Head } from './snapshot.ts'
 import type { VersionRow } from './version.ts'
 

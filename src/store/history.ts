@@ -1,7 +1,7 @@
 // The past: earlier revisions, a record's changes and a ledger's.
-import type { LedgerChange } from '../records/answers.ts'
-import type { Kind } from '../records/kinds.ts'
-import { formatMoment } from '../records/moments.ts'
+import type { LedgerChange } from '../schema/answers.ts'
+import type { Kind } from '../schema/kinds.ts'
+import { formatMoment } from '../schema/moments.ts'
 import { Snapshot } from './snapshot.ts'
 import { type ChangeAction, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 

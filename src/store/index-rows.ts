@@ -1,11 +1,11 @@
 // What one version puts into the policy index. Pure, so that `audit` can derive it again and compare.
-import { isReference, type RecordFacts } from '../access/facts.ts'
-import { term, termsNamedIn, termsOfRule } from '../access/terms.ts'
-import type { LinkData, PolicyData, RecordData, SchemaData } from '../records/data.ts'
-import { isHandle } from '../records/handles.ts'
-import { NAMED_KINDS } from '../records/kinds.ts'
-import { ACTIONS, covers, listOf } from '../records/names.ts'
-import type { AccessEntry, Rule } from '../records/rules.ts'
+import { isReference, type RecordFacts } from '../policy/facts.ts'
+import { term, termsNamedIn, termsOfRule } from '../policy/index-keys.ts'
+import type { LinkData, PolicyData, RecordData, SchemaData } from '../schema/data.ts'
+import { isHandle } from '../schema/handles.ts'
+import { NAMED_KINDS } from '../schema/kinds.ts'
+import { ACTIONS, covers, listOf } from '../schema/names.ts'
+import type { AccessEntry, Rule } from '../schema/rules.ts'
 
 /** `about` holds terms of the record itself, and `names` the people named by its rules but not filed under. */
 export type List = 'access' | 'values' | 'about' | 'names'

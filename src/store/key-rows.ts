@@ -1,6 +1,6 @@
 // Keeps `signer_keys` in step with signers and links, within the revision that is being written.
-import type { Off } from '../access/facts.ts'
-import { parseMoment } from '../records/moments.ts'
+import type { Off } from '../policy/facts.ts'
+import { parseMoment } from '../schema/moments.ts'
 import { OPEN_ENDED } from './migrations.ts'
 import type { Snapshot } from './snapshot.ts'
 import type { Version } from './version.ts'

@@ -1,7 +1,7 @@
 // The keys that each ledger signs with.
 import { LRUCache } from 'lru-cache'
-import type { KeyPair } from '../proof/backend.ts'
-import type { SystemSigner } from '../records/kinds.ts'
+import type { KeyPair } from '../crypto/backend.ts'
+import type { SystemSigner } from '../schema/kinds.ts'
 import type { Snapshot } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
 import type { Vault } from './vault.ts'

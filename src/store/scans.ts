@@ -1,6 +1,6 @@
 // Ordered walks through the indexes, a chunk at a time, for lists, searches and "who".
-import { term } from '../access/terms.ts'
-import type { Kind } from '../records/kinds.ts'
+import { term } from '../policy/index-keys.ts'
+import type { Kind } from '../schema/kinds.ts'
 import { coversAction, type List } from './index-rows.ts'
 import { OPEN_ENDED } from './migrations.ts'
 import type { Snapshot } from './snapshot.ts'

@@ -1,8 +1,9 @@
 // Writes one revision of one ledger: versions, and with each its rows in the indexes.
-import { domainChain } from '../access/facts.ts'
-import type { Proof } from '../proof/proof.ts'
-import type { DataOf } from '../records/data.ts'
-import type { Kind } from '../records/kinds.ts'
+
+import type { Proof } from '../crypto/proof.ts'
+import { domainChain } from '../policy/facts.ts'
+import type { DataOf } from '../schema/data.ts'
+import type { Kind } from '../schema/kinds.ts'
 import { type ContentRow, RevisionHash } from './chain.ts'
 import { briefOf, type IndexRows, indexRowsOf } from './index-rows.ts'
 import { trackLink, trackSigner } from './key-rows.ts'

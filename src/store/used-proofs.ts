@@ -1,6 +1,6 @@
 // A proof changes things once, in whichever ledger it is sent to.
 import { hash } from 'node:crypto'
-import type { Proof } from '../proof/proof.ts'
+import type { Proof } from '../crypto/proof.ts'
 import type { Sqlite } from './sqlite.ts'
 
 const idOf = (proof: Proof): Uint8Array => hash('sha256', proof.public + proof.digest, 'buffer')

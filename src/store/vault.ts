@@ -1,8 +1,8 @@
 // Encrypts the system keys' secrets under a key that is derived from a passphrase.
 import { Buffer } from 'node:buffer'
 import { createCipheriv, createDecipheriv, randomBytes, scryptSync } from 'node:crypto'
+import type { KeyPair } from '../crypto/backend.ts'
 import { Failure } from '../errors.ts'
-import type { KeyPair } from '../proof/backend.ts'
 
 /** Turns a secret into its stored form and back. */
 export interface Vault {

@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache'
-import type { RecordFacts } from '../access/facts.ts'
-import type { Proof } from '../proof/proof.ts'
-import type { DataOf } from '../records/data.ts'
-import type { Kind } from '../records/kinds.ts'
+import type { Proof } from '../crypto/proof.ts'
+import type { RecordFacts } from '../policy/facts.ts'
+import type { DataOf } from '../schema/data.ts'
+import type { Kind } from '../schema/kinds.ts'
 import type { Sqlite } from './sqlite.ts'
 
 export type ChangeAction = 'create' | 'update' | 'proof' | 'drop'

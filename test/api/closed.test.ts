@@ -1,9 +1,9 @@
 // Every route in the table, called on the default closed ledger by callers who have no right in it.
 import { afterAll, describe, expect, test } from 'bun:test'
+import { native } from '../../src/crypto/native.ts'
+import { generateKeyPair } from '../../src/crypto/portable.ts'
+import { prove, seal } from '../../src/crypto/proof.ts'
 import { ROUTES } from '../../src/http/routes.ts'
-import { native } from '../../src/proof/native.ts'
-import { generateKeyPair } from '../../src/proof/portable.ts'
-import { prove, seal } from '../../src/proof/proof.ts'
 import { applied, clientOf, destination, signerOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 

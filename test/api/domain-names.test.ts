@@ -1,6 +1,6 @@
 // Whoever runs a domain can give its signers new keys, and must not gain rights outside the domain that way.
 import { afterAll, expect, test } from 'bun:test'
-import { generateKeyPair } from '../../src/proof/portable.ts'
+import { generateKeyPair } from '../../src/crypto/portable.ts'
 import { signerOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 import { OPEN, rawLedger } from './raw-ledger.ts'

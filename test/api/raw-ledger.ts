@@ -1,9 +1,9 @@
 // A ledger of its own for each test, and requests to it that no client has tidied.
 import { randomUUID } from 'node:crypto'
-import { native } from '../../src/proof/native.ts'
-import { generateKeyPair } from '../../src/proof/portable.ts'
-import { prove, seal } from '../../src/proof/proof.ts'
-import { signToken } from '../../src/proof/token.ts'
+import { native } from '../../src/crypto/native.ts'
+import { generateKeyPair } from '../../src/crypto/portable.ts'
+import { prove, seal } from '../../src/crypto/proof.ts'
+import { signToken } from '../../src/crypto/token.ts'
 
 export const OPEN = { action: 'any', record: 'any' }
 

@@ -1,8 +1,8 @@
 // The client against a network that lies.
 import { afterAll, expect, test } from 'bun:test'
 import { Client, generateKeyPair, Refused, Unreachable, Untrusted, verify } from '../../src/client/index.ts'
-import { native } from '../../src/proof/native.ts'
-import { seal } from '../../src/proof/proof.ts'
+import { native } from '../../src/crypto/native.ts'
+import { seal } from '../../src/crypto/proof.ts'
 import { demoClient, destination, failureOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'bun:test'
 import fc from 'fast-check'
 import { differences } from '../../src/console/page/records/difference.ts'
-import { canonical } from '../../src/proof/canonical.ts'
+import { canonical } from '../../src/crypto/canonical.ts'
 
 test.each([
   [{ a: { b: 1, c: 2 } }, { a: { c: 2, b: 3 } }, [{ path: 'a.b', before: 1, after: 3 }]],

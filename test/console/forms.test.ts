@@ -2,7 +2,7 @@ import { afterAll, expect, test } from 'bun:test'
 import { Client } from '../../src/client/index.ts'
 import { faultsOf } from '../../src/console/page/records/faults.ts'
 import { BLANK, dataOf, fieldsOf, textsOf } from '../../src/console/page/records/fields.ts'
-import { INNER_KINDS } from '../../src/records/kinds.ts'
+import { INNER_KINDS } from '../../src/schema/kinds.ts'
 import { startServer } from '../support/server.ts'
 
 const server = startServer()

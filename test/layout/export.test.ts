@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'bun:test'
 import fc from 'fast-check'
 import { Client } from '../../src/client/client.ts'
+import { generateKeyPair } from '../../src/crypto/portable.ts'
 import { layoutLines } from '../../src/layout/export.ts'
 import { exportWarnings } from '../../src/layout/export-warnings.ts'
 import { readLiveLedger } from '../../src/layout/live.ts'
 import { readLayout } from '../../src/layout/read.ts'
 import { printable } from '../../src/printable.ts'
-import { generateKeyPair } from '../../src/proof/portable.ts'
 import { startServer } from '../support/server.ts'
 
 const read = (content, name = 'a.yaml') => readLayout([{ name, content }]).records

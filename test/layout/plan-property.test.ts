@@ -1,11 +1,11 @@
 // A plan's gains and losses equal the difference between real checks before and after it is applied.
 import { afterAll, expect, test } from 'bun:test'
 import fc from 'fast-check'
+import { keyPairOf } from '../../src/crypto/portable.ts'
 import { carryOut } from '../../src/layout/plan/carry-out.ts'
 import { makePlan } from '../../src/layout/plan/plan.ts'
 import { rehearse } from '../../src/layout/plan/rehearse.ts'
-import { keyPairOf } from '../../src/proof/portable.ts'
-import { pathOf } from '../../src/records/kinds.ts'
+import { pathOf } from '../../src/schema/kinds.ts'
 import { applied, clientOf, destination, recordsOf, signerOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 

@@ -1,9 +1,9 @@
 import { afterEach, beforeEach, expect, test } from 'bun:test'
 import { planLines, warningsOf } from '../../src/cli/plan-text.ts'
+import { generateKeyPair } from '../../src/crypto/portable.ts'
 import { carryOut } from '../../src/layout/plan/carry-out.ts'
 import { makePlan } from '../../src/layout/plan/plan.ts'
 import { rehearse } from '../../src/layout/plan/rehearse.ts'
-import { generateKeyPair } from '../../src/proof/portable.ts'
 import { applied, clientOf, destination, failureOf, recordsOf, signerOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { generateKeyPair } from '../../src/proof/portable.ts'
+import { generateKeyPair } from '../../src/crypto/portable.ts'
 import { recordsOf, signerOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'bun:test'
 import { cpSync, writeFileSync } from 'node:fs'
 import { generateKeyPair } from '../../src/client/index.ts'
-import { rotateSystemKeys } from '../../src/ledger/writes/rotate.ts'
+import { rotateSystemKeys } from '../../src/engine/writes/rotate.ts'
 import { auditFolder } from '../../src/server/maintenance.ts'
 import { revisionsOf, versionsOf } from '../../src/store/audit/stored-versions.ts'
 import { RevisionHash } from '../../src/store/chain.ts'

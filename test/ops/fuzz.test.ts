@@ -1,6 +1,6 @@
 import { heapSize } from 'bun:jsc'
 import { expect, test } from 'bun:test'
-import { faultOfPattern } from '../../src/records/pattern.ts'
+import { faultOfPattern } from '../../src/schema/pattern.ts'
 import { fuzzDrill } from './drills/fuzz.ts'
 import { inProcess, preparedFolder } from './folder.ts'
 

@@ -4,7 +4,7 @@ import { readFileSync, statSync } from 'node:fs'
 import { connect } from 'node:net'
 import { join } from 'node:path'
 import { Client } from '../../src/client/index.ts'
-import { native } from '../../src/proof/native.ts'
+import { native } from '../../src/crypto/native.ts'
 import { countersign } from '../support/cli.ts'
 
 export const keyIn = (folder, name = 'operator.json') => JSON.parse(readFileSync(join(folder, name), 'utf8'))

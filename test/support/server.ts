@@ -1,6 +1,7 @@
 // A server for tests: the real routes on a store in memory.
+
+import { generateKeyPair } from '../../src/crypto/portable.ts'
 import { createApp } from '../../src/http/app.ts'
-import { generateKeyPair } from '../../src/proof/portable.ts'
 import { seedStore } from '../../src/server/seeds.ts'
 import { defaultServerRules } from '../../src/server/server-rules.ts'
 import { Store } from '../../src/store/store.ts'

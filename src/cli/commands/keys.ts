@@ -6,7 +6,7 @@ import { report } from '../output.ts'
 const YEAR = 366 * 24 * 3600
 
 async function keygen(file: string, options: JsonOption): Promise<void> {
-  const key = (await import('../../proof/portable.ts')).generateKeyPair()
+  const key = (await import('../../crypto/portable.ts')).generateKeyPair()
   const { writeKeyFile } = await import('../../server/files.ts')
   try {
     writeKeyFile(file, key)

@@ -1,9 +1,9 @@
 // The everyday changes: a new colleague, a new laptop, a lost one, joining and leaving a circle.
 import type { Command } from 'commander'
 import type { Client } from '../../client/client.ts'
-import type { SentWrite } from '../../records/changes.ts'
-import type { LinkData } from '../../records/data.ts'
-import { parseMoment } from '../../records/moments.ts'
+import type { SentWrite } from '../../schema/changes.ts'
+import type { LinkData } from '../../schema/data.ts'
+import { parseMoment } from '../../schema/moments.ts'
 import { command, publicKey, type RemoteOptions, remote, withClient } from '../command.ts'
 import { exitWith, report } from '../output.ts'
 

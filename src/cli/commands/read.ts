@@ -1,8 +1,8 @@
 import type { Command } from 'commander'
 import type { Client } from '../../client/client.ts'
 import { Failure } from '../../errors.ts'
-import type { ChangeAnswer, LedgerChange } from '../../records/answers.ts'
-import type { SignerData } from '../../records/data.ts'
+import type { ChangeAnswer, LedgerChange } from '../../schema/answers.ts'
+import type { SignerData } from '../../schema/data.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
 import { report, say, sayJson, saySigned, table, tell } from '../output.ts'
 

@@ -3,8 +3,8 @@ import { join, relative } from 'node:path'
 import process from 'node:process'
 import { fileURLToPath } from 'node:url'
 import type { Command } from 'commander'
+import { MAIN } from '../../engine/request.ts'
 import { Failure } from '../../errors.ts'
-import { MAIN } from '../../ledger/call.ts'
 import { DEFAULT_FOLDERS, DEMO_KEYS_FOLDER, OPERATOR_FILE } from '../../server/folder.ts'
 import { log } from '../../server/log.ts'
 import type { Running, Settings } from '../../server/serve.ts'
@@ -60,7 +60,7 @@ function announce({ origin, store }: Running, settings: Settings, options: JsonO
 async function settingsOf(options: ServeOptions, entry: URL): Promise<Settings> {
   const { data, sandbox, tlsCert, tlsKey, keyPassphraseFile, ...rest } = options
   const mode = sandbox ? 'sandbox' : 'closed'
-  const { isUsableKey } = await import('../../proof/portable.ts')
+  const { isUsableKey } = await import('../../crypto/portable.ts')
   if (rest.operator !== undefined && !isUsableKey(rest.operator)) {
     throw new Failure(`--operator ${rest.operator} is not an Ed25519 public key. Make one with countersign keygen.`)
   }

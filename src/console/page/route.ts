@@ -1,6 +1,6 @@
 // Where the user is. It is all in the address's fragment, so every view has a link and the back button works.
 import { useEffect, useState } from 'preact/hooks'
-import { addressOf, KINDS, NAMED_KINDS, type NamedKind } from '../../records/kinds.ts'
+import { addressOf, KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 
 export const SCREENS = ['check', 'matrix', 'records', 'verify'] as const
 export type Screen = (typeof SCREENS)[number]

@@ -1,9 +1,9 @@
 // The parts of a rule in words.
 import { namesText } from '../../client/describe.ts'
 import { someOf } from '../../client/forecast.ts'
-import { isObject } from '../../proof/canonical.ts'
-import type { ShownRule } from '../../records/answers.ts'
-import type { Rule, SignerMatcher } from '../../records/rules.ts'
+import { isObject } from '../../crypto/canonical.ts'
+import type { ShownRule } from '../../schema/answers.ts'
+import type { Rule, SignerMatcher } from '../../schema/rules.ts'
 
 const OPERATORS: Record<string, string> = {
   $eq: 'is',

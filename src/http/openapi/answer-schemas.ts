@@ -1,11 +1,11 @@
 // The shapes of the answers. They only describe; a test holds the real answers to them.
 import { type TProperties, type TSchema, Type } from '@sinclair/typebox'
-import { METHOD } from '../../proof/proof.ts'
-import { DATA_SCHEMAS } from '../../records/bodies.ts'
-import { AnyObject, Hash } from '../../records/data.ts'
-import { ALL_KINDS, type Kind, SYSTEM_SIGNERS } from '../../records/kinds.ts'
-import type { Verb } from '../../records/questions.ts'
-import { ActionName, Closed, OneOf, RecordSet, Rule } from '../../records/rules.ts'
+import { METHOD } from '../../crypto/proof.ts'
+import { DATA_SCHEMAS } from '../../schema/bodies.ts'
+import { AnyObject, Hash } from '../../schema/data.ts'
+import { ALL_KINDS, type Kind, SYSTEM_SIGNERS } from '../../schema/kinds.ts'
+import type { Verb } from '../../schema/questions.ts'
+import { ActionName, Closed, OneOf, RecordSet, Rule } from '../../schema/rules.ts'
 
 const { Array: List, Optional } = Type
 const Text = Type.String()

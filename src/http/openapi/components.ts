@@ -1,7 +1,7 @@
 // Turns TypeBox schemas into those of an OpenAPI document, where a shared one is written once and referred to.
-import { isObject } from '../../proof/canonical.ts'
-import { DATA_SCHEMAS, DropBody, QuestionProof, WriteProof } from '../../records/bodies.ts'
-import { ActionName, Filter, RecordName, Rule, SignerMatcher, StatusValue } from '../../records/rules.ts'
+import { isObject } from '../../crypto/canonical.ts'
+import { DATA_SCHEMAS, DropBody, QuestionProof, WriteProof } from '../../schema/bodies.ts'
+import { ActionName, Filter, RecordName, Rule, SignerMatcher, StatusValue } from '../../schema/rules.ts'
 import { NAMED_ANSWERS } from './answer-schemas.ts'
 
 export type Schema = Record<string, unknown>

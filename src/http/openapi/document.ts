@@ -2,8 +2,8 @@
 import { type TSchema, Type } from '@sinclair/typebox'
 import manifest from '../../../package.json' with { type: 'json' }
 import { LIMITS } from '../../limits.ts'
-import { INNER_KINDS, KINDS, type Kind } from '../../records/kinds.ts'
-import type { Verb } from '../../records/questions.ts'
+import { INNER_KINDS, KINDS, type Kind } from '../../schema/kinds.ts'
+import type { Verb } from '../../schema/questions.ts'
 import type { Route } from '../route.ts'
 import { ROUTES } from '../routes.ts'
 import { envelopeOf, OTHER_ANSWERS, pageOf, QUESTION_ANSWERS, recordOf, SignedError } from './answer-schemas.ts'

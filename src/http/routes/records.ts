@@ -1,14 +1,14 @@
 // The routes that every kind of record has, and those of a circle's members.
 import type { TSchema } from '@sinclair/typebox'
-import { changeAnswer, pageText, recordAnswer } from '../../ledger/answers.ts'
-import { conditionsOf, pageOf } from '../../ledger/list-query.ts'
-import { type Listing, listLinks, listRecords } from '../../ledger/lists.ts'
-import { Pacer } from '../../ledger/pacer.ts'
-import { linkIn, reachMembers, readChange, readChanges, readRecord } from '../../ledger/reads.ts'
-import { commitWrite, type Write } from '../../ledger/writes/write.ts'
-import { canonical } from '../../proof/canonical.ts'
-import { DropBody, RECORD_BODIES, WriteProof } from '../../records/bodies.ts'
-import { assertId } from '../../records/handles.ts'
+import { canonical } from '../../crypto/canonical.ts'
+import { changeAnswer, pageText, recordAnswer } from '../../engine/answers.ts'
+import { conditionsOf, pageOf } from '../../engine/list-query.ts'
+import { type Listing, listLinks, listRecords } from '../../engine/lists.ts'
+import { linkIn, reachMembers, readChange, readChanges, readRecord } from '../../engine/reads.ts'
+import { commitWrite, type Write } from '../../engine/writes/write.ts'
+import { Pacer } from '../../engine/yielder.ts'
+import { DropBody, RECORD_BODIES, WriteProof } from '../../schema/bodies.ts'
+import { assertId } from '../../schema/handles.ts'
 import {
   type Address,
   INNER_KINDS,
@@ -17,7 +17,7 @@ import {
   type Kind,
   NAMED_KINDS,
   type NamedKind,
-} from '../../records/kinds.ts'
+} from '../../schema/kinds.ts'
 import type { Version } from '../../store/version.ts'
 import { signedReply } from '../envelope.ts'
 import type { Exchange, Params, Reply, Route } from '../route.ts'

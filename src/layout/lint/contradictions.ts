@@ -1,9 +1,10 @@
 // Matchers and filters that nothing can satisfy. Each function gives the cause, or undefined if something might.
-import { passes } from '../../access/conditions.ts'
-import { isObject } from '../../proof/canonical.ts'
-import { isKeyText } from '../../proof/points.ts'
-import { Meter } from '../../records/pattern.ts'
-import type { BearerMatcher, CustomTest, Filter, Operators, SignerMatcher, Test } from '../../records/rules.ts'
+
+import { isObject } from '../../crypto/canonical.ts'
+import { isKeyText } from '../../crypto/points.ts'
+import { passes } from '../../policy/filters.ts'
+import { Meter } from '../../schema/pattern.ts'
+import type { BearerMatcher, CustomTest, Filter, Operators, SignerMatcher, Test } from '../../schema/rules.ts'
 import type { Draft } from './draft.ts'
 
 const TEXT_KEYS = ['handle', 'schema', 'meta.status', 'meta.domain', 'meta.labels']

@@ -1,10 +1,10 @@
 // Records as facts for the decision function. Unlike a store, it takes a layout with faults, and signs nothing.
-import type { Facts, Identity, ListedRule, RecordFacts } from '../../access/facts.ts'
-import { isReference } from '../../access/facts.ts'
-import type { AccessPolicyData, LinkData, RecordData, SignerData } from '../../records/data.ts'
-import type { Kind } from '../../records/kinds.ts'
-import { parseMoment } from '../../records/moments.ts'
-import { listOf } from '../../records/names.ts'
+import type { Facts, Identity, ListedRule, RecordFacts } from '../../policy/facts.ts'
+import { isReference } from '../../policy/facts.ts'
+import type { AccessPolicyData, LinkData, RecordData, SignerData } from '../../schema/data.ts'
+import type { Kind } from '../../schema/kinds.ts'
+import { parseMoment } from '../../schema/moments.ts'
+import { listOf } from '../../schema/names.ts'
 import { ofKind, type Wanted } from '../layout.ts'
 import { domainAskedBy, inDependencyOrder } from '../order.ts'
 

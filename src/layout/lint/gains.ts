@@ -1,10 +1,11 @@
 // Finds a right that a person lacks, among those that some change would give them.
-import { decide } from '../../access/decide.ts'
-import { domainChain } from '../../access/facts.ts'
-import type { RuleInForce } from '../../access/in-force.ts'
-import { type Ask, aimAt, isBehindGate, reaches } from '../../access/reach.ts'
-import { canonical } from '../../proof/canonical.ts'
-import type { Action, RecordName } from '../../records/names.ts'
+
+import { canonical } from '../../crypto/canonical.ts'
+import { decide } from '../../policy/authorize.ts'
+import { domainChain } from '../../policy/facts.ts'
+import type { RuleInForce } from '../../policy/in-force.ts'
+import { type Ask, aimAt, isBehindGate, reaches } from '../../policy/scope.ts'
+import type { Action, RecordName } from '../../schema/names.ts'
 import { titleOf } from '../layout.ts'
 import type { Draft, Drafted } from './draft.ts'
 import type { Person } from './people.ts'

@@ -1,11 +1,12 @@
 // Rules that can never hold, for what they say or for where they stand.
-import { isPolicyBased } from '../../access/in-force.ts'
-import { type Aim, aimAt, reaches } from '../../access/reach.ts'
-import { RECORD_OWNER, termsOfRule } from '../../access/terms.ts'
+
 import { namesText } from '../../client/describe.ts'
-import type { AccessPolicyData } from '../../records/data.ts'
-import { type Action, covers, REAL_ACTIONS, RECORD_NAMES } from '../../records/names.ts'
-import { ROUTE_TARGETS, type Rule } from '../../records/rules.ts'
+import { isPolicyBased } from '../../policy/in-force.ts'
+import { RECORD_OWNER, termsOfRule } from '../../policy/index-keys.ts'
+import { type Aim, aimAt, reaches } from '../../policy/scope.ts'
+import type { AccessPolicyData } from '../../schema/data.ts'
+import { type Action, covers, REAL_ACTIONS, RECORD_NAMES } from '../../schema/names.ts'
+import { ROUTE_TARGETS, type Rule } from '../../schema/rules.ts'
 import { titleOf } from '../layout.ts'
 import type { Written } from '../written-rules.ts'
 import { contradictionInBearer, contradictionInFilters, contradictionInSigner } from './contradictions.ts'

@@ -1,11 +1,12 @@
 // Rules that keep no one out.
-import type { Identity } from '../../access/facts.ts'
-import { failingClaim, matchesSigner, type Setting } from '../../access/matchers.ts'
+
 import { namesText } from '../../client/describe.ts'
-import { STRANGER } from '../../proof/points.ts'
-import { type Action, covers, REAL_ACTIONS } from '../../records/names.ts'
-import { Meter } from '../../records/pattern.ts'
-import type { BearerMatcher, Rule } from '../../records/rules.ts'
+import { STRANGER } from '../../crypto/points.ts'
+import type { Identity } from '../../policy/facts.ts'
+import { failingClaim, matchesSigner, type Setting } from '../../policy/matchers.ts'
+import { type Action, covers, REAL_ACTIONS } from '../../schema/names.ts'
+import { Meter } from '../../schema/pattern.ts'
+import type { BearerMatcher, Rule } from '../../schema/rules.ts'
 import type { Written } from '../written-rules.ts'
 import { type Draft, OWNER_OF_RECORD } from './draft.ts'
 import { type Finding, findingAt } from './finding.ts'

@@ -1,8 +1,9 @@
 // Whom a rule is for, as callers that the decision function can be asked about.
-import { circlesOf, type Identity, type Situation } from '../../access/facts.ts'
-import { LEDGER_OWNER, nameIn, RECORD_OWNER, termsOfRule } from '../../access/terms.ts'
-import { canonical } from '../../proof/canonical.ts'
-import type { Rule } from '../../records/rules.ts'
+
+import { canonical } from '../../crypto/canonical.ts'
+import { circlesOf, type Identity, type Situation } from '../../policy/facts.ts'
+import { LEDGER_OWNER, nameIn, RECORD_OWNER, termsOfRule } from '../../policy/index-keys.ts'
+import type { Rule } from '../../schema/rules.ts'
 import { append, type Draft, OWNER_OF_LEDGER, OWNER_OF_RECORD } from './draft.ts'
 import { admits } from './open-rules.ts'
 

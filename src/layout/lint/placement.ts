@@ -1,8 +1,9 @@
 // Where each rule and policy is in force.
-import { expand, isPolicyBased, type Level, ledgerEntries, type RuleInForce } from '../../access/in-force.ts'
+
 import { LIMITS } from '../../limits.ts'
-import { NAMED_KINDS } from '../../records/kinds.ts'
-import type { Rule } from '../../records/rules.ts'
+import { expand, isPolicyBased, type Level, ledgerEntries, type RuleInForce } from '../../policy/in-force.ts'
+import { NAMED_KINDS } from '../../schema/kinds.ts'
+import type { Rule } from '../../schema/rules.ts'
 import { entriesIn, isRule, type Written } from '../written-rules.ts'
 import { append, type Draft, type Drafted } from './draft.ts'
 

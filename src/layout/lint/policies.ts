@@ -1,5 +1,5 @@
 // Policies whose status or presence suggests something other than what they do.
-import { isPolicyBased } from '../../access/in-force.ts'
+import { isPolicyBased } from '../../policy/in-force.ts'
 import { titleOf } from '../layout.ts'
 import type { Draft, Drafted } from './draft.ts'
 import { type Fault, type Finding, findingAt } from './finding.ts'

@@ -1,8 +1,8 @@
 // The edits that make a ledger match some files, in the order in which they can be written.
-import { canonical } from '../../proof/canonical.ts'
-import type { LedgerData, LinkData } from '../../records/data.ts'
-import { isSystemSigner } from '../../records/kinds.ts'
-import { parseMoment } from '../../records/moments.ts'
+import { canonical } from '../../crypto/canonical.ts'
+import type { LedgerData, LinkData } from '../../schema/data.ts'
+import { isSystemSigner } from '../../schema/kinds.ts'
+import { parseMoment } from '../../schema/moments.ts'
 import { failureAt, ofKind, type Place, titleOf, type Wanted } from '../layout.ts'
 import { inDependencyOrder, nameOf } from '../order.ts'
 import type { Held, Live } from './live.ts'

@@ -1,5 +1,5 @@
 // Asks the server what a plan would do to access, in dry runs.
-import type { AccessChange, Forecast } from '../../records/changes.ts'
+import type { AccessChange, Forecast } from '../../schema/changes.ts'
 import type { Edit } from './difference.ts'
 import { type Plan, sendEdits, signEdits } from './plan.ts'
 import { partsOf } from './steps.ts'

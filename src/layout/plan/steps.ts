@@ -1,12 +1,12 @@
 // Turns edits into signed writes, and those into parts that the server takes at once.
 import type { Writes } from '../../client/writes.ts'
+import { native } from '../../crypto/native.ts'
+import { hashOf } from '../../crypto/proof.ts'
 import { LIMITS } from '../../limits.ts'
-import { native } from '../../proof/native.ts'
-import { hashOf } from '../../proof/proof.ts'
-import type { SentWrite } from '../../records/changes.ts'
-import type { LedgerData, LinkData } from '../../records/data.ts'
-import { pathOf } from '../../records/kinds.ts'
-import type { AccessEntry } from '../../records/rules.ts'
+import type { SentWrite } from '../../schema/changes.ts'
+import type { LedgerData, LinkData } from '../../schema/data.ts'
+import { pathOf } from '../../schema/kinds.ts'
+import type { AccessEntry } from '../../schema/rules.ts'
 import type { Edit } from './difference.ts'
 import type { Held } from './live.ts'
 

@@ -9,7 +9,7 @@ import {
   type ScalarEvent,
   YAMLException,
 } from 'js-yaml'
-import { isObject } from '../../proof/canonical.ts'
+import { isObject } from '../../crypto/canonical.ts'
 import { failureAt } from '../layout.ts'
 import { type Container, TEMPLATE, Tree, templateCause } from './tree.ts'
 

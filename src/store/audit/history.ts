@@ -1,6 +1,6 @@
 // Audits what a ledger says happened: the chain of revisions, and each version's hash, proofs and parent.
-import { native, verifyOffThread } from '../../proof/native.ts'
-import { digestOf, hashOf, METHOD, type Proof } from '../../proof/proof.ts'
+import { native, verifyOffThread } from '../../crypto/native.ts'
+import { digestOf, hashOf, METHOD, type Proof } from '../../crypto/proof.ts'
 import { RevisionHash } from '../chain.ts'
 import type { SystemKey } from '../keyring.ts'
 import type { Head } from '../snapshot.ts'

@@ -1,5 +1,5 @@
 // Versions with their contents, as the tables have them, whatever has been done to those.
-import type { Kind } from '../../records/kinds.ts'
+import type { Kind } from '../../schema/kinds.ts'
 import type { ContentRow } from '../chain.ts'
 import type { Sqlite } from '../sqlite.ts'
 import { VERSION_COLUMNS, type VersionRow } from '../version.ts'

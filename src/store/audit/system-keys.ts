@@ -1,7 +1,7 @@
 // Audits the table of system keys against the signers' records, which the chain covers.
 import { Buffer } from 'node:buffer'
-import { keyPairOf } from '../../proof/portable.ts'
-import { SYSTEM_SIGNERS, type SystemSigner } from '../../records/kinds.ts'
+import { keyPairOf } from '../../crypto/portable.ts'
+import { SYSTEM_SIGNERS, type SystemSigner } from '../../schema/kinds.ts'
 import type { Snapshot } from '../snapshot.ts'
 import type { Store } from '../store.ts'
 import { SHUT_VAULT } from '../vault.ts'

@@ -1,8 +1,8 @@
 // Sends a sandbox garbled filters, tokens, paths, rules and bodies: `bun test/ops/drills/fuzz.ts [REQUESTS] [SEED]`.
 import assert from 'node:assert/strict'
+import { native } from '../../../src/crypto/native.ts'
+import { seal } from '../../../src/crypto/proof.ts'
 import { ROUTES } from '../../../src/http/routes.ts'
-import { native } from '../../../src/proof/native.ts'
-import { seal } from '../../../src/proof/proof.ts'
 import { seeded } from '../../model/generate/random.ts'
 import { rule } from '../../model/generate/rules.ts'
 import { serveProcess, temporaryFolder } from '../../support/cli.ts'

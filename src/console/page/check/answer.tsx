@@ -1,7 +1,7 @@
 // The answer to one check: yes or no, why, and the evidence.
 import { type Client, type Explanation, type Verdict, verify } from '../../../client/index.ts'
+import { isKeyText } from '../../../crypto/points.ts'
 import { printable } from '../../../printable.ts'
-import { isKeyText } from '../../../proof/points.ts'
 import { useLoad } from '../load.ts'
 import { goTo, linkTo, paramsOfTarget } from '../route.ts'
 import { conditionText, grantText } from '../rule-words.ts'

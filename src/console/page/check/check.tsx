@@ -1,6 +1,6 @@
 // The Check screen: may this signer do this action on this record?
 import { useState } from 'preact/hooks'
-import { ACTIONS, type Action, RECORD_NAMES } from '../../../records/names.ts'
+import { ACTIONS, type Action, RECORD_NAMES } from '../../../schema/names.ts'
 import { kindIn, type Params, targetIn, viewpointIn } from '../route.ts'
 import { useConsole } from '../session.ts'
 import { SelectField, TextField } from '../ui/field.tsx'

@@ -1,6 +1,6 @@
 // A check as code to copy. Neither form holds a secret key.
 import type { Action, CheckOptions, Client } from '../../../client/index.ts'
-import { bindingOf } from '../../../proof/token.ts'
+import { bindingOf } from '../../../crypto/token.ts'
 
 export interface CheckQuestion {
   target: string

@@ -1,6 +1,6 @@
 // The way from a signer to a grant through one rule, and the step on it that fails.
-import type { ExplainedRule } from '../../../records/answers.ts'
-import { KINDS } from '../../../records/kinds.ts'
+import type { ExplainedRule } from '../../../schema/answers.ts'
+import { KINDS } from '../../../schema/kinds.ts'
 import { circlesText, conditionText, grantText, whoText } from '../rule-words.ts'
 
 export interface Step {

@@ -2,7 +2,7 @@
 import { useState } from 'preact/hooks'
 import type { Explanation } from '../../../client/index.ts'
 import { printable } from '../../../printable.ts'
-import type { ExplainedRule } from '../../../records/answers.ts'
+import type { ExplainedRule } from '../../../schema/answers.ts'
 import { linkTo, paramsOfTarget } from '../route.ts'
 import { Icon } from '../ui/icon.tsx'
 import { Note } from '../ui/states.tsx'

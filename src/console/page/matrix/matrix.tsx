@@ -1,6 +1,6 @@
 // The Matrix screen: for a record, signers against actions; for a signer, what they can reach.
-import { KINDS } from '../../../records/kinds.ts'
-import { REAL_ACTIONS } from '../../../records/names.ts'
+import { KINDS } from '../../../schema/kinds.ts'
+import { REAL_ACTIONS } from '../../../schema/names.ts'
 import { useLoad } from '../load.ts'
 import { goTo, kindIn, linkTo, type Params, targetIn, viewpointIn } from '../route.ts'
 import { useConsole } from '../session.ts'

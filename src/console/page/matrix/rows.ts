@@ -1,8 +1,8 @@
 // The rows of the two matrices, a page at a time.
 import type { Action, Client } from '../../../client/index.ts'
-import { STRANGER } from '../../../proof/points.ts'
-import type { SignerName } from '../../../records/answers.ts'
-import { isSystemSigner, type NamedKind } from '../../../records/kinds.ts'
+import { STRANGER } from '../../../crypto/points.ts'
+import type { SignerName } from '../../../schema/answers.ts'
+import { isSystemSigner, type NamedKind } from '../../../schema/kinds.ts'
 import { PAGE_SIZE } from '../load.ts'
 import { kindIn, type Params, targetIn, viewpointIn } from '../route.ts'
 import type { Session } from '../session.ts'

@@ -1,5 +1,5 @@
 // What differs between two JSON values, field by field.
-import { canonical, isObject } from '../../../proof/canonical.ts'
+import { canonical, isObject } from '../../../crypto/canonical.ts'
 
 export interface Difference {
   /** Such as `custom.tier` or `access[2]`. */

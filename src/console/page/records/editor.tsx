@@ -1,7 +1,7 @@
 // Creates a record, or edits one.
 import { useState } from 'preact/hooks'
 import type { RecordAnswer } from '../../../client/index.ts'
-import type { NamedKind } from '../../../records/kinds.ts'
+import type { NamedKind } from '../../../schema/kinds.ts'
 import { goTo, targetOf } from '../route.ts'
 import { SelectField, TextField } from '../ui/field.tsx'
 import { ChangeDialog } from './change-dialog.tsx'

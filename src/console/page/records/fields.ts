@@ -1,7 +1,7 @@
 // The fields of each kind of record, as a form has them.
 import { messageOf } from '../../../errors.ts'
 import { printableJson } from '../../../printable.ts'
-import type { NamedKind } from '../../../records/kinds.ts'
+import type { NamedKind } from '../../../schema/kinds.ts'
 import { type Faults, FieldFaults } from './faults.ts'
 
 export interface FormField {

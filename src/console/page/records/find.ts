@@ -1,7 +1,7 @@
 // A page of records of one kind, by the cheapest way that the search allows.
 import type { Query } from '../../../client/client.ts'
 import { type Client, type RecordAnswer, Unreachable } from '../../../client/index.ts'
-import { type InnerKind, KINDS } from '../../../records/kinds.ts'
+import { type InnerKind, KINDS } from '../../../schema/kinds.ts'
 import { PAGE_SIZE } from '../load.ts'
 import { targetOf } from '../route.ts'
 import { unlessRefused } from '../session.ts'

@@ -1,7 +1,7 @@
 // Who would gain and lose what.
 import { type AccessGroup, actionsText, countText, someOf, summarize } from '../../../client/forecast.ts'
-import type { Forecast } from '../../../records/changes.ts'
-import { KINDS } from '../../../records/kinds.ts'
+import type { Forecast } from '../../../schema/changes.ts'
+import { KINDS } from '../../../schema/kinds.ts'
 import { Note, SwitchToGuide } from '../ui/states.tsx'
 import { shortKey } from '../ui/text.tsx'
 

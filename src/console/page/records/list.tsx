@@ -2,7 +2,7 @@
 import { useState } from 'preact/hooks'
 import type { RecordAnswer } from '../../../client/index.ts'
 import { printable } from '../../../printable.ts'
-import { type InnerKind, KINDS } from '../../../records/kinds.ts'
+import { type InnerKind, KINDS } from '../../../schema/kinds.ts'
 import { usePages } from '../load.ts'
 import { linkTo, type Params } from '../route.ts'
 import { useConsole } from '../session.ts'

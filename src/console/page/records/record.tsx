@@ -2,7 +2,7 @@
 import { useState } from 'preact/hooks'
 import { type RecordAnswer, Refused } from '../../../client/index.ts'
 import { printable } from '../../../printable.ts'
-import { KINDS, type NamedKind } from '../../../records/kinds.ts'
+import { KINDS, type NamedKind } from '../../../schema/kinds.ts'
 import { useLoad } from '../load.ts'
 import { goTo, linkTo, type Params } from '../route.ts'
 import { useConsole } from '../session.ts'

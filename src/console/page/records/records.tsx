@@ -1,6 +1,6 @@
 // The Records screen: a list of one kind, or one record.
 import { useEffect } from 'preact/hooks'
-import { KINDS, type NamedKind } from '../../../records/kinds.ts'
+import { KINDS, type NamedKind } from '../../../schema/kinds.ts'
 import { kindIn, linkTo, type Params, targetIn } from '../route.ts'
 import { RecordList } from './list.tsx'
 import { RecordView } from './record.tsx'

@@ -1,7 +1,7 @@
 // The course of one write: a form, a dry run to review, and then the write itself.
 import { useRef, useState } from 'preact/hooks'
 import { DRY_RUN, Refused, type SentWrite, type Writes } from '../../../client/index.ts'
-import type { Forecast } from '../../../records/changes.ts'
+import type { Forecast } from '../../../schema/changes.ts'
 import { useConsole } from '../session.ts'
 import { type Faults, faultsOf } from './faults.ts'
 

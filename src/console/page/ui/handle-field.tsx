@@ -1,6 +1,6 @@
 // An input for a record's handle. It suggests the first handles that the caller may list, and takes any other.
 import { useState } from 'preact/hooks'
-import type { NamedKind } from '../../../records/kinds.ts'
+import type { NamedKind } from '../../../schema/kinds.ts'
 import { useLoad } from '../load.ts'
 import { useConsole } from '../session.ts'
 import { type Edited, Field, VERBATIM } from './field.tsx'

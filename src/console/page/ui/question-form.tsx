@@ -1,7 +1,7 @@
 // The inputs that the check and the matrix share. What is typed is a draft until it is asked, and then the address.
 import type { ComponentChildren } from 'preact'
 import { useLayoutEffect, useState } from 'preact/hooks'
-import { NAMED_KINDS } from '../../../records/kinds.ts'
+import { NAMED_KINDS } from '../../../schema/kinds.ts'
 import { goTo, kindIn, type Params, type Screen } from '../route.ts'
 import { useConsole } from '../session.ts'
 import { SelectField } from './field.tsx'

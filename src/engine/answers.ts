@@ -1,0 +1,46 @@
+// Stored versions in the shape that the API gives them.
+import { tooLarge } from '../errors.ts'
+import { LIMITS } from '../limits.ts'
+import type { ChangeAnswer, RecordAnswer } from '../schema/answers.ts'
+import { formatMoment } from '../schema/moments.ts'
+import { momentOfRevision } from '../store/history.ts'
+import type { Snapshot } from '../store/snapshot.ts'
+import type { Version } from '../store/version.ts'
+import type { Pacer } from './yielder.ts'
+
+export function recordAnswer(record: Version): RecordAnswer {
+  const { row, status, owners, domain, labels } = record
+  const meta = { proofs: record.proofs(), status, moment: formatMoment(row.moment), owners, domain, labels }
+  return { hash: row.hash, data: record.data, luid: row.luid, meta }
+}
+
+export function changeAnswer(ledger: Snapshot, record: Version): ChangeAnswer {
+  const { meta, ...answer } = recordAnswer(record)
+  const { change, action, since, moment } = record.row
+  const changedAt = formatMoment(momentOfRevision(ledger, since) ?? moment)
+  return {
+    ...answer,
+    meta: {
+      ...meta,
+      moment: changedAt,
+      change,
+      action: action === 'create' ? action : 'update',
+      labels: meta.labels ?? null,
+    },
+  }
+}
+
+/** The canonical JSON of a page's items, within the limit on the size of an answer. */
+export async function pageText<Item>(items: Item[], answerOf: (item: Item) => string, pacer: Pacer): Promise<string> {
+  const texts: string[] = []
+  let size = 0
+  for (const item of items) {
+    if (pacer.isDue) await pacer.pause()
+    texts.push(answerOf(item))
+    size += texts.at(-1)?.length ?? 0
+    if (size > LIMITS.pageBytes && texts.length > 1) {
+      throw tooLarge(`This page is larger than ${LIMITS.pageBytes / 2 ** 20} MiB. Ask for a smaller page.limit.`)
+    }
+  }
+  return `[${texts.join(',')}]`
+}

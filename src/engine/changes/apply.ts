@@ -1,0 +1,124 @@
+// Several writes as one revision: all or nothing, and each authorized as if it were sent alone.
+import { Refusal } from '../../errors.ts'
+import type { SentProof } from '../../schema/bodies.ts'
+import type { ChangeSet, ChangesAnswer } from '../../schema/changes.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
+import type { Transaction } from '../../store/transaction.ts'
+import { assertMayReveal } from '../reads.ts'
+import { assertAdmitted, type Call, situationOf } from '../request.ts'
+import { foundLedger } from '../writes/create-ledger.ts'
+import { type VerifiedWrite, verifiedRecord, verifyWrite, type Write } from '../writes/write.ts'
+import { forecastAccess } from './forecast.ts'
+import { rightsLost } from './lock-out.ts'
+import { Overlay } from './overlay.ts'
+
+/** `ledger` creates the ledger that the other writes go into, and can only come first. */
+export interface Step {
+  write: Write | 'ledger'
+  body: unknown
+}
+
+/** Enough to keep the thread pool busy, and few enough that checks do not queue behind them. */
+const VERIFIED_AT_ONCE = 16
+
+/** Adds the write's place in the request to a refusal. */
+export function atWrite(index: number, error: unknown): unknown {
+  if (!(error instanceof Refusal)) return error
+  const { reason, message, custom, status } = error
+  return new Refusal(reason, message, { status, custom: { ...custom, write: index } })
+}
+
+async function verifyAll(steps: Step[]): Promise<(VerifiedWrite | undefined)[]> {
+  const verified: (VerifiedWrite | undefined)[] = []
+  while (verified.length < steps.length) {
+    const some = steps.slice(verified.length, verified.length + VERIFIED_AT_ONCE)
+    const results = await Promise.allSettled(
+      some.map(({ write, body }) => (write === 'ledger' ? undefined : verifyWrite(write, body))),
+    )
+    for (const result of results) {
+      if (result.status === 'rejected') throw atWrite(verified.length, result.reason)
+      verified.push(result.value)
+    }
+  }
+  return verified
+}
+
+function assertAtRevision({ head }: Snapshot, wanted: number | undefined): void {
+  const revision = head.revision - 1
+  if (wanted === undefined || wanted === revision) return
+  const detail = `The ledger is at revision ${revision}, not ${wanted}: it has changed since it was read.`
+  throw new Refusal('crypto.parent-hash-invalid', detail, { custom: { revision } })
+}
+
+function statusAskedBy(step: Step | undefined): unknown {
+  const isProof = typeof step?.write === 'object' && step.write.verb === 'prove'
+  return isProof ? (step.body as SentProof).custom?.status : undefined
+}
+
+/** Thrown to end a dry run, so that the transaction is rolled back whatever else happens. */
+class Rehearsal {
+  readonly after: Overlay
+  readonly lockOut: string[]
+
+  constructor(after: Overlay, lockOut: string[]) {
+    this.after = after
+    this.lockOut = lockOut
+  }
+}
+
+export async function applyChanges(
+  call: Call,
+  steps: Step[],
+  { revision, dryRun, force }: Omit<ChangeSet, 'writes'>,
+): Promise<Omit<ChangesAnswer, 'request'>> {
+  const { store } = call.host
+  const founding =
+    steps[0]?.write === 'ledger'
+      ? await verifiedRecord('ledger', steps[0].body).catch((error) => Promise.reject(atWrite(0, error)))
+      : undefined
+  if (dryRun && !founding) assertMayReveal(call)
+  else if (steps.length === 0) assertAdmitted(situationOf(call, []), 'update')
+  const writes = await verifyAll(steps)
+  const handle = founding?.data.handle ?? call.ledger.head.handle
+  const before = store.ledger(handle)
+  const denials: string[] = []
+  const pending: number[] = []
+
+  const writeAll = (transaction: Transaction): void => {
+    if (!founding) assertAtRevision(transaction.view, revision)
+    const inside: Call = { ...call, outside: false, ledger: transaction.view }
+    if (dryRun) Object.assign(inside, { dryRun: { denials }, notes: undefined })
+    const keys = new Set(call.signers)
+    for (const [index, write] of writes.entries()) {
+      try {
+        const record = write?.(inside, transaction)
+        const asked = statusAskedBy(steps[index])
+        if (asked !== undefined && asked !== record?.status) pending.push(index)
+      } catch (error) {
+        throw atWrite(index, error)
+      } finally {
+        call.signers = inside.signers
+      }
+      for (const key of inside.signers ?? []) keys.add(key)
+    }
+    const lockOut = rightsLost(inside, [...keys], before, transaction)
+    if (dryRun) throw new Rehearsal(new Overlay(before, transaction), lockOut)
+    if (lockOut.length === 0 || force) return
+    const detail = `These writes would take away your right to ${lockOut[0]}, so you could not undo them.`
+    throw new Refusal('record.invalid', detail, { custom: { lockOut } })
+  }
+
+  try {
+    if (founding) foundLedger(dryRun ? { ...call, dryRun: { denials }, notes: undefined } : call, founding, writeAll)
+    else store.write(handle, Date.now(), writeAll)
+  } catch (thrown) {
+    if (!(thrown instanceof Rehearsal)) throw thrown
+    const forecast = { ...(await forecastAccess(call, thrown.after)), denials, lockOut: thrown.lockOut }
+    return { revision: before?.head.revision ?? 0, pending, forecast }
+  }
+  const after = store.ledger(handle) ?? call.ledger
+  if (founding)
+    return { pending, revision: after.head.revision, systemKey: store.keyring.pairOf(after, 'system').public }
+  call.ledger = after
+  return { pending, revision: after.head.revision }
+}

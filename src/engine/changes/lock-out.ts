@@ -1,0 +1,54 @@
+// Whether the keys behind some writes could still undo them.
+import { decide } from '../../policy/authorize.ts'
+import type { RecordFacts, Situation } from '../../policy/facts.ts'
+import type { Ask } from '../../policy/scope.ts'
+import type { LinkData } from '../../schema/data.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
+import type { Transaction } from '../../store/transaction.ts'
+import type { Version } from '../../store/version.ts'
+import { type Call, situationOf } from '../request.ts'
+
+const MOST_LISTED = 20
+
+interface Right extends Ask {
+  /** The record that it is asked at. */
+  at: Pick<RecordFacts, 'kind' | 'handle'>
+  /** For a record that is gone, and would have to be created again. */
+  gone?: RecordFacts
+}
+
+function rightToUndo(version: Version): Right | undefined {
+  const { kind, row } = version
+  if (kind === 'circle-signer') {
+    const action = row.action === 'drop' ? 'assign-signer' : 'remove-signer'
+    return { action, kind: 'circle', at: { kind: 'circle', handle: (version.data as LinkData).circle } }
+  }
+  if (row.action === 'update') return { action: 'update', kind, at: version }
+  if (row.action === 'proof') return { action: 'create', kind: `${kind}-proof`, at: version }
+  return row.action === 'drop' ? { action: 'create', kind, at: version, gone: version } : undefined
+}
+
+/** Undefined where the record is missing. A right on a condition counts, since the undoing may meet it. */
+function has(situation: Situation, { action, kind, at, gone }: Right): boolean | undefined {
+  const record = gone ?? situation.facts?.find(at.kind, at.handle)
+  return record && decide(situation, { record, asks: [{ action, kind }] }).grants.length > 0
+}
+
+/** The rights that the keys had before and lack after: to update the ledger, and to undo each write. */
+export function rightsLost(
+  call: Call,
+  keys: string[],
+  before: Snapshot | undefined,
+  { view, written }: Transaction,
+): string[] {
+  const then = before && situationOf(call, keys, before)
+  const now = situationOf(call, keys, view)
+  const overLedger: Right = { action: 'update', kind: 'ledger', at: view.ledger }
+  const lost = new Set<string>()
+  for (const right of [overLedger, ...written.flatMap((version) => rightToUndo(version) ?? [])]) {
+    if (has(now, right) !== false || !(then ? has(then, right) : right === overLedger)) continue
+    lost.add(`${right.action} ${right.kind} ${right.at.handle}`)
+    if (lost.size === MOST_LISTED) break
+  }
+  return [...lost]
+}

@@ -1,0 +1,73 @@
+// A ledger as some writes would leave it, held in memory. The writes themselves are rolled back at once, so that
+// working out their effects keeps no one else from writing.
+import type { Facts, Identity, ListedRule, RecordFacts } from '../../policy/facts.ts'
+import type { LinkData, SignerData } from '../../schema/data.ts'
+import type { Kind } from '../../schema/kinds.ts'
+import { indexRowsOf } from '../../store/index-rows.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
+import type { Transaction } from '../../store/transaction.ts'
+import { Version } from '../../store/version.ts'
+
+export class Overlay implements Facts {
+  /** Absent for a ledger that the writes create. */
+  readonly before: Snapshot | undefined
+  readonly ledger: RecordFacts<'ledger'>
+  /** By kind and handle; `undefined` for a record that was dropped. */
+  readonly records = new Map<Kind, Map<string, RecordFacts | undefined>>()
+  /** The keys whose signer or links were written. */
+  readonly identities = new Map<string, Identity>()
+  readonly #rules = new WeakMap<RecordFacts, (ListedRule & { list: string })[]>()
+  #policies: RecordFacts<'policy'>[] | undefined
+
+  /** Within the transaction. */
+  constructor(before: Snapshot | undefined, { view, written }: Transaction) {
+    this.before = before
+    for (const { kind, handle, data, owners, status, labels, domain, row } of written) {
+      if (kind === 'signer' || kind === 'circle-signer') {
+        const signer = kind === 'signer' ? handle : (data as LinkData).signer
+        const states = [before?.find('signer', signer)?.data, view.find('signer', signer)?.data, data as SignerData]
+        for (const key of states.flatMap((state) => state?.public ?? [])) this.identities.set(key, view.identify(key))
+      }
+      const ofKind = this.records.get(kind) ?? new Map()
+      ofKind.set(handle, row.action === 'drop' ? undefined : { kind, handle, data, owners, status, labels, domain })
+      this.records.set(kind, ofKind)
+    }
+    this.ledger = this.find('ledger', view.head.handle) as RecordFacts<'ledger'>
+  }
+
+  find<K extends Kind>(kind: K, handle: string): RecordFacts<K> | undefined {
+    const written = this.records.get(kind)
+    return written?.has(handle) ? (written.get(handle) as RecordFacts<K> | undefined) : this.before?.find(kind, handle)
+  }
+
+  identify(key: string): Identity {
+    return this.identities.get(key) ?? this.before?.identify(key) ?? { key, links: [] }
+  }
+
+  rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[] {
+    // The stored index does not know whom a written policy names, so it cannot pick references by term.
+    if (holder instanceof Version)
+      return this.before?.rulesOf(holder, list, this.records.has('policy') ? undefined : terms) ?? []
+    let rules = this.#rules.get(holder)
+    if (!rules) {
+      rules = indexRowsOf(holder, []).rules.map((row) => ({
+        list: row.list,
+        index: row.place,
+        entry: JSON.parse(row.rule),
+      }))
+      this.#rules.set(holder, rules)
+    }
+    return rules.filter((rule) => rule.list === list)
+  }
+
+  accessPolicies(terms?: string[]): RecordFacts<'policy'>[] {
+    const written = this.records.get('policy')
+    if (!written) return this.before?.accessPolicies(terms) ?? []
+    this.#policies ??= [
+      ...new Set([...(this.before?.accessPolicies() ?? []).map(({ handle }) => handle), ...written.keys()]),
+    ]
+      .flatMap((handle) => this.find('policy', handle) ?? [])
+      .filter(({ data }) => data.schema === 'access')
+    return this.#policies
+  }
+}

@@ -1,0 +1,110 @@
+// Reads the pages and filters of a list from its query string.
+
+import { Refusal } from '../errors.ts'
+import { LIMITS } from '../limits.ts'
+import { labelsPass, passes, valueAt } from '../policy/filters.ts'
+import type { Page } from '../schema/answers.ts'
+import type { Kind } from '../schema/kinds.ts'
+import { formatMoment, parseMoment } from '../schema/moments.ts'
+import { faultOfPattern, type Meter } from '../schema/pattern.ts'
+import type { Operators, Scalar } from '../schema/rules.ts'
+import type { Version } from '../store/version.ts'
+
+const OPERATORS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$in', '$nin', '$regex'] as const
+const COMMON_PATHS = ['data.handle', 'data.schema', 'meta.status', 'meta.moment', 'meta.labels']
+const OWN_PATHS: Partial<Record<Kind, string[]>> = {
+  signer: ['data.public', 'data.format'],
+  wallet: ['data.bridge'],
+  symbol: ['data.factor'],
+  policy: ['data.record'],
+  schema: ['data.record'],
+  'circle-signer': ['data.circle', 'data.signer'],
+}
+
+export interface Condition {
+  path: string
+  operator: (typeof OPERATORS)[number]
+  values: string[]
+}
+
+export function malformedQuery(detail: string): Refusal {
+  return new Refusal('api.query-malformed', detail)
+}
+
+function wholeNumber(query: URLSearchParams, name: string, least: number, most: number, fallback: number): number {
+  const text = query.get(name)
+  if (text === null) return fallback
+  if (/^\d{1,15}$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text)
+  throw malformedQuery(`${name} must be a whole number from ${least} to ${most}.`)
+}
+
+export function pageOf(query: URLSearchParams): Page {
+  return {
+    index: wholeNumber(query, 'page.index', 0, 1_000_000_000, 0),
+    limit: wholeNumber(query, 'page.limit', 1, LIMITS.pageSize, 20),
+  }
+}
+
+function isFilterable(kind: Kind, path: string): boolean {
+  if (path === 'meta.domain') return kind !== 'domain'
+  return (
+    /^data\.custom(\.[^.$[\]][^.[\]]*)+$/.test(path) || [...COMMON_PATHS, ...(OWN_PATHS[kind] ?? [])].includes(path)
+  )
+}
+
+function assertPattern(path: string, pattern: string): void {
+  const fault = faultOfPattern(pattern)
+  if (!fault) return
+  const detail = `The pattern for '${path}' cannot be used: ${fault}`
+  const isTooCostly = pattern.length > LIMITS.patternLength || fault.includes('bounded time')
+  throw isTooCostly ? new Refusal('record.invalid', detail) : malformedQuery(detail)
+}
+
+export function conditionsOf(kind: Kind, query: URLSearchParams): Condition[] {
+  const conditions: Condition[] = []
+  const unsupported = new Set<string>()
+  for (const [name, value] of query) {
+    if (!/^(data|meta)\./.test(name)) continue
+    const [suffix = '', written = '$eq', position] = /\.(\$\w+)(\[\d*\]|\.\d+)?$/.exec(name) ?? []
+    const path = name.slice(0, name.length - suffix.length)
+    const operator = OPERATORS.find((one) => one === written)
+    const isList = operator === '$in' || operator === '$nin'
+    if (!operator || !isFilterable(kind, path) || (position && !isList)) {
+      unsupported.add(`'${name}'`)
+      continue
+    }
+    if (operator === '$regex') assertPattern(path, value)
+    const time = path === 'meta.moment' && operator !== '$regex' ? parseMoment(value) : undefined
+    const text = time === undefined ? value : formatMoment(time)
+    const list = isList && conditions.find((one) => one.path === path && one.operator === operator)
+    if (list) list.values.push(text)
+    else conditions.push({ path, operator, values: [text] })
+  }
+  if (unsupported.size > 0) throw malformedQuery(`Unsupported filters: ${[...unsupported].join(', ')}`)
+  return conditions
+}
+
+/** A query has only text. It is read as a number or a boolean where the record has one. */
+function like(found: unknown, text: string): Scalar {
+  if (typeof found === 'number' && text.trim() !== '' && Number.isFinite(Number(text))) return Number(text)
+  return typeof found === 'boolean' && (text === 'true' || text === 'false') ? text === 'true' : text
+}
+
+function holds({ path, operator, values }: Condition, record: Version, meter: Meter): boolean {
+  const found = path === 'meta.moment' ? formatMoment(record.row.moment) : valueAt(record, path.replace(/^data\./, ''))
+  // Far more than a plain pattern takes, so that only a costly one runs a list's meter down.
+  if (operator === '$regex') meter.refill(2000 + 32 * (JSON.stringify(found)?.length ?? 0))
+  const typed = operator === '$regex' ? values : values.map((text) => like(found, text))
+  const test = { [operator]: operator === '$in' || operator === '$nin' ? typed : typed[0] } as Operators
+  return path === 'meta.labels' ? labelsPass(record.labels ?? [], test, meter) : passes(found, test, meter)
+}
+
+/** `meter` is the whole list's: a pattern that stays just within one on each record could take minutes. */
+export function meetsAll(conditions: Condition[], record: Version, meter: Meter): boolean {
+  return conditions.every((condition) => holds(condition, record, meter))
+}
+
+/** The only values that the path can have, when a condition lists them. */
+export function listedFor(conditions: Condition[], path: string): string[] | undefined {
+  return conditions.find((one) => one.path === path && (one.operator === '$eq' || one.operator === '$in'))?.values
+}

@@ -1,0 +1,25 @@
+import type { RecordFacts } from '../../policy/facts.ts'
+import {
+  type Entry,
+  expand,
+  ledgerEntries,
+  localEntries,
+  type RuleInForce,
+  serverEntries,
+} from '../../policy/in-force.ts'
+import type { Pacer } from '../yielder.ts'
+import type { Asking } from './viewpoint.ts'
+
+export function entriesAt({ ledger, situation }: Asking, record: RecordFacts): Entry[] {
+  return [...serverEntries(situation.serverRules), ...ledgerEntries(ledger), ...localEntries(ledger, record)]
+}
+
+/** Every rule in force at the record, whomever it names. There may be thousands of policies, so it pauses. */
+export async function rulesAt(asking: Asking, record: RecordFacts, pacer: Pacer): Promise<RuleInForce[]> {
+  const rules: RuleInForce[] = []
+  for (const entry of entriesAt(asking, record)) {
+    if (pacer.isDue) await pacer.pause()
+    rules.push(...expand(asking.ledger, entry))
+  }
+  return rules
+}

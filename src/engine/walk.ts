@@ -1,0 +1,51 @@
+// Walks several ordered scans as one.
+import type { Scan } from '../store/scans.ts'
+import type { Pacer } from './yielder.ts'
+
+type Place = string | number
+
+const FIRST_CHUNK = 32
+const LARGEST_CHUNK = 512
+
+const rising = (one: Place, other: Place): number => (one < other ? -1 : 1)
+
+/** A scan over places that are already known. */
+export function scanOver<P extends Place>(places: Iterable<P>): Scan<P> {
+  const sorted = [...new Set(places)].sort(rising)
+  return (after, limit) => {
+    const start = sorted.findIndex((place) => place > after)
+    return start < 0 ? [] : sorted.slice(start, start + limit)
+  }
+}
+
+/** Visits each place that any scan gives after `start`, once and in order, until `visit` returns false. */
+export async function walk<P extends Place>(
+  scans: Scan<P>[],
+  start: P,
+  pacer: Pacer,
+  visit: (place: P) => boolean,
+): Promise<void> {
+  let open = scans.map((scan) => ({ scan, read: [] as P[], ended: false }))
+  let after = start
+  for (let chunk = FIRST_CHUNK; open.length > 0; chunk = Math.min(chunk * 2, LARGEST_CHUNK)) {
+    // Places up to the horizon are complete: no scan can still give an earlier one.
+    let horizon: P | undefined
+    for (const source of open) {
+      if (pacer.isDue) await pacer.pause()
+      if (source.read.length === 0) {
+        source.read = source.scan(after, open.length > LARGEST_CHUNK ? FIRST_CHUNK : chunk)
+        source.ended = source.read.length < FIRST_CHUNK
+      }
+      const last = source.ended ? undefined : source.read.at(-1)
+      if (last !== undefined && (horizon === undefined || last < horizon)) horizon = last
+    }
+    const isReady = (place: P): boolean => horizon === undefined || place <= horizon
+    for (const place of [...new Set(open.flatMap(({ read }) => read.filter(isReady)))].sort(rising)) {
+      if (pacer.isDue) await pacer.pause()
+      if (!visit(place)) return
+      after = place
+    }
+    for (const source of open) source.read = source.read.filter((place) => !isReady(place))
+    open = open.filter(({ read, ended }) => read.length > 0 || !ended)
+  }
+}

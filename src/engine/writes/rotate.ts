@@ -1,0 +1,39 @@
+// Gives a ledger new system keys, as a revision of its own. No request reaches this: it takes the store's file.
+import { native } from '../../crypto/native.ts'
+import { generateKeyPair } from '../../crypto/portable.ts'
+import { hashOf } from '../../crypto/proof.ts'
+import { SYSTEM_SIGNERS, type SystemSigner } from '../../schema/kinds.ts'
+import type { Store } from '../../store/store.ts'
+import type { Transaction } from '../../store/transaction.ts'
+import { serverProof } from './write-context.ts'
+
+export interface Rotation {
+  ledger: string
+  revision: number
+  systemKey: string
+  retiredKey: string
+}
+
+/** The signer's record is signed by the outgoing system key too, so whoever trusts that one can follow. */
+function replaceKey(store: Store, transaction: Transaction, signer: SystemSigner): void {
+  const { view } = transaction
+  const current = view.find('signer', signer)
+  if (!current) throw new Error(`The store has no signer ${signer} in ledger ${view.head.handle}`)
+  const pair = generateKeyPair()
+  const data = { ...current.data, public: pair.public, parent: current.row.hash }
+  const hash = hashOf(native, data)
+  const sign = () => serverProof({ host: { store, serverRules: [] } }, view, 'system', hash, { luid: current.row.luid })
+  const outgoing = signer === 'system' ? [sign()] : []
+  store.keyring.install(view, signer, pair)
+  transaction.update(current, hash, data, { proofs: [...outgoing, sign()], signers: [] })
+}
+
+/** Both keys change, since whatever leaks one leaks the other. */
+export function rotateSystemKeys(store: Store, ledger: string): Rotation {
+  return store.write(ledger, Date.now(), (transaction) => {
+    const { view } = transaction
+    const retiredKey = store.keyring.pairOf(view, 'system').public
+    for (const signer of SYSTEM_SIGNERS) replaceKey(store, transaction, signer)
+    return { ledger, revision: view.head.revision, systemKey: store.keyring.pairOf(view, 'system').public, retiredKey }
+  })
+}

@@ -1,0 +1,103 @@
+// Every write inside a ledger, in two steps: signatures are verified first, which takes time and needs no store, and
+// then the write is authorized and made within a transaction, which must not wait for anything.
+import type { TSchema } from '@sinclair/typebox'
+import type { Proof } from '../../crypto/proof.ts'
+import { DropBody, RECORD_BODIES, type SentProof, type SignedBody, WriteProof } from '../../schema/bodies.ts'
+import type { DataOf, LinkData, RecordData } from '../../schema/data.ts'
+import { assertId } from '../../schema/handles.ts'
+import type { Address, InnerKind, Kind } from '../../schema/kinds.ts'
+import { assertShape } from '../../schema/shape.ts'
+import { assertSound } from '../../schema/soundness.ts'
+import type { Transaction } from '../../store/transaction.ts'
+import type { Version } from '../../store/version.ts'
+import { assertFewProofs, isWhole, missingSignature, verifyBody, verifySignature } from '../proofs.ts'
+import type { Call } from '../request.ts'
+import { addProof } from './add-proof.ts'
+import { createRecord } from './create.ts'
+import { addLink, removeLink } from './links.ts'
+import { type DropBody as Drop, dropRecord, updateRecord } from './update.ts'
+import { Writing } from './write-context.ts'
+
+/** What a route asks for, apart from its body. */
+export type Write =
+  | { verb: 'create'; kind: InnerKind }
+  | { verb: 'update' | 'prove' | 'drop'; address: Address }
+  | { verb: 'link'; circle: string }
+  | { verb: 'unlink'; circle: string; link: string }
+
+/** Authorizes and makes the write. Gives the record, or nothing after a drop. */
+export type VerifiedWrite = (call: Call, transaction: Transaction) => Version | undefined
+
+async function verified<Data>(schema: TSchema, body: unknown, kind?: Kind): Promise<SignedBody<Data>> {
+  assertFewProofs(body)
+  assertShape(schema, body)
+  const signed = body as SignedBody<Data>
+  if (kind) assertSound(kind, signed.data as DataOf[Kind])
+  await verifyBody(signed)
+  return signed
+}
+
+export function verifiedRecord<Data = RecordData>(kind: Kind, body: unknown): Promise<SignedBody<Data>> {
+  return verified(RECORD_BODIES[kind], body, kind)
+}
+
+async function verifiedProof(body: unknown): Promise<Proof> {
+  assertShape(WriteProof, body)
+  const sent = body as SentProof
+  if (!isWhole(sent)) throw missingSignature()
+  // Only the signed members: a rule's `change` must not see a `signer` that the client made up.
+  const { method, public: key, digest, result, custom } = sent
+  await verifySignature(sent)
+  return { method, public: key, digest, result, custom }
+}
+
+export async function verifyWrite(write: Write, body: unknown): Promise<VerifiedWrite> {
+  if ('address' in write && write.address.kind !== 'ledger') assertId(write.address.kind, write.address.id)
+  if ('circle' in write) assertId('circle', write.circle)
+  if ('link' in write) assertId('signer', write.link)
+  const takesToken = write.verb === 'create' || write.verb === 'update' || write.verb === 'link'
+  const signedBy =
+    (proofs: SentProof[] | undefined, make: (writing: Writing) => Version | undefined): VerifiedWrite =>
+    (call, transaction) => {
+      const writing = new Writing(call, transaction, proofs ?? [], takesToken)
+      call.signers = writing.signers
+      return make(writing)
+    }
+
+  switch (write.verb) {
+    case 'create': {
+      const signed = await verifiedRecord(write.kind, body)
+      return signedBy(signed.meta?.proofs, (writing) => createRecord(writing, write.kind, signed))
+    }
+    case 'update': {
+      const signed = await verifiedRecord(write.address.kind, body)
+      return signedBy(signed.meta?.proofs, (writing) => updateRecord(writing, write.address, signed))
+    }
+    case 'prove': {
+      const proof = await verifiedProof(body)
+      return signedBy([proof], (writing) => addProof(writing, write.address, proof))
+    }
+    case 'drop': {
+      const signed: Drop = await verified(DropBody, body)
+      return signedBy(signed.meta?.proofs, (writing) => dropRecord(writing, write.address, signed))
+    }
+    case 'link': {
+      const signed = await verifiedRecord<LinkData>('circle-signer', body)
+      return signedBy(signed.meta?.proofs, (writing) => addLink(writing, write.circle, signed))
+    }
+    case 'unlink': {
+      const signed: Drop = await verified(DropBody, body)
+      return signedBy(signed.meta?.proofs, (writing) => removeLink(writing, write.circle, write.link, signed))
+    }
+  }
+}
+
+/** Makes the write as a revision of its own, and moves the call on to it. */
+export async function commitWrite(call: Call, write: Write, body: unknown): Promise<Version | undefined> {
+  const make = await verifyWrite(write, body)
+  const { store } = call.host
+  const { handle } = call.ledger.head
+  const written = store.write(handle, Date.now(), (transaction) => make(call, transaction))
+  call.ledger = store.ledger(handle) ?? call.ledger
+  return written
+}

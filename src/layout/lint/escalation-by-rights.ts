@@ -1,0 +1,121 @@
+// The rights that can be turned into others, and what each would bring a person.
+import { decide } from '../../policy/authorize.ts'
+import { expand, isPolicyBased } from '../../policy/in-force.ts'
+import type { Ask } from '../../policy/scope.ts'
+import type { NamedKind } from '../../schema/kinds.ts'
+import { titleOf } from '../layout.ts'
+import { asksForQuorum, entriesIn } from '../written-rules.ts'
+import type { Draft, Drafted } from './draft.ts'
+import { Disguises, firstOf, type Gain } from './escalation-by-identity.ts'
+import { gainByMarking } from './escalation-by-labels.ts'
+import { gainByRewriting, gainFromRule, narrowed } from './gains.ts'
+import { admits } from './open-rules.ts'
+import type { Person } from './people.ts'
+import type { Placed, Placement } from './placement.ts'
+
+export interface Lever extends Ask {
+  /** The kind of the records that it is tried on. Without it, it is tried in general, at a ledger or a domain. */
+  on?: NamedKind
+  /** What the person does, as it follows "may". */
+  deed(target: Drafted): string
+  gain(person: Person, target: Drafted): Gain | undefined
+}
+
+const gainOf = (right: string | undefined): Gain | undefined => (right === undefined ? undefined : { right })
+
+const rewriting = (person: Person, holder: Drafted | undefined): Gain | undefined =>
+  gainOf(holder && gainByRewriting(person, holder))
+
+export function leversOf(draft: Draft, { rules, holdersOf }: Placement): Lever[] {
+  const disguises = new Disguises(draft, rules)
+  const scopeOf = (policy: Drafted, holder: Drafted): Drafted | undefined =>
+    narrowed(draft, holder, policy.domain === undefined ? [] : [policy.domain])
+  const update = (kind: NamedKind, how: string, gain: Lever['gain']): Lever => ({
+    action: 'update',
+    kind,
+    on: kind,
+    deed: (target) => `${how} ${titleOf(target)}`,
+    gain,
+  })
+  const withoutQuorum = (policy: Drafted): Gain | undefined =>
+    entriesIn(policy.wanted).some(asksForQuorum) ? { right: 'a way round its quorum' } : undefined
+  const create = (kind: 'signer' | 'circle'): Lever => ({
+    action: 'create',
+    kind,
+    deed: () => `create a ${kind} that matches`,
+    gain: (person) => disguises.byCreating(person, kind),
+  })
+  const byMarking = gainByMarking(draft)
+  const mark = (kind: 'wallet' | 'symbol'): Lever => ({
+    action: 'create',
+    kind: `${kind}-proof`,
+    on: kind,
+    deed: (target) => `set the status and labels of ${titleOf(target)}`,
+    gain: (person, target) => gainOf(byMarking(person, target)),
+  })
+
+  const underBoth: Lever[] = [
+    update('ledger', 'rewrite', rewriting),
+    update(
+      'policy',
+      'rewrite',
+      (person, policy) =>
+        withoutQuorum(policy) ??
+        firstOf(holdersOf.get(policy.handle) ?? [], (holder) => rewriting(person, scopeOf(policy, holder))),
+    ),
+    {
+      action: 'drop',
+      kind: 'policy',
+      on: 'policy',
+      deed: (one) => `drop ${titleOf(one)}`,
+      gain: (_, one) => withoutQuorum(one),
+    },
+    {
+      action: 'assign-signer',
+      kind: 'circle',
+      on: 'circle',
+      deed: (circle) => `join ${titleOf(circle)}`,
+      gain: (person, circle) => disguises.byJoining(person, circle),
+    },
+    update('signer', 'change the key and data of', (person, one) =>
+      disguises.byUpdating(person, one as Drafted<'signer'>),
+    ),
+    create('signer'),
+    create('circle'),
+    mark('wallet'),
+    mark('symbol'),
+  ]
+  if (!isPolicyBased(draft)) {
+    const how = 'rewrite the rules of'
+    return [
+      ...underBoth,
+      update('circle', how, (person, circle) => disguises.byJoining(person, circle)),
+      ...(['domain', 'wallet', 'symbol'] as const).map((kind) => update(kind, how, rewriting)),
+    ]
+  }
+  return [...underBoth, ...activations(draft)]
+}
+
+/** In a policy-based ledger a proof brings a policy into force: one that waits, or one of the person's own making. */
+function activations(draft: Draft): Lever[] {
+  const ofWaiting = (person: Person, policy: Drafted): Gain | undefined => {
+    if (policy.status === 'active') return undefined
+    const values = expand(draft, { policy: policy.handle, level: { name: 'ledger', holder: draft.ledger } }) as Placed[]
+    const own = values.filter(({ rule }) => admits(draft, rule, person.identity))
+    return gainOf(firstOf(own, (placed) => gainFromRule(draft, person, placed)))
+  }
+  const ofNew = (person: Person, scope: Drafted): Gain | undefined => {
+    const { verdicts } = decide(person.situation, { record: scope, asks: [{ action: 'create', kind: 'policy-proof' }] })
+    return verdicts[0] === 'denied' ? undefined : rewriting(person, scope)
+  }
+  return [
+    { action: 'create', kind: 'policy', deed: () => 'create a policy and activate it', gain: ofNew },
+    {
+      action: 'create',
+      kind: 'policy-proof',
+      on: 'policy',
+      deed: (one) => `activate ${titleOf(one)}`,
+      gain: ofWaiting,
+    },
+  ]
+}

@@ -1,0 +1,139 @@
+// Puts the outcome of one rule into a sentence that says what is missing.
+import { isObject } from '../crypto/canonical.ts'
+import { formatMoment } from '../schema/moments.ts'
+import type { Meter } from '../schema/pattern.ts'
+import { type BearerMatcher, type Filter, ROUTE_TARGETS, type SignerMatcher, type Test } from '../schema/rules.ts'
+import { type Outcome, settingOf, signingKeys } from './authorize.ts'
+import { type Bearer, circlesOf, type Identity, type Situation, type Subject } from './facts.ts'
+import { failingKey, listedValues, passes, valueAt } from './filters.ts'
+import type { RuleInForce } from './in-force.ts'
+import { failingClaim, failingField, matchesSigner, type Setting } from './matchers.ts'
+import type { Aim } from './scope.ts'
+
+const MOST_NAMES = 5
+
+export const nameOf = ({ signer, key }: Identity): string => signer ?? `key ${key}`
+
+function anyOf(names: string[], joiner = ' or '): string {
+  const rest = names.length - MOST_NAMES
+  return names.slice(0, MOST_NAMES).join(joiner) + (rest > 0 ? ` (and ${rest} more)` : '')
+}
+
+const wanted = (test: Test | undefined): string => anyOf(listedValues(test) ?? [`matching ${JSON.stringify(test)}`])
+
+function whyOff(identity: Identity): string {
+  return identity.off === 'replaced'
+    ? `this key of ${identity.signer} has been replaced by another`
+    : `signer ${identity.signer} is ${identity.off}`
+}
+
+function whyNotInCircle(test: Test, identity: Identity, { facts, meter }: Setting): string {
+  const ended = identity.links.find(({ circle }) => passes(circle, test, meter))
+  if (ended?.ends !== undefined) {
+    return `the link of ${nameOf(identity)} to circle ${ended.circle} ended at ${formatMoment(ended.ends)}`
+  }
+  const missing = typeof test === 'string' && !facts?.find('circle', test) ? ', which does not exist' : ''
+  const unregistered = identity.signer === undefined ? ', and is not a registered signer' : ''
+  return `${nameOf(identity)} is not in circle ${wanted(test)}${missing}${unregistered}`
+}
+
+function whyNotSigner(matcher: SignerMatcher, identity: Identity, setting: Setting): string {
+  const name = nameOf(identity)
+  const field = failingField(matcher, identity, setting)
+  switch (field) {
+    case 'off':
+      return whyOff(identity)
+    case 'public':
+      return `the rule is for key ${wanted(matcher.public)}, not for ${name}`
+    case 'handle':
+      return `the rule is for signer ${wanted(matcher.handle)}, not for ${name}`
+    case '$circle':
+      return whyNotInCircle(matcher.$circle as Test, identity, setting)
+    case '$record':
+      return `${name} is not an owner of the record`
+    case '$ledger':
+      return `${name} is not an owner of the ledger`
+    case '$in':
+      return anyOf(
+        (matcher.$in ?? []).map((alternative) => whyNotSigner(alternative, identity, setting)),
+        '; ',
+      )
+    default:
+      return identity.signer === undefined && field !== 'format'
+        ? `${name} is not a registered signer`
+        : `the ${field} of ${name} does not match ${JSON.stringify(field && matcher[field])}`
+  }
+}
+
+function whyNotBearer(matcher: BearerMatcher, bearer: Bearer | undefined, setting: Setting): string {
+  if (!bearer) return 'the rule needs a token, and none was sent'
+  const claim = failingClaim(matcher, bearer, setting)
+  if (claim === 'off') return whyOff(bearer.identity)
+  if (claim === 'hsh') return 'the token is not bound to this request by hsh'
+  if (claim === '$signer') return whyNotSigner(matcher.$signer ?? {}, bearer.identity, setting)
+  if (claim !== '$in') return `the token's ${claim} is not ${claim && matcher[claim]}`
+  return anyOf(
+    (matcher.$in ?? []).map((alternative) => whyNotBearer(alternative, bearer, setting)),
+    '; ',
+  )
+}
+
+function whyNotFilter(filter: Filter, subject: Subject, meter: Meter): string {
+  const key = failingKey(filter, subject, meter) ?? ''
+  const test = filter[key]
+  const found = JSON.stringify(valueAt(subject, key))?.slice(0, 100) ?? 'not set'
+  const needs =
+    isObject(test) && test.$nin && Object.keys(test).length === 1
+      ? `excludes ${anyOf(test.$nin.map(String))}`
+      : `needs ${isObject(test) ? wanted(test) : JSON.stringify(test)}`
+  return `${key} of ${subject.handle} is ${found}, and the filter ${needs}`
+}
+
+function whySigner(matcher: SignerMatcher, identity: Identity, setting: Setting): string {
+  const name = nameOf(identity)
+  const { $circle } = matcher
+  const circle = circlesOf(identity, setting.now).find((one) => $circle && passes(one, $circle, setting.meter))
+  if (circle) return `${name} is in circle ${circle}`
+  if (matcher.$record) return `${name} is an owner of the record`
+  if (matcher.$ledger) return `${name} is an owner of the ledger`
+  if (matcher.public !== undefined || matcher.handle !== undefined) return `the rule covers ${name}`
+  const alternative = matcher.$in?.find((one) => matchesSigner(one, identity, setting))
+  return alternative ? whySigner(alternative, identity, setting) : `${name} matches ${JSON.stringify(matcher)}`
+}
+
+export function whyOf(situation: Situation, inForce: RuleInForce, aim: Aim, outcome: Outcome, meter: Meter): string {
+  const { rule, policyFilter } = inForce
+  const { signer, bearer } = rule
+  const { caller } = situation
+  const setting = settingOf(situation, inForce, aim, meter)
+  const keys = [...new Map(signingKeys(caller, aim.action).map((identity) => [identity.key, identity])).values()]
+  switch (outcome) {
+    case 'signer':
+      if (keys.length === 0) return 'the rule needs a proof, and none was sent'
+      return anyOf(
+        keys.map((identity) => whyNotSigner(signer ?? {}, identity, setting)),
+        '; ',
+      )
+    case 'bearer':
+      return whyNotBearer(bearer ?? {}, caller.bearer, setting)
+    case 'policy-filter':
+    case 'filter':
+      if (!aim.record || (aim.creating && outcome === 'filter')) return 'a filter never holds for a new record'
+      return whyNotFilter((outcome === 'filter' ? rule.filter : policyFilter) ?? {}, aim.record, meter)
+    case 'change':
+    case 'invoke':
+      return `a rule with ${outcome} grants only create and update`
+    case 'open':
+      if (rule.invoke === ROUTE_TARGETS) return 'it holds only if the caller may spend from each new route target'
+      if (rule.invoke) return `${rule.invoke} never holds, since there are no intents here`
+      return rule.change
+        ? `it holds only for a change that matches ${JSON.stringify(rule.change)}`
+        : 'it holds only for the records that pass its filter'
+    case 'holds': {
+      const identity = signer && keys.find((key) => matchesSigner(signer, key, setting))
+      if (identity) return whySigner(signer, identity, setting)
+      if (bearer?.$signer && caller.bearer) return whySigner(bearer.$signer, caller.bearer.identity, setting)
+      return bearer ? 'the token has what the rule asks for' : 'the rule is open to everyone'
+    }
+  }
+}

@@ -1,0 +1,106 @@
+// What a decision is made from. The store supplies it; nothing in this folder reads SQL, HTTP or the clock.
+import type { Claims } from '../crypto/token.ts'
+import type { DataOf } from '../schema/data.ts'
+import type { Kind } from '../schema/kinds.ts'
+import type { AccessEntry, Rule } from '../schema/rules.ts'
+import type { RuleInForce } from './in-force.ts'
+
+/** What a `filter` or a `change` is matched against. */
+export interface Subject {
+  readonly data: object
+  readonly handle?: string
+  readonly status?: string
+  readonly labels?: string[]
+  readonly domain?: string
+}
+
+/** A stored record, or one that is about to be created. */
+export interface RecordFacts<K extends Kind = Kind> extends Subject {
+  readonly kind: K
+  readonly handle: string
+  readonly data: DataOf[K]
+  readonly owners: string[]
+}
+
+/** Why a key matches no matcher in a ledger. */
+export type Off = 'inactive' | 'revoked' | 'replaced'
+
+/** What a ledger knows of a key. */
+export interface Identity {
+  key: string
+  /** The handle of the signer that the key belongs to. */
+  signer?: string
+  off?: Off
+  /** `ends` is the link's `until`, in milliseconds. */
+  links: { circle: string; ends?: number }[]
+}
+
+/** A rule or a reference to one policy, with its place in the list that holds it. */
+export interface ListedRule {
+  index: number
+  entry: Rule | { policy: string }
+}
+
+/** One ledger at one revision. */
+export interface Facts {
+  readonly ledger: RecordFacts<'ledger'>
+  find<K extends Kind>(kind: K, handle: string): RecordFacts<K> | undefined
+  identify(key: string): Identity
+  /** In order. With `terms`, rules that are filed under none of them may be left out. */
+  rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[]
+  /** The access policies, oldest first. With `terms`, only those that have or inherit a value filed under one. */
+  accessPolicies(terms?: string[]): RecordFacts<'policy'>[]
+  /** What `gather` gives for a domain, or with '' for the ledger. It may be kept if no caller's terms narrowed it. */
+  inForceThroughout?(domain: string, gather: () => RuleInForce[]): RuleInForce[]
+}
+
+export interface Bearer {
+  identity: Identity
+  /** Absent for a key that is asked about, which could choose any claims. */
+  claims?: Claims
+}
+
+export interface Caller {
+  /** The keys of the request's proofs. */
+  signers: Identity[]
+  bearer?: Bearer
+}
+
+export interface Situation {
+  /** Absent outside any ledger, where only the server's rules are in force. */
+  facts?: Facts
+  serverRules: Rule[]
+  caller: Caller
+  /** The time at which links are judged. */
+  now: number
+  /** Left by `decide`. A copy of the situation has no use of it. */
+  view?: View
+}
+
+/** The rules of the server and the ledger that can concern a caller: read once for all that a request asks. */
+export interface View {
+  of: Situation
+  terms: string[]
+  wide: RuleInForce[]
+}
+
+/** The domain and those above it, the outermost first. */
+export function domainChain(facts: Facts | undefined, handle: string | undefined): RecordFacts<'domain'>[] {
+  const chain: RecordFacts<'domain'>[] = []
+  let domain = handle === undefined ? undefined : facts?.find('domain', handle)
+  while (domain) {
+    chain.unshift(domain)
+    domain = domain.domain === undefined ? undefined : facts?.find('domain', domain.domain)
+  }
+  return chain
+}
+
+export function circlesOf({ links }: Identity, now: number): string[] {
+  const circles: string[] = []
+  for (const { circle, ends } of links) if (ends === undefined || now < ends) circles.push(circle)
+  return circles
+}
+
+export function isReference(entry: AccessEntry): entry is Exclude<AccessEntry, Rule> {
+  return 'policy' in entry
+}

@@ -1,0 +1,77 @@
+// Which actions and kinds a rule covers at a record, whoever is calling.
+import { type Action, covers, type RecordName } from '../schema/names.ts'
+import { domainChain, type Facts, type RecordFacts } from './facts.ts'
+import type { RuleInForce } from './in-force.ts'
+
+/** One action on one kind of record. */
+export interface Ask {
+  action: Action
+  kind: RecordName
+}
+
+/** An ask at the record that was addressed. */
+export interface Aim extends Ask {
+  /** The record that the ask is about, or whose proofs or links it is about. Absent for such records in general. */
+  record?: RecordFacts
+  /** The innermost domain that the asked records are in. */
+  domain?: string
+  creating: boolean
+}
+
+const NEVER_IN_A_LEDGER: RecordName[] = ['server', 'ledger', 'ledger-proof']
+const MEMBERSHIP: Action[] = ['assign-signer', 'remove-signer']
+
+export function isBehindGate(kind: RecordName): boolean {
+  return !NEVER_IN_A_LEDGER.includes(kind)
+}
+
+const isOwnKind = (record: RecordFacts, kind: RecordName): boolean =>
+  kind === record.kind || kind === `${record.kind}-proof`
+
+/** Undefined when the kind has nothing to do with the addressed record. With no record, the server is addressed. */
+export function aimAt(addressed: RecordFacts | undefined, { action, kind }: Ask): Aim | undefined {
+  if (!addressed) return { action, kind, creating: false }
+  const holdsOthers = addressed.kind === 'ledger' || addressed.kind === 'domain'
+  const isLink = addressed.kind === 'circle' && kind === 'circle-signer'
+  if (isOwnKind(addressed, kind) || isLink || (kind === 'any' && !holdsOthers)) {
+    const creating = action === 'create' && (kind === addressed.kind || kind === 'any')
+    return { action, kind, record: addressed, domain: addressed.domain, creating }
+  }
+  if (!holdsOthers) return undefined
+  const domain = addressed.kind === 'domain' ? addressed.handle : undefined
+  // A domain holds neither the ledger nor the server. Their rules skip the gate, and would show that the domain exists.
+  if (domain !== undefined && !isBehindGate(kind)) return undefined
+  return { action, kind, domain, creating: action === 'create' && !kind.endsWith('-proof') }
+}
+
+/** A rule on circles and a rule on their links both govern membership. */
+function alsoCoveredBy({ action, kind }: Ask): RecordName | undefined {
+  if (kind === 'circle') return MEMBERSHIP.includes(action) ? 'circle-signer' : undefined
+  const readsMembers = action === 'read' || action === 'query'
+  return kind === 'circle-signer' && (readsMembers || MEMBERSHIP.includes(action)) ? 'circle' : undefined
+}
+
+function coversKind({ rule, level }: RuleInForce, aim: Aim, kind: RecordName): boolean {
+  if (rule.record !== undefined && !covers(rule.record, kind)) return false
+  const namesKinds = rule.record !== undefined
+  switch (level.name) {
+    case 'server':
+      return namesKinds || kind === 'server'
+    case 'ledger':
+      return kind === 'ledger' ? aim.action !== 'create' : namesKinds && kind !== 'server'
+    case 'domain':
+      if (aim.record?.kind !== 'domain') return namesKinds && aim.domain !== undefined
+      return level.holder === aim.record && !aim.creating && (namesKinds || kind === 'domain')
+    case 'record':
+      return aim.record !== undefined && !aim.creating && (namesKinds || isOwnKind(aim.record, kind))
+  }
+}
+
+export function reaches(facts: Facts | undefined, inForce: RuleInForce, aim: Aim): boolean {
+  if (!covers(inForce.rule.action, aim.action)) return false
+  const other = alsoCoveredBy(aim)
+  if (!coversKind(inForce, aim, aim.kind) && !(other && coversKind(inForce, aim, other))) return false
+  if (!inForce.confinedTo) return true
+  const within = domainChain(facts, aim.domain).map(({ handle }) => handle)
+  return inForce.confinedTo.every((domain) => within.includes(domain))
+}
