@@ -31,7 +31,7 @@ interface Extras {
 }
 
 /** A refused request. A denial in a check is a value, never one of these. */
-export class Refusal extends Error {
+export class ApiError extends Error {
   readonly reason: Reason
   readonly status: number
   readonly custom: Extras['custom']
@@ -46,16 +46,16 @@ export class Refusal extends Error {
   }
 }
 
-export function tooLarge(detail: string): Refusal {
-  return new Refusal('api.body-malformed', detail, { status: 413 })
+export function tooLarge(detail: string): ApiError {
+  return new ApiError('api.body-malformed', detail, { status: 413 })
 }
 
-export function forbidden(action: string, kind: string): Refusal {
-  return new Refusal('auth.forbidden', `Cannot ${action} ${kind}.`)
+export function forbidden(action: string, kind: string): ApiError {
+  return new ApiError('auth.forbidden', `Cannot ${action} ${kind}.`)
 }
 
 /** Something that the person at the terminal can put right. The message names the cause and the next step. */
-export class Failure extends Error {}
+export class UserError extends Error {}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error)

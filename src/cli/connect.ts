@@ -3,7 +3,7 @@ import { Client } from '../client/client.ts'
 import { Refused } from '../client/errors.ts'
 import type { KeyPair } from '../crypto/backend.ts'
 import { native } from '../crypto/native.ts'
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 import type { RemoteOptions } from './command.ts'
 import { keyFrom } from './key-file.ts'
 
@@ -14,7 +14,7 @@ export function connect(options: RemoteOptions): Promise<Client> {
 
 export function neededKey(options: RemoteOptions): KeyPair {
   const key = keyFrom(options)
-  if (!key) throw new Failure('This needs a key to sign with. Give --key FILE, or set COUNTERSIGN_SECRET.')
+  if (!key) throw new UserError('This needs a key to sign with. Give --key FILE, or set COUNTERSIGN_SECRET.')
   return key
 }
 
@@ -24,5 +24,5 @@ export function withAdvice(error: unknown, { key, ledger }: Pick<Client, 'key' |
   const advice = key
     ? `The key ${key.public} lacks that right in ledger ${ledger}; countersign explain shows why.`
     : 'No key was given: add --key FILE.'
-  return new Failure(`${error.message.replace(/\.?$/, '.')} ${advice}`)
+  return new UserError(`${error.message.replace(/\.?$/, '.')} ${advice}`)
 }

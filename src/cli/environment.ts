@@ -1,6 +1,6 @@
 import process from 'node:process'
 import { Command, type Option } from 'commander'
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 
 const ON = /^(1|true|yes|on)$/i
 const OFF = /^(0|false|no|off)$/i
@@ -16,7 +16,7 @@ export class CommandWithEnvironment extends Command {
     const value = process.env[name]
     // Commander would switch a flag on for any value at all, even "false".
     if (!value || (option.isBoolean() && OFF.test(value))) return super.addOption(option)
-    if (option.isBoolean() && !ON.test(value)) throw new Failure(`${name} must be true or false, not ${value}.`)
+    if (option.isBoolean() && !ON.test(value)) throw new UserError(`${name} must be true or false, not ${value}.`)
     return super.addOption(option.env(name))
   }
 }

@@ -1,14 +1,14 @@
 import process from 'node:process'
 import { parseKey } from '../client/keys.ts'
 import type { KeyPair } from '../crypto/backend.ts'
-import { Failure, messageOf } from '../errors.ts'
+import { messageOf, UserError } from '../errors.ts'
 import { readBytes } from '../layout/files.ts'
 
 function keyIn(source: string, content: string | Uint8Array): KeyPair {
   try {
     return parseKey(content)
   } catch (error) {
-    throw new Failure(`${source}: ${messageOf(error)}`)
+    throw new UserError(`${source}: ${messageOf(error)}`)
   }
 }
 

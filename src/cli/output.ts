@@ -7,12 +7,12 @@ export const EXIT = { yes: 0, no: 1, failed: 2 } as const
 const textOf = (lines: string[]): string => lines.map((line) => `${printable(line)}\n`).join('')
 
 /** Each argument is one line. */
-export function say(...lines: string[]): void {
+export function printOut(...lines: string[]): void {
   process.stdout.write(textOf(lines))
 }
 
 /** For progress, warnings and errors, which stay out of a pipe. */
-export function tell(...lines: string[]): void {
+export function printErr(...lines: string[]): void {
   process.stderr.write(textOf(lines))
 }
 

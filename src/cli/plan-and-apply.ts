@@ -9,7 +9,7 @@ import { type Progress, rehearse } from '../layout/plan/rehearse.ts'
 import { readLayoutFiles } from '../layout/read.ts'
 import type { RemoteOptions } from './command.ts'
 import { neededKey, withAdvice } from './connect.ts'
-import { exitWith, report, tell } from './output.ts'
+import { exitWith, printErr, report } from './output.ts'
 import { editLines, partsNotice, planLines, quorumNotice, straysNotice, warningsOf } from './plan-text.ts'
 
 export interface ApplyOptions extends RemoteOptions {
@@ -22,7 +22,7 @@ export interface ApplyOptions extends RemoteOptions {
 const progress =
   (verb: string): Progress =>
   (part, parts) => {
-    if (parts > 1) tell(`${verb} part ${part} of ${parts}`)
+    if (parts > 1) printErr(`${verb} part ${part} of ${parts}`)
   }
 
 async function planFor(files: string[], options: ApplyOptions): Promise<Plan> {
@@ -39,7 +39,7 @@ async function planFor(files: string[], options: ApplyOptions): Promise<Plan> {
         `this is ledger ${defined.handle}, but COUNTERSIGN_LEDGER is ${ledger}. Choose one with --ledger.`,
       )
     }
-    tell(`The files define ledger ${defined.handle}; --ledger sends them to ${ledger}.`)
+    printErr(`The files define ledger ${defined.handle}; --ledger sends them to ${ledger}.`)
   }
   return makePlan({ url, ledger, key, systemKey, backend: native }, records, prune).catch((error) =>
     Promise.reject(withAdvice(error, { key, ledger })),
@@ -86,7 +86,7 @@ export async function plan(files: string[], options: ApplyOptions): Promise<void
 export async function apply(files: string[], options: ApplyOptions): Promise<void> {
   const planned = await planFor(files, options)
   const { ledger, edits } = planned
-  tell(...partsNotice(planned))
+  printErr(...partsNotice(planned))
   const { revision, systemKey, pending } = await carryOut(planned, options.force, progress('Writing'))
   const warnings = [...quorumNotice(pending), ...(options.prune ? [] : straysNotice(planned))]
   const result = {

@@ -12,7 +12,7 @@ import { addServeCommand } from './commands/serve.ts'
 import { addStoreCommands } from './commands/store.ts'
 import { addVerifyCommand } from './commands/verify.ts'
 import { CommandWithEnvironment } from './environment.ts'
-import { EXIT, tell } from './output.ts'
+import { EXIT, printErr } from './output.ts'
 
 const FOOTER = `
 Start with:  countersign serve --sandbox
@@ -25,7 +25,7 @@ function programFor(entry: URL): Command {
     .version(manifest.version)
     .enablePositionalOptions()
     .exitOverride()
-    .configureOutput({ outputError: (text) => tell(...text.trimEnd().split('\n')) })
+    .configureOutput({ outputError: (text) => printErr(...text.trimEnd().split('\n')) })
     .showHelpAfterError('Add --help for the flags and an example.')
     .addHelpText('after', FOOTER)
   addServeCommand(program.commandsGroup('Serving:'), entry)
@@ -51,7 +51,7 @@ export async function run(argv: string[], entry: URL): Promise<void> {
   try {
     await programFor(entry).parseAsync(argv, { from: 'user' })
   } catch (error) {
-    if (!(error instanceof CommanderError)) tell(`error: ${messageOf(error)}`)
+    if (!(error instanceof CommanderError)) printErr(`error: ${messageOf(error)}`)
     process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.yes : EXIT.failed
   }
 }

@@ -4,7 +4,7 @@ import type { Client } from '../client/client.ts'
 import { attestationText } from '../client/describe.ts'
 import { native } from '../crypto/native.ts'
 import type { Envelope } from '../crypto/proof.ts'
-import { Failure, messageOf } from '../errors.ts'
+import { messageOf, UserError } from '../errors.ts'
 import { readBytes } from '../layout/files.ts'
 import { decodeText } from '../layout/syntax/decode.ts'
 import type { RemoteOptions } from './command.ts'
@@ -24,7 +24,7 @@ function valuesIn(file: string, text: string): unknown[] {
         .split(/\n+/)
         .map((line) => JSON.parse(line))
     } catch {
-      throw new Failure(`${file} is not JSON (${messageOf(error)}). Save an answer with countersign check --json.`)
+      throw new UserError(`${file} is not JSON (${messageOf(error)}). Save an answer with countersign check --json.`)
     }
   }
 }
@@ -32,7 +32,7 @@ function valuesIn(file: string, text: string): unknown[] {
 function envelopesIn(file: string): Envelope[] {
   const values = valuesIn(file, decodeText(file, readBytes(file)))
   if (values.every(isEnvelope)) return values
-  throw new Failure(`${file} is not a signed answer, which has hash, data and meta.proofs.`)
+  throw new UserError(`${file} is not a signed answer, which has hash, data and meta.proofs.`)
 }
 
 /** The ledger that an answer claims to be from. It only chooses where to look for keys. */

@@ -1,5 +1,5 @@
 // Asks a receipt's question again: of the state that it was read from, and of the present.
-import { STRANGER } from '../crypto/points.ts'
+import { UNKNOWN_KEY } from '../crypto/points.ts'
 import type { Receipt } from '../schema/answers.ts'
 import { listOf } from '../schema/names.ts'
 import type { At } from '../schema/questions.ts'
@@ -17,7 +17,9 @@ async function isGranted(client: Client, receipt: Receipt, at?: At): Promise<boo
   const keys = [...new Set([...signers, ...(bearer ? [bearer] : [])])]
   const kinds = question.record ? listOf(question.record) : [undefined]
   const checks = listOf(question.action).flatMap((action) => kinds.map((record) => ({ target, action, record })))
-  const answers = await Promise.all((keys.length > 0 ? keys : [STRANGER]).map((as) => client.batch(checks, { as, at })))
+  const answers = await Promise.all(
+    (keys.length > 0 ? keys : [UNKNOWN_KEY]).map((as) => client.batch(checks, { as, at })),
+  )
   return checks.every((_, index) => answers.some(({ results }) => results[index]?.granted))
 }
 

@@ -35,4 +35,4 @@ export function isSafeToVerify(key: string, signature: string): boolean {
 }
 
 /** Stands for a key never seen before. It is of small order, so no signer can ever have it. */
-export const STRANGER = 'JuiVj8KyJ7BFw/SJ8u+Y8NXfrAXTxjM5sTgCiG1T/AU='
+export const UNKNOWN_KEY = 'JuiVj8KyJ7BFw/SJ8u+Y8NXfrAXTxjM5sTgCiG1T/AU='

@@ -6,7 +6,7 @@ import { formatMoment } from '../schema/moments.ts'
 import { momentOfRevision } from '../store/history.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
-import type { Pacer } from './yielder.ts'
+import type { Yielder } from './yielder.ts'
 
 export function recordAnswer(record: Version): RecordAnswer {
   const { row, status, owners, domain, labels } = record
@@ -31,11 +31,15 @@ export function changeAnswer(ledger: Snapshot, record: Version): ChangeAnswer {
 }
 
 /** The canonical JSON of a page's items, within the limit on the size of an answer. */
-export async function pageText<Item>(items: Item[], answerOf: (item: Item) => string, pacer: Pacer): Promise<string> {
+export async function pageText<Item>(
+  items: Item[],
+  answerOf: (item: Item) => string,
+  yielder: Yielder,
+): Promise<string> {
   const texts: string[] = []
   let size = 0
   for (const item of items) {
-    if (pacer.isDue) await pacer.pause()
+    if (yielder.isDue) await yielder.pause()
     texts.push(answerOf(item))
     size += texts.at(-1)?.length ?? 0
     if (size > LIMITS.pageBytes && texts.length > 1) {

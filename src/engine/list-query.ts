@@ -1,12 +1,12 @@
 // Reads the pages and filters of a list from its query string.
 
-import { Refusal } from '../errors.ts'
+import { ApiError } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import { labelsPass, passes, valueAt } from '../policy/filters.ts'
 import type { Page } from '../schema/answers.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { formatMoment, parseMoment } from '../schema/moments.ts'
-import { faultOfPattern, type Meter } from '../schema/pattern.ts'
+import { faultOfPattern, type StepBudget } from '../schema/pattern.ts'
 import type { Operators, Scalar } from '../schema/rules.ts'
 import type { Version } from '../store/version.ts'
 
@@ -27,8 +27,8 @@ export interface Condition {
   values: string[]
 }
 
-export function malformedQuery(detail: string): Refusal {
-  return new Refusal('api.query-malformed', detail)
+export function malformedQuery(detail: string): ApiError {
+  return new ApiError('api.query-malformed', detail)
 }
 
 function wholeNumber(query: URLSearchParams, name: string, least: number, most: number, fallback: number): number {
@@ -57,7 +57,7 @@ function assertPattern(path: string, pattern: string): void {
   if (!fault) return
   const detail = `The pattern for '${path}' cannot be used: ${fault}`
   const isTooCostly = pattern.length > LIMITS.patternLength || fault.includes('bounded time')
-  throw isTooCostly ? new Refusal('record.invalid', detail) : malformedQuery(detail)
+  throw isTooCostly ? new ApiError('record.invalid', detail) : malformedQuery(detail)
 }
 
 export function conditionsOf(kind: Kind, query: URLSearchParams): Condition[] {
@@ -90,18 +90,18 @@ function like(found: unknown, text: string): Scalar {
   return typeof found === 'boolean' && (text === 'true' || text === 'false') ? text === 'true' : text
 }
 
-function holds({ path, operator, values }: Condition, record: Version, meter: Meter): boolean {
+function holds({ path, operator, values }: Condition, record: Version, budget: StepBudget): boolean {
   const found = path === 'meta.moment' ? formatMoment(record.row.moment) : valueAt(record, path.replace(/^data\./, ''))
   // Far more than a plain pattern takes, so that only a costly one runs a list's meter down.
-  if (operator === '$regex') meter.refill(2000 + 32 * (JSON.stringify(found)?.length ?? 0))
+  if (operator === '$regex') budget.refill(2000 + 32 * (JSON.stringify(found)?.length ?? 0))
   const typed = operator === '$regex' ? values : values.map((text) => like(found, text))
   const test = { [operator]: operator === '$in' || operator === '$nin' ? typed : typed[0] } as Operators
-  return path === 'meta.labels' ? labelsPass(record.labels ?? [], test, meter) : passes(found, test, meter)
+  return path === 'meta.labels' ? labelsPass(record.labels ?? [], test, budget) : passes(found, test, budget)
 }
 
-/** `meter` is the whole list's: a pattern that stays just within one on each record could take minutes. */
-export function meetsAll(conditions: Condition[], record: Version, meter: Meter): boolean {
-  return conditions.every((condition) => holds(condition, record, meter))
+/** `budget` is the whole list's: a pattern that stays just within one on each record could take minutes. */
+export function meetsAll(conditions: Condition[], record: Version, budget: StepBudget): boolean {
+  return conditions.every((condition) => holds(condition, record, budget))
 }
 
 /** The only values that the path can have, when a condition lists them. */

@@ -3,21 +3,21 @@
 import { isObject } from '../crypto/canonical.ts'
 import { native } from '../crypto/native.ts'
 import { digestOf, hashOf, type Proof } from '../crypto/proof.ts'
-import { Refusal, tooLarge } from '../errors.ts'
+import { ApiError, tooLarge } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import type { SentProof, SignedBody } from '../schema/bodies.ts'
 import { DRY_RUN } from '../schema/changes.ts'
 import { parseMoment } from '../schema/moments.ts'
-import type { Call } from './request.ts'
+import type { RequestContext } from './request.ts'
 import { signatureHolds } from './signatures.ts'
 import { namesLedger } from './tokens.ts'
 
-export function invalidSignature(key: string): Refusal {
-  return new Refusal('crypto.signature-invalid', `Invalid signature for key: ${key}`)
+export function invalidSignature(key: string): ApiError {
+  return new ApiError('crypto.signature-invalid', `Invalid signature for key: ${key}`)
 }
 
-export function missingSignature(): Refusal {
-  return new Refusal('crypto.signature-missing', 'Ledger mutations must be signed.')
+export function missingSignature(): ApiError {
+  return new ApiError('crypto.signature-missing', 'Ledger mutations must be signed.')
 }
 
 /** For a body of any shape, so that too many proofs are refused before anything is done with them. */
@@ -59,18 +59,18 @@ function verifyFrom(hash: string, proofs: SentProof[], first: number): Promise<v
 
 /** As `verifySignature`, for the hash and every proof of a body. */
 export function verifyBody({ hash, data, meta }: SignedBody<unknown>): Promise<void> | undefined {
-  if (hash !== hashOf(native, data)) throw new Refusal('crypto.hash-invalid', `Invalid record hash: ${hash}`)
+  if (hash !== hashOf(native, data)) throw new ApiError('crypto.hash-invalid', `Invalid record hash: ${hash}`)
   return verifyFrom(hash, meta?.proofs ?? [], 0)
 }
 
 /** Refuses a proof that is for another ledger, is the server's own, or is older than the ledger allows. */
-export function assertMeantForLedger(call: Call, proof: SentProof): void {
+export function assertMeantForLedger(request: RequestContext, proof: SentProof): void {
   const { custom } = proof
-  const key = proof.public ?? call.token?.key ?? ''
-  const isRehearsed = call.dryRun !== undefined && custom?.ledger === DRY_RUN
-  if (custom?.ledger !== undefined && !isRehearsed && !namesLedger(call, custom.ledger)) throw invalidSignature(key)
-  if (call.host.store.keyring.keysOf(call.ledger).some((own) => own.public === key)) throw invalidSignature(key)
-  const maxAge = call.outside ? undefined : call.ledger.ledger.data.config?.['auth.maxProofAge']
+  const key = proof.public ?? request.token?.key ?? ''
+  const isRehearsed = request.dryRun !== undefined && custom?.ledger === DRY_RUN
+  if (custom?.ledger !== undefined && !isRehearsed && !namesLedger(request, custom.ledger)) throw invalidSignature(key)
+  if (request.engine.store.keyring.keysOf(request.ledger).some((own) => own.public === key)) throw invalidSignature(key)
+  const maxAge = request.outside ? undefined : request.ledger.ledger.data.config?.['auth.maxProofAge']
   if (maxAge === undefined || !isWhole(proof)) return
   const moment = parseMoment(custom?.moment)
   if (moment === undefined || Math.abs(Date.now() - moment) > maxAge * 1000) throw invalidSignature(key)

@@ -1,6 +1,6 @@
 // Reading one record, its history, one link, and the ledger's changes.
 
-import { forbidden, Refusal } from '../errors.ts'
+import { ApiError, forbidden } from '../errors.ts'
 import { allows, decide } from '../policy/authorize.ts'
 import type { Situation } from '../policy/facts.ts'
 import type { LedgerChange, Page } from '../schema/answers.ts'
@@ -11,39 +11,39 @@ import { changesOfLedger, changesOfRecord, revisionAt } from '../store/history.t
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
 import { malformedQuery } from './list-query.ts'
-import { assertAdmitted, type Call, reach, situationOf } from './request.ts'
+import { assertAdmitted, loadResource, type RequestContext, situationOf } from './request.ts'
 
-export function readRecord(call: Call, address: Address): Version {
-  const situation = situationOf(call, [])
-  const record = reach(situation, call.ledger, address, 'read')
+export function readRecord(request: RequestContext, address: Address): Version {
+  const situation = situationOf(request, [])
+  const record = loadResource(situation, request.ledger, address, 'read')
   if (!allows(situation, 'read', record)) throw forbidden('read', address.kind)
   return record
 }
 
 export function readChanges(
-  call: Call,
+  request: RequestContext,
   address: Address,
   { index, limit }: Page,
 ): { changes: Version[]; total: number } {
-  const record = readRecord(call, address)
+  const record = readRecord(request, address)
   const total = record.row.change
   const newest = total - index * limit
-  return { changes: changesOfRecord(call.ledger, record, newest - limit + 1, newest), total }
+  return { changes: changesOfRecord(request.ledger, record, newest - limit + 1, newest), total }
 }
 
-export function readChange(call: Call, address: Address, number: string): Version {
-  const record = readRecord(call, address)
+export function readChange(request: RequestContext, address: Address, number: string): Version {
+  const record = readRecord(request, address)
   const wanted = /^\d{1,15}$/.test(number) ? Number(number) : 0
-  const [change] = changesOfRecord(call.ledger, record, wanted, wanted)
-  if (!change) throw new Refusal('record.not-found', 'Change not found')
+  const [change] = changesOfRecord(request.ledger, record, wanted, wanted)
+  if (!change) throw new ApiError('record.not-found', 'Change not found')
   return change
 }
 
 /** The circle, for a caller who may read or query its members. */
-export function reachMembers(call: Call, id: string, action: 'read' | 'query'): Version {
-  const situation = situationOf(call, [])
+export function reachMembers(request: RequestContext, id: string, action: 'read' | 'query'): Version {
+  const situation = situationOf(request, [])
   const kind = 'circle-signer'
-  const record = reach(situation, call.ledger, { kind: 'circle', id }, action, kind)
+  const record = loadResource(situation, request.ledger, { kind: 'circle', id }, action, kind)
   if (!decide(situation, { record, asks: [{ action, kind }], verdictOnly: true }).granted) throw forbidden(action, kind)
   return record
 }
@@ -51,14 +51,14 @@ export function reachMembers(call: Call, id: string, action: 'read' | 'query'): 
 /** By the signer's handle or the link's luid. */
 export function linkIn(ledger: Snapshot, circle: Version, id: string): Version<'circle-signer'> {
   const link = ledger.lookUp('circle-signer', isLuid(id) ? id : linkHandle(circle.handle, id))
-  if (link?.data.circle !== circle.handle) throw new Refusal('record.relation-not-found', 'Link not found')
+  if (link?.data.circle !== circle.handle) throw new ApiError('record.relation-not-found', 'Link not found')
   return link
 }
 
 /** For what shows rules and people. Only the token counts, since the proof of a question can be replayed. */
-export function assertMayReveal(call: Call, situation: Situation = situationOf(call, [])): void {
+export function assertMayReveal(request: RequestContext, situation: Situation = situationOf(request, [])): void {
   assertAdmitted(situation, 'reveal')
-  if (!call.token || !allows(situation, 'reveal', call.ledger.ledger)) throw forbidden('reveal', 'ledger')
+  if (!request.token || !allows(situation, 'reveal', request.ledger.ledger)) throw forbidden('reveal', 'ledger')
 }
 
 function revisionBound(ledger: Snapshot, query: URLSearchParams, name: 'from' | 'to'): number | undefined {
@@ -70,12 +70,16 @@ function revisionBound(ledger: Snapshot, query: URLSearchParams, name: 'from' | 
   return name === 'to' ? revisionAt(ledger, time) : revisionAt(ledger, time - 1) + 1
 }
 
-export function readLedgerChanges(call: Call, query: URLSearchParams, { index, limit }: Page): LedgerChange[] {
-  const { ledger } = call
+export function readLedgerChanges(
+  request: RequestContext,
+  query: URLSearchParams,
+  { index, limit }: Page,
+): LedgerChange[] {
+  const { ledger } = request
   const kind = query.get('record') ?? undefined
   if (kind !== undefined && !isKind(kind)) throw malformedQuery(`record must be one of ${ALL_KINDS.join(', ')}.`)
   const from = revisionBound(ledger, query, 'from') ?? 1
   const to = revisionBound(ledger, query, 'to') ?? ledger.head.revision
-  assertMayReveal(call)
+  assertMayReveal(request)
   return changesOfLedger(ledger, { from, to, kind, offset: index * limit, limit })
 }

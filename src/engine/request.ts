@@ -1,7 +1,7 @@
 // One request, as the use cases see it.
 
 import type { Claims } from '../crypto/token.ts'
-import { forbidden, Refusal } from '../errors.ts'
+import { ApiError, forbidden } from '../errors.ts'
 import { entersGate, isAdmitted } from '../policy/authorize.ts'
 import type { Situation } from '../policy/facts.ts'
 import type { RuleSource } from '../schema/answers.ts'
@@ -16,7 +16,7 @@ import type { Version } from '../store/version.ts'
 /** The ledger that a request addresses unless it names another. */
 export const MAIN = 'main'
 
-export interface Host {
+export interface Engine {
   store: Store
   serverRules: Rule[]
 }
@@ -37,8 +37,8 @@ export interface DecisionNote extends Asked {
   revision: number
 }
 
-export interface Call {
-  host: Host
+export interface RequestContext {
+  engine: Engine
   /** The addressed ledger, as it was when the request arrived or as the request's write left it. */
   ledger: Snapshot
   /** The request is to the server itself. `ledger` is then `main`, which only signs the answer. */
@@ -55,8 +55,8 @@ export interface Call {
 }
 
 /** The situation of the call's token together with the keys of its proofs. */
-export function situationOf(call: Call, keys: string[], ledger: Snapshot = call.ledger): Situation {
-  const { token, outside } = call
+export function situationOf(request: RequestContext, keys: string[], ledger: Snapshot = request.ledger): Situation {
+  const { token, outside } = request
   const signers = keys.map((key) => (outside ? { key, links: [] } : ledger.identify(key)))
   const identity =
     token &&
@@ -64,7 +64,7 @@ export function situationOf(call: Call, keys: string[], ledger: Snapshot = call.
       (outside ? { key: token.key, links: [] } : ledger.identify(token.key)))
   return {
     facts: outside ? undefined : ledger,
-    serverRules: call.host.serverRules,
+    serverRules: request.engine.serverRules,
     caller: { signers, bearer: identity && { identity, claims: token?.claims } },
     // When the clock has jumped back, a link that has ended must not come back to life.
     now: Math.max(Date.now(), ledger.head.moment),
@@ -74,7 +74,7 @@ export function situationOf(call: Call, keys: string[], ledger: Snapshot = call.
 
 export function assertAdmitted(situation: Situation, ...actions: Action[]): void {
   if (!actions.some((action) => isAdmitted(situation, action))) {
-    throw new Refusal('auth.forbidden', 'Request is not authorized')
+    throw new ApiError('auth.forbidden', 'Request is not authorized')
   }
 }
 
@@ -84,8 +84,8 @@ export function enter(situation: Situation, action: Action, kind: string): void 
   if (!entersGate(situation, action)) throw forbidden(action, kind)
 }
 
-export function notFound(kind: Kind): Refusal {
-  return new Refusal('record.not-found', `${KINDS[kind].title} not found`)
+export function notFound(kind: Kind): ApiError {
+  return new ApiError('record.not-found', `${KINDS[kind].title} not found`)
 }
 
 export function lookUp(ledger: Snapshot, address: Address): Version<NamedKind> | undefined {
@@ -93,7 +93,7 @@ export function lookUp(ledger: Snapshot, address: Address): Version<NamedKind> |
 }
 
 /** Enters, and then finds the record: a caller outside the gate cannot tell whether it exists. */
-export function reach(
+export function loadResource(
   situation: Situation,
   ledger: Snapshot,
   address: Address,

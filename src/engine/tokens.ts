@@ -3,10 +3,10 @@ import { LRUCache } from 'lru-cache'
 import { native } from '../crypto/native.ts'
 import { isKeyText } from '../crypto/points.ts'
 import { bindingOf, type Claims, parseToken } from '../crypto/token.ts'
-import { Refusal } from '../errors.ts'
+import { ApiError } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import { formatMoment } from '../schema/moments.ts'
-import type { Call, VerifiedToken } from './request.ts'
+import type { RequestContext, VerifiedToken } from './request.ts'
 import { signatureHolds } from './signatures.ts'
 
 export interface SentRequest {
@@ -37,16 +37,16 @@ const parsed = new LRUCache<string, ReturnType<typeof parseToken>>({
 })
 
 /** The body is the same for every cause, as Minka's is. The header gives the cause, and never the client's text. */
-export function unauthorized(cause: string): Refusal {
+export function unauthorized(cause: string): ApiError {
   const headers = { 'www-authenticate': `Bearer error="invalid_token", error_description="${cause}"` }
-  return new Refusal('auth.unauthorized', 'Invalid token.', { headers })
+  return new ApiError('auth.unauthorized', 'Invalid token.', { headers })
 }
 
 /** Whether the name stands for this ledger: its handle, or a system key that it has or had. */
-export function namesLedger({ host, ledger }: Call, name: unknown): boolean {
+export function namesLedger({ engine, ledger }: RequestContext, name: unknown): boolean {
   return (
     name === ledger.head.handle ||
-    host.store.keyring.keysOf(ledger).some((key) => key.signer === 'system' && key.public === name)
+    engine.store.keyring.keysOf(ledger).some((key) => key.signer === 'system' && key.public === name)
   )
 }
 
@@ -57,7 +57,7 @@ function isBoundTo(hsh: string, { method, urls, headers: sent, body }: SentReque
   return urls().some((url) => bindingOf(native, { method, url, headers, body }) === hsh)
 }
 
-function assertClaims(call: Call, claims: Claims, request: SentRequest): void {
+function assertClaims(call: RequestContext, claims: Claims, request: SentRequest): void {
   const config = call.outside ? undefined : call.ledger.ledger.data.config
   const skew = config?.['auth.clockSkew'] ?? 0
   const now = Date.now()
@@ -74,7 +74,11 @@ function assertClaims(call: Call, claims: Claims, request: SentRequest): void {
   }
 }
 
-export async function verifyToken(call: Call, authorization: string, request: SentRequest): Promise<VerifiedToken> {
+export async function verifyToken(
+  call: RequestContext,
+  authorization: string,
+  request: SentRequest,
+): Promise<VerifiedToken> {
   const text = /^bearer +(\S+)$/i.exec(authorization)?.[1]
   if (text === undefined) throw unauthorized('the Authorization header must be Bearer and a token')
   const token = parsed.memo(text)

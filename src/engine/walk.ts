@@ -1,6 +1,6 @@
 // Walks several ordered scans as one.
 import type { Scan } from '../store/scans.ts'
-import type { Pacer } from './yielder.ts'
+import type { Yielder } from './yielder.ts'
 
 type Place = string | number
 
@@ -22,7 +22,7 @@ export function scanOver<P extends Place>(places: Iterable<P>): Scan<P> {
 export async function walk<P extends Place>(
   scans: Scan<P>[],
   start: P,
-  pacer: Pacer,
+  yielder: Yielder,
   visit: (place: P) => boolean,
 ): Promise<void> {
   let open = scans.map((scan) => ({ scan, read: [] as P[], ended: false }))
@@ -31,7 +31,7 @@ export async function walk<P extends Place>(
     // Places up to the horizon are complete: no scan can still give an earlier one.
     let horizon: P | undefined
     for (const source of open) {
-      if (pacer.isDue) await pacer.pause()
+      if (yielder.isDue) await yielder.pause()
       if (source.read.length === 0) {
         source.read = source.scan(after, open.length > LARGEST_CHUNK ? FIRST_CHUNK : chunk)
         source.ended = source.read.length < FIRST_CHUNK
@@ -41,7 +41,7 @@ export async function walk<P extends Place>(
     }
     const isReady = (place: P): boolean => horizon === undefined || place <= horizon
     for (const place of [...new Set(open.flatMap(({ read }) => read.filter(isReady)))].sort(rising)) {
-      if (pacer.isDue) await pacer.pause()
+      if (yielder.isDue) await yielder.pause()
       if (!visit(place)) return
       after = place
     }

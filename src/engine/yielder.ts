@@ -1,18 +1,18 @@
 // Lets a long walk share the thread. A snapshot stays true across the pauses.
-import { Refusal } from '../errors.ts'
-import type { Call } from './request.ts'
+import { ApiError } from '../errors.ts'
+import type { RequestContext } from './request.ts'
 
 const SLICE_MILLISECONDS = 2
 
 // Walks take turns, so that however many there are, other requests wait for one slice at most.
 let lastTurn: Promise<unknown> = Promise.resolve()
 
-export class Pacer {
-  readonly #call: Call
+export class Yielder {
+  readonly #request: RequestContext
   #sliceEnds = performance.now() + SLICE_MILLISECONDS
 
-  constructor(call: Call) {
-    this.#call = call
+  constructor(request: RequestContext) {
+    this.#request = request
   }
 
   get isDue(): boolean {
@@ -20,9 +20,9 @@ export class Pacer {
   }
 
   async pause(): Promise<void> {
-    lastTurn = lastTurn.then(() => this.#call.host.store.db.nextTurn())
+    lastTurn = lastTurn.then(() => this.#request.engine.store.db.nextReadBatch())
     await lastTurn
-    if (this.#call.isAbandoned?.()) throw new Refusal('record.invalid', 'The client closed the connection.')
+    if (this.#request.isAbandoned?.()) throw new ApiError('record.invalid', 'The client closed the connection.')
     this.#sliceEnds = performance.now() + SLICE_MILLISECONDS
   }
 }

@@ -1,7 +1,7 @@
 // Puts the table of routes on Elysia. Bodies and parameters are read by our own code: Elysia's would alter signed data.
 import { randomBytes } from 'node:crypto'
 import { Elysia } from 'elysia'
-import type { Refusal } from '../errors.ts'
+import type { ApiError } from '../errors.ts'
 import { readBytes } from './body.ts'
 import { bodyLimitOf, type Incoming, type Outgoing, refuse, respond, type Site } from './respond.ts'
 import type { Route } from './route.ts'
@@ -14,7 +14,7 @@ export interface AppOptions {
   write?: (route: Route, incoming: Incoming, request: Request) => Promise<Outgoing>
   onAnswer?: (route: Route, incoming: Incoming, outgoing: Outgoing, milliseconds: number) => void
   /** May turn a request away before its body is read. `now` is `performance.now()`. */
-  gate?: (request: Request, now: number) => Refusal | undefined
+  gate?: (request: Request, now: number) => ApiError | undefined
   /** Paths outside the API, each with its own handler for every method. */
   pages?: Record<string, Handler>
 }
@@ -75,7 +75,7 @@ export function createApp(site: Site, { write, onAnswer, gate, pages = {} }: App
       // A client that breaks off leaves no body, which the route then refuses.
       if (route.body) incoming.bytes = await readBytes(request, bodyLimitOf(route)).catch(() => NO_BYTES)
       const isHandedOn = write && route.writes && incoming.bytes
-      if (!isHandedOn) await site.store.db.nextTurn()
+      if (!isHandedOn) await site.store.db.nextReadBatch()
       outgoing = await (isHandedOn ? write(route, incoming, request) : respond(site, route, incoming))
     } catch (error) {
       outgoing = refuse(site, route, incoming, error)

@@ -1,14 +1,14 @@
 // Reads a request's body within its limits, as JSON whatever its content type.
 import { Buffer } from 'node:buffer'
 import { type ParseErrorCode, printParseErrorCode, visit } from 'jsonc-parser'
-import { Refusal, tooLarge } from '../errors.ts'
+import { ApiError, tooLarge } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 
-const malformed = (cause: string): Refusal => new Refusal('api.body-malformed', `The body is not JSON: ${cause}.`)
+const malformed = (cause: string): ApiError => new ApiError('api.body-malformed', `The body is not JSON: ${cause}.`)
 
-const tooDeep = (): Refusal => tooLarge(`A body can be nested at most ${LIMITS.nesting} deep.`)
+const tooDeep = (): ApiError => tooLarge(`A body can be nested at most ${LIMITS.nesting} deep.`)
 
-export const tooLong = (limit: number): Refusal => tooLarge(`A body can have at most ${limit / 2 ** 20} MiB.`)
+export const tooLong = (limit: number): ApiError => tooLarge(`A body can have at most ${limit / 2 ** 20} MiB.`)
 
 /** Undefined as soon as the body is known to be past the limit. */
 export async function readBytes(request: Request, limit: number): Promise<Uint8Array | undefined> {
@@ -27,7 +27,7 @@ export async function readBytes(request: Request, limit: number): Promise<Uint8A
 }
 
 /** The runtime's parser does not say where it stopped, so a second one looks. */
-function faultOfJson(text: string, nesting: number): Refusal {
+function faultOfJson(text: string, nesting: number): ApiError {
   let depth = 0
   const descend = (): void => {
     if (++depth > nesting) throw tooDeep()
@@ -41,7 +41,7 @@ function faultOfJson(text: string, nesting: number): Refusal {
     const visitor = { onObjectBegin: descend, onArrayBegin: descend, onObjectEnd: ascend, onArrayEnd: ascend, onError }
     visit(text, visitor, { disallowComments: true })
   } catch (error) {
-    if (error instanceof Refusal) return error
+    if (error instanceof ApiError) return error
   }
   return malformed('it has a character that JSON does not allow')
 }

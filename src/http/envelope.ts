@@ -4,7 +4,7 @@ import type { KeyPair, Message } from '../crypto/backend.ts'
 import { canonical } from '../crypto/canonical.ts'
 import { native, signOffThread } from '../crypto/native.ts'
 import { METHOD } from '../crypto/proof.ts'
-import type { Call } from '../engine/request.ts'
+import type { RequestContext } from '../engine/request.ts'
 import type { Page, ShownRule } from '../schema/answers.ts'
 import { formatMoment } from '../schema/moments.ts'
 import type { Reply } from './route.ts'
@@ -18,8 +18,8 @@ interface Extras {
   time?: number
 }
 
-const systemKeyOf = ({ host, ledger }: Pick<Call, 'host' | 'ledger'>): KeyPair =>
-  host.store.keyring.pairOf(ledger, 'system')
+const systemKeyOf = ({ engine, ledger }: Pick<RequestContext, 'engine' | 'ledger'>): KeyPair =>
+  engine.store.keyring.pairOf(ledger, 'system')
 
 /** What is to be signed, and the envelope once it is. That is canonical itself, so it can be an item of a list. */
 function unsigned(
@@ -50,15 +50,19 @@ function envelopeText(key: KeyPair, dataText: string, extras: Extras): string {
 const CROWD = 4
 
 /** The text of `signedReply`, for the questions: in a check, signing would be a quarter of the main thread's work. */
-export function signedAnswer(call: Call, dataText: string, extras: Extras): string | Promise<string> {
+export function signedAnswer(call: RequestContext, dataText: string, extras: Extras): string | Promise<string> {
   const key = systemKeyOf(call)
-  if ((call.ledger.db.turn?.sharedBy ?? 0) < CROWD) return envelopeText(key, dataText, extras)
+  if ((call.ledger.db.readBatch?.sharedBy ?? 0) < CROWD) return envelopeText(key, dataText, extras)
   const [message, envelope] = unsigned(key, dataText, extras)
   return signOffThread(message, key).then(envelope)
 }
 
 /** `dataText` must be canonical JSON. */
-export function signedReply(call: Pick<Call, 'host' | 'ledger'>, dataText: string, extras: Extras = {}): Reply {
+export function signedReply(
+  call: Pick<RequestContext, 'engine' | 'ledger'>,
+  dataText: string,
+  extras: Extras = {},
+): Reply {
   return { status: extras.status ?? 200, text: envelopeText(systemKeyOf(call), dataText, extras) }
 }
 
@@ -71,7 +75,7 @@ const items = new LRUCache<string, { text: string; time: number }>({
 })
 
 /** A rule as an item of a check's answer. */
-export function signedRule(call: Call, rule: ShownRule, now: number): string {
+export function signedRule(call: RequestContext, rule: ShownRule, now: number): string {
   const key = systemKeyOf(call)
   const dataText = canonical(rule)
   const name = key.public + dataText

@@ -1,6 +1,6 @@
 // Listens on Bun or on Deno. This and store/sqlite.ts are the only files that know the runtime.
 import process from 'node:process'
-import { codeOf, Failure, messageOf } from '../errors.ts'
+import { codeOf, messageOf, UserError } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import type { Handler } from './app.ts'
 
@@ -84,8 +84,8 @@ export function listen(endpoint: Endpoint, handler: Handler): Listener {
   } catch (error) {
     const { host, port } = endpoint
     if (codeOf(error) === 'EADDRINUSE') {
-      throw new Failure(`Port ${port} on ${host} is in use. Stop what listens there, or choose another with --port.`)
+      throw new UserError(`Port ${port} on ${host} is in use. Stop what listens there, or choose another with --port.`)
     }
-    throw new Failure(`Cannot listen on ${host} port ${port}: ${messageOf(error)}. Check --host and --port.`)
+    throw new UserError(`Cannot listen on ${host} port ${port}: ${messageOf(error)}. Check --host and --port.`)
   }
 }

@@ -1,7 +1,7 @@
 // `--rate-limit`: so many requests a second from each address, in bursts of up to a second's worth.
 import { isIP } from 'node:net'
 import { LRUCache } from 'lru-cache'
-import { Refusal } from '../errors.ts'
+import { ApiError } from '../errors.ts'
 
 /** An address that is forgotten starts afresh, which a second's rest earns it anyway. */
 const MOST_ADDRESSES = 20_000
@@ -28,16 +28,16 @@ export function forwardedFor(headers: Headers): string | undefined {
 export class RateLimit {
   readonly #perSecond: number
   readonly #buckets = new LRUCache<string, { tokens: number; time: number }>({ max: MOST_ADDRESSES })
-  readonly #refusal: Refusal
+  readonly #refusal: ApiError
 
   constructor(perSecond: number) {
     this.#perSecond = perSecond
     const detail = `An address can make at most ${perSecond} requests a second.`
-    this.#refusal = new Refusal('api.rate-limit-exceeded', detail, { headers: { 'retry-after': '1' } })
+    this.#refusal = new ApiError('api.rate-limit-exceeded', detail, { headers: { 'retry-after': '1' } })
   }
 
   /** Counts the request, unless it is one too many. `now` is in milliseconds, on a clock that never goes back. */
-  refusalFor(address: string, now: number): Refusal | undefined {
+  refusalFor(address: string, now: number): ApiError | undefined {
     const subscriber = subscriberOf(address)
     let bucket = this.#buckets.get(subscriber)
     if (!bucket) {

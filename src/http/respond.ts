@@ -2,9 +2,9 @@
 
 import { canonical } from '../crypto/canonical.ts'
 import { assertFewProofs } from '../engine/proofs.ts'
-import { type Call, type DecisionNote, type Host, MAIN } from '../engine/request.ts'
+import { type DecisionNote, type Engine, MAIN, type RequestContext } from '../engine/request.ts'
 import { verifyToken } from '../engine/tokens.ts'
-import { type Reason, Refusal } from '../errors.ts'
+import { ApiError, type Reason } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import { assertHandle } from '../schema/handles.ts'
 import type { Snapshot } from '../store/snapshot.ts'
@@ -14,7 +14,7 @@ import { signedReply } from './envelope.ts'
 import { paramsOf, type Reply, type Route } from './route.ts'
 import { originOf, queryOf, routePathOf, spellingsOf } from './urls.ts'
 
-export interface Site extends Host {
+export interface Site extends Engine {
   publicUrl?: string
   logsDecisions?: boolean
 }
@@ -54,19 +54,19 @@ function mainOf({ store }: Site): Snapshot {
   return main
 }
 
-function refusalFor(error: unknown): Refusal {
-  if (error instanceof Refusal) return error
-  if (!isUnavailable(error)) return new Refusal('api.unexpected-error', 'An unexpected error occurred')
+function refusalFor(error: unknown): ApiError {
+  if (error instanceof ApiError) return error
+  if (!isUnavailable(error)) return new ApiError('api.unexpected-error', 'An unexpected error occurred')
   const detail = 'The store is locked, full or out of reach, so nothing was written. Try again shortly.'
-  return new Refusal('api.store-unavailable', detail, { headers: { 'retry-after': '1' } })
+  return new ApiError('api.store-unavailable', detail, { headers: { 'retry-after': '1' } })
 }
 
-function refusedWith(call: Call, route: Route, error: unknown): Outgoing {
+function refusedWith(call: RequestContext, route: Route, error: unknown): Outgoing {
   const { reason, message: detail, custom, status, headers } = refusalFor(error)
   const reply = route.authzen
     ? { status: status === 422 ? 400 : status, text: JSON.stringify(detail) }
     : signedReply(call, canonical({ reason, detail, custom }), { status })
-  const fault = error instanceof Refusal ? undefined : ((error as Error)?.stack ?? String(error))
+  const fault = error instanceof ApiError ? undefined : ((error as Error)?.stack ?? String(error))
   return { ...reply, headers, refusal: reason, fault, metDamage: isDamage(error) }
 }
 
@@ -76,15 +76,15 @@ function ledgerNamedBy(route: Route, { url, headers }: Incoming): string {
   return routePathOf(url).split('/')[2]?.replace(/%2b/gi, '+') ?? ''
 }
 
-function callFor(site: Site, route: Route, incoming: Incoming): Call {
+function callFor(site: Site, route: Route, incoming: Incoming): RequestContext {
   const { isAbandoned } = incoming
   const named = route.ledger === 'ignored' ? undefined : ledgerNamedBy(route, incoming)
   const ledger = named === undefined ? undefined : site.store.ledger(named)
   const notes = site.logsDecisions ? [] : undefined
-  return { host: site, ledger: ledger ?? mainOf(site), outside: !ledger, notes, isAbandoned }
+  return { engine: site, ledger: ledger ?? mainOf(site), outside: !ledger, notes, isAbandoned }
 }
 
-function stamped(call: Call, outgoing: Outgoing): Outgoing {
+function stamped(call: RequestContext, outgoing: Outgoing): Outgoing {
   if (!call.outside) {
     outgoing.ledger = call.ledger.head.handle
     outgoing.revision = call.ledger.head.revision
@@ -93,9 +93,9 @@ function stamped(call: Call, outgoing: Outgoing): Outgoing {
   return outgoing
 }
 
-export function unknownLedger(handle: string): Refusal {
+export function unknownLedger(handle: string): ApiError {
   assertHandle('ledger', handle)
-  return new Refusal('api.route-not-found', 'Server does not host requested ledger')
+  return new ApiError('api.route-not-found', 'Server does not host requested ledger')
 }
 
 /** The signed error for a request that never reaches its route. */

@@ -1,13 +1,13 @@
 // A route is a row of a table. The router, the OpenAPI document and the tests all read that table.
 import type { TSchema } from '@sinclair/typebox'
-import type { Call } from '../engine/request.ts'
+import type { RequestContext } from '../engine/request.ts'
 import type { Write } from '../engine/writes/write.ts'
-import { validatorRefusal } from '../schema/handles.ts'
+import { validatorError } from '../schema/handles.ts'
 
 export type Params = Record<'id' | 'link' | 'change', string>
 
 export interface Exchange {
-  call: Call
+  call: RequestContext
   params: Params
   body: unknown
   /** Whether the request has `x-ledger`. */
@@ -57,7 +57,7 @@ function decoded(segment: string): string {
   } catch {
     const message = 'must be percent-encoded UTF-8'
     const place = { instancePath: '/handle', schemaPath: '#/properties/handle/format' }
-    throw validatorRefusal([{ ...place, keyword: 'format', params: { format: 'uri-component' }, message }])
+    throw validatorError([{ ...place, keyword: 'format', params: { format: 'uri-component' }, message }])
   }
 }
 

@@ -1,7 +1,7 @@
 // The documents in a file of JSON or YAML, whichever it turns out to be.
 
 import { canonical } from '../crypto/canonical.ts'
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 import { failureAt, type Place } from './layout.ts'
 import { decodeText, plainText } from './syntax/decode.ts'
 import { parseJson } from './syntax/json.ts'
@@ -21,15 +21,15 @@ export interface Document {
   spellingOf(container: object, key: Key): string | undefined
 }
 
-export function fileTooLarge(file: string): Failure {
+export function fileTooLarge(file: string): UserError {
   return failureAt({ file }, `a file may hold at most ${FILE_BYTES / 1024 / 1024} MiB. Split it into several.`)
 }
 
-function attempt(parse: () => Tree): Tree | Failure {
+function attempt(parse: () => Tree): Tree | UserError {
   try {
     return parse()
   } catch (error) {
-    if (error instanceof Failure) return error
+    if (error instanceof UserError) return error
     throw error
   }
 }
@@ -37,7 +37,7 @@ function attempt(parse: () => Tree): Tree | Failure {
 /** YAML has no tabs in indentation. They are taken when every usual width that parses gives the same values. */
 function parseYamlWithTabs(file: string, text: string): Tree {
   const strict = attempt(() => parseYaml(file, text))
-  if (!(strict instanceof Failure)) return strict
+  if (!(strict instanceof UserError)) return strict
   const tab = text.search(/^ *\t/m)
   if (tab < 0) throw strict
   const widened = (width: number): string =>
@@ -45,7 +45,7 @@ function parseYamlWithTabs(file: string, text: string): Tree {
       indent.split('\t').reduce((before, part) => before + ' '.repeat(width - (before.length % width)) + part),
     )
   const attempts = [2, 4, 8].map((width) => attempt(() => parseYaml(file, widened(width))))
-  const trees = attempts.filter((one): one is Tree => !(one instanceof Failure))
+  const trees = attempts.filter((one): one is Tree => !(one instanceof UserError))
   if (new Set(trees.map(({ roots }) => canonical(roots))).size === 1) return trees[0] as Tree
   if (trees.length === 0 && !strict.message.includes('tab')) throw strict
   const place = { file, line: text.slice(0, tab).split('\n').length }
@@ -55,7 +55,7 @@ function parseYamlWithTabs(file: string, text: string): Tree {
 function parse(file: string, text: string): Tree {
   if (!/^\s*(?:[[{]|\/[/*])/.test(text)) return parseYamlWithTabs(file, text)
   const json = attempt(() => parseJson(file, text))
-  if (!(json instanceof Failure)) return json
+  if (!(json instanceof UserError)) return json
   // YAML would read most broken JSON as something else, so it is tried only for what does not claim to be JSON.
   const isNamedYaml = /\.ya?ml$/i.test(file)
   if (!isNamedYaml && (/\.jsonc?$/i.test(file) || /^[\s[{]*["/]/.test(text))) throw json

@@ -1,7 +1,7 @@
 // Where a ledger that is made from an export would decide otherwise than the one it came from.
 
 import { canonical } from '../crypto/canonical.ts'
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 import { listedValues } from '../policy/filters.ts'
 import { ofKind, type Wanted } from './layout.ts'
 import { domainAskedBy, nameOf } from './order.ts'
@@ -25,7 +25,7 @@ function readBackWarnings(records: Wanted[], lines: string[]): string[] {
       'a number or a boolean stands where text belongs, and will be read as text.',
     )
   } catch (error) {
-    if (!(error instanceof Failure)) throw error
+    if (!(error instanceof UserError)) throw error
     return [`apply will not read this as it is: ${error.message}`]
   }
 }

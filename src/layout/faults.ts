@@ -1,6 +1,6 @@
 // Words a fault of shape for someone who is looking at the file.
 import type { TSchema } from '@sinclair/typebox'
-import { Refusal } from '../errors.ts'
+import { ApiError } from '../errors.ts'
 import { faultOfShape, type ShapeFault } from '../schema/shape.ts'
 import type { Document } from './document.ts'
 import { failureAt } from './layout.ts'
@@ -90,7 +90,7 @@ export function assertAcceptedAt(spot: Spot, keys: Key[], check: () => void): vo
   try {
     check()
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error
+    if (!(error instanceof ApiError)) throw error
     const [fault] = (error.custom?.errors ?? []) as { path?: string; instancePath?: string; message: string }[]
     if (!fault) throw failureIn(spot, keys, error.message)
     const all = [...keys, ...keysOf(fault.instancePath ?? fault.path?.replace('/body/data', '') ?? '')]

@@ -1,7 +1,7 @@
 // Finds and reads the files that a command is given.
 import { closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import { codeOf, Failure, messageOf } from '../errors.ts'
+import { codeOf, messageOf, UserError } from '../errors.ts'
 import { FILE_BYTES, fileTooLarge } from './document.ts'
 import { failureAt } from './layout.ts'
 
@@ -16,7 +16,7 @@ function explained<Result>(file: string, read: () => Result): Result {
   try {
     return read()
   } catch (error) {
-    if (error instanceof Failure) throw error
+    if (error instanceof UserError) throw error
     throw failureAt({ file }, CAUSES[codeOf(error) ?? ''] ?? `it cannot be read: ${messageOf(error)}`)
   }
 }

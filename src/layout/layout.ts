@@ -1,5 +1,5 @@
 // What a set of files asks of a ledger, whichever form the files have.
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 import type { DataOf } from '../schema/data.ts'
 import type { Kind } from '../schema/kinds.ts'
 import type { Action, RecordName } from '../schema/names.ts'
@@ -47,8 +47,8 @@ export function placeText({ file, line }: Place): string {
   return line === undefined ? file : `${file}:${line}`
 }
 
-export function failureAt(place: Place, cause: string): Failure {
-  return new Failure(`${placeText(place)}: ${cause}`)
+export function failureAt(place: Place, cause: string): UserError {
+  return new UserError(`${placeText(place)}: ${cause}`)
 }
 
 /** Such as `wallet till`, or `the link of nadia to circle tellers`. */

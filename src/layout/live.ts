@@ -1,6 +1,6 @@
 // Reads a whole ledger from a server, at one revision, as the records of a layout.
 import type { Client } from '../client/client.ts'
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 import type { RecordAnswer } from '../schema/answers.ts'
 import type { DataOf } from '../schema/data.ts'
 import { linkHandle } from '../schema/handles.ts'
@@ -26,7 +26,7 @@ async function assertSeesEverything(client: Client): Promise<void> {
   const hidden = ['ledger', ...kinds].filter((_, at) => !verdicts[at]?.granted)
   if (hidden.length === 0) return
   const who = client.key ? `The key ${client.key.public}` : 'A caller with no key'
-  throw new Failure(
+  throw new UserError(
     `${who} cannot see all of ledger ${client.ledger}, so records would be left out (${hidden.join(', ')}). ` +
       "Give --key FILE with a key that may read the ledger and query every kind with no filter, such as an auditor's.",
   )
@@ -57,7 +57,7 @@ export async function readLiveLedger(client: Client, onRetry?: () => void): Prom
     const records = await readRecords(client)
     if ((await client.revision()) === revision) return records
     if (attempt === ATTEMPTS) {
-      throw new Failure(
+      throw new UserError(
         `Ledger ${client.ledger} changed while it was being read, ${ATTEMPTS} times in a row. ` +
           'Try again when it is quiet, or serve a restored backup and read that.',
       )

@@ -4,9 +4,9 @@ import { addressOfTarget } from '../client/writes.ts'
 import { check } from '../engine/questions/check.ts'
 import { explain } from '../engine/questions/explain.ts'
 import { type Asking, keyNamed, situationAs } from '../engine/questions/viewpoint.ts'
-import { type Call, lookUp, situationOf } from '../engine/request.ts'
-import { Failure } from '../errors.ts'
-import { aimAt } from '../policy/scope.ts'
+import { lookUp, type RequestContext, situationOf } from '../engine/request.ts'
+import { UserError } from '../errors.ts'
+import { targetOf } from '../policy/scope.ts'
 import type { Explanation } from '../schema/answers.ts'
 import type { Address, Kind } from '../schema/kinds.ts'
 import { type Action, REAL_ACTIONS, type RecordName } from '../schema/names.ts'
@@ -30,7 +30,7 @@ export interface TestResult {
   explanation?: Explanation
 }
 
-function unknownName({ place }: LayoutTest, records: Wanted[], kind: Kind, handle: string): Failure {
+function unknownName({ place }: LayoutTest, records: Wanted[], kind: Kind, handle: string): UserError {
   const handles = ofKind(records, kind).flatMap((record) => (record.drop ? [] : record.handle))
   const near = nearest(handle, handles)
   const advice = near ? `Did you mean '${near}'?` : 'Define it, or give the file that does as well.'
@@ -38,22 +38,22 @@ function unknownName({ place }: LayoutTest, records: Wanted[], kind: Kind, handl
 }
 
 // A `cannot` would pass for any misspelt name, so a test that is about nothing is refused.
-function prepare(call: Call, records: Wanted[], test: LayoutTest): { asking: Asking; address: Address } {
+function prepare(call: RequestContext, records: Wanted[], test: LayoutTest): { asking: Asking; address: Address } {
   const { ledger } = call
   const key = keyNamed(ledger, test.as)
   if (key === undefined) throw unknownName(test, records, 'signer', test.as)
   const address = addressOfTarget(test.target)
   const record = lookUp(ledger, address)
   if (!record) throw unknownName(test, records, address.kind, 'id' in address ? address.id : test.target)
-  if (test.record && !aimAt(record, { action: 'read', kind: test.record })) {
+  if (test.record && !targetOf(record, { action: 'read', kind: test.record })) {
     const cause = `this test asks about ${test.record} at a ${address.kind}, where nothing can grant it.`
     throw failureAt(test.place, `${cause} To ask about such records in general, write target: ledger.`)
   }
   const situation = situationAs({ ledger, situation: situationOf(call, []) }, key)
-  return { asking: { call, signers: [], as: test.as, ledger, situation }, address }
+  return { asking: { request: call, signers: [], as: test.as, ledger, situation }, address }
 }
 
-async function resultsOf(call: Call, records: Wanted[], test: LayoutTest): Promise<TestResult[]> {
+async function resultsOf(call: RequestContext, records: Wanted[], test: LayoutTest): Promise<TestResult[]> {
   const { asking, address } = prepare(call, records, test)
   const { can, cannot, ...about } = test
   // A check of `any` finds only the rules that say `any`, which would make `cannot: any` an empty promise.
@@ -72,17 +72,20 @@ async function resultsOf(call: Call, records: Wanted[], test: LayoutTest): Promi
 
 export async function runTests(layout: Layout): Promise<TestResult[]> {
   if (layout.tests.length === 0) {
-    throw new Failure("The files hold no tests. Add some, as in 'tests: [{ as: nadia, target: till, can: [spend] }]'.")
+    throw new UserError(
+      "The files hold no tests. Add some, as in 'tests: [{ as: nadia, target: till, can: [spend] }]'.",
+    )
   }
   const { records, owner } = wholeLedgerOf(layout.records)
   const store = new Store(':memory:')
   try {
-    const host = { store, serverRules: defaultServerRules('closed', owner) }
-    seedLedger(host, records, owner)
+    const engine = { store, serverRules: defaultServerRules('closed', owner) }
+    seedLedger(engine, records, owner)
     const ledger = store.ledger(ofKind(records, 'ledger')[0]?.handle ?? '')
     if (!ledger) throw new Error('The temporary store has no ledger')
     const results: TestResult[] = []
-    for (const test of layout.tests) results.push(...(await resultsOf({ host, ledger, outside: false }, records, test)))
+    for (const test of layout.tests)
+      results.push(...(await resultsOf({ engine, ledger, outside: false }, records, test)))
     return results
   } finally {
     store.close()

@@ -3,43 +3,43 @@
 
 import { native } from '../crypto/native.ts'
 import { hashOf } from '../crypto/proof.ts'
-import type { Host } from '../engine/request.ts'
+import type { Engine } from '../engine/request.ts'
 import { assertFitsIn } from '../engine/writes/create.ts'
-import { createBySystem, furnish } from '../engine/writes/create-ledger.ts'
+import { createBySystem, seedSystemRecords } from '../engine/writes/create-ledger.ts'
 import { statusValuesFor } from '../engine/writes/relations.ts'
-import { Refusal } from '../errors.ts'
+import { ApiError } from '../errors.ts'
 import type { LinkData } from '../schema/data.ts'
 import type { Transaction } from '../store/transaction.ts'
 import type { Version } from '../store/version.ts'
 import { failureAt, titleOf, type Wanted } from './layout.ts'
 import { domainAskedBy, inDependencyOrder, nameOf } from './order.ts'
 
-function seedLink(host: Host, transaction: Transaction, { kind, handle, data }: Wanted, owner: string): Version {
+function seedLink(engine: Engine, transaction: Transaction, { kind, handle, data }: Wanted, owner: string): Version {
   for (const end of ['circle', 'signer'] as const) {
     const named = (data as LinkData)[end]
     if (!transaction.view.find(end, named))
-      throw new Refusal('record.relation-not-found', `There is no ${end} ${named}.`)
+      throw new ApiError('record.relation-not-found', `There is no ${end} ${named}.`)
   }
-  return createBySystem({ host }, transaction, { kind, handle, data, owners: [owner] })
+  return createBySystem({ engine }, transaction, { kind, handle, data, owners: [owner] })
 }
 
-function seedRecord(host: Host, transaction: Transaction, wanted: Wanted, owner: string): Version {
+function seedRecord(engine: Engine, transaction: Transaction, wanted: Wanted, owner: string): Version {
   const { view } = transaction
   const { kind, handle, data, labels, status = 'created' } = wanted
-  if (kind === 'circle-signer') return seedLink(host, transaction, wanted, owner)
+  if (kind === 'circle-signer') return seedLink(engine, transaction, wanted, owner)
   const asked = kind === 'ledger' ? undefined : domainAskedBy(wanted, view.ledger.data)
   const domain = asked === undefined ? undefined : view.find('domain', asked)?.handle
   const draft = { kind, handle, data, owners: [owner], status, labels, domain }
   const hash = hashOf(native, data)
   if (kind !== 'ledger') assertFitsIn(view, draft, hash, asked)
-  return createBySystem({ host }, transaction, draft, hash)
+  return createBySystem({ engine }, transaction, draft, hash)
 }
 
 function atPlaceOf(wanted: Wanted, work: () => unknown): void {
   try {
     work()
   } catch (error) {
-    throw error instanceof Refusal ? failureAt(wanted.place, `${titleOf(wanted)}: ${error.message}`) : error
+    throw error instanceof ApiError ? failureAt(wanted.place, `${titleOf(wanted)}: ${error.message}`) : error
   }
 }
 
@@ -47,17 +47,17 @@ function atPlaceOf(wanted: Wanted, work: () => unknown): void {
 function assertLeavesAlone({ kind, data, drop, status }: Wanted, held: Version): void {
   const isSame = !drop && hashOf(native, data) === held.row.hash && (status ?? held.status) === held.status
   if (kind === 'policy' && !isSame)
-    throw new Refusal('record.invalid', 'every ledger starts with it, and only apply can change it.')
+    throw new ApiError('record.invalid', 'every ledger starts with it, and only apply can change it.')
 }
 
 /** Adds records that are in dependency order. */
-export function seedRecords(host: Host, transaction: Transaction, records: Iterable<Wanted>, owner: string): void {
+export function seedRecords(engine: Engine, transaction: Transaction, records: Iterable<Wanted>, owner: string): void {
   const builtIn = new Map(transaction.written.map((version) => [nameOf(version), version]))
   const withStatus: Wanted[] = []
   for (const wanted of records) {
     const held = builtIn.get(nameOf(wanted))
     if (held) atPlaceOf(wanted, () => assertLeavesAlone(wanted, held))
-    else if (!wanted.drop) atPlaceOf(wanted, () => seedRecord(host, transaction, wanted, owner))
+    else if (!wanted.drop) atPlaceOf(wanted, () => seedRecord(engine, transaction, wanted, owner))
     if (!held && !wanted.drop && wanted.status !== undefined) withStatus.push(wanted)
   }
   // Signers come before the status policies that judge them, and a misspelt `revoked` would leave a key working.
@@ -68,11 +68,11 @@ export function seedRecords(host: Host, transaction: Transaction, records: Itera
 }
 
 /** Creates the ledger that the records define, with all of them, as one revision. */
-export function seedLedger(host: Host, records: Wanted[], owner: string): void {
+export function seedLedger(engine: Engine, records: Wanted[], owner: string): void {
   const ledger = records.find((record): record is Wanted<'ledger'> => record.kind === 'ledger')
   if (!ledger) throw new Error('A seed defines no ledger')
-  host.store.found(ledger.handle, Date.now(), (transaction) => {
-    furnish({ host }, transaction, () => seedRecord(host, transaction, ledger, owner))
-    seedRecords(host, transaction, inDependencyOrder(records, ledger.data), owner)
+  engine.store.found(ledger.handle, Date.now(), (transaction) => {
+    seedSystemRecords({ engine }, transaction, () => seedRecord(engine, transaction, ledger, owner))
+    seedRecords(engine, transaction, inDependencyOrder(records, ledger.data), owner)
   })
 }

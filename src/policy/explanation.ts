@@ -1,14 +1,14 @@
 // Puts the outcome of one rule into a sentence that says what is missing.
 import { isObject } from '../crypto/canonical.ts'
 import { formatMoment } from '../schema/moments.ts'
-import type { Meter } from '../schema/pattern.ts'
+import type { StepBudget } from '../schema/pattern.ts'
 import { type BearerMatcher, type Filter, ROUTE_TARGETS, type SignerMatcher, type Test } from '../schema/rules.ts'
-import { type Outcome, settingOf, signingKeys } from './authorize.ts'
+import { matchContextOf, type Outcome, signingKeys } from './authorize.ts'
 import { type Bearer, circlesOf, type Identity, type Situation, type Subject } from './facts.ts'
 import { failingKey, listedValues, passes, valueAt } from './filters.ts'
 import type { RuleInForce } from './in-force.ts'
-import { failingClaim, failingField, matchesSigner, type Setting } from './matchers.ts'
-import type { Aim } from './scope.ts'
+import { failingClaim, failingField, type MatchContext, matchesSigner } from './matchers.ts'
+import type { Target } from './scope.ts'
 
 const MOST_NAMES = 5
 
@@ -22,13 +22,13 @@ function anyOf(names: string[], joiner = ' or '): string {
 const wanted = (test: Test | undefined): string => anyOf(listedValues(test) ?? [`matching ${JSON.stringify(test)}`])
 
 function whyOff(identity: Identity): string {
-  return identity.off === 'replaced'
+  return identity.disabledReason === 'replaced'
     ? `this key of ${identity.signer} has been replaced by another`
-    : `signer ${identity.signer} is ${identity.off}`
+    : `signer ${identity.signer} is ${identity.disabledReason}`
 }
 
-function whyNotInCircle(test: Test, identity: Identity, { facts, meter }: Setting): string {
-  const ended = identity.links.find(({ circle }) => passes(circle, test, meter))
+function whyNotInCircle(test: Test, identity: Identity, { facts, budget }: MatchContext): string {
+  const ended = identity.links.find(({ circle }) => passes(circle, test, budget))
   if (ended?.ends !== undefined) {
     return `the link of ${nameOf(identity)} to circle ${ended.circle} ended at ${formatMoment(ended.ends)}`
   }
@@ -37,9 +37,9 @@ function whyNotInCircle(test: Test, identity: Identity, { facts, meter }: Settin
   return `${nameOf(identity)} is not in circle ${wanted(test)}${missing}${unregistered}`
 }
 
-function whyNotSigner(matcher: SignerMatcher, identity: Identity, setting: Setting): string {
+function whyNotSigner(matcher: SignerMatcher, identity: Identity, matchContext: MatchContext): string {
   const name = nameOf(identity)
-  const field = failingField(matcher, identity, setting)
+  const field = failingField(matcher, identity, matchContext)
   switch (field) {
     case 'off':
       return whyOff(identity)
@@ -48,14 +48,14 @@ function whyNotSigner(matcher: SignerMatcher, identity: Identity, setting: Setti
     case 'handle':
       return `the rule is for signer ${wanted(matcher.handle)}, not for ${name}`
     case '$circle':
-      return whyNotInCircle(matcher.$circle as Test, identity, setting)
+      return whyNotInCircle(matcher.$circle as Test, identity, matchContext)
     case '$record':
       return `${name} is not an owner of the record`
     case '$ledger':
       return `${name} is not an owner of the ledger`
     case '$in':
       return anyOf(
-        (matcher.$in ?? []).map((alternative) => whyNotSigner(alternative, identity, setting)),
+        (matcher.$in ?? []).map((alternative) => whyNotSigner(alternative, identity, matchContext)),
         '; ',
       )
     default:
@@ -65,21 +65,21 @@ function whyNotSigner(matcher: SignerMatcher, identity: Identity, setting: Setti
   }
 }
 
-function whyNotBearer(matcher: BearerMatcher, bearer: Bearer | undefined, setting: Setting): string {
+function whyNotBearer(matcher: BearerMatcher, bearer: Bearer | undefined, matchContext: MatchContext): string {
   if (!bearer) return 'the rule needs a token, and none was sent'
-  const claim = failingClaim(matcher, bearer, setting)
+  const claim = failingClaim(matcher, bearer, matchContext)
   if (claim === 'off') return whyOff(bearer.identity)
   if (claim === 'hsh') return 'the token is not bound to this request by hsh'
-  if (claim === '$signer') return whyNotSigner(matcher.$signer ?? {}, bearer.identity, setting)
+  if (claim === '$signer') return whyNotSigner(matcher.$signer ?? {}, bearer.identity, matchContext)
   if (claim !== '$in') return `the token's ${claim} is not ${claim && matcher[claim]}`
   return anyOf(
-    (matcher.$in ?? []).map((alternative) => whyNotBearer(alternative, bearer, setting)),
+    (matcher.$in ?? []).map((alternative) => whyNotBearer(alternative, bearer, matchContext)),
     '; ',
   )
 }
 
-function whyNotFilter(filter: Filter, subject: Subject, meter: Meter): string {
-  const key = failingKey(filter, subject, meter) ?? ''
+function whyNotFilter(filter: Filter, subject: Subject, budget: StepBudget): string {
+  const key = failingKey(filter, subject, budget) ?? ''
   const test = filter[key]
   const found = JSON.stringify(valueAt(subject, key))?.slice(0, 100) ?? 'not set'
   const needs =
@@ -89,37 +89,45 @@ function whyNotFilter(filter: Filter, subject: Subject, meter: Meter): string {
   return `${key} of ${subject.handle} is ${found}, and the filter ${needs}`
 }
 
-function whySigner(matcher: SignerMatcher, identity: Identity, setting: Setting): string {
+function whySigner(matcher: SignerMatcher, identity: Identity, matchContext: MatchContext): string {
   const name = nameOf(identity)
   const { $circle } = matcher
-  const circle = circlesOf(identity, setting.now).find((one) => $circle && passes(one, $circle, setting.meter))
+  const circle = circlesOf(identity, matchContext.now).find(
+    (one) => $circle && passes(one, $circle, matchContext.budget),
+  )
   if (circle) return `${name} is in circle ${circle}`
   if (matcher.$record) return `${name} is an owner of the record`
   if (matcher.$ledger) return `${name} is an owner of the ledger`
   if (matcher.public !== undefined || matcher.handle !== undefined) return `the rule covers ${name}`
-  const alternative = matcher.$in?.find((one) => matchesSigner(one, identity, setting))
-  return alternative ? whySigner(alternative, identity, setting) : `${name} matches ${JSON.stringify(matcher)}`
+  const alternative = matcher.$in?.find((one) => matchesSigner(one, identity, matchContext))
+  return alternative ? whySigner(alternative, identity, matchContext) : `${name} matches ${JSON.stringify(matcher)}`
 }
 
-export function whyOf(situation: Situation, inForce: RuleInForce, aim: Aim, outcome: Outcome, meter: Meter): string {
+export function whyOf(
+  situation: Situation,
+  inForce: RuleInForce,
+  target: Target,
+  outcome: Outcome,
+  budget: StepBudget,
+): string {
   const { rule, policyFilter } = inForce
   const { signer, bearer } = rule
   const { caller } = situation
-  const setting = settingOf(situation, inForce, aim, meter)
-  const keys = [...new Map(signingKeys(caller, aim.action).map((identity) => [identity.key, identity])).values()]
+  const matchContext = matchContextOf(situation, inForce, target, budget)
+  const keys = [...new Map(signingKeys(caller, target.action).map((identity) => [identity.key, identity])).values()]
   switch (outcome) {
     case 'signer':
       if (keys.length === 0) return 'the rule needs a proof, and none was sent'
       return anyOf(
-        keys.map((identity) => whyNotSigner(signer ?? {}, identity, setting)),
+        keys.map((identity) => whyNotSigner(signer ?? {}, identity, matchContext)),
         '; ',
       )
     case 'bearer':
-      return whyNotBearer(bearer ?? {}, caller.bearer, setting)
+      return whyNotBearer(bearer ?? {}, caller.bearer, matchContext)
     case 'policy-filter':
     case 'filter':
-      if (!aim.record || (aim.creating && outcome === 'filter')) return 'a filter never holds for a new record'
-      return whyNotFilter((outcome === 'filter' ? rule.filter : policyFilter) ?? {}, aim.record, meter)
+      if (!target.record || (target.creating && outcome === 'filter')) return 'a filter never holds for a new record'
+      return whyNotFilter((outcome === 'filter' ? rule.filter : policyFilter) ?? {}, target.record, budget)
     case 'change':
     case 'invoke':
       return `a rule with ${outcome} grants only create and update`
@@ -130,9 +138,9 @@ export function whyOf(situation: Situation, inForce: RuleInForce, aim: Aim, outc
         ? `it holds only for a change that matches ${JSON.stringify(rule.change)}`
         : 'it holds only for the records that pass its filter'
     case 'holds': {
-      const identity = signer && keys.find((key) => matchesSigner(signer, key, setting))
-      if (identity) return whySigner(signer, identity, setting)
-      if (bearer?.$signer && caller.bearer) return whySigner(bearer.$signer, caller.bearer.identity, setting)
+      const identity = signer && keys.find((key) => matchesSigner(signer, key, matchContext))
+      if (identity) return whySigner(signer, identity, matchContext)
+      if (bearer?.$signer && caller.bearer) return whySigner(bearer.$signer, caller.bearer.identity, matchContext)
       return bearer ? 'the token has what the rule asks for' : 'the rule is open to everyone'
     }
   }

@@ -23,14 +23,14 @@ export interface RecordFacts<K extends Kind = Kind> extends Subject {
 }
 
 /** Why a key matches no matcher in a ledger. */
-export type Off = 'inactive' | 'revoked' | 'replaced'
+export type DisabledReason = 'inactive' | 'revoked' | 'replaced'
 
 /** What a ledger knows of a key. */
 export interface Identity {
   key: string
   /** The handle of the signer that the key belongs to. */
   signer?: string
-  off?: Off
+  disabledReason?: DisabledReason
   /** `ends` is the link's `until`, in milliseconds. */
   links: { circle: string; ends?: number }[]
 }
@@ -46,10 +46,10 @@ export interface Facts {
   readonly ledger: RecordFacts<'ledger'>
   find<K extends Kind>(kind: K, handle: string): RecordFacts<K> | undefined
   identify(key: string): Identity
-  /** In order. With `terms`, rules that are filed under none of them may be left out. */
-  rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[]
-  /** The access policies, oldest first. With `terms`, only those that have or inherit a value filed under one. */
-  accessPolicies(terms?: string[]): RecordFacts<'policy'>[]
+  /** In order. With `indexKeys`, rules that are filed under none of them may be left out. */
+  rulesOf(holder: RecordFacts, list: 'access' | 'values', indexKeys?: string[]): ListedRule[]
+  /** The access policies, oldest first. With `indexKeys`, only those that have or inherit a value filed under one. */
+  accessPolicies(indexKeys?: string[]): RecordFacts<'policy'>[]
   /** What `gather` gives for a domain, or with '' for the ledger. It may be kept if no caller's terms narrowed it. */
   inForceThroughout?(domain: string, gather: () => RuleInForce[]): RuleInForce[]
 }
@@ -80,7 +80,7 @@ export interface Situation {
 /** The rules of the server and the ledger that can concern a caller: read once for all that a request asks. */
 export interface View {
   of: Situation
-  terms: string[]
+  indexKeys: string[]
   wide: RuleInForce[]
 }
 

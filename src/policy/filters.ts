@@ -1,6 +1,6 @@
 // Tests of single values, and filters over records.
 import { isObject } from '../crypto/canonical.ts'
-import { type Meter, matchesPattern } from '../schema/pattern.ts'
+import { matchesPattern, type StepBudget } from '../schema/pattern.ts'
 import type { Filter, Operators, Scalar, Test } from '../schema/rules.ts'
 import type { Subject } from './facts.ts'
 
@@ -11,7 +11,7 @@ function compares(value: unknown, bound: Bound | undefined, holds: (value: Bound
 }
 
 /** Every operator must hold. A missing value is `undefined`: it differs from everything, and is null to `$isNull`. */
-export function passes(value: unknown, test: Test, meter: Meter): boolean {
+export function passes(value: unknown, test: Test, budget: StepBudget): boolean {
   if (test === null || typeof test !== 'object') return value === test
   return (
     (test.$eq === undefined || value === test.$eq) &&
@@ -23,16 +23,16 @@ export function passes(value: unknown, test: Test, meter: Meter): boolean {
     compares(value, test.$gte, (one, bound) => one >= bound) &&
     compares(value, test.$lt, (one, bound) => one < bound) &&
     compares(value, test.$lte, (one, bound) => one <= bound) &&
-    (test.$regex === undefined || (typeof value === 'string' && matchesPattern(test.$regex, value, meter)))
+    (test.$regex === undefined || (typeof value === 'string' && matchesPattern(test.$regex, value, budget)))
   )
 }
 
 /** Labels pass when any of them does, and pass a negation when none is excluded by it. */
-export function labelsPass(labels: string[], test: Test, meter: Meter): boolean {
+export function labelsPass(labels: string[], test: Test, budget: StepBudget): boolean {
   const { $ne, $nin, ...wanted }: Operators = isObject(test) ? test : { $eq: test }
   return (
-    labels.every((label) => passes(label, { $ne, $nin }, meter)) &&
-    (Object.keys(wanted).length === 0 || labels.some((label) => passes(label, wanted, meter)))
+    labels.every((label) => passes(label, { $ne, $nin }, budget)) &&
+    (Object.keys(wanted).length === 0 || labels.some((label) => passes(label, wanted, budget)))
   )
 }
 
@@ -52,10 +52,12 @@ export function valueAt(subject: Subject, key: string): unknown {
 }
 
 /** The first key of the filter that the subject fails, or undefined if the filter holds. */
-export function failingKey(filter: Filter, subject: Subject, meter: Meter): string | undefined {
+export function failingKey(filter: Filter, subject: Subject, budget: StepBudget): string | undefined {
   for (const [key, test] of Object.entries(filter)) {
     const holds =
-      key === 'meta.labels' ? labelsPass(subject.labels ?? [], test, meter) : passes(valueAt(subject, key), test, meter)
+      key === 'meta.labels'
+        ? labelsPass(subject.labels ?? [], test, budget)
+        : passes(valueAt(subject, key), test, budget)
     if (!holds) return key
   }
   return undefined

@@ -32,10 +32,10 @@ export function serverEntries(rules: Rule[]): RuleInForce[] {
   return rules.map((rule, index) => ({ rule, level, source: { record: 'server', handle: 'server', index } }))
 }
 
-function entriesOf(facts: Facts, name: Level['name'], holder: RecordFacts, terms?: string[]): Entry[] {
+function entriesOf(facts: Facts, name: Level['name'], holder: RecordFacts, indexKeys?: string[]): Entry[] {
   const level = { name, holder }
   return facts
-    .rulesOf(holder, 'access', terms)
+    .rulesOf(holder, 'access', indexKeys)
     .map(({ index, entry }) =>
       isReference(entry)
         ? { policy: entry.policy, level }
@@ -43,69 +43,79 @@ function entriesOf(facts: Facts, name: Level['name'], holder: RecordFacts, terms
     )
 }
 
-/** What is in force throughout the ledger. With `terms`, what cannot hold for such a caller may be left out. */
-export function ledgerEntries(facts: Facts, terms?: string[]): Entry[] {
-  if (!isPolicyBased(facts)) return entriesOf(facts, 'ledger', facts.ledger, terms)
+/** What is in force throughout the ledger. With `indexKeys`, what cannot hold for such a caller may be left out. */
+export function ledgerEntries(facts: Facts, indexKeys?: string[]): Entry[] {
+  if (!isPolicyBased(facts)) return entriesOf(facts, 'ledger', facts.ledger, indexKeys)
   const level: Level = { name: 'ledger', holder: facts.ledger }
   return facts
-    .accessPolicies(terms)
+    .accessPolicies(indexKeys)
     .filter(({ status }) => status === 'active')
     .map(({ handle }) => ({ policy: handle, level }))
 }
 
-const domainEntries = (facts: Facts, innermost: string | undefined, terms?: string[]): Entry[] =>
-  domainChain(facts, innermost).flatMap((domain) => entriesOf(facts, 'domain', domain, terms))
+const domainEntries = (facts: Facts, innermost: string | undefined, indexKeys?: string[]): Entry[] =>
+  domainChain(facts, innermost).flatMap((domain) => entriesOf(facts, 'domain', domain, indexKeys))
 
-const ownEntries = (facts: Facts, record: RecordFacts, terms?: string[]): Entry[] =>
-  entriesOf(facts, record.kind === 'domain' ? 'domain' : 'record', record, terms)
+const ownEntries = (facts: Facts, record: RecordFacts, indexKeys?: string[]): Entry[] =>
+  entriesOf(facts, record.kind === 'domain' ? 'domain' : 'record', record, indexKeys)
 
 const addsRules = (facts: Facts, record: RecordFacts): boolean => record.kind !== 'ledger' && !isPolicyBased(facts)
 
 /** What the record's domains and the record itself add to that. */
-export function localEntries(facts: Facts, record: RecordFacts, terms?: string[]): Entry[] {
+export function localEntries(facts: Facts, record: RecordFacts, indexKeys?: string[]): Entry[] {
   if (!addsRules(facts, record)) return []
-  return domainEntries(facts, record.domain, terms).concat(ownEntries(facts, record, terms))
+  return domainEntries(facts, record.domain, indexKeys).concat(ownEntries(facts, record, indexKeys))
 }
 
-function throughout(facts: Facts, domain: string, terms: string[]): RuleInForce[] {
+function throughout(facts: Facts, domain: string, indexKeys: string[]): RuleInForce[] {
   const gather = (): RuleInForce[] =>
-    addExpanded([], facts, domain === '' ? ledgerEntries(facts, terms) : domainEntries(facts, domain, terms), terms)
+    addExpanded(
+      [],
+      facts,
+      domain === '' ? ledgerEntries(facts, indexKeys) : domainEntries(facts, domain, indexKeys),
+      indexKeys,
+    )
   return facts.inForceThroughout?.(domain, gather) ?? gather()
 }
 
 /** The server's entries and the ledger's, expanded. */
-export function wideRules(facts: Facts | undefined, serverRules: Rule[], terms: string[]): RuleInForce[] {
-  return serverEntries(serverRules).concat(facts ? throughout(facts, '', terms) : [])
+export function wideRules(facts: Facts | undefined, serverRules: Rule[], indexKeys: string[]): RuleInForce[] {
+  return serverEntries(serverRules).concat(facts ? throughout(facts, '', indexKeys) : [])
 }
 
 /** The wide rules, and then the local entries, expanded. */
-export function rulesAtRecord(facts: Facts, record: RecordFacts, wide: RuleInForce[], terms: string[]): RuleInForce[] {
+export function rulesAtRecord(
+  facts: Facts,
+  record: RecordFacts,
+  wide: RuleInForce[],
+  indexKeys: string[],
+): RuleInForce[] {
   if (!addsRules(facts, record)) return wide
-  const inherited = record.domain ? wide.concat(throughout(facts, record.domain, terms)) : wide.slice()
-  return addExpanded(inherited, facts, ownEntries(facts, record, terms), terms)
+  const inherited = record.domain ? wide.concat(throughout(facts, record.domain, indexKeys)) : wide.slice()
+  return addExpanded(inherited, facts, ownEntries(facts, record, indexKeys), indexKeys)
 }
 
 /** The rule itself, or the policy's values followed by those that it inherits. */
-export function expand(facts: Facts, entry: Entry, terms?: string[]): RuleInForce[] {
-  return addExpanded([], facts, [entry], terms)
+export function expand(facts: Facts, entry: Entry, indexKeys?: string[]): RuleInForce[] {
+  return addExpanded([], facts, [entry], indexKeys)
 }
 
-function addExpanded(rules: RuleInForce[], facts: Facts, entries: Entry[], terms?: string[]): RuleInForce[] {
+function addExpanded(rules: RuleInForce[], facts: Facts, entries: Entry[], indexKeys?: string[]): RuleInForce[] {
   for (const entry of entries) {
-    if ('policy' in entry) addValues(rules, facts, entry, terms)
+    if ('policy' in entry) addValues(rules, facts, entry, indexKeys)
     else rules.push(entry)
   }
   return rules
 }
 
-function addValues(rules: RuleInForce[], facts: Facts, entry: Exclude<Entry, RuleInForce>, terms?: string[]): void {
+function addValues(rules: RuleInForce[], facts: Facts, entry: Exclude<Entry, RuleInForce>, indexKeys?: string[]): void {
   let confinedTo: string[] | undefined
   let handle: string | undefined = entry.policy
   for (let depth = 0; handle !== undefined && depth < LIMITS.chain; depth++) {
     const policy: RecordFacts<'policy'> | undefined = facts.find('policy', handle)
     if (policy?.data.schema !== 'access') break
     if (policy.domain !== undefined) confinedTo = [...(confinedTo ?? []), policy.domain]
-    for (const { index, entry: value } of facts.rulesOf(policy, 'values', terms)) {
+    for (const { index, entry: value } of facts.rulesOf(policy, 'values', indexKeys)) {
       const source: RuleSource = { record: 'policy', handle, index }
       rules.push({ rule: value as Rule, level: entry.level, source, policyFilter: policy.data.filter, confinedTo })
     }

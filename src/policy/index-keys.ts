@@ -12,52 +12,52 @@ export const ANYONE = '*'
 export const RECORD_OWNER = 'record-owner'
 export const LEDGER_OWNER = 'ledger-owner'
 
-export type TermType = 'key' | 'handle' | 'circle' | 'policy' | 'owned-by' | 'within' | 'link-of' | 'governs'
+export type IndexKeyType = 'key' | 'handle' | 'circle' | 'policy' | 'owned-by' | 'within' | 'link-of' | 'governs'
 
-export function term(type: TermType, name: string): string {
+export function indexKey(type: IndexKeyType, name: string): string {
   return `${type}:${name}`
 }
 
 /** The name in a term of that type. */
-export function nameIn(text: string, type: TermType): string | undefined {
+export function nameIn(text: string, type: IndexKeyType): string | undefined {
   return text.startsWith(`${type}:`) ? text.slice(type.length + 1) : undefined
 }
 
 /** Per field that lists names, its terms. A name that nothing can bear has none. */
-function listedTerms(matcher: SignerMatcher): (string[] | undefined)[] {
+function listedIndexKeys(matcher: SignerMatcher): (string[] | undefined)[] {
   return [
     listedValues(matcher.public)
       ?.filter(isKeyText)
-      .map((key) => term('key', key)),
+      .map((key) => indexKey('key', key)),
     listedValues(matcher.handle)
       ?.filter(isHandle)
-      .map((handle) => term('handle', handle)),
+      .map((handle) => indexKey('handle', handle)),
     listedValues(matcher.$circle)
       ?.filter(isHandle)
-      .map((circle) => term('circle', circle)),
+      .map((circle) => indexKey('circle', circle)),
   ]
 }
 
 /** For conditions that must all hold, the terms of any one will do. */
 function narrowest(choices: (string[] | undefined)[]): string[] {
-  return choices.find((terms) => terms && !terms.includes(ANYONE)) ?? [ANYONE]
+  return choices.find((indexKeys) => indexKeys && !indexKeys.includes(ANYONE)) ?? [ANYONE]
 }
 
-function termsOfSigner(matcher: SignerMatcher): string[] {
+function indexKeysOfSigner(matcher: SignerMatcher): string[] {
   return narrowest([
-    ...listedTerms(matcher),
+    ...listedIndexKeys(matcher),
     matcher.$record && [RECORD_OWNER],
     matcher.$ledger && [LEDGER_OWNER],
-    matcher.$in?.flatMap(termsOfSigner),
+    matcher.$in?.flatMap(indexKeysOfSigner),
   ])
 }
 
-function termsOfBearer({ $signer, $in }: BearerMatcher): string[] {
-  return narrowest([$signer && termsOfSigner($signer), $in?.flatMap(termsOfBearer)])
+function indexKeysOfBearer({ $signer, $in }: BearerMatcher): string[] {
+  return narrowest([$signer && indexKeysOfSigner($signer), $in?.flatMap(indexKeysOfBearer)])
 }
 
-export function termsOfRule({ signer, bearer }: Pick<Rule, 'signer' | 'bearer'>): string[] {
-  return [...new Set(narrowest([signer && termsOfSigner(signer), bearer && termsOfBearer(bearer)]))]
+export function indexKeysOfRule({ signer, bearer }: Pick<Rule, 'signer' | 'bearer'>): string[] {
+  return [...new Set(narrowest([signer && indexKeysOfSigner(signer), bearer && indexKeysOfBearer(bearer)]))]
 }
 
 /** Every signer matcher in a rule, alternatives included. */
@@ -71,18 +71,22 @@ export function signerMatchersIn({ signer, bearer }: Pick<Rule, 'signer' | 'bear
 }
 
 /** The terms of every key, handle and circle that the rule names anywhere. */
-export function termsNamedIn(rule: Pick<Rule, 'signer' | 'bearer'>): string[] {
-  return [...new Set(signerMatchersIn(rule).flatMap((matcher) => listedTerms(matcher).flatMap((terms) => terms ?? [])))]
+export function indexKeysNamedIn(rule: Pick<Rule, 'signer' | 'bearer'>): string[] {
+  return [
+    ...new Set(
+      signerMatchersIn(rule).flatMap((matcher) => listedIndexKeys(matcher).flatMap((indexKeys) => indexKeys ?? [])),
+    ),
+  ]
 }
 
-export function termsOfCaller({ facts, caller, now }: Situation): string[] {
-  const terms = [ANYONE, RECORD_OWNER]
+export function indexKeysOfPrincipal({ facts, caller, now }: Situation): string[] {
+  const indexKeys = [ANYONE, RECORD_OWNER]
   const identities = caller.bearer ? [...caller.signers, caller.bearer.identity] : caller.signers
   for (const identity of identities) {
-    terms.push(term('key', identity.key))
-    if (identity.signer !== undefined) terms.push(term('handle', identity.signer))
-    for (const circle of circlesOf(identity, now)) terms.push(term('circle', circle))
-    if (facts?.ledger.owners.includes(identity.key)) terms.push(LEDGER_OWNER)
+    indexKeys.push(indexKey('key', identity.key))
+    if (identity.signer !== undefined) indexKeys.push(indexKey('handle', identity.signer))
+    for (const circle of circlesOf(identity, now)) indexKeys.push(indexKey('circle', circle))
+    if (facts?.ledger.owners.includes(identity.key)) indexKeys.push(LEDGER_OWNER)
   }
-  return identities.length > 1 ? [...new Set(terms)] : terms
+  return identities.length > 1 ? [...new Set(indexKeys)] : indexKeys
 }

@@ -1,16 +1,16 @@
 // Status policies: which statuses a record may take, and whose proofs it takes to set one.
 import type { StatusPolicyData } from '../schema/data.ts'
 import { covers, listOf } from '../schema/names.ts'
-import { Meter } from '../schema/pattern.ts'
+import { StepBudget } from '../schema/pattern.ts'
 import type { Filter, SignerMatcher, StatusValue } from '../schema/rules.ts'
 import { domainChain, type Facts, type RecordFacts } from './facts.ts'
 import { failingKey } from './filters.ts'
-import { matchesSigner, type Setting } from './matchers.ts'
+import { type MatchContext, matchesSigner } from './matchers.ts'
 
 /** A status policy's filter may spell its keys with `data.` in front. */
-function picks(filter: Filter, record: RecordFacts, meter: Meter): boolean {
+function picks(filter: Filter, record: RecordFacts, budget: StepBudget): boolean {
   return Object.entries(filter).every(
-    ([key, test]) => failingKey({ [key.replace(/^data\./, '')]: test }, record, meter) === undefined,
+    ([key, test]) => failingKey({ [key.replace(/^data\./, '')]: test }, record, budget) === undefined,
   )
 }
 
@@ -21,14 +21,14 @@ export function valuesNaming(
   record: RecordFacts,
   status: string,
 ): StatusValue[] | undefined {
-  const meter = new Meter()
+  const budget = new StepBudget()
   const within = domainChain(facts, record.domain).map(({ handle }) => handle)
   const picking = policies.filter(
     ({ data, domain, status: own }) =>
       own !== 'inactive' &&
       (domain === undefined || within.includes(domain)) &&
       covers(data.record ?? 'any', record.kind) &&
-      picks(data.filter ?? {}, record, meter),
+      picks(data.filter ?? {}, record, budget),
   )
   if (picking.length === 0) return undefined
   return picking
@@ -46,9 +46,9 @@ export function isQuorumMet(
 ): boolean {
   const identities = [...new Set(keys)].map((key) => facts.identify(key))
   if (identities.length < quorum.length) return false
-  const setting: Setting = { facts, now, owners: () => record.owners, meter: new Meter() }
+  const matchContext: MatchContext = { facts, now, owners: () => record.owners, budget: new StepBudget() }
   const fitting = quorum.map((member) =>
-    identities.filter((identity) => matchesSigner(member, identity, setting)).map(({ key }) => key),
+    identities.filter((identity) => matchesSigner(member, identity, matchContext)).map(({ key }) => key),
   )
   // Bipartite matching: a key that is taken is freed if its member can move to another.
   const memberOfKey = new Map<string, number>()

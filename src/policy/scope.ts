@@ -4,13 +4,13 @@ import { domainChain, type Facts, type RecordFacts } from './facts.ts'
 import type { RuleInForce } from './in-force.ts'
 
 /** One action on one kind of record. */
-export interface Ask {
+export interface Permission {
   action: Action
   kind: RecordName
 }
 
 /** An ask at the record that was addressed. */
-export interface Aim extends Ask {
+export interface Target extends Permission {
   /** The record that the ask is about, or whose proofs or links it is about. Absent for such records in general. */
   record?: RecordFacts
   /** The innermost domain that the asked records are in. */
@@ -29,7 +29,7 @@ const isOwnKind = (record: RecordFacts, kind: RecordName): boolean =>
   kind === record.kind || kind === `${record.kind}-proof`
 
 /** Undefined when the kind has nothing to do with the addressed record. With no record, the server is addressed. */
-export function aimAt(addressed: RecordFacts | undefined, { action, kind }: Ask): Aim | undefined {
+export function targetOf(addressed: RecordFacts | undefined, { action, kind }: Permission): Target | undefined {
   if (!addressed) return { action, kind, creating: false }
   const holdsOthers = addressed.kind === 'ledger' || addressed.kind === 'domain'
   const isLink = addressed.kind === 'circle' && kind === 'circle-signer'
@@ -45,33 +45,33 @@ export function aimAt(addressed: RecordFacts | undefined, { action, kind }: Ask)
 }
 
 /** A rule on circles and a rule on their links both govern membership. */
-function alsoCoveredBy({ action, kind }: Ask): RecordName | undefined {
+function alsoCoveredBy({ action, kind }: Permission): RecordName | undefined {
   if (kind === 'circle') return MEMBERSHIP.includes(action) ? 'circle-signer' : undefined
   const readsMembers = action === 'read' || action === 'query'
   return kind === 'circle-signer' && (readsMembers || MEMBERSHIP.includes(action)) ? 'circle' : undefined
 }
 
-function coversKind({ rule, level }: RuleInForce, aim: Aim, kind: RecordName): boolean {
+function coversKind({ rule, level }: RuleInForce, target: Target, kind: RecordName): boolean {
   if (rule.record !== undefined && !covers(rule.record, kind)) return false
   const namesKinds = rule.record !== undefined
   switch (level.name) {
     case 'server':
       return namesKinds || kind === 'server'
     case 'ledger':
-      return kind === 'ledger' ? aim.action !== 'create' : namesKinds && kind !== 'server'
+      return kind === 'ledger' ? target.action !== 'create' : namesKinds && kind !== 'server'
     case 'domain':
-      if (aim.record?.kind !== 'domain') return namesKinds && aim.domain !== undefined
-      return level.holder === aim.record && !aim.creating && (namesKinds || kind === 'domain')
+      if (target.record?.kind !== 'domain') return namesKinds && target.domain !== undefined
+      return level.holder === target.record && !target.creating && (namesKinds || kind === 'domain')
     case 'record':
-      return aim.record !== undefined && !aim.creating && (namesKinds || isOwnKind(aim.record, kind))
+      return target.record !== undefined && !target.creating && (namesKinds || isOwnKind(target.record, kind))
   }
 }
 
-export function reaches(facts: Facts | undefined, inForce: RuleInForce, aim: Aim): boolean {
-  if (!covers(inForce.rule.action, aim.action)) return false
-  const other = alsoCoveredBy(aim)
-  if (!coversKind(inForce, aim, aim.kind) && !(other && coversKind(inForce, aim, other))) return false
+export function appliesTo(facts: Facts | undefined, inForce: RuleInForce, target: Target): boolean {
+  if (!covers(inForce.rule.action, target.action)) return false
+  const other = alsoCoveredBy(target)
+  if (!coversKind(inForce, target, target.kind) && !(other && coversKind(inForce, target, other))) return false
   if (!inForce.confinedTo) return true
-  const within = domainChain(facts, aim.domain).map(({ handle }) => handle)
+  const within = domainChain(facts, target.domain).map(({ handle }) => handle)
   return inForce.confinedTo.every((domain) => within.includes(domain))
 }

@@ -1,4 +1,4 @@
-import { Refusal } from '../errors.ts'
+import { ApiError } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import type { LedgerData } from './data.ts'
 import { ALL_KINDS, KINDS, type Kind } from './kinds.ts'
@@ -9,7 +9,7 @@ const NOT_DOTS_OR_LUID = /^(?!\.\.?$|\$[a-z]{3}\.)/
 const LUID = /^\$[a-z]{3}\.[A-Za-z0-9_-]{17}$/
 
 /** An error as Ajv reports it. */
-export interface ValidatorError {
+export interface AjvError {
   instancePath: string
   schemaPath: string
   keyword: string
@@ -18,12 +18,12 @@ export interface ValidatorError {
 }
 
 /** The refusal for a bad handle, and for data that fails a schema record. */
-export function validatorRefusal(errors: ValidatorError[]): Refusal {
+export function validatorError(errors: AjvError[]): ApiError {
   const faults = errors.map(({ instancePath, message }) => `data${instancePath.replaceAll('/', '.')} ${message}`)
-  return new Refusal('record.schema-invalid', `Schema validator error: ${faults.join(', ')}`, { custom: { errors } })
+  return new ApiError('record.schema-invalid', `Schema validator error: ${faults.join(', ')}`, { custom: { errors } })
 }
 
-function faultOf(kind: Kind, handle: string): Omit<ValidatorError, 'instancePath' | 'schemaPath'> | undefined {
+function faultOf(kind: Kind, handle: string): Omit<AjvError, 'instancePath' | 'schemaPath'> | undefined {
   const limit = LIMITS.nameLength
   if (handle.length > limit) {
     return { keyword: 'maxLength', params: { limit }, message: `must NOT have more than ${limit} characters` }
@@ -43,7 +43,7 @@ export function assertHandle(kind: Kind, handle: string, field = 'handle'): void
   const fault = faultOf(kind, handle)
   if (!fault) return
   const schemaPath = `#/properties/${field}/${fault.keyword}`
-  throw validatorRefusal([{ instancePath: `/${field}`, schemaPath, ...fault }])
+  throw validatorError([{ instancePath: `/${field}`, schemaPath, ...fault }])
 }
 
 export function isLuid(text: string): boolean {

@@ -1,6 +1,6 @@
 // How a proof's `custom.labels` edits a record's labels.
 import { type Static, Type } from '@sinclair/typebox'
-import { Refusal } from '../errors.ts'
+import { ApiError } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import { Closed } from './rules.ts'
 
@@ -52,7 +52,7 @@ export function editLabels(labels: string[] | undefined, edit: LabelEdit | undef
   if (edit === undefined) return labels
   const result = edited(labels ?? [], edit)
   if (result.length > LIMITS.labels) {
-    throw new Refusal('record.invalid', `A record can have at most ${LIMITS.labels} labels.`)
+    throw new ApiError('record.invalid', `A record can have at most ${LIMITS.labels} labels.`)
   }
   return result
 }

@@ -5,11 +5,11 @@
 // places where it may end. That takes polynomial time, and a meter stops what is still too slow.
 import { type AST, RegExpParser } from '@eslint-community/regexpp'
 import { LRUCache } from 'lru-cache'
-import { messageOf, Refusal } from '../errors.ts'
+import { ApiError, messageOf } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 
 /** The work that the patterns of one decision, or of one validation, may take together. */
-export class Meter {
+export class StepBudget {
   readonly #most: number
   #left: number
 
@@ -26,14 +26,14 @@ export class Meter {
   spend(steps: number): void {
     this.#left -= steps
     if (this.#left < 0) {
-      throw new Refusal('record.invalid', 'A pattern took too long to match and was cut off. Simplify the pattern.')
+      throw new ApiError('record.invalid', 'A pattern took too long to match and was cut off. Simplify the pattern.')
     }
   }
 }
 
 interface Run {
   characters: ArrayLike<string>
-  meter: Meter
+  budget: StepBudget
   /** What each lookaround gave at each position. */
   seen: Map<object, Map<number, boolean>>
 }
@@ -44,7 +44,7 @@ type Step = (starts: Positions, run: Run) => Positions
 const keep =
   (holds: (at: number, run: Run) => boolean): Step =>
   (starts, run) => {
-    run.meter.spend(starts.size + 1)
+    run.budget.spend(starts.size + 1)
     const kept = new Set<number>()
     for (const at of starts) if (holds(at, run)) kept.add(at)
     return kept
@@ -54,8 +54,8 @@ function character(node: AST.Node, flags: string): Step {
   // One character against one class cannot backtrack, so the runtime's engine is safe here.
   const single = node.type === 'Character' ? undefined : new RegExp(`^${node.raw}$`, flags)
   const literal = node.type === 'Character' ? String.fromCodePoint(node.value) : undefined
-  return (starts, { characters, meter }) => {
-    meter.spend(starts.size + 1)
+  return (starts, { characters, budget }) => {
+    budget.spend(starts.size + 1)
     const ends = new Set<number>()
     for (const at of starts) {
       const found = characters[at]
@@ -75,7 +75,7 @@ function choice(alternatives: AST.Alternative[], flags: string, backward: boolea
     for (const steps of sequences) {
       let reached = starts
       for (const step of steps) if (reached.size > 0) reached = step(reached, run)
-      run.meter.spend(reached.size + 1)
+      run.budget.spend(reached.size + 1)
       for (const at of reached) ends.add(at)
     }
     return ends
@@ -165,10 +165,10 @@ export function faultOfPattern(source: string, unicode = false): string | undefi
 }
 
 /** Like `RegExp.test`. Throws a refusal when the meter runs out: giving up is neither a match nor a miss. */
-export function matchesPattern(source: string, text: string, meter: Meter, unicode = false): boolean {
-  meter.spend(text.length)
+export function matchesPattern(source: string, text: string, budget: StepBudget, unicode = false): boolean {
+  budget.spend(text.length)
   const characters = unicode ? Array.from(text) : text
   const starts = new Set<number>()
   for (let at = 0; at <= characters.length; at++) starts.add(at)
-  return stepOf(source, unicode)(starts, { characters, meter, seen: new Map() }).size > 0
+  return stepOf(source, unicode)(starts, { characters, budget, seen: new Map() }).size > 0
 }

@@ -1,7 +1,7 @@
 // Validates against a TypeBox schema without changing the value, and words the fault as Minka's API does.
 import type { TSchema } from '@sinclair/typebox'
 import { type TypeCheck, TypeCompiler, type ValueError, ValueErrorType } from '@sinclair/typebox/compiler'
-import { Refusal } from '../errors.ts'
+import { ApiError } from '../errors.ts'
 
 export interface ShapeFault {
   /** A JSON pointer to the value that the message is about. */
@@ -27,13 +27,13 @@ export function faultOfShape(schema: TSchema, value: unknown): ShapeFault | unde
 
 export function assertShape(schema: TSchema, body: unknown): void {
   const fault = faultOfShape(schema, body)
-  if (fault) throw shapeRefusal(fault)
+  if (fault) throw shapeError(fault)
 }
 
-export function shapeRefusal({ path, member, keyword, message }: ShapeFault): Refusal {
+export function shapeError({ path, member, keyword, message }: ShapeFault): ApiError {
   const errorCode = `${keyword}.openapi.validation`
   const errors = [{ path: `/body${path}${member === undefined ? '' : `/${member}`}`, message, errorCode }]
-  return new Refusal('record.schema-invalid', `Schema validation error: request/body${path} ${message}`, {
+  return new ApiError('record.schema-invalid', `Schema validation error: request/body${path} ${message}`, {
     custom: { errors },
   })
 }

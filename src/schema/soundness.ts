@@ -2,7 +2,7 @@
 
 import { isObject } from '../crypto/canonical.ts'
 import { isUsableKey } from '../crypto/portable.ts'
-import { Refusal } from '../errors.ts'
+import { ApiError } from '../errors.ts'
 import { type DataOf, KNOWN_SETTINGS, type LinkData, type PolicyData, type RecordData } from './data.ts'
 import { assertHandle } from './handles.ts'
 import { ALL_KINDS, KINDS, type Kind } from './kinds.ts'
@@ -10,12 +10,12 @@ import { MOMENT_EXAMPLE, parseMoment } from './moments.ts'
 import { covers } from './names.ts'
 import { faultOfPattern } from './pattern.ts'
 import type { AccessEntry, Filter, RecordSet } from './rules.ts'
-import { shapeRefusal } from './shape.ts'
+import { shapeError } from './shape.ts'
 
 const COMMON_FILTER_KEYS = ['handle', 'schema', 'custom.*', 'meta.domain', 'meta.labels', 'meta.status']
 
-const invalid = (path: string, message: string): Refusal =>
-  shapeRefusal({ path: `/data/${path}`, keyword: 'format', message })
+const invalid = (path: string, message: string): ApiError =>
+  shapeError({ path: `/data/${path}`, keyword: 'format', message })
 
 /** For data that has the shape of its kind. */
 export function assertSound<K extends Kind>(kind: K, data: DataOf[K]): void {
@@ -83,7 +83,7 @@ function assertFilterKeys(filter: Filter | undefined, kinds: Kind[]): void {
   const unknown = Object.keys(filter).find((key) => !allowed.includes(key.replace(/^custom\..+/s, 'custom.*')))
   if (unknown === undefined) return
   const record = kinds.length === ALL_KINDS.length ? 'any' : kinds.join(', ')
-  throw new Refusal(
+  throw new ApiError(
     'record.schema-invalid',
     `Cannot define access filter key "${unknown}" for record "${record}". Allowed keys: ${JSON.stringify(allowed)}`,
   )

@@ -13,7 +13,7 @@ import {
 } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import process from 'node:process'
-import { codeOf, Failure, messageOf } from '../errors.ts'
+import { codeOf, messageOf, UserError } from '../errors.ts'
 import { formatOf } from '../store/migrations.ts'
 import { isDamage, Sqlite } from '../store/sqlite.ts'
 import { restrict, syncPath } from './files.ts'
@@ -33,9 +33,9 @@ function copyAside(source: string, partial: string, thorough: boolean): Copy {
   const connect = (path: string): Sqlite => open.adopt(new Sqlite(path, true), (db) => db.close())
   const db = connect(source)
   db.exec('PRAGMA busy_timeout = 5000')
-  if (formatOf(db, source) === 0) throw new Failure(`${source} holds no store. Give a file that backup wrote.`)
+  if (formatOf(db, source) === 0) throw new UserError(`${source} holds no store. Give a file that backup wrote.`)
   const verdict = thorough ? db.get<{ integrity_check: string }>('PRAGMA integrity_check(1)')?.integrity_check : 'ok'
-  if (verdict !== 'ok') throw new Failure(`${source} is damaged: ${verdict?.split('\n').at(-1)}. Use another backup.`)
+  if (verdict !== 'ok') throw new UserError(`${source} is damaged: ${verdict?.split('\n').at(-1)}. Use another backup.`)
   // The copy holds the system keys, so it is private before the first byte is in it.
   writeFileSync(partial, '', { mode: 0o600, flag: 'wx' })
   db.run('VACUUM INTO ?', partial)
@@ -62,14 +62,14 @@ export function backUp(folder: string, file: string): Copy {
   const source = storePathIn(folder, 'read')
   try {
     if (lstatSync(file, { throwIfNoEntry: false })) {
-      throw new Failure(`${file} exists, and a backup never replaces a file. Give it a new name.`)
+      throw new UserError(`${file} exists, and a backup never replaces a file. Give it a new name.`)
     }
     return copyStore(source, file, false)
   } catch (error) {
-    if (error instanceof Failure) throw error
+    if (error instanceof UserError) throw error
     if (isDamage(error)) throw damaged(source, messageOf(error))
     const cause = codeOf(error) === 'ENOENT' ? 'its folder does not exist' : causeOf(error)
-    throw new Failure(`Cannot write ${file}: ${cause}. Give a path that this user can write to, with room.`)
+    throw new UserError(`Cannot write ${file}: ${cause}. Give a path that this user can write to, with room.`)
   }
 }
 
@@ -77,7 +77,7 @@ export function backUp(folder: string, file: string): Copy {
 function assertEmpty(folder: string): void {
   const names = readdirSync(folder).filter((name) => name !== LOCK_FILE && name !== 'lost+found' && !PARTIAL.test(name))
   if (names.length === 0) return
-  throw new Failure(`${folder} is not empty, and restore never replaces anything. Give --data a new folder.`)
+  throw new UserError(`${folder} is not empty, and restore never replaces anything. Give --data a new folder.`)
 }
 
 function assertReadable(file: string): void {
@@ -85,9 +85,9 @@ function assertReadable(file: string): void {
     accessSync(file, constants.R_OK)
   } catch (error) {
     const cause = codeOf(error) === 'ENOENT' ? 'there is no such file' : causeOf(error)
-    throw new Failure(`Cannot read ${file}: ${cause}. Give a backup that this user can read.`)
+    throw new UserError(`Cannot read ${file}: ${cause}. Give a backup that this user can read.`)
   }
-  if (!statSync(file).isFile()) throw new Failure(`${file} is not a file. Give a file that backup wrote.`)
+  if (!statSync(file).isFile()) throw new UserError(`${file} is not a file. Give a file that backup wrote.`)
 }
 
 export function restore(file: string, folder: string): Copy {
@@ -102,8 +102,8 @@ export function restore(file: string, folder: string): Copy {
     for (const name of readdirSync(folder)) if (PARTIAL.test(name)) rmSync(join(folder, name))
     return copyStore(file, join(folder, STORE_FILE), true)
   } catch (error) {
-    if (error instanceof Failure) throw error
+    if (error instanceof UserError) throw error
     if (!isDamage(error)) throw unwritable(folder, error)
-    throw new Failure(`${file} is damaged, or is no backup: ${messageOf(error)}. Use another backup.`)
+    throw new UserError(`${file} is damaged, or is no backup: ${messageOf(error)}. Use another backup.`)
   }
 }

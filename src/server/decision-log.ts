@@ -1,7 +1,7 @@
 // `--decision-log`: one JSON line for each decision. A fault of the log never stops an answer.
 import { Buffer } from 'node:buffer'
 import { closeSync, constants, openSync, writeSync } from 'node:fs'
-import { Failure, messageOf } from '../errors.ts'
+import { messageOf, UserError } from '../errors.ts'
 import type { Incoming, Outgoing } from '../http/respond.ts'
 import type { Route } from '../http/route.ts'
 import { routePathOf } from '../http/urls.ts'
@@ -47,7 +47,7 @@ export class DecisionLog {
     try {
       this.#descriptor = open(path)
     } catch (error) {
-      throw new Failure(`Cannot open the decision log: ${messageOf(error)}. Give --decision-log a path to write to.`)
+      throw new UserError(`Cannot open the decision log: ${messageOf(error)}. Give --decision-log a path to write to.`)
     }
   }
 

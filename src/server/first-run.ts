@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, wr
 import { basename, dirname, join, resolve } from 'node:path'
 import { readKeyFile } from '../cli/key-file.ts'
 import { generateKeyPair } from '../crypto/portable.ts'
-import { codeOf, Failure } from '../errors.ts'
+import { codeOf, UserError } from '../errors.ts'
 import { readLayoutFiles } from '../layout/read.ts'
 import { setPassphrase } from '../store/passphrase.ts'
 import { Store } from '../store/store.ts'
@@ -76,7 +76,7 @@ function createWhole(folder: string, run: FirstRun): void {
 function fillInPlace(folder: string, run: FirstRun): void {
   if (existsSync(join(folder, STORE_FILE))) return
   if (existsSync(join(folder, `${STORE_FILE}-wal`))) {
-    throw new Failure(`${folder} has the log of a store, but ${STORE_FILE} is gone. Restore it from a backup.`)
+    throw new UserError(`${folder} has the log of a store, but ${STORE_FILE} is gone. Restore it from a backup.`)
   }
   removeStagings(folder, STAGING)
   if (readdirSync(folder).length === 1) restrict(folder)

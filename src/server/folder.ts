@@ -1,7 +1,7 @@
 // The data folder: the names in it, and the lock that keeps a second server out.
 import { accessSync, constants } from 'node:fs'
 import { join } from 'node:path'
-import { codeOf, Failure, messageOf } from '../errors.ts'
+import { codeOf, messageOf, UserError } from '../errors.ts'
 import { resultCodeOf, SQLITE_BUSY, Sqlite } from '../store/sqlite.ts'
 
 export const STORE_FILE = 'countersign.db'
@@ -23,8 +23,10 @@ const CAUSES: Record<string, string> = {
 
 export const causeOf = (error: unknown): string => CAUSES[codeOf(error) ?? ''] ?? messageOf(error)
 
-export function unwritable(folder: string, error: unknown): Failure {
-  return new Failure(`Cannot write to ${folder}: ${causeOf(error)}. Give --data a folder that this user can write to.`)
+export function unwritable(folder: string, error: unknown): UserError {
+  return new UserError(
+    `Cannot write to ${folder}: ${causeOf(error)}. Give --data a folder that this user can write to.`,
+  )
 }
 
 /** Gives the function that unlocks. The lock is the system's own, so a killed server leaves none behind. */
@@ -39,6 +41,6 @@ export function lockFolder(folder: string, remedy = 'Stop it, or give this one i
   } catch (error) {
     lock?.close()
     if (resultCodeOf(error) !== SQLITE_BUSY) throw unwritable(folder, error)
-    throw new Failure(`Another Countersign is serving ${folder}. ${remedy}`)
+    throw new UserError(`Another Countersign is serving ${folder}. ${remedy}`)
   }
 }

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { isObject } from '../crypto/canonical.ts'
 import { type Rotation, rotateSystemKeys } from '../engine/writes/rotate.ts'
-import { Failure, messageOf } from '../errors.ts'
+import { messageOf, UserError } from '../errors.ts'
 import { readBytes } from '../layout/files.ts'
 import { type AuditReport, audit, type Landmark } from '../store/audit/audit.ts'
 import { setPassphrase, unlock } from '../store/passphrase.ts'
@@ -32,7 +32,7 @@ function readLandmarks(path: string): Landmark[] {
   } catch {
     // Whatever it is, the advice below holds.
   }
-  throw new Failure(`${path} is not the report of an audit. Give --against what audit --json printed.`)
+  throw new UserError(`${path} is not the report of an audit. Give --against what audit --json printed.`)
 }
 
 export async function auditFolder(options: StoreOptions & { against?: string }): Promise<AuditReport> {
@@ -49,7 +49,7 @@ export async function auditFolder(options: StoreOptions & { against?: string }):
   } catch (error) {
     if (error instanceof Damaged) return { passed: false, ledgers: [], findings: [error.message], findingCount: 1 }
     if (!isUnavailable(error)) throw error
-    throw new Failure(`Cannot audit: ${messageOf(error)}. Set TMPDIR to a folder with room for a copy of the store.`)
+    throw new UserError(`Cannot audit: ${messageOf(error)}. Set TMPDIR to a folder with room for a copy of the store.`)
   }
 }
 
@@ -60,7 +60,7 @@ export function rotateKeys(options: StoreOptions & { ledger: string; all?: boole
   unlock(store, readPassphrase(options.keyPassphraseFile))
   const handles = options.all ? store.ledgers() : [options.ledger]
   if (!options.all && !store.ledger(options.ledger)) {
-    throw new Failure(`${options.data} has no ledger ${options.ledger}. countersign audit lists those that it has.`)
+    throw new UserError(`${options.data} has no ledger ${options.ledger}. countersign audit lists those that it has.`)
   }
   // A busy server leaves only short gaps between its writes.
   store.db.exec('PRAGMA busy_timeout = 30000')
@@ -68,7 +68,7 @@ export function rotateKeys(options: StoreOptions & { ledger: string; all?: boole
     return handles.map((handle) => rotateSystemKeys(store, handle))
   } catch (error) {
     if (!isUnavailable(error)) throw error
-    throw new Failure(`Cannot write to the store: ${messageOf(error)}. Run this again when it takes writes.`)
+    throw new UserError(`Cannot write to the store: ${messageOf(error)}. Run this again when it takes writes.`)
   }
 }
 

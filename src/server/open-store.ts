@@ -2,12 +2,12 @@
 import { accessSync, constants, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { MAIN } from '../engine/request.ts'
-import { codeOf, Failure, messageOf } from '../errors.ts'
+import { codeOf, messageOf, UserError } from '../errors.ts'
 import { isUnavailable, resultCodeOf } from '../store/sqlite.ts'
 import { type Access, Store } from '../store/store.ts'
 import { causeOf, STORE_FILE, unwritable } from './folder.ts'
 
-export class Damaged extends Failure {}
+export class Damaged extends UserError {}
 
 export const damaged = (path: string, cause: string): Damaged =>
   new Damaged(`${path} is damaged: ${cause}. Restore a backup into an empty folder with countersign restore.`)
@@ -18,8 +18,8 @@ function assertWithinReach(path: string, access: Access): void {
     accessSync(path, access === 'read' ? constants.R_OK : constants.R_OK | constants.W_OK)
   } catch (error) {
     if (codeOf(error) === 'ENOENT')
-      throw new Failure(`There is no store at ${path}. Point --data at the server's folder.`)
-    throw new Failure(`Cannot open ${path}: ${causeOf(error)}. Run this as the user who owns the folder.`)
+      throw new UserError(`There is no store at ${path}. Point --data at the server's folder.`)
+    throw new UserError(`Cannot open ${path}: ${causeOf(error)}. Run this as the user who owns the folder.`)
   }
   // SQLite would take an empty file for a new store, and delete the log beside it.
   if (statSync(path).size === 0) throw damaged(path, 'it is empty')
@@ -41,7 +41,7 @@ export function openStore(folder: string, access: Access): Store {
     return store
   } catch (error) {
     store?.close()
-    if (error instanceof Failure) throw error
+    if (error instanceof UserError) throw error
     const isOutOfReach = isUnavailable(error) || (resultCodeOf(error) === undefined && codeOf(error) !== undefined)
     throw isOutOfReach ? unwritable(folder, error) : damaged(path, messageOf(error))
   }

@@ -1,4 +1,4 @@
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 import { readBytes } from '../layout/files.ts'
 
 /** A line end after the passphrase is not part of it. */
@@ -9,8 +9,8 @@ export function readPassphrase(path: string | undefined): string | undefined {
   try {
     passphrase = new TextDecoder('utf-8', { fatal: true }).decode(bytes).replace(/\r?\n$/, '')
   } catch {
-    throw new Failure(`${path} is not text. Write a passphrase into it, such as with openssl rand -base64 32.`)
+    throw new UserError(`${path} is not text. Write a passphrase into it, such as with openssl rand -base64 32.`)
   }
-  if (passphrase === '') throw new Failure(`${path} is empty. Write a passphrase into it.`)
+  if (passphrase === '') throw new UserError(`${path} is empty. Write a passphrase into it.`)
   return passphrase
 }

@@ -19,7 +19,7 @@ export interface Seed {
 
 /** Fills an empty store. Gives the keys of the demo ledger's signers. */
 export function seedStore(store: Store, { mode, operator, records = [] }: Seed): Map<string, KeyPair> {
-  const host = { store, serverRules: [] }
+  const engine = { store, serverRules: [] }
   const demoKeys = new Map<string, KeyPair>()
   const newKeyFor = (signer: string): string => {
     const key = generateKeyPair()
@@ -31,9 +31,9 @@ export function seedStore(store: Store, { mode, operator, records = [] }: Seed):
     throw failureAt(own.place, 'a sandbox has a ledger demo of its own. Give this one another handle.')
   }
   const main = builtInRecords(mode === 'sandbox' ? 'sandbox' : 'main', () => operator)
-  seedLedger(host, own ? main : overlaid(main, records), operator)
-  if (mode === 'sandbox') seedLedger(host, builtInRecords('demo', newKeyFor), operator)
-  if (own) seedLedger(host, records, operator)
+  seedLedger(engine, own ? main : overlaid(main, records), operator)
+  if (mode === 'sandbox') seedLedger(engine, builtInRecords('demo', newKeyFor), operator)
+  if (own) seedLedger(engine, records, operator)
   store.setSetting('mode', mode)
   store.setSetting('operator', operator)
   return demoKeys

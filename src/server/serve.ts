@@ -1,7 +1,7 @@
 // Puts a server together: the folder, the store, the routes, the writing thread and the listener.
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 import { type Endpoint, type Listener, listen } from '../http/listen.ts'
 import { unlockOrEncrypt } from '../store/passphrase.ts'
 import type { Store } from '../store/store.ts'
@@ -39,7 +39,7 @@ export interface Running {
 
 function assertMadeFor(store: Store, { folder, mode, operator }: Settings): void {
   if (store.setting('mode') !== mode) {
-    throw new Failure(
+    throw new UserError(
       mode === 'sandbox'
         ? `${folder} is not a sandbox, and --sandbox would open it to anyone. Leave the flag out, or use another --data.`
         : `${folder} is a sandbox, open to anyone. Add --sandbox, or use another --data.`,
@@ -47,7 +47,7 @@ function assertMadeFor(store: Store, { folder, mode, operator }: Settings): void
   }
   if (operator !== undefined && operator !== store.setting('operator')) {
     const remedy = 'To change who may create ledgers, use --server-access.'
-    throw new Failure(`${folder} was made for the operator ${store.setting('operator')}, not ${operator}. ${remedy}`)
+    throw new UserError(`${folder} was made for the operator ${store.setting('operator')}, not ${operator}. ${remedy}`)
   }
 }
 

@@ -1,6 +1,6 @@
 // What one version puts into the policy index. Pure, so that `audit` can derive it again and compare.
 import { isReference, type RecordFacts } from '../policy/facts.ts'
-import { term, termsNamedIn, termsOfRule } from '../policy/index-keys.ts'
+import { indexKey, indexKeysNamedIn, indexKeysOfRule } from '../policy/index-keys.ts'
 import type { LinkData, PolicyData, RecordData, SchemaData } from '../schema/data.ts'
 import { isHandle } from '../schema/handles.ts'
 import { NAMED_KINDS } from '../schema/kinds.ts'
@@ -19,7 +19,7 @@ export interface RuleRow {
 
 export interface TermRow {
   list: List
-  term: string
+  indexKey: string
   position: number
   /** The actions that the rule covers, joined by spaces; `any` for all of them, and for a row that is not a rule's. */
   actions: string
@@ -27,7 +27,7 @@ export interface TermRow {
 
 export interface IndexRows {
   rules: RuleRow[]
-  terms: TermRow[]
+  indexKeys: TermRow[]
 }
 
 /** Every access policy is filed under this. */
@@ -45,16 +45,16 @@ export function coversAction(actions: string, action: string): boolean {
 
 function addRules(rows: IndexRows, list: List, entries: AccessEntry[]): void {
   let position = 0
-  const add = (place: number, rule: object, terms: string[], actions: string): void => {
+  const add = (place: number, rule: object, indexKeys: string[], actions: string): void => {
     rows.rules.push({ list, position, place, rule: JSON.stringify(rule) })
-    for (const one of terms) rows.terms.push({ list, term: one, position, actions })
+    for (const one of indexKeys) rows.indexKeys.push({ list, indexKey: one, position, actions })
     position++
   }
   for (const [place, entry] of entries.entries()) {
-    if (!isReference(entry)) add(place, entry, termsOfRule(entry), actionsOf(entry))
+    if (!isReference(entry)) add(place, entry, indexKeysOfRule(entry), actionsOf(entry))
     else
       for (const policy of listOf(entry.policy).filter(isHandle))
-        add(place, { policy }, [term('policy', policy)], 'any')
+        add(place, { policy }, [indexKey('policy', policy)], 'any')
   }
 }
 
@@ -62,28 +62,28 @@ function addRules(rows: IndexRows, list: List, entries: AccessEntry[]): void {
 export const SHORT_TEXT = 400
 
 /** The `brief` of a version whose rules are all in its `access`. */
-export function briefOf(rules: RuleRow[]): string | null {
+export function inlineRulesOf(rules: RuleRow[]): string | null {
   const text = `[${rules.map(({ place, rule }) => `{"index":${place},"entry":${rule}}`).join(',')}]`
   return rules.length > 0 && text.length <= SHORT_TEXT ? text : null
 }
 
-function termsAbout({ kind, data }: RecordFacts): string[] {
-  if (kind === 'schema') return [term('governs', (data as SchemaData).record)]
+function indexKeysAbout({ kind, data }: RecordFacts): string[] {
+  if (kind === 'schema') return [indexKey('governs', (data as SchemaData).record)]
   if (kind !== 'policy') return []
   const { schema, record = 'any', extend } = data as PolicyData
   const heirOf = extend !== undefined && isHandle(extend) ? [extending(extend)] : []
-  const governed = NAMED_KINDS.filter((one) => covers(record, one)).map((one) => term('governs', one))
+  const governed = NAMED_KINDS.filter((one) => covers(record, one)).map((one) => indexKey('governs', one))
   return [...heirOf, ...(schema === 'access' ? [ACCESS_POLICY] : governed)]
 }
 
 /** `domains` are the record's domain and those above it. */
 export function indexRowsOf(record: RecordFacts, domains: string[]): IndexRows {
-  const rows: IndexRows = { rules: [], terms: [] }
-  const file = (list: List, terms: Iterable<string>): void => {
-    for (const one of terms) rows.terms.push({ list, term: one, position: 0, actions: 'any' })
+  const rows: IndexRows = { rules: [], indexKeys: [] }
+  const file = (list: List, indexKeys: Iterable<string>): void => {
+    for (const one of indexKeys) rows.indexKeys.push({ list, indexKey: one, position: 0, actions: 'any' })
   }
   if (record.kind === 'circle-signer') {
-    file('about', [term('link-of', (record.data as LinkData).circle)])
+    file('about', [indexKey('link-of', (record.data as LinkData).circle)])
     return rows
   }
 
@@ -99,12 +99,12 @@ export function indexRowsOf(record: RecordFacts, domains: string[]): IndexRows {
     for (const { quorum } of policy.values) naming.push({ signer: { $in: quorum } })
   }
 
-  const filed = new Set(rows.terms.map((row) => row.term))
-  file('names', new Set(naming.flatMap(termsNamedIn).filter((one) => !filed.has(one))))
+  const filed = new Set(rows.indexKeys.map((row) => row.indexKey))
+  file('names', new Set(naming.flatMap(indexKeysNamedIn).filter((one) => !filed.has(one))))
   file('about', [
-    ...record.owners.map((key) => term('owned-by', key)),
-    ...domains.map((domain) => term('within', domain)),
-    ...termsAbout(record),
+    ...record.owners.map((key) => indexKey('owned-by', key)),
+    ...domains.map((domain) => indexKey('within', domain)),
+    ...indexKeysAbout(record),
   ])
   return rows
 }

@@ -1,11 +1,11 @@
 // Keeps `signer_keys` in step with signers and links, within the revision that is being written.
-import type { Off } from '../policy/facts.ts'
+import type { DisabledReason } from '../policy/facts.ts'
 import { parseMoment } from '../schema/moments.ts'
 import { OPEN_ENDED } from './migrations.ts'
 import type { Snapshot } from './snapshot.ts'
 import type { Version } from './version.ts'
 
-export function offFor(status: string | null | undefined): Off | null {
+export function disabledReasonOf(status: string | null | undefined): DisabledReason | null {
   return status === 'inactive' || status === 'revoked' ? status : null
 }
 
@@ -21,8 +21,8 @@ function close({ db, head }: Snapshot, key: string, circle: string): void {
 
 const INSERT = `INSERT INTO signer_keys VALUES (?, ?, ${OPEN_ENDED}, ?, ?, ?, ?, ?)`
 
-function setKey({ db, head }: Snapshot, key: string, signer: string, off: Off | null): void {
-  db.run(INSERT, head.id, key, OWN, head.revision, signer, off, null)
+function setKey({ db, head }: Snapshot, key: string, signer: string, disabledReason: DisabledReason | null): void {
+  db.run(INSERT, head.id, key, OWN, head.revision, signer, disabledReason, null)
 }
 
 function addMember({ db, head }: Snapshot, key: string, circle: string, ends: number | undefined): void {
@@ -32,9 +32,9 @@ function addMember({ db, head }: Snapshot, key: string, circle: string, ends: nu
 export function trackSigner(view: Snapshot, signer: Version<'signer'>, before: Version<'signer'> | undefined): void {
   const key = signer.data.public
   const oldKey = before?.data.public
-  if (key === oldKey && offFor(signer.status) === offFor(before?.status)) return
+  if (key === oldKey && disabledReasonOf(signer.status) === disabledReasonOf(before?.status)) return
   if (before) close(view, key, OWN)
-  setKey(view, key, signer.handle, offFor(signer.status))
+  setKey(view, key, signer.handle, disabledReasonOf(signer.status))
   if (oldKey === undefined || oldKey === key) return
 
   for (const { circle, ends } of view.identify(oldKey).links) {

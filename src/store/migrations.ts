@@ -1,5 +1,5 @@
 // The store's format. A released migration never changes: a new format is a new entry at the end.
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 import type { Sqlite } from './sqlite.ts'
 
 /** Marks the file as a Countersign store: "CSGN". */
@@ -87,13 +87,13 @@ export const FORMAT = MIGRATIONS.length
 export function formatOf(db: Sqlite, path: string): number {
   const format = db.get<{ user_version: number }>('PRAGMA user_version')?.user_version ?? 0
   if (format > FORMAT) {
-    throw new Failure(
+    throw new UserError(
       `${path} was written by a newer Countersign (store format ${format}; this version reads up to ${FORMAT}). Upgrade Countersign to open it.`,
     )
   }
   const isOurs = db.get<{ application_id: number }>('PRAGMA application_id')?.application_id === APPLICATION_ID
   if (!isOurs && (format > 0 || db.get('SELECT 1 FROM sqlite_schema'))) {
-    throw new Failure(`${path} is a SQLite file, but not a Countersign store. Point --data at another folder.`)
+    throw new UserError(`${path} is a SQLite file, but not a Countersign store. Point --data at another folder.`)
   }
   return format
 }

@@ -1,5 +1,5 @@
 // Puts a store's secrets under a passphrase, and opens them again.
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 import type { Store } from './store.ts'
 import { deriveKey, newRecipe, vaultOf } from './vault.ts'
 
@@ -8,7 +8,7 @@ function scrub(store: Store): void {
   store.db.exec('VACUUM')
   if (store.db.get<{ busy: number }>('PRAGMA wal_checkpoint(TRUNCATE)')?.busy) {
     const remedy = 'Stop it, such as a backup or Litestream, and run this again.'
-    throw new Failure(`Another program is reading the store, so the keys' old form is not erased yet. ${remedy}`)
+    throw new UserError(`Another program is reading the store, so the keys' old form is not erased yet. ${remedy}`)
   }
   store.setSetting('scrub', 'done')
 }

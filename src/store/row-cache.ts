@@ -47,7 +47,7 @@ export function markOfKey(key: string): number {
   return mark
 }
 
-export class Recent {
+export class RowCache {
   /** By `nameOfRow`. */
   readonly rows = new Shelf<string, VersionRow>()
   /** By ledger and key. */

@@ -1,5 +1,5 @@
 // Ordered walks through the indexes, a chunk at a time, for lists, searches and "who".
-import { term } from '../policy/index-keys.ts'
+import { indexKey } from '../policy/index-keys.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { coversAction, type List } from './index-rows.ts'
 import { OPEN_ENDED } from './migrations.ts'
@@ -11,9 +11,9 @@ import { VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 export type Scan<Place> = (after: Place, limit: number) => Place[]
 
 /** The records that have one term in one list, with rules for one set of actions. */
-export interface Filing {
+export interface IndexRange {
   list: List
-  term: string
+  indexKey: string
   actions: string
 }
 
@@ -21,7 +21,7 @@ export interface Filing {
 export interface Order<Place> {
   start: Place
   all: Scan<Place>
-  filed(filing: Filing): Scan<Place>
+  filed(range: IndexRange): Scan<Place>
   placeOf(record: Version): Place
   recordAt(place: Place): Version | undefined
 }
@@ -47,7 +47,7 @@ export function byHandle(ledger: Snapshot, kind: Kind): Order<string> {
   return {
     start: '',
     all: scanOf(ledger, all, kind),
-    filed: (filing) => scanOf(ledger, filed, kind, filing.term, filing.list, filing.actions),
+    filed: (range) => scanOf(ledger, filed, kind, range.indexKey, range.list, range.actions),
     placeOf: ({ handle }) => handle,
     recordAt: (handle) => ledger.find(kind, handle),
   }
@@ -72,7 +72,7 @@ export function newestFirst(ledger: Snapshot, kind: Kind): Order<number> {
   return {
     start: -OPEN_ENDED,
     all: scanOf(ledger, all, kind),
-    filed: (filing) => scanOf(ledger, filed, kind, filing.term, filing.list, filing.actions),
+    filed: (range) => scanOf(ledger, filed, kind, range.indexKey, range.list, range.actions),
     placeOf: ({ row }) => -row.base,
     recordAt(place) {
       const row = db.get<VersionRow>(one, head.id, kind, head.revision, -place)
@@ -82,22 +82,22 @@ export function newestFirst(ledger: Snapshot, kind: Kind): Order<number> {
 }
 
 /** The filings of records of a kind whose own rules are under the term and cover the action. */
-export function ruleFilings({ db, head }: Snapshot, kind: Kind, filedUnder: string, action: string): Filing[] {
+export function ruleRanges({ db, head }: Snapshot, kind: Kind, indexedUnder: string, action: string): IndexRange[] {
   // Hops from one set of actions to the next, so rules for other actions cost nothing however many they are.
   const next = `SELECT actions FROM terms INDEXED BY terms_by_handle
     WHERE term = ? AND kind = ? AND ledger = ? AND list = 'access' AND actions > ? ORDER BY actions LIMIT 1`
   const after = (actions: string): string | undefined =>
-    db.get<{ actions: string }>(next, filedUnder, kind, head.id, actions)?.actions
-  const filings: Filing[] = []
+    db.get<{ actions: string }>(next, indexedUnder, kind, head.id, actions)?.actions
+  const ranges: IndexRange[] = []
   for (let actions = after(''); actions !== undefined; actions = after(actions)) {
-    if (coversAction(actions, action)) filings.push({ list: 'access', term: filedUnder, actions })
+    if (coversAction(actions, action)) ranges.push({ list: 'access', indexKey: indexedUnder, actions })
   }
-  return filings
+  return ranges
 }
 
 /** The filing of the records that have a term of their own, such as their domain. */
-export function about(filedUnder: string): Filing {
-  return { list: 'about', term: filedUnder, actions: 'any' }
+export function about(indexedUnder: string): IndexRange {
+  return { list: 'about', indexKey: indexedUnder, actions: 'any' }
 }
 
 export function registeredKeys(ledger: Snapshot): Scan<string> {
@@ -118,12 +118,12 @@ export function isNamedOutside({ db, head }: Snapshot, named: string, domain: st
     WHERE term = ?2 AND ledger = ?1 AND ${HOLDS} AND NOT (kind = 'domain' AND handle = ?4) AND NOT EXISTS (
       SELECT 1 FROM terms AS own WHERE own.holder = terms.holder AND own.list = 'about' AND own.term = ?5
     ) LIMIT 1`
-  return db.get(sql, head.id, named, head.revision, domain, term('within', domain)) !== undefined
+  return db.get(sql, head.id, named, head.revision, domain, indexKey('within', domain)) !== undefined
 }
 
 /** The handles of the ledgers that the key owns, newest first. */
 export function ledgersOwnedBy(db: Sqlite, key: string): string[] {
   const sql = `SELECT terms.handle FROM terms INDEXED BY terms_by_handle CROSS JOIN versions ON id = holder
     WHERE term = ? AND terms.kind = 'ledger' AND terms.until = ${OPEN_ENDED} ORDER BY moment DESC, id DESC`
-  return db.all<{ handle: string }>(sql, term('owned-by', key)).map(({ handle }) => handle)
+  return db.all<{ handle: string }>(sql, indexKey('owned-by', key)).map(({ handle }) => handle)
 }

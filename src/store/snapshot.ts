@@ -1,13 +1,13 @@
 // One ledger at one revision: the prepared statements that a decision runs.
 import { LRUCache } from 'lru-cache'
 import { LIMITS } from '../limits.ts'
-import type { Facts, Identity, ListedRule, Off, RecordFacts } from '../policy/facts.ts'
+import type { DisabledReason, Facts, Identity, ListedRule, RecordFacts } from '../policy/facts.ts'
 import type { RuleInForce } from '../policy/in-force.ts'
-import { term } from '../policy/index-keys.ts'
+import { indexKey } from '../policy/index-keys.ts'
 import { isLuid } from '../schema/handles.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { ACCESS_POLICY, extending, type List, SHORT_TEXT } from './index-rows.ts'
-import { markOfKey, nameOfRow, type Recent } from './row-cache.ts'
+import { markOfKey, nameOfRow, type RowCache } from './row-cache.ts'
 import type { Sqlite } from './sqlite.ts'
 import { isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 
@@ -31,7 +31,7 @@ const FIND = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_han
 const FIND_BY_LUID = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_luid
   WHERE luid = ?3 AND ledger = ?1 AND kind = ?2 AND since <= ?4 AND until > ?4 ORDER BY change DESC LIMIT 1`
 
-const IDENTIFY = `SELECT signer, off, circle, ends FROM signer_keys
+const IDENTIFY = `SELECT signer, off AS disabledReason, circle, ends FROM signer_keys
   WHERE ledger = ?1 AND public = ?2 AND until > ?3 AND since <= ?3`
 
 const ALL_RULES = 'SELECT position, place, rule FROM rules WHERE holder = ? AND list = ? ORDER BY position'
@@ -69,7 +69,8 @@ const inOrder = (rules: PlacedRule[]): PlacedRule[] =>
     .filter(({ position }, at) => position !== rules[at - 1]?.position)
 
 /** Such a term is one caller's alone, so what is filed under it is not worth remembering. */
-const isPersonal = (filedUnder: string): boolean => filedUnder.startsWith('key:') || filedUnder.startsWith('handle:')
+const isPersonal = (indexedUnder: string): boolean =>
+  indexedUnder.startsWith('key:') || indexedUnder.startsWith('handle:')
 
 /**
  * Every statement names the revision, and a committed revision never changes. So a snapshot stays true while others
@@ -79,20 +80,20 @@ export class Snapshot implements Facts {
   readonly db: Sqlite
   readonly head: Head
   readonly #remembered: Map<string, Map<string | number, unknown>>
-  readonly #recent: Recent | undefined
+  readonly #rowCache: RowCache | undefined
   #ledger: Version<'ledger'> | undefined
   #readsByTerm = 0
 
-  /** `recent` is for a committed revision only. `earlier` is one with the same shared records and system keys. */
-  constructor(db: Sqlite, head: Head, recent?: Recent, earlier?: Snapshot) {
+  /** `rowCache` is for a committed revision only. `earlier` is one with the same shared records and system keys. */
+  constructor(db: Sqlite, head: Head, rowCache?: RowCache, earlier?: Snapshot) {
     this.db = db
     this.head = head
-    this.#recent = recent
+    this.#rowCache = rowCache
     this.#remembered = earlier ? earlier.#remembered : new Map()
   }
 
-  get #recentIfCurrent(): Recent | undefined {
-    return this.#recent?.isAt(this.head) ? this.#recent : undefined
+  get #rowCacheIfCurrent(): RowCache | undefined {
+    return this.#rowCache?.isAt(this.head) ? this.#rowCache : undefined
   }
 
   /** `group` and `name` stay apart, because joining them would cost more than the look-up. */
@@ -134,7 +135,7 @@ export class Snapshot implements Facts {
   }
 
   #findStored<K extends Kind>(kind: K, handle: string): Version<K> | undefined {
-    const rows = this.#recentIfCurrent?.rows
+    const rows = this.#rowCacheIfCurrent?.rows
     const name = nameOfRow(this.head.id, kind, handle)
     const row = rows?.get(name)
     if (row) return new Version(this.db, kind, row)
@@ -155,18 +156,18 @@ export class Snapshot implements Facts {
   }
 
   identify(key: string): Identity {
-    const identities = this.#recentIfCurrent?.identities
+    const identities = this.#rowCacheIfCurrent?.identities
     const name = `${this.head.id} ${key}`
     const known = identities?.get(name)
     if (known) return known
-    type Row = { signer: string | null; off: Off | null; circle: string; ends: number | null }
+    type Row = { signer: string | null; disabledReason: DisabledReason | null; circle: string; ends: number | null }
     const rows = this.db.all<Row>(IDENTIFY, this.head.id, key, this.head.revision)
-    const identity: Identity = { key, signer: undefined, off: undefined, links: [] }
-    for (const { signer, off, circle, ends } of rows) {
+    const identity: Identity = { key, signer: undefined, disabledReason: undefined, links: [] }
+    for (const { signer, disabledReason, circle, ends } of rows) {
       if (signer === null) identity.links.push({ circle, ends: ends ?? undefined })
       else {
         identity.signer = signer
-        identity.off = off ?? undefined
+        identity.disabledReason = disabledReason ?? undefined
       }
     }
     if (rows.length > 0 && rows.length <= MOST_KEY_ROWS_KEPT) identities?.offer(name, identity, markOfKey(key))
@@ -174,14 +175,14 @@ export class Snapshot implements Facts {
   }
 
   #briefRules(base: number, brief: string): ListedRule[] {
-    const known = this.#recent?.rules.get(base)
+    const known = this.#rowCache?.rules.get(base)
     if (known) return known
     const rules: ListedRule[] = JSON.parse(brief)
-    this.#recent?.rules.offer(base, rules, base)
+    this.#rowCache?.rules.offer(base, rules, base)
     return rules
   }
 
-  rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[] {
+  rulesOf(holder: RecordFacts, list: 'access' | 'values', indexKeys?: string[]): ListedRule[] {
     // Neither a draft nor a later version has rules in force here. A later one may yet be rolled back, and another
     // record would then get its id, and whatever is remembered under it.
     if (!(holder instanceof Version) || holder.row.since > this.head.revision || holder.row.rules === 0) return []
@@ -189,10 +190,10 @@ export class Snapshot implements Facts {
     if (brief !== null) return this.#briefRules(base, brief)
     const readAll = (): ListedRule[] => this.db.all<RuleRow>(ALL_RULES, base, list).map(listed)
     if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(list, base, readAll) : readAll()
-    if (!terms) return readAll()
+    if (!indexKeys) return readAll()
     this.#readsByTerm++
     let found: PlacedRule[] = []
-    for (const one of terms) {
+    for (const one of indexKeys) {
       const read = (): PlacedRule[] => this.#rulesUnder(base, list, one)
       const more =
         isShared(holder.kind) && !isPersonal(one)
@@ -204,43 +205,43 @@ export class Snapshot implements Facts {
   }
 
   /** The rules of a list that are filed under the term, and its references to the policies that are. */
-  #rulesUnder(base: number, list: List, filedUnder: string): PlacedRule[] {
-    const rows = this.db.all<RuleRow>(RULES_BY_TERM, base, list, filedUnder)
-    for (const { handle } of list === 'access' ? this.accessPolicies([filedUnder]) : []) {
-      for (const row of this.db.all<RuleRow>(RULES_BY_TERM, base, list, term('policy', handle))) rows.push(row)
+  #rulesUnder(base: number, list: List, indexedUnder: string): PlacedRule[] {
+    const rows = this.db.all<RuleRow>(RULES_BY_TERM, base, list, indexedUnder)
+    for (const { handle } of list === 'access' ? this.accessPolicies([indexedUnder]) : []) {
+      for (const row of this.db.all<RuleRow>(RULES_BY_TERM, base, list, indexKey('policy', handle))) rows.push(row)
     }
     return rows.length > 0 ? inOrder(rows.map(listed)) : []
   }
 
-  accessPolicies(terms?: string[]): Version<'policy'>[] {
+  accessPolicies(indexKeys?: string[]): Version<'policy'>[] {
     this.#readsByTerm++
-    const filed = terms?.flatMap((one) => this.#filedUnder('policy', 'values', one))
+    const filed = indexKeys?.flatMap((one) => this.#indexedUnder('policy', 'values', one))
     if (filed?.length === 0) return []
-    const handles = new Set(filed ?? this.#filedUnder('policy', 'about', ACCESS_POLICY))
+    const handles = new Set(filed ?? this.#indexedUnder('policy', 'about', ACCESS_POLICY))
     // A set visits what is added while it is walked, so this finds the heirs of heirs too.
-    if (terms) for (const handle of handles) for (const heir of this.heirsOf(handle)) handles.add(heir)
+    if (indexKeys) for (const handle of handles) for (const heir of this.heirsOf(handle)) handles.add(heir)
     return this.#findAll('policy', handles)
       .filter(({ data }) => data.schema === 'access')
       .sort((one, other) => one.row.origin - other.row.origin)
   }
 
   heirsOf(policy: string): string[] {
-    return this.#filedUnder('policy', 'about', extending(policy))
+    return this.#indexedUnder('policy', 'about', extending(policy))
   }
 
   /** The status policies, or the schema records, for records of a kind. */
   governing<K extends 'policy' | 'schema'>(governor: K, kind: Kind): Version<K>[] {
     return this.remember('governing', `${governor} ${kind}`, () =>
-      this.#findAll(governor, this.#filedUnder(governor, 'about', term('governs', kind))),
+      this.#findAll(governor, this.#indexedUnder(governor, 'about', indexKey('governs', kind))),
     )
   }
 
   /** The handles of the records of a kind that have the term in that list. */
-  #filedUnder(kind: 'policy' | 'schema', list: List, filedUnder: string): string[] {
+  #indexedUnder(kind: 'policy' | 'schema', list: List, indexedUnder: string): string[] {
     const { id, revision } = this.head
     const read = (): string[] =>
-      this.db.all<{ handle: string }>(FILED_UNDER, filedUnder, kind, id, list, revision).map(({ handle }) => handle)
-    return isPersonal(filedUnder) ? read() : this.remember(`${list} of ${kind}`, filedUnder, read)
+      this.db.all<{ handle: string }>(FILED_UNDER, indexedUnder, kind, id, list, revision).map(({ handle }) => handle)
+    return isPersonal(indexedUnder) ? read() : this.remember(`${list} of ${kind}`, indexedUnder, read)
   }
 
   #findAll<K extends Kind>(kind: K, handles: Iterable<string>): Version<K>[] {

@@ -53,7 +53,7 @@ export function sqliteError(message: string, resultCode: number): Error {
   return Object.assign(new Error(message), { code: 'ERR_SQLITE_ERROR', errcode: resultCode })
 }
 
-export interface Turn {
+export interface ReadBatch {
   /** How many waited for it. */
   sharedBy: number
 }
@@ -62,9 +62,9 @@ export interface Turn {
 export class Sqlite {
   readonly #connection: Connection
   readonly #statements = new Map<string, Statement>()
-  #nextTurn: Promise<void> | undefined
+  #nextReadBatch: Promise<void> | undefined
   #waiting = 0
-  #turn: Turn | undefined
+  #readBatch: ReadBatch | undefined
   #isClosed = false
 
   constructor(path: string, readOnly = false) {
@@ -103,31 +103,31 @@ export class Sqlite {
    * sees every write from before the call. Those who wait together share its lock, which takes longer to get than a
    * row takes to find, and go through each later step together, while that code is in the processor's cache.
    */
-  nextTurn(): Promise<void> {
+  nextReadBatch(): Promise<void> {
     this.#waiting++
-    this.#nextTurn ??= new Promise((resolve) => {
+    this.#nextReadBatch ??= new Promise((resolve) => {
       setImmediate(() => {
-        const turn = { sharedBy: this.#waiting }
+        const readBatch = { sharedBy: this.#waiting }
         this.#waiting = 0
-        this.#nextTurn = undefined
+        this.#nextReadBatch = undefined
         this.#endReading()
         if (!this.#isClosed) this.run('BEGIN')
-        this.#turn = this.#isClosed ? undefined : turn
+        this.#readBatch = this.#isClosed ? undefined : readBatch
         resolve()
       })
       setImmediate(() => this.#endReading())
     })
-    return this.#nextTurn
+    return this.#nextReadBatch
   }
 
-  /** Stands for the read transaction of `nextTurn` while that is open. What is read within one cannot change. */
-  get turn(): Turn | undefined {
-    return this.#turn
+  /** Stands for the read transaction of `nextReadBatch` while that is open. What is read within one cannot change. */
+  get readBatch(): ReadBatch | undefined {
+    return this.#readBatch
   }
 
   #endReading(): void {
-    if (this.#turn) this.#rollBack()
-    this.#turn = undefined
+    if (this.#readBatch) this.#rollBack()
+    this.#readBatch = undefined
   }
 
   /** `work` must not await: the transaction ends when it returns. */

@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache'
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 import { Keyring } from './keyring.ts'
 import { FORMAT, formatOf, migrate } from './migrations.ts'
-import { Recent } from './row-cache.ts'
+import { RowCache } from './row-cache.ts'
 import { type Head, Snapshot } from './snapshot.ts'
-import { resultCodeOf, SQLITE_BUSY, Sqlite, type Turn } from './sqlite.ts'
+import { type ReadBatch, resultCodeOf, SQLITE_BUSY, Sqlite } from './sqlite.ts'
 import { Transaction } from './transaction.ts'
 import { NO_VAULT, SHUT_VAULT } from './vault.ts'
 
@@ -34,8 +34,8 @@ export class Store {
   readonly db: Sqlite
   readonly keyring: Keyring
   readonly #latest = new LRUCache<string, Snapshot>({ max: 64 })
-  readonly #recent = new Recent()
-  #lastRead: { turn?: Turn; snapshot: Snapshot } | undefined
+  readonly #rowCache = new RowCache()
+  #lastRead: { readBatch?: ReadBatch; snapshot: Snapshot } | undefined
   #wasLockedOut = false
 
   /** `:memory:` gives a temporary store. */
@@ -45,7 +45,7 @@ export class Store {
       this.db.exec(WAIT_FOR_LOCK)
       const format = formatOf(this.db, path)
       if (format < FORMAT && access !== 'upgrade') {
-        throw new Failure(`${path} has an older format. Start this version's server on it once, which upgrades it.`)
+        throw new UserError(`${path} has an older format. Start this version's server on it once, which upgrades it.`)
       }
       if (access !== 'read') configure(this.db)
       migrate(this.db, format)
@@ -70,18 +70,18 @@ export class Store {
 
   /** The ledger as it is now. Its revision is read in every turn, so a write holds from the very next request. */
   ledger(handle: string): Snapshot | undefined {
-    const { turn } = this.db
+    const { readBatch } = this.db
     const last = this.#lastRead
-    if (turn && last?.turn === turn && last.snapshot.head.handle === handle) return last.snapshot
+    if (readBatch && last?.readBatch === readBatch && last.snapshot.head.handle === handle) return last.snapshot
     const head = this.#head(handle)
     if (!head) return undefined
     let snapshot = this.#latest.get(handle)
     if (snapshot?.head.revision !== head.revision) {
-      const sharesRows = this.#recent.advance(this.db, head)
-      snapshot = new Snapshot(this.db, head, this.#recent, sharesRows ? snapshot : undefined)
+      const sharesRows = this.#rowCache.advance(this.db, head)
+      snapshot = new Snapshot(this.db, head, this.#rowCache, sharesRows ? snapshot : undefined)
       this.#latest.set(handle, snapshot)
     }
-    this.#lastRead = { turn, snapshot }
+    this.#lastRead = { readBatch, snapshot }
     return snapshot
   }
 

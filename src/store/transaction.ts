@@ -5,7 +5,7 @@ import { domainChain } from '../policy/facts.ts'
 import type { DataOf } from '../schema/data.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { type ContentRow, RevisionHash } from './chain.ts'
-import { briefOf, type IndexRows, indexRowsOf } from './index-rows.ts'
+import { type IndexRows, indexRowsOf, inlineRulesOf } from './index-rows.ts'
 import { trackLink, trackSigner } from './key-rows.ts'
 import { OPEN_ENDED } from './migrations.ts'
 import { type Head, Snapshot } from './snapshot.ts'
@@ -116,7 +116,7 @@ export class Transaction {
       const domains = domainChain(this.view, version.domain).map(({ handle }) => handle)
       const index = indexRowsOf(version, domains)
       row.rules = index.rules.length
-      row.brief = isShared(kind) ? null : briefOf(index.rules)
+      row.brief = isShared(kind) ? null : inlineRulesOf(index.rules)
       this.#insertIndex(version, index)
     }
     const { id, handle, luid, change, action, origin, base, since, hash, moment, status, labels, owners, domain } = row
@@ -139,14 +139,14 @@ export class Transaction {
     return version
   }
 
-  #insertIndex({ kind, handle, row }: Version, { rules, terms }: IndexRows): void {
+  #insertIndex({ kind, handle, row }: Version, { rules, indexKeys }: IndexRows): void {
     const { id: ledger, revision } = this.view.head
     for (const { list, position, place, rule } of rules) {
       this.#db.run('INSERT INTO rules VALUES (?, ?, ?, ?, ?)', row.id, list, position, place, rule)
     }
-    for (const { list, term, position, actions } of terms) {
-      const filing = [row.id, list, term, position, ledger, kind, actions, handle]
-      this.#db.run('INSERT INTO terms VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)', ...filing, revision, OPEN_ENDED)
+    for (const { list, indexKey, position, actions } of indexKeys) {
+      const range = [row.id, list, indexKey, position, ledger, kind, actions, handle]
+      this.#db.run('INSERT INTO terms VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)', ...range, revision, OPEN_ENDED)
     }
   }
 }

@@ -2,7 +2,7 @@
 import { Buffer } from 'node:buffer'
 import { createCipheriv, createDecipheriv, randomBytes, scryptSync } from 'node:crypto'
 import type { KeyPair } from '../crypto/backend.ts'
-import { Failure } from '../errors.ts'
+import { UserError } from '../errors.ts'
 
 /** Turns a secret into its stored form and back. */
 export interface Vault {
@@ -25,7 +25,7 @@ const TAG_BYTES = 16
 export const NO_VAULT: Vault = { lock: ({ secret }) => secret, unlock: (_, stored) => stored }
 
 function refuseWithoutPassphrase(): never {
-  throw new Failure("The store's keys are encrypted. Give their passphrase with --key-passphrase-file.")
+  throw new UserError("The store's keys are encrypted. Give their passphrase with --key-passphrase-file.")
 }
 
 export const SHUT_VAULT: Vault = { lock: refuseWithoutPassphrase, unlock: refuseWithoutPassphrase }
@@ -52,7 +52,7 @@ export function vaultOf(vaultKey: Uint8Array): Vault {
         cipher.setAAD(Buffer.from(key)).setAuthTag(bytes.subarray(-TAG_BYTES))
         return Buffer.concat([cipher.update(bytes.subarray(NONCE_BYTES, -TAG_BYTES)), cipher.final()]).toString()
       } catch {
-        throw new Failure("The passphrase does not open the store's keys. Check --key-passphrase-file.")
+        throw new UserError("The passphrase does not open the store's keys. Check --key-passphrase-file.")
       }
     },
   }

@@ -2,7 +2,7 @@ import { expect, test } from 'bun:test'
 import { Point } from '@noble/ed25519'
 import fc from 'fast-check'
 import { native, verifyOffThread } from '../../src/crypto/native.ts'
-import { isKeyText, isSafeToVerify, STRANGER } from '../../src/crypto/points.ts'
+import { isKeyText, isSafeToVerify, UNKNOWN_KEY } from '../../src/crypto/points.ts'
 import { generateKeyPair, isUsableKey, keyPairOf, portable } from '../../src/crypto/portable.ts'
 
 const base64 = (bytes) => Buffer.from(bytes).toString('base64')
@@ -50,7 +50,7 @@ test('no point of small order passes as a key or as R, with either sign', () => 
   const signature = native.sign({ text: '' }, key)
   expect(isSafeToVerify(key.public, signature)).toBe(true)
   const points = smallOrderPoints()
-  expect(points.map(base64)).toContain(STRANGER)
+  expect(points.map(base64)).toContain(UNKNOWN_KEY)
   for (const bytes of points.flatMap((point) => [point, point.with(31, point[31] ^ 0x80)])) {
     expect(isUsableKey(base64(bytes))).toBe(false)
     expect(isSafeToVerify(base64(bytes), signature)).toBe(false)

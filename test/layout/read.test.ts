@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'bun:test'
-import { Failure } from '../../src/errors.ts'
+import { UserError } from '../../src/errors.ts'
 import { readLayout } from '../../src/layout/read.ts'
 
 const KEY = '11qYAYKxCrfVS/7TyWQHOg7hcvPapiMlrwIaaPcHURo='
@@ -231,7 +231,7 @@ describe('a fault is named with its file, line and cause', () => {
     ['tests:\n  - { as: a, target: b, can: [read], cannot: [read] }', "'read' is in both"],
     ['tests:\n  - { as: a, target: b, cant: [read] }', "unknown key 'cant'"],
   ])('%#', (content, message, name = undefined) => {
-    expect(() => read(content, name)).toThrow(Failure)
+    expect(() => read(content, name)).toThrow(UserError)
     expect(() => read(content, name)).toThrow(message)
   })
 })

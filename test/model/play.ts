@@ -7,7 +7,7 @@ import { QUESTIONS } from './compare/questions.ts'
 import { READS } from './compare/reads.ts'
 import { compareWrite } from './compare/writes.ts'
 import { START } from './generate/names.ts'
-import { foundLedger, SYSTEM_SIGNERS } from './reference/ledger.ts'
+import { createLedger, SYSTEM_SIGNERS } from './reference/ledger.ts'
 import { WRITES } from './reference/writes.ts'
 import { Tally } from './tally.ts'
 import { canonical, envelope } from './wire.ts'
@@ -36,7 +36,7 @@ async function found(client, { serverRules, data, owners }) {
   }
   const builtIn = await client.send('GET', 'policies/access-policy:status', founder)
   versions.set(`policies/${encodeURIComponent('access-policy:status')}`, builtIn.body)
-  return { versions, history: [foundLedger({ serverRules, data, owners, moment: START, systemKeys })] }
+  return { versions, history: [createLedger({ serverRules, data, owners, moment: START, systemKeys })] }
 }
 
 async function firstDisagreement(client, testCase, tally) {

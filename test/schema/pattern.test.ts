@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
 import fc from 'fast-check'
-import { faultOfPattern, Meter, matchesPattern } from '../../src/schema/pattern.ts'
+import { faultOfPattern, matchesPattern, StepBudget } from '../../src/schema/pattern.ts'
 
 const { pattern } = fc.letrec((inner) => ({
   atom: fc.oneof(
@@ -26,18 +26,18 @@ test("matches as the runtime's own engine does, on text too short for that to gi
   const text = fc.string({ unit: fc.constantFrom(...'ab1.@\n'), maxLength: 6 })
   const property = fc.property(pattern, text, (source, subject) => {
     fc.pre(source.length <= 512)
-    return matchesPattern(source, subject, new Meter()) === new RegExp(source).test(subject)
+    return matchesPattern(source, subject, new StepBudget()) === new RegExp(source).test(subject)
   })
   fc.assert(property, { seed: 262, numRuns: 3000 })
 })
 
 test('a pattern that makes a backtracking engine give up gets its true answer', () => {
-  expect(matchesPattern('^(a+)+$', `${'a'.repeat(60)}!`, new Meter())).toBe(false)
-  expect(matchesPattern('^(?:(a+)+$|a+!)', `${'a'.repeat(60)}!`, new Meter())).toBe(true)
+  expect(matchesPattern('^(a+)+$', `${'a'.repeat(60)}!`, new StepBudget())).toBe(false)
+  expect(matchesPattern('^(?:(a+)+$|a+!)', `${'a'.repeat(60)}!`, new StepBudget())).toBe(true)
 })
 
 test('one that is cut off is neither a match nor a miss', () => {
-  expect(() => matchesPattern('(a*)*b', 'a'.repeat(500), new Meter(1000))).toThrow('cut off')
+  expect(() => matchesPattern('(a*)*b', 'a'.repeat(500), new StepBudget(1000))).toThrow('cut off')
 })
 
 test('what cannot be matched in bounded time, or is no pattern, is refused', () => {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { codeOf, Failure, messageOf } from '../../errors.ts'
+import { codeOf, messageOf, UserError } from '../../errors.ts'
 import { command, type JsonOption, type RemoteOptions, remote, wholeNumber, withJson } from '../command.ts'
 import { report } from '../output.ts'
 
@@ -11,8 +11,8 @@ async function keygen(file: string, options: JsonOption): Promise<void> {
   try {
     writeKeyFile(file, key)
   } catch (error) {
-    if (codeOf(error) === 'EEXIST') throw new Failure(`${file} exists, and is left as it is. Choose another name.`)
-    throw new Failure(`Cannot write ${file}: ${messageOf(error)}. Choose a folder that you can write to.`)
+    if (codeOf(error) === 'EEXIST') throw new UserError(`${file} exists, and is left as it is. Choose another name.`)
+    throw new UserError(`Cannot write ${file}: ${messageOf(error)}. Choose a folder that you can write to.`)
   }
   report(options, { public: key.public, file }, () => [key.public])
 }

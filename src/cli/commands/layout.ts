@@ -1,12 +1,12 @@
 import { writeFileSync } from 'node:fs'
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import type { Client } from '../../client/client.ts'
-import { codeOf, Failure, messageOf } from '../../errors.ts'
+import { codeOf, messageOf, UserError } from '../../errors.ts'
 import type { Format } from '../../layout/export.ts'
 import type { Layout, Wanted } from '../../layout/layout.ts'
 import { CODES } from '../../layout/lint/finding.ts'
 import { command, type JsonOption, type RemoteOptions, remote, withClient, withJson } from '../command.ts'
-import { exitWith, report, sayJson, tell } from '../output.ts'
+import { exitWith, printErr, report, sayJson } from '../output.ts'
 
 type LintOptions = RemoteOptions & { ignore?: string[] }
 
@@ -18,7 +18,7 @@ async function readFiles(files: string[]): Promise<Layout> {
 
 async function readLedger(client: Client): Promise<Wanted[]> {
   const { readLiveLedger } = await import('../../layout/live.ts')
-  return readLiveLedger(client, () => tell('The ledger changed while it was being read. Reading it again.'))
+  return readLiveLedger(client, () => printErr('The ledger changed while it was being read. Reading it again.'))
 }
 
 async function exportLedger(client: Client, format: Format): Promise<void> {
@@ -26,7 +26,7 @@ async function exportLedger(client: Client, format: Format): Promise<void> {
   const lines = (await import('../../layout/export.ts')).layoutLines(records, format)
   report({}, undefined, () => lines)
   const { exportWarnings } = await import('../../layout/export-warnings.ts')
-  for (const warning of exportWarnings(records, lines)) tell(`warning: ${warning}`)
+  for (const warning of exportWarnings(records, lines)) printErr(`warning: ${warning}`)
 }
 
 async function lintRecords(records: Wanted[], options: LintOptions): Promise<void> {
@@ -55,12 +55,12 @@ async function test(files: string[], options: JsonOption): Promise<void> {
 async function init(file: string, options: JsonOption): Promise<void> {
   const { STARTER } = await import('../../layout/starter.ts')
   if (file === '-') return report(options, { text: STARTER }, () => STARTER.trimEnd().split('\n'))
-  if (/\.jsonc?$/i.test(file)) throw new Failure(`The starter is YAML. Choose a name such as ${STARTER_FILE}.`)
+  if (/\.jsonc?$/i.test(file)) throw new UserError(`The starter is YAML. Choose a name such as ${STARTER_FILE}.`)
   try {
     writeFileSync(file, STARTER, { flag: 'wx' })
   } catch (error) {
-    if (codeOf(error) === 'EEXIST') throw new Failure(`${file} exists, and is left as it is. Choose another name.`)
-    throw new Failure(`Cannot write ${file}: ${messageOf(error)}. Choose a folder that you can write to.`)
+    if (codeOf(error) === 'EEXIST') throw new UserError(`${file} exists, and is left as it is. Choose another name.`)
+    throw new UserError(`Cannot write ${file}: ${messageOf(error)}. Choose a folder that you can write to.`)
   }
   report(options, { file }, () => [`Wrote ${file}. Its first lines say what to do next.`])
 }

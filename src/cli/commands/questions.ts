@@ -6,7 +6,7 @@ import type { Explanation } from '../../schema/answers.ts'
 import { KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { ACTIONS, type Action, RECORD_NAMES } from '../../schema/names.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
-import { exitWith, say, saySigned, table, tell } from '../output.ts'
+import { exitWith, printErr, printOut, saySigned, table } from '../output.ts'
 
 type Options = RemoteOptions & CheckOptions
 
@@ -27,7 +27,7 @@ const revisionOrMoment = (text: string): string | number => (/^\d+$/.test(text) 
 
 function show({ json }: Options, { answer }: Signed, lines: string[]): void {
   if (json) saySigned(answer)
-  else say(...lines)
+  else printOut(...lines)
 }
 
 function verdictText(
@@ -77,7 +77,7 @@ async function explain(client: Client, target: string, action: Action, options: 
 async function actions(client: Client, target: string, options: Options): Promise<void> {
   const found = await client.actions(target, { as: options.as, at: options.at })
   show(options, found, found.actions)
-  if (found.actions.length === 0) tell(`No action is granted at ${target}.`)
+  if (found.actions.length === 0) printErr(`No action is granted at ${target}.`)
 }
 
 async function who(client: Client, target: string, action: Action, options: Options): Promise<void> {
@@ -87,7 +87,7 @@ async function who(client: Client, target: string, action: Action, options: Opti
     const rows = page.signers.map((signer) => [signer.handle ?? '(not registered)', signer.public]).sort()
     const open = page.everyone && cursor === undefined ? ['Everyone, even a key never seen before. Among them:'] : []
     show(options, page, [...open, ...table(rows)])
-    if (!page.everyone && rows.length === 0) tell(`No one is granted ${action} at ${target}.`)
+    if (!page.everyone && rows.length === 0) printErr(`No one is granted ${action} at ${target}.`)
     cursor = page.cursor
   } while (cursor !== undefined)
 }
@@ -97,7 +97,7 @@ async function search(client: Client, kind: NamedKind, action: Action, options: 
   do {
     const page = await client.search(kind, action, { as: options.as, at: options.at, limit: PAGE, cursor })
     show(options, page, page.handles)
-    if (page.handles.length === 0) tell(`${action} is granted at no ${kind}.`)
+    if (page.handles.length === 0) printErr(`${action} is granted at no ${kind}.`)
     cursor = page.cursor
   } while (cursor !== undefined)
 }

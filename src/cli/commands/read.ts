@@ -1,10 +1,10 @@
 import type { Command } from 'commander'
 import type { Client } from '../../client/client.ts'
-import { Failure } from '../../errors.ts'
+import { UserError } from '../../errors.ts'
 import type { ChangeAnswer, LedgerChange } from '../../schema/answers.ts'
 import type { SignerData } from '../../schema/data.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
-import { report, say, sayJson, saySigned, table, tell } from '../output.ts'
+import { printErr, printOut, report, sayJson, saySigned, table } from '../output.ts'
 
 const PAGE = 1000
 
@@ -18,7 +18,7 @@ function rowOf(item: ChangeAnswer | object): string[] {
 
 async function get(client: Client, given: string, { json }: RemoteOptions): Promise<void> {
   const [, path = '', sent] = /^\/*(?:v2\/)?([^?]*)(?:\?(.*))?$/s.exec(given) ?? []
-  if (/(^|\/)\.\.(\/|$)/.test(path)) throw new Failure(`${given} is not a path such as wallets or wallets/till.`)
+  if (/(^|\/)\.\.(\/|$)/.test(path)) throw new UserError(`${given} is not a path such as wallets or wallets/till.`)
   const query = new URLSearchParams(sent)
   const wantsOnePage = query.has('page.index') || query.has('page.limit')
   if (!wantsOnePage) query.set('page.limit', String(PAGE))
@@ -26,14 +26,14 @@ async function get(client: Client, given: string, { json }: RemoteOptions): Prom
     const { answer } = await client.get(`${path}?${query}`)
     const items = Array.isArray(answer.data) ? answer.data : undefined
     if (json) saySigned(answer)
-    else if (items) say(...table(items.map(rowOf)))
+    else if (items) printOut(...table(items.map(rowOf)))
     else
       sayJson(
         'luid' in answer
           ? { luid: answer.luid, data: answer.data, meta: { ...answer.meta, proofs: undefined } }
           : answer.data,
       )
-    if (items?.length === 0 && index === 1) tell('The list is empty for this caller.')
+    if (items?.length === 0 && index === 1) printErr('The list is empty for this caller.')
     if (wantsOnePage || items?.length !== PAGE) return
     query.set('page.index', String(index))
   }
@@ -61,7 +61,7 @@ async function log(
     `by ${signers.map((key) => handles?.get(key) ?? key).join(', ') || 'the server'}`,
   ])
   report(options, changes, () => table(rows))
-  if (changes.length === 0) tell('Nothing changed in that range.')
+  if (changes.length === 0) printErr('Nothing changed in that range.')
 }
 
 export function addReadCommands(program: Command): void {

@@ -4,7 +4,7 @@ import process from 'node:process'
 import { fileURLToPath } from 'node:url'
 import type { Command } from 'commander'
 import { MAIN } from '../../engine/request.ts'
-import { Failure } from '../../errors.ts'
+import { UserError } from '../../errors.ts'
 import { DEFAULT_FOLDERS, DEMO_KEYS_FOLDER, OPERATOR_FILE } from '../../server/folder.ts'
 import { log } from '../../server/log.ts'
 import type { Running, Settings } from '../../server/serve.ts'
@@ -62,7 +62,7 @@ async function settingsOf(options: ServeOptions, entry: URL): Promise<Settings> 
   const mode = sandbox ? 'sandbox' : 'closed'
   const { isUsableKey } = await import('../../crypto/portable.ts')
   if (rest.operator !== undefined && !isUsableKey(rest.operator)) {
-    throw new Failure(`--operator ${rest.operator} is not an Ed25519 public key. Make one with countersign keygen.`)
+    throw new UserError(`--operator ${rest.operator} is not an Ed25519 public key. Make one with countersign keygen.`)
   }
   const tls =
     (tlsCert ?? tlsKey) === undefined ? undefined : (await import('../../server/tls.ts')).readTls(tlsCert, tlsKey)

@@ -1,12 +1,12 @@
 // Several writes as one revision: all or nothing, and each authorized as if it were sent alone.
-import { Refusal } from '../../errors.ts'
+import { ApiError } from '../../errors.ts'
 import type { SentProof } from '../../schema/bodies.ts'
 import type { ChangeSet, ChangesAnswer } from '../../schema/changes.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import { assertMayReveal } from '../reads.ts'
-import { assertAdmitted, type Call, situationOf } from '../request.ts'
-import { foundLedger } from '../writes/create-ledger.ts'
+import { assertAdmitted, type RequestContext, situationOf } from '../request.ts'
+import { createLedger } from '../writes/create-ledger.ts'
 import { type VerifiedWrite, verifiedRecord, verifyWrite, type Write } from '../writes/write.ts'
 import { forecastAccess } from './forecast.ts'
 import { rightsLost } from './lock-out.ts'
@@ -23,9 +23,9 @@ const VERIFIED_AT_ONCE = 16
 
 /** Adds the write's place in the request to a refusal. */
 export function atWrite(index: number, error: unknown): unknown {
-  if (!(error instanceof Refusal)) return error
+  if (!(error instanceof ApiError)) return error
   const { reason, message, custom, status } = error
-  return new Refusal(reason, message, { status, custom: { ...custom, write: index } })
+  return new ApiError(reason, message, { status, custom: { ...custom, write: index } })
 }
 
 async function verifyAll(steps: Step[]): Promise<(VerifiedWrite | undefined)[]> {
@@ -47,7 +47,7 @@ function assertAtRevision({ head }: Snapshot, wanted: number | undefined): void 
   const revision = head.revision - 1
   if (wanted === undefined || wanted === revision) return
   const detail = `The ledger is at revision ${revision}, not ${wanted}: it has changed since it was read.`
-  throw new Refusal('crypto.parent-hash-invalid', detail, { custom: { revision } })
+  throw new ApiError('crypto.parent-hash-invalid', detail, { custom: { revision } })
 }
 
 function statusAskedBy(step: Step | undefined): unknown {
@@ -56,7 +56,7 @@ function statusAskedBy(step: Step | undefined): unknown {
 }
 
 /** Thrown to end a dry run, so that the transaction is rolled back whatever else happens. */
-class Rehearsal {
+class DryRunResult {
   readonly after: Overlay
   readonly lockOut: string[]
 
@@ -67,28 +67,28 @@ class Rehearsal {
 }
 
 export async function applyChanges(
-  call: Call,
+  request: RequestContext,
   steps: Step[],
   { revision, dryRun, force }: Omit<ChangeSet, 'writes'>,
 ): Promise<Omit<ChangesAnswer, 'request'>> {
-  const { store } = call.host
-  const founding =
+  const { store } = request.engine
+  const newLedger =
     steps[0]?.write === 'ledger'
       ? await verifiedRecord('ledger', steps[0].body).catch((error) => Promise.reject(atWrite(0, error)))
       : undefined
-  if (dryRun && !founding) assertMayReveal(call)
-  else if (steps.length === 0) assertAdmitted(situationOf(call, []), 'update')
+  if (dryRun && !newLedger) assertMayReveal(request)
+  else if (steps.length === 0) assertAdmitted(situationOf(request, []), 'update')
   const writes = await verifyAll(steps)
-  const handle = founding?.data.handle ?? call.ledger.head.handle
+  const handle = newLedger?.data.handle ?? request.ledger.head.handle
   const before = store.ledger(handle)
   const denials: string[] = []
   const pending: number[] = []
 
   const writeAll = (transaction: Transaction): void => {
-    if (!founding) assertAtRevision(transaction.view, revision)
-    const inside: Call = { ...call, outside: false, ledger: transaction.view }
+    if (!newLedger) assertAtRevision(transaction.view, revision)
+    const inside: RequestContext = { ...request, outside: false, ledger: transaction.view }
     if (dryRun) Object.assign(inside, { dryRun: { denials }, notes: undefined })
-    const keys = new Set(call.signers)
+    const keys = new Set(request.signers)
     for (const [index, write] of writes.entries()) {
       try {
         const record = write?.(inside, transaction)
@@ -97,28 +97,29 @@ export async function applyChanges(
       } catch (error) {
         throw atWrite(index, error)
       } finally {
-        call.signers = inside.signers
+        request.signers = inside.signers
       }
       for (const key of inside.signers ?? []) keys.add(key)
     }
     const lockOut = rightsLost(inside, [...keys], before, transaction)
-    if (dryRun) throw new Rehearsal(new Overlay(before, transaction), lockOut)
+    if (dryRun) throw new DryRunResult(new Overlay(before, transaction), lockOut)
     if (lockOut.length === 0 || force) return
     const detail = `These writes would take away your right to ${lockOut[0]}, so you could not undo them.`
-    throw new Refusal('record.invalid', detail, { custom: { lockOut } })
+    throw new ApiError('record.invalid', detail, { custom: { lockOut } })
   }
 
   try {
-    if (founding) foundLedger(dryRun ? { ...call, dryRun: { denials }, notes: undefined } : call, founding, writeAll)
+    if (newLedger)
+      createLedger(dryRun ? { ...request, dryRun: { denials }, notes: undefined } : request, newLedger, writeAll)
     else store.write(handle, Date.now(), writeAll)
   } catch (thrown) {
-    if (!(thrown instanceof Rehearsal)) throw thrown
-    const forecast = { ...(await forecastAccess(call, thrown.after)), denials, lockOut: thrown.lockOut }
+    if (!(thrown instanceof DryRunResult)) throw thrown
+    const forecast = { ...(await forecastAccess(request, thrown.after)), denials, lockOut: thrown.lockOut }
     return { revision: before?.head.revision ?? 0, pending, forecast }
   }
-  const after = store.ledger(handle) ?? call.ledger
-  if (founding)
+  const after = store.ledger(handle) ?? request.ledger
+  if (newLedger)
     return { pending, revision: after.head.revision, systemKey: store.keyring.pairOf(after, 'system').public }
-  call.ledger = after
+  request.ledger = after
   return { pending, revision: after.head.revision }
 }

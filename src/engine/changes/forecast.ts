@@ -1,57 +1,59 @@
 // Who gains and who loses which action on which record, between a ledger and what some writes would make of it.
 
-import { STRANGER } from '../../crypto/points.ts'
+import { UNKNOWN_KEY } from '../../crypto/points.ts'
 import { decide, type Verdict } from '../../policy/authorize.ts'
 import type { Facts, RecordFacts, Situation } from '../../policy/facts.ts'
 import { ANYONE, LEDGER_OWNER, RECORD_OWNER } from '../../policy/index-keys.ts'
 import type { AccessChange, Forecast } from '../../schema/changes.ts'
 import { NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { byHandle } from '../../store/scans.ts'
-import { Suspects } from '../prefilters/affected-keys.ts'
-import { ASKS, type Standing, Standings, termsThatDiffer } from '../prefilters/fingerprints.ts'
-import type { Call } from '../request.ts'
+import { AffectedKeys } from '../prefilters/affected-keys.ts'
+import { ASKS, indexKeysThatDiffer, type RuleFingerprint, RuleFingerprints } from '../prefilters/fingerprints.ts'
+import type { RequestContext } from '../request.ts'
 import { scanOver, walk } from '../walk.ts'
-import { Pacer } from '../yielder.ts'
+import { Yielder } from '../yielder.ts'
 import type { Overlay } from './overlay.ts'
 
 const TIME_LIMIT_MILLISECONDS = 60_000
-const NO_RULES: Standing = new Map()
+const NO_RULES: RuleFingerprint = new Map()
 const RANK: Record<Verdict, number> = { denied: 0, open: 1, holds: 2 }
 
 /** A record in one state of the ledger. */
 interface Side {
   facts: Facts
   record: RecordFacts
-  common: Standing
-  own: Standing
+  common: RuleFingerprint
+  own: RuleFingerprint
 }
 
 class Forecaster {
   readonly changes = new Map<string, AccessChange>()
-  readonly suspects: Suspects
-  readonly pacer: Pacer
+  readonly affected: AffectedKeys
+  readonly yielder: Yielder
   readonly #after: Overlay
   readonly #setting: Pick<Situation, 'serverRules' | 'now'>
-  readonly #standings = new Map<Facts, Standings>()
-  readonly #byStanding = new Map<string, AccessChange[]>()
+  readonly #fingerprints = new Map<Facts, RuleFingerprints>()
+  readonly #byFingerprint = new Map<string, AccessChange[]>()
   readonly #deadline = performance.now() + TIME_LIMIT_MILLISECONDS
   /** The gate changed for keys that no rule lists, so any key that a rule names may be affected. */
   readonly #gateMoved: boolean
-  readonly #gateTerms: string[]
+  readonly #gateKeys: string[]
 
-  constructor(call: Call, after: Overlay) {
-    const { serverRules } = call.host
+  constructor(request: RequestContext, after: Overlay) {
+    const { serverRules } = request.engine
     this.#after = after
     this.#setting = { serverRules, now: Math.max(Date.now(), after.before?.head.moment ?? 0) }
-    this.pacer = new Pacer(call)
-    this.suspects = new Suspects(after)
+    this.yielder = new Yielder(request)
+    this.affected = new AffectedKeys(after)
     for (const facts of [after.before ?? [], after].flat())
-      this.#standings.set(facts, new Standings(facts, serverRules))
-    const [one = NO_RULES, other = NO_RULES] = [...this.#standings.values()].map((standings) => standings.gate())
-    this.#gateTerms = termsThatDiffer(one, other)
-    this.#gateMoved = this.#gateTerms.includes(ANYONE)
+      this.#fingerprints.set(facts, new RuleFingerprints(facts, serverRules))
+    const [one = NO_RULES, other = NO_RULES] = [...this.#fingerprints.values()].map((fingerprints) =>
+      fingerprints.gate(),
+    )
+    this.#gateKeys = indexKeysThatDiffer(one, other)
+    this.#gateMoved = this.#gateKeys.includes(ANYONE)
     if (!this.#gateMoved)
-      for (const key of this.suspects.fitting(this.#gateTerms, after.ledger)) this.suspects.markChanged(key)
+      for (const key of this.affected.fitting(this.#gateKeys, after.ledger)) this.affected.markChanged(key)
   }
 
   get isLate(): boolean {
@@ -72,9 +74,11 @@ class Forecaster {
 
   #sideOf(facts: Facts | undefined, kind: NamedKind, handle: string): Side | undefined {
     const record = facts?.find(kind, handle)
-    const standings = facts && this.#standings.get(facts)
+    const fingerprints = facts && this.#fingerprints.get(facts)
     return (
-      facts && record && standings && { facts, record, common: standings.common(record), own: standings.own(record) }
+      facts &&
+      record &&
+      fingerprints && { facts, record, common: fingerprints.common(record), own: fingerprints.own(record) }
     )
   }
 
@@ -82,15 +86,15 @@ class Forecaster {
     const all = [before, after].flatMap((side) => (side ? [...side.common.values(), ...side.own.values()].flat() : []))
     const differing =
       before && after && !this.#gateMoved && String(before.record.owners) === String(after.record.owners)
-        ? [...termsThatDiffer(before.common, after.common), ...termsThatDiffer(before.own, after.own)]
+        ? [...indexKeysThatDiffer(before.common, after.common), ...indexKeysThatDiffer(before.own, after.own)]
         : all
     // A rule that lists no one also holds for unregistered keys, such as owners and those that other rules name.
-    const alsoKnown = differing.includes(ANYONE) ? [...all, ...this.#gateTerms, RECORD_OWNER, LEDGER_OWNER] : []
+    const alsoKnown = differing.includes(ANYONE) ? [...all, ...this.#gateKeys, RECORD_OWNER, LEDGER_OWNER] : []
     const owners = [before, after].flatMap((side) => (side && differing === all ? side.record.owners : []))
     return new Set([
       ...owners,
-      ...this.suspects.fitting([...differing, ...alsoKnown], record),
-      ...this.suspects.changedAmong(all, record),
+      ...this.affected.fitting([...differing, ...alsoKnown], record),
+      ...this.affected.changedAmong(all, record),
     ])
   }
 
@@ -98,7 +102,7 @@ class Forecaster {
     const kind = record.kind as NamedKind
     const keysByChange = new Map<string, string[]>()
     for (const key of [...this.#keysToTry(before, after, record)].sort()) {
-      if (this.pacer.isDue) await this.pacer.pause()
+      if (this.yielder.isDue) await this.yielder.pause()
       if (this.isLate) break
       const [then, now] = [this.verdictsOf(key, before), this.verdictsOf(key, after)]
       const moved = { gain: [] as string[], loss: [] as string[] }
@@ -125,9 +129,9 @@ class Forecaster {
     if (!found) {
       const [change, actions] = JSON.parse(moved)
       const signers = keys
-        .filter((key) => key !== STRANGER)
+        .filter((key) => key !== UNKNOWN_KEY)
         .map((key) => ({ public: key, handle: this.#after.identify(key).signer }))
-      found = { change, actions, everyone: keys.includes(STRANGER), signers, record, handles: [] }
+      found = { change, actions, everyone: keys.includes(UNKNOWN_KEY), signers, record, handles: [] }
       this.changes.set(name, found)
     }
     return found
@@ -138,36 +142,36 @@ class Forecaster {
     const record = (sides[1] ?? sides[0])?.record
     if (!record) return
     const name = kind + JSON.stringify(sides.map((side) => side && [side.record.owners, ...side.own.keys()]))
-    const changes = this.#byStanding.get(name) ?? (await this.#changesAt(...sides, record))
-    this.#byStanding.set(name, changes)
+    const changes = this.#byFingerprint.get(name) ?? (await this.#changesAt(...sides, record))
+    this.#byFingerprint.set(name, changes)
     for (const { handles } of changes) handles.push(handle)
   }
 }
 
 export async function forecastAccess(
-  call: Call,
+  request: RequestContext,
   after: Overlay,
 ): Promise<Pick<Forecast, 'access' | 'complete' | 'open'>> {
-  const forecaster = new Forecaster(call, after)
+  const forecaster = new Forecaster(request, after)
   const { before, records } = after
   const reachesOthers =
-    forecaster.suspects.anyChanged || (['ledger', 'domain', 'policy'] as const).some((kind) => records.has(kind))
+    forecaster.affected.anyChanged || (['ledger', 'domain', 'policy'] as const).some((kind) => records.has(kind))
   for (const kind of NAMED_KINDS) {
     const handles: string[] = []
     const stored = before && reachesOthers ? [byHandle(before, kind).all] : []
     await walk(
       [scanOver(records.get(kind)?.keys() ?? []), ...stored],
       '',
-      forecaster.pacer,
+      forecaster.yielder,
       (handle) => handles.push(handle) > 0,
     )
     for (const handle of handles) {
-      if (forecaster.pacer.isDue) await forecaster.pacer.pause()
+      if (forecaster.yielder.isDue) await forecaster.yielder.pause()
       if (forecaster.isLate) break
       await forecaster.visit(kind, handle)
     }
   }
-  const anything = forecaster.verdictsOf(STRANGER, { facts: after, record: after.ledger }, [
+  const anything = forecaster.verdictsOf(UNKNOWN_KEY, { facts: after, record: after.ledger }, [
     { action: 'any', kind: 'wallet' },
   ])
   return { access: [...forecaster.changes.values()], complete: !forecaster.isLate, open: anything[0] === 'holds' }

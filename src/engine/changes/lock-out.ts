@@ -1,16 +1,16 @@
 // Whether the keys behind some writes could still undo them.
 import { decide } from '../../policy/authorize.ts'
 import type { RecordFacts, Situation } from '../../policy/facts.ts'
-import type { Ask } from '../../policy/scope.ts'
+import type { Permission } from '../../policy/scope.ts'
 import type { LinkData } from '../../schema/data.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import type { Version } from '../../store/version.ts'
-import { type Call, situationOf } from '../request.ts'
+import { type RequestContext, situationOf } from '../request.ts'
 
 const MOST_LISTED = 20
 
-interface Right extends Ask {
+interface Right extends Permission {
   /** The record that it is asked at. */
   at: Pick<RecordFacts, 'kind' | 'handle'>
   /** For a record that is gone, and would have to be created again. */
@@ -36,13 +36,13 @@ function has(situation: Situation, { action, kind, at, gone }: Right): boolean |
 
 /** The rights that the keys had before and lack after: to update the ledger, and to undo each write. */
 export function rightsLost(
-  call: Call,
+  request: RequestContext,
   keys: string[],
   before: Snapshot | undefined,
   { view, written }: Transaction,
 ): string[] {
-  const then = before && situationOf(call, keys, before)
-  const now = situationOf(call, keys, view)
+  const then = before && situationOf(request, keys, before)
+  const now = situationOf(request, keys, view)
   const overLedger: Right = { action: 'update', kind: 'ledger', at: view.ledger }
   const lost = new Set<string>()
   for (const right of [overLedger, ...written.flatMap((version) => rightToUndo(version) ?? [])]) {

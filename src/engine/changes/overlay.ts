@@ -44,10 +44,10 @@ export class Overlay implements Facts {
     return this.identities.get(key) ?? this.before?.identify(key) ?? { key, links: [] }
   }
 
-  rulesOf(holder: RecordFacts, list: 'access' | 'values', terms?: string[]): ListedRule[] {
+  rulesOf(holder: RecordFacts, list: 'access' | 'values', indexKeys?: string[]): ListedRule[] {
     // The stored index does not know whom a written policy names, so it cannot pick references by term.
     if (holder instanceof Version)
-      return this.before?.rulesOf(holder, list, this.records.has('policy') ? undefined : terms) ?? []
+      return this.before?.rulesOf(holder, list, this.records.has('policy') ? undefined : indexKeys) ?? []
     let rules = this.#rules.get(holder)
     if (!rules) {
       rules = indexRowsOf(holder, []).rules.map((row) => ({
@@ -60,9 +60,9 @@ export class Overlay implements Facts {
     return rules.filter((rule) => rule.list === list)
   }
 
-  accessPolicies(terms?: string[]): RecordFacts<'policy'>[] {
+  accessPolicies(indexKeys?: string[]): RecordFacts<'policy'>[] {
     const written = this.records.get('policy')
-    if (!written) return this.before?.accessPolicies(terms) ?? []
+    if (!written) return this.before?.accessPolicies(indexKeys) ?? []
     this.#policies ??= [
       ...new Set([...(this.before?.accessPolicies() ?? []).map(({ handle }) => handle), ...written.keys()]),
     ]

@@ -1,14 +1,14 @@
 // The keys whose access at a record some writes may have changed. It may give too many, never too few.
 
-import { STRANGER } from '../../crypto/points.ts'
+import { UNKNOWN_KEY } from '../../crypto/points.ts'
 import type { Identity, RecordFacts } from '../../policy/facts.ts'
-import { ANYONE, LEDGER_OWNER, nameIn, RECORD_OWNER, term } from '../../policy/index-keys.ts'
+import { ANYONE, indexKey, LEDGER_OWNER, nameIn, RECORD_OWNER } from '../../policy/index-keys.ts'
 import { keysOfMembers, registeredKeys, type Scan } from '../../store/scans.ts'
 import type { Overlay } from '../changes/overlay.ts'
 
 const everyKeyOf = (scan: Scan<string> | undefined): string[] => scan?.('', Number.MAX_SAFE_INTEGER) ?? []
 
-export class Suspects {
+export class AffectedKeys {
   readonly #after: Overlay
   /** By term, the keys that themselves changed: their signer, their links or their way through the gate. */
   readonly #changed = new Map<string, Set<string>>()
@@ -24,37 +24,37 @@ export class Suspects {
   }
 
   markChanged(key: string): void {
-    const termsOf = (identity: Identity | undefined): string[] => [
-      ...(identity?.signer === undefined ? [] : [term('handle', identity.signer)]),
-      ...(identity?.links ?? []).map(({ circle }) => term('circle', circle)),
+    const indexKeysOf = (identity: Identity | undefined): string[] => [
+      ...(identity?.signer === undefined ? [] : [indexKey('handle', identity.signer)]),
+      ...(identity?.links ?? []).map(({ circle }) => indexKey('circle', circle)),
     ]
-    const terms = [
+    const indexKeys = [
       ANYONE,
-      term('key', key),
-      ...termsOf(this.#after.before?.identify(key)),
-      ...termsOf(this.#after.identify(key)),
+      indexKey('key', key),
+      ...indexKeysOf(this.#after.before?.identify(key)),
+      ...indexKeysOf(this.#after.identify(key)),
     ]
-    for (const one of terms) this.#changed.set(one, (this.#changed.get(one) ?? new Set()).add(key))
+    for (const one of indexKeys) this.#changed.set(one, (this.#changed.get(one) ?? new Set()).add(key))
   }
 
-  #readKeys(filedUnder: string): string[] {
+  #readKeys(indexedUnder: string): string[] {
     const { before } = this.#after
-    const circle = nameIn(filedUnder, 'circle')
-    const handle = nameIn(filedUnder, 'handle')
+    const circle = nameIn(indexedUnder, 'circle')
+    const handle = nameIn(indexedUnder, 'handle')
     if (circle !== undefined) return everyKeyOf(before && keysOfMembers(before, circle))
     if (handle !== undefined) return [before?.find('signer', handle)?.data.public ?? []].flat()
-    if (filedUnder === ANYONE) return [STRANGER, ...everyKeyOf(before && registeredKeys(before))]
-    return [nameIn(filedUnder, 'key') ?? []].flat()
+    if (indexedUnder === ANYONE) return [UNKNOWN_KEY, ...everyKeyOf(before && registeredKeys(before))]
+    return [nameIn(indexedUnder, 'key') ?? []].flat()
   }
 
-  #ownersUnder(filedUnder: string, record: RecordFacts): string[] {
-    if (filedUnder === LEDGER_OWNER) return this.#after.ledger.owners
-    return filedUnder === RECORD_OWNER ? record.owners : []
+  #ownersUnder(indexedUnder: string, record: RecordFacts): string[] {
+    if (indexedUnder === LEDGER_OWNER) return this.#after.ledger.owners
+    return indexedUnder === RECORD_OWNER ? record.owners : []
   }
 
   /** Every key that fits one of the terms. For a rule that lists no one: those the ledger knows, and a stranger. */
-  fitting(terms: string[], record: RecordFacts): string[] {
-    return [...new Set(terms)].flatMap((one) => {
+  fitting(indexKeys: string[], record: RecordFacts): string[] {
+    return [...new Set(indexKeys)].flatMap((one) => {
       const stored = this.#stored.get(one) ?? this.#readKeys(one)
       this.#stored.set(one, stored)
       return [...stored, ...this.#ownersUnder(one, record), ...(this.#changed.get(one) ?? [])]
@@ -62,10 +62,10 @@ export class Suspects {
   }
 
   /** The keys that themselves changed, among those that fit one of the terms. */
-  changedAmong(terms: string[], record: RecordFacts): string[] {
-    return [...new Set(terms)].flatMap((one) => [
+  changedAmong(indexKeys: string[], record: RecordFacts): string[] {
+    return [...new Set(indexKeys)].flatMap((one) => [
       ...(this.#changed.get(one) ?? []),
-      ...this.#ownersUnder(one, record).filter((key) => this.#changed.has(term('key', key))),
+      ...this.#ownersUnder(one, record).filter((key) => this.#changed.has(indexKey('key', key))),
     ])
   }
 }

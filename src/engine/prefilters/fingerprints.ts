@@ -11,18 +11,18 @@ import {
   type RuleInForce,
   serverEntries,
 } from '../../policy/in-force.ts'
-import { termsOfRule } from '../../policy/index-keys.ts'
-import { type Ask, aimAt, reaches } from '../../policy/scope.ts'
+import { indexKeysOfRule } from '../../policy/index-keys.ts'
+import { appliesTo, type Permission, targetOf } from '../../policy/scope.ts'
 import { INNER_KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { REAL_ACTIONS } from '../../schema/names.ts'
-import { Meter } from '../../schema/pattern.ts'
+import { StepBudget } from '../../schema/pattern.ts'
 import type { Rule } from '../../schema/rules.ts'
 
 const holdsOthers = (kind: string): boolean => kind === 'ledger' || kind === 'domain'
 
 /** What a forecast asks at a record: every action on it, adding a proof, and creating records within it. */
 export const ASKS = Object.fromEntries(
-  NAMED_KINDS.map((kind): [NamedKind, Ask[]] => [
+  NAMED_KINDS.map((kind): [NamedKind, Permission[]] => [
     kind,
     [
       ...REAL_ACTIONS.map((action) => ({ action, kind })),
@@ -32,19 +32,19 @@ export const ASKS = Object.fromEntries(
         .map((inner) => ({ action: 'create' as const, kind: inner })),
     ],
   ]),
-) as Record<NamedKind, Ask[]>
+) as Record<NamedKind, Permission[]>
 
 /** Each rule's text, with the terms of those whom it can hold for. */
-export type Standing = Map<string, string[]>
+export type RuleFingerprint = Map<string, string[]>
 
 const dependsOnRecord = ({ rule, policyFilter, confinedTo }: RuleInForce): boolean =>
   Boolean(rule.filter || policyFilter || confinedTo)
 
-export class Standings {
+export class RuleFingerprints {
   readonly #facts: Facts
   readonly #wide: RuleInForce[]
   readonly #varying: RuleInForce[]
-  readonly #common = new Map<string, Standing>()
+  readonly #common = new Map<string, RuleFingerprint>()
 
   constructor(facts: Facts, serverRules: Rule[]) {
     this.#facts = facts
@@ -56,16 +56,16 @@ export class Standings {
     return entries.flatMap((entry) => expand(this.#facts, entry))
   }
 
-  #standing(rules: RuleInForce[], record: RecordFacts, asks = ASKS[record.kind as NamedKind]): Standing {
-    const standing: Standing = new Map()
-    const meter = new Meter()
+  #fingerprint(rules: RuleInForce[], record: RecordFacts, asks = ASKS[record.kind as NamedKind]): RuleFingerprint {
+    const fingerprint: RuleFingerprint = new Map()
+    const budget = new StepBudget()
     for (const inForce of rules) {
       const { rule, policyFilter = {} } = inForce
-      const passes = [policyFilter, rule.filter ?? {}].map((filter) => failingKey(filter, record, meter) === undefined)
+      const passes = [policyFilter, rule.filter ?? {}].map((filter) => failingKey(filter, record, budget) === undefined)
       if (passes.includes(false) && !holdsOthers(record.kind)) continue
       const reached = asks.map((ask) => {
-        const aim = aimAt(record, ask)
-        return aim && reaches(this.#facts, inForce, aim) ? 1 : 0
+        const target = targetOf(record, ask)
+        return target && appliesTo(this.#facts, inForce, target) ? 1 : 0
       })
       if (!reached.includes(1)) continue
       const text = JSON.stringify([
@@ -75,36 +75,36 @@ export class Standings {
         !inForce.policyFilter,
         rule,
       ])
-      standing.set(text, termsOfRule(rule))
+      fingerprint.set(text, indexKeysOfRule(rule))
     }
-    return standing
+    return fingerprint
   }
 
   /** The rules that bear on every record of this one's kind alike. */
-  common(record: RecordFacts): Standing {
+  common(record: RecordFacts): RuleFingerprint {
     // Only the kind matters here, and for a domain that it is one.
-    let standing = this.#common.get(record.kind)
-    standing ??= this.#standing(
+    let fingerprint = this.#common.get(record.kind)
+    fingerprint ??= this.#fingerprint(
       this.#wide.filter((inForce) => !dependsOnRecord(inForce)),
       record,
     )
-    this.#common.set(record.kind, standing)
-    return standing
+    this.#common.set(record.kind, fingerprint)
+    return fingerprint
   }
 
   /** The other rules that bear on it. */
-  own(record: RecordFacts): Standing {
-    return this.#standing([...this.#varying, ...this.#expanded(localEntries(this.#facts, record))], record)
+  own(record: RecordFacts): RuleFingerprint {
+    return this.#fingerprint([...this.#varying, ...this.#expanded(localEntries(this.#facts, record))], record)
   }
 
-  gate(): Standing {
-    return this.#standing(this.#wide, this.#facts.ledger, [{ action: 'access', kind: 'ledger' }])
+  gate(): RuleFingerprint {
+    return this.#fingerprint(this.#wide, this.#facts.ledger, [{ action: 'access', kind: 'ledger' }])
   }
 }
 
 /** The terms of the rules that only one of the two has. */
-export function termsThatDiffer(one: Standing, other: Standing): string[] {
-  const onlyIn = (first: Standing, second: Standing): string[] =>
-    [...first].flatMap(([text, terms]) => (second.has(text) ? [] : terms))
+export function indexKeysThatDiffer(one: RuleFingerprint, other: RuleFingerprint): string[] {
+  const onlyIn = (first: RuleFingerprint, second: RuleFingerprint): string[] =>
+    [...first].flatMap(([text, indexKeys]) => (second.has(text) ? [] : indexKeys))
   return [...onlyIn(one, other), ...onlyIn(other, one)]
 }

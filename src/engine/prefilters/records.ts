@@ -5,40 +5,40 @@ import { decide, entersGate, type Grant } from '../../policy/authorize.ts'
 import type { Situation } from '../../policy/facts.ts'
 import { listedValues } from '../../policy/filters.ts'
 import { type Entry, expand, isPolicyBased, ledgerEntries, localEntries } from '../../policy/in-force.ts'
-import { nameIn, signerMatchersIn, term, termsOfCaller, termsOfRule } from '../../policy/index-keys.ts'
+import { indexKey, indexKeysOfPrincipal, indexKeysOfRule, nameIn, signerMatchersIn } from '../../policy/index-keys.ts'
 import type { InnerKind } from '../../schema/kinds.ts'
 import { type Action, covers } from '../../schema/names.ts'
-import { about, byHandle, type Filing, type Order, ruleFilings, type Scan } from '../../store/scans.ts'
+import { about, byHandle, type IndexRange, type Order, ruleRanges, type Scan } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import { scanOver, walk } from '../walk.ts'
-import type { Pacer } from '../yielder.ts'
+import type { Yielder } from '../yielder.ts'
 
 /** Records by filing or by handle; `undefined` stands for every record of the kind. */
-export type Candidates = { filings: Filing[]; handles: string[] } | undefined
+export type Candidates = { ranges: IndexRange[]; handles: string[] } | undefined
 
-const within = (domains: string[]): Filing[] => domains.map((domain) => about(term('within', domain)))
+const within = (domains: string[]): IndexRange[] => domains.map((domain) => about(indexKey('within', domain)))
 
 /** The records that a rule of the ledger or of a domain reaches, as far as its filters list them. */
 function reachOf({ inForce }: Grant, domain: string | undefined): Candidates {
   const { rule, policyFilter } = inForce
   const handles = listedValues(rule.filter?.handle) ?? listedValues(policyFilter?.handle)
-  if (handles) return { filings: [], handles }
+  if (handles) return { ranges: [], handles }
   const domains = listedValues(rule.filter?.['meta.domain']) ?? listedValues(policyFilter?.['meta.domain'])
-  if (domains) return { filings: within(domains), handles: [] }
-  return domain === undefined ? undefined : { filings: within([domain]), handles: [] }
+  if (domains) return { ranges: within(domains), handles: [] }
+  return domain === undefined ? undefined : { ranges: within([domain]), handles: [] }
 }
 
 /** A million wallets may refer to a policy that names the caller only for other actions. */
-function mayGrant(ledger: Snapshot, policy: string, terms: string[], action: Action): boolean {
-  return expand(ledger, { policy, level: { name: 'record' } }, terms).some(
-    ({ rule }) => covers(rule.action, action) && termsOfRule(rule).some((one) => terms.includes(one)),
+function mayGrant(ledger: Snapshot, policy: string, indexKeys: string[], action: Action): boolean {
+  return expand(ledger, { policy, level: { name: 'record' } }, indexKeys).some(
+    ({ rule }) => covers(rule.action, action) && indexKeysOfRule(rule).some((one) => indexKeys.includes(one)),
   )
 }
 
 /** Reads the rules themselves: one for the owners who are also in some circle is filed under the circle alone. */
-function hasOwnerRule(ledger: Snapshot, entries: Entry[], terms: string[], action: Action): boolean {
+function hasOwnerRule(ledger: Snapshot, entries: Entry[], indexKeys: string[], action: Action): boolean {
   return entries
-    .flatMap((entry) => expand(ledger, entry, terms))
+    .flatMap((entry) => expand(ledger, entry, indexKeys))
     .some(({ rule }) => covers(rule.action, action) && signerMatchersIn(rule).some((matcher) => matcher.$record))
 }
 
@@ -47,10 +47,10 @@ export async function candidatesFor(
   ledger: Snapshot,
   action: Action,
   kind: InnerKind,
-  pacer: Pacer,
+  yielder: Yielder,
 ): Promise<Candidates> {
   const found: NonNullable<Candidates>[] = []
-  if (!entersGate(situation, action)) return { filings: [], handles: [] }
+  if (!entersGate(situation, action)) return { ranges: [], handles: [] }
   const asks = [{ action, kind }]
   for (const grant of decide(situation, { record: ledger.ledger, asks }).grants) {
     const reach = reachOf(grant, undefined)
@@ -58,39 +58,39 @@ export async function candidatesFor(
     found.push(reach)
   }
 
-  const terms = termsOfCaller(situation)
-  const policies = ledger.accessPolicies(terms)
-  const filings: Filing[] = []
-  const domainFilings: Filing[] = []
-  const references = policies.map(({ handle }) => term('policy', handle))
-  for (const filedUnder of isPolicyBased(ledger) ? [] : [...terms, ...references]) {
-    if (pacer.isDue) await pacer.pause()
-    const policy = nameIn(filedUnder, 'policy')
-    if (policy !== undefined && !mayGrant(ledger, policy, terms, action)) continue
-    filings.push(...ruleFilings(ledger, kind, filedUnder, action))
-    domainFilings.push(...ruleFilings(ledger, 'domain', filedUnder, action))
+  const indexKeys = indexKeysOfPrincipal(situation)
+  const policies = ledger.accessPolicies(indexKeys)
+  const ranges: IndexRange[] = []
+  const domainRanges: IndexRange[] = []
+  const references = policies.map(({ handle }) => indexKey('policy', handle))
+  for (const indexedUnder of isPolicyBased(ledger) ? [] : [...indexKeys, ...references]) {
+    if (yielder.isDue) await yielder.pause()
+    const policy = nameIn(indexedUnder, 'policy')
+    if (policy !== undefined && !mayGrant(ledger, policy, indexKeys, action)) continue
+    ranges.push(...ruleRanges(ledger, kind, indexedUnder, action))
+    domainRanges.push(...ruleRanges(ledger, 'domain', indexedUnder, action))
   }
 
-  let ownersMay = hasOwnerRule(ledger, ledgerEntries(ledger, terms), terms, action)
+  let ownersMay = hasOwnerRule(ledger, ledgerEntries(ledger, indexKeys), indexKeys, action)
   const ofPolicies = policies.flatMap(({ domain }) => domain ?? [])
   if (kind === 'domain') {
-    filings.push(...within(ofPolicies))
+    ranges.push(...within(ofPolicies))
   } else {
     const domains = byHandle(ledger, 'domain')
-    await walk([scanOver(ofPolicies), ...domainFilings.map(domains.filed)], domains.start, pacer, (handle) => {
+    await walk([scanOver(ofPolicies), ...domainRanges.map(domains.filed)], domains.start, yielder, (handle) => {
       const record = ledger.find('domain', handle)
       if (!record) return true
-      ownersMay ||= hasOwnerRule(ledger, localEntries(ledger, record, terms), terms, action)
+      ownersMay ||= hasOwnerRule(ledger, localEntries(ledger, record, indexKeys), indexKeys, action)
       const { grants } = decide(situation, { record, asks })
-      for (const grant of grants) found.push(reachOf(grant, handle) ?? { filings: [], handles: [] })
+      for (const grant of grants) found.push(reachOf(grant, handle) ?? { ranges: [], handles: [] })
       return true
     })
   }
 
   if (ownersMay) {
-    filings.push(...terms.flatMap((one) => nameIn(one, 'key') ?? []).map((key) => about(term('owned-by', key))))
+    ranges.push(...indexKeys.flatMap((one) => nameIn(one, 'key') ?? []).map((key) => about(indexKey('owned-by', key))))
   }
-  return { filings: [...filings, ...found.flatMap((one) => one.filings)], handles: found.flatMap((one) => one.handles) }
+  return { ranges: [...ranges, ...found.flatMap((one) => one.ranges)], handles: found.flatMap((one) => one.handles) }
 }
 
 export function scansOf<Place extends string | number>(
@@ -100,7 +100,7 @@ export function scansOf<Place extends string | number>(
   order: Order<Place>,
 ): Scan<Place>[] {
   if (!candidates) return [order.all]
-  const filings = new Map(candidates.filings.map((filing) => [`${filing.term} ${filing.actions}`, filing]))
+  const ranges = new Map(candidates.ranges.map((range) => [`${range.indexKey} ${range.actions}`, range]))
   const listed = [...new Set(candidates.handles)].flatMap((handle) => ledger.find(kind, handle) ?? [])
-  return [scanOver(listed.map(order.placeOf)), ...[...filings.values()].map(order.filed)]
+  return [scanOver(listed.map(order.placeOf)), ...[...ranges.values()].map(order.filed)]
 }

@@ -1,17 +1,17 @@
 // The check, and the two questions that are several checks: a batch, and the actions at a record.
 
-import { Refusal } from '../../errors.ts'
+import { ApiError } from '../../errors.ts'
 import { allows, DENIED, type Decision, decide, entersGate } from '../../policy/authorize.ts'
 import { shownRule } from '../../policy/shown.ts'
 import type { Answers, BatchItem } from '../../schema/answers.ts'
 import { assertId } from '../../schema/handles.ts'
 import { type Address, addressOf, pathOf } from '../../schema/kinds.ts'
 import { type Action, listOf, REAL_ACTIONS } from '../../schema/names.ts'
-import { Meter } from '../../schema/pattern.ts'
+import { StepBudget } from '../../schema/pattern.ts'
 import type { Asked, Question } from '../../schema/questions.ts'
 import type { Version } from '../../store/version.ts'
 import { lookUp, notFound } from '../request.ts'
-import { Pacer } from '../yielder.ts'
+import { Yielder } from '../yielder.ts'
 import { type Asking, asksOf } from './viewpoint.ts'
 
 /** Undefined for a missing record when the caller is outside the gate, who must not learn that it is missing. */
@@ -30,7 +30,7 @@ function decideAt(asking: Asking, address: Address | 'server', asked: Asked): De
 
 export function check(asking: Asking, address: Address | 'server', asked: Asked): Decision {
   const decision = decideAt(asking, address, asked)
-  asking.call.notes?.push({
+  asking.request.notes?.push({
     target: address === 'server' ? address : pathOf(address),
     action: asked.action,
     record: asked.record,
@@ -47,20 +47,20 @@ function batchItem(asking: Asking, asked: Question<'batch'>['checks'][number]): 
   const { target } = asked
   try {
     const address = addressOf(target)
-    if (!address) throw new Refusal('api.route-not-found', 'A target is ledger, or a path such as wallets/till.')
+    if (!address) throw new ApiError('api.route-not-found', 'A target is ledger, or a path such as wallets/till.')
     if (address.kind !== 'ledger') assertId(address.kind, address.id)
     return { rules: check(asking, address, asked).grants.map(shownRule), target }
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error
+    if (!(error instanceof ApiError)) throw error
     return { target, error: { reason: error.reason, detail: error.message } }
   }
 }
 
 export async function batch(asking: Asking, { checks }: Question<'batch'>): Promise<Answers['batch']> {
-  const pacer = new Pacer(asking.call)
+  const yielder = new Yielder(asking.request)
   const items: BatchItem[] = []
   for (const asked of checks) {
-    if (pacer.isDue) await pacer.pause()
+    if (yielder.isDue) await yielder.pause()
     items.push(batchItem(asking, asked))
   }
   return items
@@ -68,6 +68,6 @@ export async function batch(asking: Asking, { checks }: Question<'batch'>): Prom
 
 export function actionsAt(asking: Asking, address: Address): Answers['actions'] {
   const record = addressed(asking, address, REAL_ACTIONS)
-  const meter = new Meter()
-  return { actions: REAL_ACTIONS.filter((action) => record && allows(asking.situation, action, record, meter)) }
+  const budget = new StepBudget()
+  return { actions: REAL_ACTIONS.filter((action) => record && allows(asking.situation, action, record, budget)) }
 }

@@ -7,7 +7,7 @@ import {
   type RuleInForce,
   serverEntries,
 } from '../../policy/in-force.ts'
-import type { Pacer } from '../yielder.ts'
+import type { Yielder } from '../yielder.ts'
 import type { Asking } from './viewpoint.ts'
 
 export function entriesAt({ ledger, situation }: Asking, record: RecordFacts): Entry[] {
@@ -15,10 +15,10 @@ export function entriesAt({ ledger, situation }: Asking, record: RecordFacts): E
 }
 
 /** Every rule in force at the record, whomever it names. There may be thousands of policies, so it pauses. */
-export async function rulesAt(asking: Asking, record: RecordFacts, pacer: Pacer): Promise<RuleInForce[]> {
+export async function rulesAt(asking: Asking, record: RecordFacts, yielder: Yielder): Promise<RuleInForce[]> {
   const rules: RuleInForce[] = []
   for (const entry of entriesAt(asking, record)) {
-    if (pacer.isDue) await pacer.pause()
+    if (yielder.isDue) await yielder.pause()
     rules.push(...expand(asking.ledger, entry))
   }
   return rules

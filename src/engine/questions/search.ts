@@ -5,23 +5,23 @@ import type { Question } from '../../schema/questions.ts'
 import { byHandle } from '../../store/scans.ts'
 import { candidatesFor, scansOf } from '../prefilters/records.ts'
 import { walk } from '../walk.ts'
-import { Pacer } from '../yielder.ts'
+import { Yielder } from '../yielder.ts'
 import { type Asking, cursorAfter, DEFAULT_LIMIT, placeOfCursor } from './viewpoint.ts'
 
 export async function search(asking: Asking, question: Question<'search'>): Promise<Answers['search']> {
   const { ledger, situation } = asking
   const { action, record: kind, limit = DEFAULT_LIMIT, cursor } = question
   const start = placeOfCursor(cursor)
-  const pacer = new Pacer(asking.call)
+  const yielder = new Yielder(asking.request)
   const order = byHandle(ledger, kind)
   const scans =
     kind === 'ledger'
       ? [order.all]
-      : scansOf(ledger, kind, await candidatesFor(situation, ledger, action, kind, pacer), order)
+      : scansOf(ledger, kind, await candidatesFor(situation, ledger, action, kind, yielder), order)
 
   // One more than a page, to know whether any follow.
   const handles: string[] = []
-  await walk(scans, start, pacer, (handle) => {
+  await walk(scans, start, yielder, (handle) => {
     const record = order.recordAt(handle)
     if (record && allows(situation, action, record)) handles.push(handle)
     return handles.length <= limit

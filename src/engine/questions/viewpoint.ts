@@ -1,19 +1,19 @@
 // What all questions share: whose answer it is, and from which state of the ledger.
 
 import { isKeyText } from '../../crypto/points.ts'
-import { Refusal } from '../../errors.ts'
+import { ApiError } from '../../errors.ts'
 import type { Situation } from '../../policy/facts.ts'
-import type { Ask } from '../../policy/scope.ts'
+import type { Permission } from '../../policy/scope.ts'
 import { MOMENT_EXAMPLE, parseMoment } from '../../schema/moments.ts'
 import { type Action, listOf, type RecordName } from '../../schema/names.ts'
 import type { Asked, At, Viewpoint } from '../../schema/questions.ts'
 import { revisionAt, snapshotAt } from '../../store/history.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import { assertMayReveal } from '../reads.ts'
-import { assertAdmitted, type Call, notFound, situationOf } from '../request.ts'
+import { assertAdmitted, notFound, type RequestContext, situationOf } from '../request.ts'
 
 export interface Asking {
-  call: Call
+  request: RequestContext
   /** The keys of the request's own proofs. */
   signers: string[]
   as?: string
@@ -25,7 +25,7 @@ export interface Asking {
 function timeOf(moment: string): number {
   const time = parseMoment(moment)
   if (time === undefined)
-    throw new Refusal('record.invalid', `at must be a revision or a moment, such as ${MOMENT_EXAMPLE}.`)
+    throw new ApiError('record.invalid', `at must be a revision or a moment, such as ${MOMENT_EXAMPLE}.`)
   return time
 }
 
@@ -36,7 +36,7 @@ function stateAt(present: Snapshot, at: At): { ledger: Snapshot; now: number } {
   if (ledger) return { ledger, now: time ?? ledger.head.moment }
   const revisions = `its revisions are 1 to ${present.head.revision}`
   const cause = typeof at === 'string' ? `did not exist at ${at}` : `has no revision ${revision}: ${revisions}`
-  throw new Refusal('record.invalid', `The ledger ${cause}.`)
+  throw new ApiError('record.invalid', `The ledger ${cause}.`)
 }
 
 /** The key that a handle or a key stands for. */
@@ -51,24 +51,29 @@ export function situationAs({ ledger, situation }: Pick<Asking, 'ledger' | 'situ
 }
 
 /** `needs` is `reveal` for a question that shows rules or people, else the actions that the request is about. */
-export function beginAsking(call: Call, signers: string[], { as, at }: Viewpoint, needs: Action[] | 'reveal'): Asking {
+export function beginAsking(
+  request: RequestContext,
+  signers: string[],
+  { as, at }: Viewpoint,
+  needs: Action[] | 'reveal',
+): Asking {
   if (needs !== 'reveal' && as === undefined && at === undefined) {
-    const situation = situationOf(call, signers)
+    const situation = situationOf(request, signers)
     assertAdmitted(situation, ...needs)
-    return { call, signers, ledger: call.ledger, situation }
+    return { request, signers, ledger: request.ledger, situation }
   }
-  assertMayReveal(call)
-  const past = at === undefined ? undefined : stateAt(call.ledger, at)
-  const ledger = past?.ledger ?? call.ledger
-  const own = situationOf(call, signers, ledger)
+  assertMayReveal(request)
+  const past = at === undefined ? undefined : stateAt(request.ledger, at)
+  const ledger = past?.ledger ?? request.ledger
+  const own = situationOf(request, signers, ledger)
   const situation = past ? { ...own, now: past.now } : own
-  if (as === undefined) return { call, signers, ledger, situation }
+  if (as === undefined) return { request, signers, ledger, situation }
   const key = keyNamed(ledger, as)
   if (key === undefined) throw notFound('signer')
-  return { call, signers, as, ledger, situation: situationAs({ ledger, situation }, key) }
+  return { request, signers, as, ledger, situation: situationAs({ ledger, situation }, key) }
 }
 
-export function asksOf({ action, record }: Asked, addressed: RecordName): Ask[] {
+export function asksOf({ action, record }: Asked, addressed: RecordName): Permission[] {
   if (typeof action === 'string' && typeof record !== 'object') return [{ action, kind: record ?? addressed }]
   return listOf(action).flatMap((one) => listOf(record ?? addressed).map((kind) => ({ action: one, kind })))
 }
@@ -79,7 +84,7 @@ export const cursorAfter = (place: string): string => btoa(`>${place}`).replaceA
 export function placeOfCursor(cursor: string | undefined): string {
   if (cursor === undefined) return ''
   const text = /^[A-Za-z0-9+/]{2,}$/.test(cursor) && cursor.length % 4 !== 1 ? atob(cursor) : ''
-  if (!text.startsWith('>')) throw new Refusal('record.invalid', 'The cursor is not one that an earlier page gave.')
+  if (!text.startsWith('>')) throw new ApiError('record.invalid', 'The cursor is not one that an earlier page gave.')
   return text.slice(1)
 }
 

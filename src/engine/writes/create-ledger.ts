@@ -10,33 +10,33 @@ import type { RecordData } from '../../schema/data.ts'
 import { type InnerKind, SYSTEM_SIGNERS } from '../../schema/kinds.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import type { Version } from '../../store/version.ts'
-import { assertAdmitted, type Call } from '../request.ts'
+import { assertAdmitted, type RequestContext } from '../request.ts'
 import { draftOf, duplicated, insertDraft } from './create.ts'
-import { newLuid, serverProof, Writing } from './write-context.ts'
+import { newLuid, serverProof, WriteContext } from './write-context.ts'
 
 /** Stores a record that no client has signed, with the system's proof alone. */
 export function createBySystem(
-  call: Pick<Call, 'host'>,
+  request: Pick<RequestContext, 'engine'>,
   transaction: Transaction,
   record: RecordFacts,
   hash = hashOf(native, record.data),
 ): Version {
   const luid = newLuid(record.kind)
-  const proofs = [serverProof(call, transaction.view, 'system', hash, { luid, status: record.status })]
+  const proofs = [serverProof(request, transaction.view, 'system', hash, { luid, status: record.status })]
   return transaction.create({ ...record, luid, hash }, { proofs, signers: [] })
 }
 
-/** Writes a ledger's first records. Nothing here decides access: see `foundLedger`. */
-export function furnish(
-  call: Pick<Call, 'host'>,
+/** Writes a ledger's first records. Nothing here decides access: see `createLedger`. */
+export function seedSystemRecords(
+  request: Pick<RequestContext, 'engine'>,
   transaction: Transaction,
   createLedgerRecord: () => Version,
 ): Version {
-  const { keyring } = call.host.store
+  const { keyring } = request.engine.store
   for (const signer of SYSTEM_SIGNERS) keyring.install(transaction.view, signer, generateKeyPair())
   const ledger = createLedgerRecord()
   const create = (kind: InnerKind, data: RecordData, owner: string): Version =>
-    createBySystem(call, transaction, { kind, handle: data.handle, data, owners: [owner], status: 'created' })
+    createBySystem(request, transaction, { kind, handle: data.handle, data, owners: [owner], status: 'created' })
   for (const handle of SYSTEM_SIGNERS) {
     const { format, public: key } = keyring.pairOf(transaction.view, handle)
     create('signer', { handle, format, public: key, access: [{ action: 'read' }] }, key)
@@ -49,25 +49,25 @@ export function furnish(
 }
 
 /** For a verified body, in a call outside any ledger. `andThen` makes further writes in the same revision. */
-export function foundLedger(
-  call: Call,
+export function createLedger(
+  request: RequestContext,
   { hash, data, meta }: SignedBody<RecordData>,
   andThen?: (transaction: Transaction) => void,
 ): Version {
-  const { store } = call.host
+  const { store } = request.engine
   const proofs: SentProof[] = meta?.proofs ?? []
   const isTaken = store.ledger(data.handle) !== undefined
   const open = isTaken ? store.write : store.found
   return open.call(store, data.handle, Date.now(), (transaction) => {
-    const writing = new Writing(call, transaction, proofs, false)
-    call.signers = writing.signers
-    assertAdmitted(writing.situation, 'create')
-    const draft = draftOf(writing, 'ledger', data)
-    writing.authorize('create', 'ledger', draft, draft)
+    const context = new WriteContext(request, transaction, proofs, false)
+    request.signers = context.signers
+    assertAdmitted(context.situation, 'create')
+    const draft = draftOf(context, 'ledger', data)
+    context.authorize('create', 'ledger', draft, draft)
     // Where there is no ledger yet, there is no `reveal` to earn a dry run with.
-    if (call.dryRun?.denials.length) throw forbidden('create', 'ledger')
+    if (request.dryRun?.denials.length) throw forbidden('create', 'ledger')
     if (isTaken) throw duplicated('ledger', data.handle)
-    const ledger = furnish(call, transaction, () => insertDraft(writing, draft, hash))
+    const ledger = seedSystemRecords(request, transaction, () => insertDraft(context, draft, hash))
     andThen?.(transaction)
     return ledger
   }) as Version

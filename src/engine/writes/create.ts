@@ -1,4 +1,4 @@
-import { Refusal } from '../../errors.ts'
+import { ApiError } from '../../errors.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
 import type { SignedBody } from '../../schema/bodies.ts'
 import type { RecordData } from '../../schema/data.ts'
@@ -10,27 +10,27 @@ import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
 import { enter } from '../request.ts'
 import { assertKeyIsFree, assertMayTakeNames, assertRelations, statusValuesFor } from './relations.ts'
-import { newLuid, type Writing } from './write-context.ts'
+import { newLuid, type WriteContext } from './write-context.ts'
 
-export function duplicated(kind: NamedKind, handle: string): Refusal {
-  return new Refusal('record.duplicated', `${KINDS[kind].title} with handle ${handle} already exists.`)
+export function duplicated(kind: NamedKind, handle: string): ApiError {
+  return new ApiError('record.duplicated', `${KINDS[kind].title} with handle ${handle} already exists.`)
 }
 
 /** The record as it will be stored. */
-export function draftOf(writing: Writing, kind: NamedKind, data: RecordData, domain?: string): RecordFacts {
-  const labels = writing.customs.reduce<string[] | undefined>((all, { labels }) => editLabels(all, labels), undefined)
-  return { kind, handle: data.handle, data, owners: writing.signers, status: 'created', labels, domain }
+export function draftOf(context: WriteContext, kind: NamedKind, data: RecordData, domain?: string): RecordFacts {
+  const labels = context.customs.reduce<string[] | undefined>((all, { labels }) => editLabels(all, labels), undefined)
+  return { kind, handle: data.handle, data, owners: context.signers, status: 'created', labels, domain }
 }
 
-export function insertDraft(writing: Writing, draft: RecordFacts, hash: string): Version {
+export function insertDraft(context: WriteContext, draft: RecordFacts, hash: string): Version {
   const luid = newLuid(draft.kind)
-  return writing.transaction.create({ ...draft, luid, hash }, writing.sign(hash, { luid, status: 'created' }))
+  return context.transaction.create({ ...draft, luid, hash }, context.sign(hash, { luid, status: 'created' }))
 }
 
-function domainAskedFor({ customs, view }: Writing, handle: string): string | undefined {
+function domainAskedFor({ customs, view }: WriteContext, handle: string): string | undefined {
   const [named, other] = new Set(customs.flatMap(({ domain }) => domain ?? []))
   if (other !== undefined)
-    throw new Refusal('record.invalid', `The proofs name different domains: ${named} and ${other}.`)
+    throw new ApiError('record.invalid', `The proofs name different domains: ${named} and ${other}.`)
   return named ?? domainInHandle(handle, view.ledger.data)
 }
 
@@ -39,7 +39,7 @@ export function assertFitsIn(view: Snapshot, draft: RecordFacts, hash: string, a
   const { kind, handle, domain } = draft
   if (asked !== domain && byHandle(view, 'domain').all('', 1).length > 0) {
     const detail = `Trying to set a domain which doesn't exist "${asked}" to the record "${handle}"`
-    throw new Refusal('record.relation-not-found', detail, { custom: { domain: asked } })
+    throw new ApiError('record.relation-not-found', detail, { custom: { domain: asked } })
   }
   assertRelations(view, draft, hash)
   statusValuesFor(view, draft, 'created')
@@ -47,16 +47,16 @@ export function assertFitsIn(view: Snapshot, draft: RecordFacts, hash: string, a
   assertKeyIsFree(view, draft)
 }
 
-export function createRecord(writing: Writing, kind: InnerKind, { hash, data }: SignedBody<RecordData>): Version {
-  const { view } = writing
+export function createRecord(context: WriteContext, kind: InnerKind, { hash, data }: SignedBody<RecordData>): Version {
+  const { view } = context
   const { handle } = data
-  enter(writing.situation, 'create', kind)
-  const asked = domainAskedFor(writing, handle)
+  enter(context.situation, 'create', kind)
+  const asked = domainAskedFor(context, handle)
   const domain = asked === undefined ? undefined : view.find('domain', asked)?.handle
-  const draft = draftOf(writing, kind, data, domain)
-  writing.authorize('create', kind, draft, draft)
-  assertMayTakeNames(writing, draft)
+  const draft = draftOf(context, kind, data, domain)
+  context.authorize('create', kind, draft, draft)
+  assertMayTakeNames(context, draft)
 
   assertFitsIn(view, draft, hash, asked)
-  return insertDraft(writing, draft, hash)
+  return insertDraft(context, draft, hash)
 }

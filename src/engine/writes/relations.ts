@@ -1,10 +1,10 @@
 // What a record's new data must satisfy among the other records of its ledger.
 
-import { Refusal } from '../../errors.ts'
+import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { decide, signingKeys } from '../../policy/authorize.ts'
 import { circlesOf, domainChain, type RecordFacts } from '../../policy/facts.ts'
-import { term } from '../../policy/index-keys.ts'
+import { indexKey } from '../../policy/index-keys.ts'
 import { valuesNaming } from '../../policy/quorum.ts'
 import type { PolicyData, RecordData, SchemaData, SignerData } from '../../schema/data.ts'
 import { isSystemSigner, KINDS } from '../../schema/kinds.ts'
@@ -13,39 +13,41 @@ import { isNamedOutside } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
 import { assertValid, validatorOf } from './validators.ts'
-import type { Writing } from './write-context.ts'
+import type { WriteContext } from './write-context.ts'
 
-const invalid = (detail: string): Refusal => new Refusal('record.schema-invalid', detail)
+const invalid = (detail: string): ApiError => new ApiError('record.schema-invalid', detail)
 
 const keyOf = (record: RecordFacts | undefined): string | undefined =>
   record?.kind === 'signer' ? (record.data as SignerData).public : undefined
 
 export function assertNotSystemSigner({ kind, handle }: RecordFacts): void {
   if (kind === 'signer' && isSystemSigner(handle)) {
-    throw new Refusal('auth.forbidden', `Cannot change signer ${handle}: it holds a key of the server.`)
+    throw new ApiError('auth.forbidden', `Cannot change signer ${handle}: it holds a key of the server.`)
   }
 }
 
 /** What a signer's new key takes over: the handle, and the circles that are not the domain's own to fill. */
-function namesTakenOver({ view, situation }: Writing, signer: Version, domain: string): string[] {
+function namesTakenOver({ view, situation }: WriteContext, signer: Version, domain: string): string[] {
   const held = view.identify((signer.data as SignerData).public)
-  const isOwnKey = !held.off && signingKeys(situation.caller, 'update').some(({ key }) => key === held.key)
+  const isOwnKey = !held.disabledReason && signingKeys(situation.caller, 'update').some(({ key }) => key === held.key)
   if (isOwnKey) return []
   const isOutside = (circle: string): boolean =>
     !domainChain(view, view.find('circle', circle)?.domain).some(({ handle }) => handle === domain)
   const circles = circlesOf(held, situation.now).filter(isOutside)
-  return [term('handle', signer.handle), ...circles.map((circle) => term('circle', circle))]
+  return [indexKey('handle', signer.handle), ...circles.map((circle) => indexKey('circle', circle))]
 }
 
 /** Guards the keys and handles that already carry rights. `before` is absent for a create. */
-export function assertMayTakeNames(writing: Writing, next: RecordFacts, before?: Version): void {
-  const { view, situation } = writing
+export function assertMayTakeNames(context: WriteContext, next: RecordFacts, before?: Version): void {
+  const { view, situation } = context
   const action = before ? 'update' : 'create'
   const newKey = keyOf(next) === keyOf(before) ? undefined : keyOf(next)
   const { owners } = view.ledger
-  const isOwner = signingKeys(situation.caller, action).some(({ key, off }) => !off && owners.includes(key))
+  const isOwner = signingKeys(situation.caller, action).some(
+    ({ key, disabledReason }) => !disabledReason && owners.includes(key),
+  )
   if (newKey !== undefined && owners.includes(newKey) && !isOwner) {
-    throw new Refusal(
+    throw new ApiError(
       'auth.forbidden',
       "Only an owner of the ledger may give a signer the key of one of the ledger's owners.",
     )
@@ -53,9 +55,9 @@ export function assertMayTakeNames(writing: Writing, next: RecordFacts, before?:
 
   const { kind, handle, domain } = next
   if (domain === undefined || (kind !== 'signer' && kind !== 'circle')) return
-  const taken = before ? [] : [term(kind === 'signer' ? 'handle' : 'circle', handle)]
-  if (newKey !== undefined) taken.push(term('key', newKey))
-  if (newKey !== undefined && before) taken.push(...namesTakenOver(writing, before, domain))
+  const taken = before ? [] : [indexKey(kind === 'signer' ? 'handle' : 'circle', handle)]
+  if (newKey !== undefined) taken.push(indexKey('key', newKey))
+  if (newKey !== undefined && before) taken.push(...namesTakenOver(context, before, domain))
   if (!taken.some((name) => isNamedOutside(view, name, domain))) return
   // The same write, judged for a record that is in no domain and has no rules of its own.
   const outside = ({ data, owners, status, labels }: RecordFacts): RecordFacts => ({
@@ -69,7 +71,7 @@ export function assertMayTakeNames(writing: Writing, next: RecordFacts, before?:
   const attempt = { record: outside(before ?? next), change: outside(next), asks: [{ action, kind } as const] }
   if (!decide(situation, attempt).granted) {
     const detail = `Cannot ${action} ${kind}. A rule outside domain ${domain} names its handle, its key or a circle that it is in.`
-    throw new Refusal('auth.forbidden', detail)
+    throw new ApiError('auth.forbidden', detail)
   }
 }
 
@@ -84,7 +86,7 @@ function assertFitsSchema(view: Snapshot, record: RecordFacts): void {
   }
   const schema = view.find('schema', named)
   if (schema?.data.record !== kind || !isVisible(schema)) {
-    throw new Refusal('record.relation-not-found', `Schema ${named} not found for record of type ${kind}.`)
+    throw new ApiError('record.relation-not-found', `Schema ${named} not found for record of type ${kind}.`)
   }
   assertValid(validatorOf(schema.row.hash, schema.data.schema), data)
 }
@@ -116,7 +118,7 @@ export function assertKeyIsFree(view: Snapshot, next: RecordFacts): void {
   const key = keyOf(next)
   const holder = key === undefined ? undefined : view.identify(key).signer
   if (holder !== undefined && holder !== next.handle) {
-    throw new Refusal('record.duplicated', `The key ${key} belongs, or once belonged, to another signer.`)
+    throw new ApiError('record.duplicated', `The key ${key} belongs, or once belonged, to another signer.`)
   }
 }
 
@@ -125,7 +127,7 @@ export function statusValuesFor(view: Snapshot, record: RecordFacts, status: str
   const values = valuesNaming(view, view.governing('policy', record.kind), record, status)
   if (values?.length === 0) {
     const detail = `Cannot set ${record.kind} status to ${status}. No values correspond to the target status.`
-    throw new Refusal('record.status-policy-violation', detail)
+    throw new ApiError('record.status-policy-violation', detail)
   }
   return values
 }

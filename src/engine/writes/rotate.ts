@@ -22,7 +22,8 @@ function replaceKey(store: Store, transaction: Transaction, signer: SystemSigner
   const pair = generateKeyPair()
   const data = { ...current.data, public: pair.public, parent: current.row.hash }
   const hash = hashOf(native, data)
-  const sign = () => serverProof({ host: { store, serverRules: [] } }, view, 'system', hash, { luid: current.row.luid })
+  const sign = () =>
+    serverProof({ engine: { store, serverRules: [] } }, view, 'system', hash, { luid: current.row.luid })
   const outgoing = signer === 'system' ? [sign()] : []
   store.keyring.install(view, signer, pair)
   transaction.update(current, hash, data, { proofs: [...outgoing, sign()], signers: [] })

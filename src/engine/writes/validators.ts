@@ -8,22 +8,22 @@ import equal from 'ajv/dist/runtime/equal.js'
 import addFormats from 'ajv-formats'
 import { LRUCache } from 'lru-cache'
 import { isObject } from '../../crypto/canonical.ts'
-import { codeOf, messageOf, Refusal } from '../../errors.ts'
-import { validatorRefusal } from '../../schema/handles.ts'
-import { faultOfPattern, Meter, matchesPattern } from '../../schema/pattern.ts'
+import { ApiError, codeOf, messageOf } from '../../errors.ts'
+import { validatorError } from '../../schema/handles.ts'
+import { faultOfPattern, matchesPattern, StepBudget } from '../../schema/pattern.ts'
 
 const TIME_LIMIT_MILLISECONDS = 1000
 const PATTERN_STEPS = 5_000_000
 const MOST_ERRORS = 1000
 
-let meter = new Meter()
+let budget = new StepBudget()
 
 function boundedPattern(source: string): { test(text: string): boolean; toString(): string } {
   // Ajv reads patterns as Unicode ones, which refuses common escapes such as `\-`; those are read the plain way.
   const unicode = faultOfPattern(source, true) === undefined
   const fault = unicode ? undefined : faultOfPattern(source)
   if (fault) throw new Error(`the pattern ${JSON.stringify(source)} cannot be used: ${fault}`)
-  return { test: (text) => matchesPattern(source, text, meter, unicode), toString: () => source }
+  return { test: (text) => matchesPattern(source, text, budget, unicode), toString: () => source }
 }
 
 const OPTIONS: Options = {
@@ -41,12 +41,12 @@ let scope: { work?: () => unknown } | undefined
 function withinTimeLimit<Result>(work: () => Result): Result {
   scope ??= createContext({})
   scope.work = work
-  meter = new Meter(PATTERN_STEPS)
+  budget = new StepBudget(PATTERN_STEPS)
   try {
     return call.runInContext(scope, { timeout: TIME_LIMIT_MILLISECONDS })
   } catch (error) {
     if (!(error instanceof RangeError) && codeOf(error) !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error
-    throw new Refusal('record.invalid', 'The schema took too long, or refers to itself without end, and was cut off.')
+    throw new ApiError('record.invalid', 'The schema took too long, or refers to itself without end, and was cut off.')
   }
 }
 
@@ -96,12 +96,12 @@ export function validatorOf(hash: string, schema: AnySchema): ValidateFunction {
     validate = withinTimeLimit(() => compile(schema, checker))
   } catch (error) {
     const message = `schema is invalid: ${messageOf(error).replace(/^schema is invalid: /, '')}`
-    throw new Refusal('record.schema-invalid', 'Schema content is invalid', { custom: { error: { message } } })
+    throw new ApiError('record.schema-invalid', 'Schema content is invalid', { custom: { error: { message } } })
   }
   compiled.set(hash, validate)
   return validate
 }
 
 export function assertValid(validate: ValidateFunction, data: object): void {
-  if (!withinTimeLimit(() => validate(data))) throw validatorRefusal((validate.errors ?? []).slice(0, MOST_ERRORS))
+  if (!withinTimeLimit(() => validate(data))) throw validatorError((validate.errors ?? []).slice(0, MOST_ERRORS))
 }

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto'
 import { native } from '../../crypto/native.ts'
 import { isKeyText } from '../../crypto/points.ts'
 import { type Custom, METHOD, type Proof, prove } from '../../crypto/proof.ts'
-import { forbidden, Refusal } from '../../errors.ts'
+import { ApiError, forbidden } from '../../errors.ts'
 import { decide } from '../../policy/authorize.ts'
 import type { RecordFacts, Situation, Subject } from '../../policy/facts.ts'
 import type { SentProof, WriteCustom } from '../../schema/bodies.ts'
@@ -14,7 +14,7 @@ import type { Snapshot } from '../../store/snapshot.ts'
 import type { Signed, Transaction } from '../../store/transaction.ts'
 import { isUsed, markUsed } from '../../store/used-proofs.ts'
 import { assertMeantForLedger, isWhole, keysOf, missingSignature } from '../proofs.ts'
-import { type Call, situationOf } from '../request.ts'
+import { type RequestContext, situationOf } from '../request.ts'
 
 export function newLuid(kind: Kind): string {
   return `${KINDS[kind].luidPrefix}.${randomBytes(13).toString('base64url').slice(0, 17)}`
@@ -22,19 +22,19 @@ export function newLuid(kind: Kind): string {
 
 /** A proof by one of the ledger's own keys, at the moment of the revision. */
 export function serverProof(
-  call: Pick<Call, 'host'>,
+  request: Pick<RequestContext, 'engine'>,
   view: Snapshot,
   signer: SystemSigner,
   hash: string,
   custom: Custom,
 ): Proof {
-  const pair = call.host.store.keyring.pairOf(view, signer)
+  const pair = request.engine.store.keyring.pairOf(view, signer)
   const moment = formatMoment(view.head.moment)
   return { signer, origin: 'key-pair', ...prove(native, hash, pair, { ...custom, moment }) }
 }
 
-export class Writing {
-  readonly call: Call
+export class WriteContext {
+  readonly request: RequestContext
   readonly transaction: Transaction
   readonly view: Snapshot
   readonly situation: Situation
@@ -46,29 +46,29 @@ export class Writing {
   readonly #onBehalf: { key: string; signer: string; custom?: Custom } | undefined
 
   /** The signatures have been verified. `takesToken` is for creates and updates, which a signer's token can sign. */
-  constructor(call: Call, transaction: Transaction, sent: SentProof[], takesToken: boolean) {
+  constructor(request: RequestContext, transaction: Transaction, sent: SentProof[], takesToken: boolean) {
     this.transaction = transaction
     this.view = transaction.view
-    this.call = call.outside ? call : { ...call, ledger: this.view }
+    this.request = request.outside ? request : { ...request, ledger: this.view }
     const distinct = [...new Map(sent.map((one, at) => [isWhole(one) ? one.public + one.digest : at, one])).values()]
     this.#proofs = distinct.filter(isWhole)
     this.customs = distinct.map(({ custom }) => custom ?? {})
-    this.situation = situationOf(this.call, keysOf(distinct))
+    this.situation = situationOf(this.request, keysOf(distinct))
 
     const bearer = this.situation.caller.bearer?.identity
     const [partial, another] = distinct.filter((proof) => !isWhole(proof))
-    if (takesToken && bearer?.signer !== undefined && !bearer.off) {
+    if (takesToken && bearer?.signer !== undefined && !bearer.disabledReason) {
       this.#onBehalf = { key: bearer.key, signer: bearer.signer, custom: (partial ?? distinct[0])?.custom }
     }
     // A token completes one partial proof. A second would set labels or a domain with no stored proof to show for it.
     if (distinct.length === 0 || another || (partial && !this.#onBehalf)) throw missingSignature()
-    for (const proof of distinct) assertMeantForLedger({ ...call, ledger: this.view }, proof)
+    for (const proof of distinct) assertMeantForLedger({ ...request, ledger: this.view }, proof)
     this.signers = [...new Set([...keysOf(distinct), ...(this.#onBehalf ? [this.#onBehalf.key] : [])])]
   }
 
   authorize(action: Action, kind: RecordName, record: RecordFacts, change?: Subject): void {
     const { granted, grants } = decide(this.situation, { record, asks: [{ action, kind }], change, verdictOnly: true })
-    this.call.notes?.push({
+    this.request.notes?.push({
       target: record.kind === 'circle-signer' ? record.handle : pathOf({ kind: record.kind, id: record.handle }),
       action,
       record: kind,
@@ -78,8 +78,8 @@ export class Writing {
       revision: this.view.head.revision - 1,
     })
     if (granted) return
-    if (!this.call.dryRun) throw forbidden(action, kind)
-    this.call.dryRun.denials.push(`${action} ${kind} ${record.handle}`)
+    if (!this.request.dryRun) throw forbidden(action, kind)
+    this.request.dryRun.denials.push(`${action} ${kind} ${record.handle}`)
   }
 
   /** Uses the client's proofs up, and gives what is stored. `countersign` is the `custom` of the system's proof. */
@@ -94,12 +94,12 @@ export class Writing {
       proofs.push({ signer, origin: 'key-pair', method: METHOD, public: key, digest, result, custom })
     }
     if (this.#onBehalf) proofs.push(this.#proofOnBehalf(hash, this.#onBehalf))
-    if (countersign) proofs.push(serverProof(this.call, view, 'system', hash, countersign))
+    if (countersign) proofs.push(serverProof(this.request, view, 'system', hash, countersign))
     return { proofs, signers: this.signers }
   }
 
   #proofOnBehalf(hash: string, { key, signer, custom = {} }: { key: string; signer: string; custom?: Custom }): Proof {
-    const claims = this.call.token?.claims
+    const claims = this.request.token?.claims
     const attested = Object.fromEntries([
       // The server vouches for `bearer.*`, so a client cannot bring its own.
       ...Object.entries(custom).filter(([name]) => !name.startsWith('bearer.')),
@@ -108,11 +108,11 @@ export class Writing {
     ])
     const iss = claims?.iss ?? ''
     const issuer = isKeyText(iss) ? this.view.identify(iss).signer : this.view.find('signer', iss)?.handle
-    const proof = serverProof(this.call, this.view, 'system.auth', hash, attested)
+    const proof = serverProof(this.request, this.view, 'system.auth', hash, attested)
     return { ...proof, signer, issuer, origin: 'self-signed-token' }
   }
 }
 
-export function usedBefore(): Refusal {
-  return new Refusal('record.duplicated', 'This proof has been used before. Sign again, with a new custom.moment.')
+export function usedBefore(): ApiError {
+  return new ApiError('record.duplicated', 'This proof has been used before. Sign again, with a new custom.moment.')
 }

@@ -11,12 +11,12 @@ import { assertSound } from '../../schema/soundness.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import type { Version } from '../../store/version.ts'
 import { assertFewProofs, isWhole, missingSignature, verifyBody, verifySignature } from '../proofs.ts'
-import type { Call } from '../request.ts'
+import type { RequestContext } from '../request.ts'
 import { addProof } from './add-proof.ts'
 import { createRecord } from './create.ts'
 import { addLink, removeLink } from './links.ts'
 import { type DropBody as Drop, dropRecord, updateRecord } from './update.ts'
-import { Writing } from './write-context.ts'
+import { WriteContext } from './write-context.ts'
 
 /** What a route asks for, apart from its body. */
 export type Write =
@@ -26,7 +26,7 @@ export type Write =
   | { verb: 'unlink'; circle: string; link: string }
 
 /** Authorizes and makes the write. Gives the record, or nothing after a drop. */
-export type VerifiedWrite = (call: Call, transaction: Transaction) => Version | undefined
+export type VerifiedWrite = (request: RequestContext, transaction: Transaction) => Version | undefined
 
 async function verified<Data>(schema: TSchema, body: unknown, kind?: Kind): Promise<SignedBody<Data>> {
   assertFewProofs(body)
@@ -57,47 +57,47 @@ export async function verifyWrite(write: Write, body: unknown): Promise<Verified
   if ('link' in write) assertId('signer', write.link)
   const takesToken = write.verb === 'create' || write.verb === 'update' || write.verb === 'link'
   const signedBy =
-    (proofs: SentProof[] | undefined, make: (writing: Writing) => Version | undefined): VerifiedWrite =>
-    (call, transaction) => {
-      const writing = new Writing(call, transaction, proofs ?? [], takesToken)
-      call.signers = writing.signers
-      return make(writing)
+    (proofs: SentProof[] | undefined, make: (context: WriteContext) => Version | undefined): VerifiedWrite =>
+    (request, transaction) => {
+      const context = new WriteContext(request, transaction, proofs ?? [], takesToken)
+      request.signers = context.signers
+      return make(context)
     }
 
   switch (write.verb) {
     case 'create': {
       const signed = await verifiedRecord(write.kind, body)
-      return signedBy(signed.meta?.proofs, (writing) => createRecord(writing, write.kind, signed))
+      return signedBy(signed.meta?.proofs, (context) => createRecord(context, write.kind, signed))
     }
     case 'update': {
       const signed = await verifiedRecord(write.address.kind, body)
-      return signedBy(signed.meta?.proofs, (writing) => updateRecord(writing, write.address, signed))
+      return signedBy(signed.meta?.proofs, (context) => updateRecord(context, write.address, signed))
     }
     case 'prove': {
       const proof = await verifiedProof(body)
-      return signedBy([proof], (writing) => addProof(writing, write.address, proof))
+      return signedBy([proof], (context) => addProof(context, write.address, proof))
     }
     case 'drop': {
       const signed: Drop = await verified(DropBody, body)
-      return signedBy(signed.meta?.proofs, (writing) => dropRecord(writing, write.address, signed))
+      return signedBy(signed.meta?.proofs, (context) => dropRecord(context, write.address, signed))
     }
     case 'link': {
       const signed = await verifiedRecord<LinkData>('circle-signer', body)
-      return signedBy(signed.meta?.proofs, (writing) => addLink(writing, write.circle, signed))
+      return signedBy(signed.meta?.proofs, (context) => addLink(context, write.circle, signed))
     }
     case 'unlink': {
       const signed: Drop = await verified(DropBody, body)
-      return signedBy(signed.meta?.proofs, (writing) => removeLink(writing, write.circle, write.link, signed))
+      return signedBy(signed.meta?.proofs, (context) => removeLink(context, write.circle, write.link, signed))
     }
   }
 }
 
 /** Makes the write as a revision of its own, and moves the call on to it. */
-export async function commitWrite(call: Call, write: Write, body: unknown): Promise<Version | undefined> {
+export async function commitWrite(request: RequestContext, write: Write, body: unknown): Promise<Version | undefined> {
   const make = await verifyWrite(write, body)
-  const { store } = call.host
-  const { handle } = call.ledger.head
-  const written = store.write(handle, Date.now(), (transaction) => make(call, transaction))
-  call.ledger = store.ledger(handle) ?? call.ledger
+  const { store } = request.engine
+  const { handle } = request.ledger.head
+  const written = store.write(handle, Date.now(), (transaction) => make(request, transaction))
+  request.ledger = store.ledger(handle) ?? request.ledger
   return written
 }

@@ -5,8 +5,8 @@ import { search } from '../../engine/questions/search.ts'
 import { type Asking, beginAsking, keyNamed, situationAs } from '../../engine/questions/viewpoint.ts'
 import { who } from '../../engine/questions/who.ts'
 import { lookUp } from '../../engine/request.ts'
-import { Pacer } from '../../engine/yielder.ts'
-import { Refusal } from '../../errors.ts'
+import { Yielder } from '../../engine/yielder.ts'
+import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { type Address, NAMED_KINDS } from '../../schema/kinds.ts'
 import { isAction } from '../../schema/names.ts'
@@ -63,10 +63,10 @@ async function evaluateAll(
   const whole = (evaluations.length > 0 ? evaluations : [{}]).map((one) => ({ ...defaults, ...one }))
   for (const one of whole) assertShape(Evaluation, one)
   const semantic = options?.evaluations_semantic ?? 'execute_all'
-  const pacer = new Pacer(asking.call)
+  const yielder = new Yielder(asking.request)
   const answers: { decision: boolean }[] = []
   for (const one of whole as Static<typeof Evaluation>[]) {
-    if (pacer.isDue) await pacer.pause()
+    if (yielder.isDue) await yielder.pause()
     const answer = evaluate(asking, one)
     answers.push(answer)
     if (semantic === (answer.decision ? 'permit_on_first_permit' : 'deny_on_first_deny')) break
@@ -133,7 +133,7 @@ function route<Body extends TSchema>(
     async answer({ call, body }) {
       if (!call.token) {
         const headers = { 'www-authenticate': 'Bearer' }
-        throw new Refusal('auth.unauthorized', 'Send a token whose key has reveal on the ledger.', { headers })
+        throw new ApiError('auth.unauthorized', 'Send a token whose key has reveal on the ledger.', { headers })
       }
       const asking = beginAsking(call, [], {}, 'reveal')
       assertShape(schema, body)

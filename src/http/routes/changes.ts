@@ -4,7 +4,7 @@ import { canonical, isObject } from '../../crypto/canonical.ts'
 import { native } from '../../crypto/native.ts'
 import { hashOf } from '../../crypto/proof.ts'
 import { applyChanges, atWrite, type Step } from '../../engine/changes/apply.ts'
-import { Refusal, tooLarge } from '../../errors.ts'
+import { ApiError, tooLarge } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { ChangeSetBody } from '../../schema/bodies.ts'
 import type { ChangeSet, ChangesAnswer, SentWrite } from '../../schema/changes.ts'
@@ -27,7 +27,7 @@ function stepOf(sent: SentWrite, index: number): Step {
     if (index === 0 && createsLedger(sent)) return { write: 'ledger', body }
     const route = WRITE_ROUTES.find((one) => fits(one, method, path))
     if (!route?.write)
-      throw new Refusal('api.route-not-found', `${method} ${path.slice(0, 200)} is not a write in a ledger.`)
+      throw new ApiError('api.route-not-found', `${method} ${path.slice(0, 200)} is not a write in a ledger.`)
     return { write: route.write(paramsOf(route, path)), body }
   } catch (error) {
     throw atWrite(index, error)
@@ -45,11 +45,11 @@ export const CHANGES_ROUTE: Route = {
   isOutside: (_, body) => isObject(body) && Array.isArray(body.writes) && createsLedger(body.writes[0]),
   async answer({ call, body }) {
     assertShape(ChangeSetBody, body)
-    const { writes, ...terms } = body as ChangeSet
+    const { writes, ...options } = body as ChangeSet
     if (writes.length > LIMITS.writesInChanges)
       throw tooLarge(`A request can carry at most ${LIMITS.writesInChanges} writes.`)
     const answer: ChangesAnswer = {
-      ...(await applyChanges(call, writes.map(stepOf), terms)),
+      ...(await applyChanges(call, writes.map(stepOf), options)),
       request: hashOf(native, body),
     }
     return signedReply(call, canonical(answer))

@@ -50,7 +50,7 @@ async function asked<V extends Verb>(
   const questionText = new Verbatim(canonical(question))
   // Verifying a signature for the first time ends the request's turn.
   const verifying = verifyBody({ hash: signed.hash, data: questionText, meta: signed.meta })
-  if (verifying) await verifying.then(() => call.ledger.db.nextTurn())
+  if (verifying) await verifying.then(() => call.ledger.db.nextReadBatch())
   for (const proof of proofs) {
     if (!isWhole(proof) && !call.token) throw missingSignature()
     assertMeantForLedger(call, proof)

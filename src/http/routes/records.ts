@@ -6,7 +6,7 @@ import { conditionsOf, pageOf } from '../../engine/list-query.ts'
 import { type Listing, listLinks, listRecords } from '../../engine/lists.ts'
 import { linkIn, reachMembers, readChange, readChanges, readRecord } from '../../engine/reads.ts'
 import { commitWrite, type Write } from '../../engine/writes/write.ts'
-import { Pacer } from '../../engine/yielder.ts'
+import { Yielder } from '../../engine/yielder.ts'
 import { DropBody, RECORD_BODIES, WriteProof } from '../../schema/bodies.ts'
 import { assertId } from '../../schema/handles.ts'
 import {
@@ -45,8 +45,8 @@ export async function listReply(
   list: (listing: Listing) => Promise<Version[]>,
 ): Promise<Reply> {
   const sent = query()
-  const listing = { page: pageOf(sent), conditions: conditionsOf(kind, sent), pacer: new Pacer(call) }
-  const text = await pageText(await list(listing), (record) => canonical(recordAnswer(record)), listing.pacer)
+  const listing = { page: pageOf(sent), conditions: conditionsOf(kind, sent), yielder: new Yielder(call) }
+  const text = await pageText(await list(listing), (record) => canonical(recordAnswer(record)), listing.yielder)
   return signedReply(call, text, { page: listing.page })
 }
 
@@ -103,7 +103,7 @@ function recordRoutes(kind: NamedKind): Route[] {
     readRoute(`${path}/changes`, `List the changes of ${noun}`, async ({ call, params, query }) => {
       const page = pageOf(query())
       const { changes, total } = readChanges(call, addressIn(kind, params), page)
-      const text = await pageText(changes, (change) => canonical(changeAnswer(call.ledger, change)), new Pacer(call))
+      const text = await pageText(changes, (change) => canonical(changeAnswer(call.ledger, change)), new Yielder(call))
       return signedReply(call, text, { page: { ...page, total } })
     }),
     readRoute(`${path}/changes/:change`, `Read one change of ${noun}`, ({ call, params }) => {

@@ -3,9 +3,9 @@ import manifest from '../../../package.json' with { type: 'json' }
 import { canonical } from '../../crypto/canonical.ts'
 import { listLedgers } from '../../engine/lists.ts'
 import { assertAdmitted, situationOf } from '../../engine/request.ts'
-import { foundLedger } from '../../engine/writes/create-ledger.ts'
+import { createLedger } from '../../engine/writes/create-ledger.ts'
 import { verifiedRecord } from '../../engine/writes/write.ts'
-import { Refusal } from '../../errors.ts'
+import { ApiError } from '../../errors.ts'
 import type { PublishedKey } from '../../schema/answers.ts'
 import { RECORD_BODIES } from '../../schema/bodies.ts'
 import { formatMoment } from '../../schema/moments.ts'
@@ -43,7 +43,7 @@ export const SERVER_ROUTES: Route[] = [
     summary: 'List the keys that the ledger signs with, and has signed with',
     answer({ call }) {
       assertAdmitted(situationOf(call, []), 'read')
-      const keys = call.host.store.keyring.keysOf(call.ledger).map(
+      const keys = call.engine.store.keyring.keysOf(call.ledger).map(
         ({ created, retired, ...key }): PublishedKey => ({
           ...key,
           from: formatMoment(created),
@@ -61,8 +61,8 @@ export const SERVER_ROUTES: Route[] = [
     writes: true,
     ledger: 'ignored',
     async answer({ call, body }) {
-      const record = foundLedger(call, await verifiedRecord('ledger', body))
-      Object.assign(call, { ledger: call.host.store.ledger(record.handle), outside: false })
+      const record = createLedger(call, await verifiedRecord('ledger', body))
+      Object.assign(call, { ledger: call.engine.store.ledger(record.handle), outside: false })
       return recordReply(record, 201)
     },
   },
@@ -72,15 +72,15 @@ export const SERVER_ROUTES: Route[] = [
     summary: "List the ledgers that the token's key owns",
     ledger: 'ignored',
     answer(exchange) {
-      if (exchange.namesLedger) throw new Refusal('api.no-tenant-allowed', 'Ledgers are listed without x-ledger.')
+      if (exchange.namesLedger) throw new ApiError('api.no-tenant-allowed', 'Ledgers are listed without x-ledger.')
       return listReply(exchange, 'ledger', (listing) => listLedgers(exchange.call, listing))
     },
   },
 ]
 
-export function routeNotFound(method: string, path: string): Refusal {
+export function routeNotFound(method: string, path: string): ApiError {
   const route = `${method} ${path.slice(0, 200) || '/'}`
-  return new Refusal(
+  return new ApiError(
     'api.route-not-found',
     `There is no route ${route}. Countersign decides access and moves no money.`,
   )

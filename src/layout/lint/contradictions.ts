@@ -3,7 +3,7 @@
 import { isObject } from '../../crypto/canonical.ts'
 import { isKeyText } from '../../crypto/points.ts'
 import { passes } from '../../policy/filters.ts'
-import { Meter } from '../../schema/pattern.ts'
+import { StepBudget } from '../../schema/pattern.ts'
 import type { BearerMatcher, CustomTest, Filter, Operators, SignerMatcher, Test } from '../../schema/rules.ts'
 import type { Draft } from './draft.ts'
 
@@ -22,7 +22,7 @@ function canPass(tests: Test[], isPossible: (value: unknown) => boolean = () => 
     .map((test) => (isObject(test) ? (test.$eq === undefined ? test.$in : [test.$eq]) : [test]))
     .find((values) => values !== undefined)
   if (!listed) return !tests.some((test) => isObject(test) && hasEmptyRange(test))
-  return listed.some((value) => isPossible(value) && tests.every((test) => passes(value, test, new Meter())))
+  return listed.some((value) => isPossible(value) && tests.every((test) => passes(value, test, new StepBudget())))
 }
 
 function customCanPass(tests: CustomTest): boolean {
@@ -43,7 +43,8 @@ export function contradictionInSigner(draft: Draft, matcher: SignerMatcher): str
   if (key !== undefined && !canPass([key], (value) => isKeyText(String(value)))) {
     return 'its public is no public key, which is 44 characters of base64'
   }
-  if (format !== undefined && !passes('ed25519-raw', format, new Meter())) return 'every key has the format ed25519-raw'
+  if (format !== undefined && !passes('ed25519-raw', format, new StepBudget()))
+    return 'every key has the format ed25519-raw'
   for (const field of ['handle', 'schema', '$circle'] as const) {
     const test = matcher[field]
     if (test !== undefined && !canPass([test])) return `no value passes its ${field}`
@@ -51,7 +52,7 @@ export function contradictionInSigner(draft: Draft, matcher: SignerMatcher): str
   if (isObject(handle) && handle.$isNull) return 'a handle is tested only for signers, and every signer has one'
   if (custom && !customCanPass(custom)) return 'no value passes its custom'
   const keyOfHandle = typeof handle === 'string' ? draft.find('signer', handle)?.data.public : undefined
-  if (key !== undefined && keyOfHandle !== undefined && !passes(keyOfHandle, key, new Meter())) {
+  if (key !== undefined && keyOfHandle !== undefined && !passes(keyOfHandle, key, new StepBudget())) {
     return `its handle and its public must hold for one key, and ${handle} has another`
   }
   return ofEvery(matcher.$in, (alternative) => contradictionInSigner(draft, alternative))

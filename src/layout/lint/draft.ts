@@ -65,8 +65,8 @@ export class Draft implements Facts {
   identify(key: string): Identity {
     const signer = this.#signerOfKey.get(key)
     if (!signer) return { key, links: [] }
-    const off = signer.status === 'inactive' || signer.status === 'revoked' ? signer.status : undefined
-    return { key, signer: signer.handle, off, links: this.#linksOfSigner.get(signer.handle) ?? [] }
+    const disabledReason = signer.status === 'inactive' || signer.status === 'revoked' ? signer.status : undefined
+    return { key, signer: signer.handle, disabledReason, links: this.#linksOfSigner.get(signer.handle) ?? [] }
   }
 
   rulesOf({ data }: RecordFacts, list: 'access' | 'values'): ListedRule[] {

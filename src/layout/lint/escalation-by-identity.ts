@@ -2,7 +2,7 @@
 
 import { circlesOf, type Identity } from '../../policy/facts.ts'
 import { listedValues } from '../../policy/filters.ts'
-import { signerMatchersIn, term, termsNamedIn } from '../../policy/index-keys.ts'
+import { indexKey, indexKeysNamedIn, signerMatchersIn } from '../../policy/index-keys.ts'
 import type { Rule, SignerMatcher } from '../../schema/rules.ts'
 import { append, type Draft, type Drafted } from './draft.ts'
 import { gainFromRule } from './gains.ts'
@@ -48,16 +48,16 @@ export class Disguises {
     for (const rule of rules) {
       const { entry } = rule.written
       const hasPattern = signerMatchersIn(entry).some((matcher) => fields.some((field) => isChosen(matcher, field)))
-      for (const name of [...termsNamedIn(entry), ...(hasPattern ? [BY_PATTERN] : [])]) {
+      for (const name of [...indexKeysNamedIn(entry), ...(hasPattern ? [BY_PATTERN] : [])]) {
         append(this.#rulesNaming, name, rule)
       }
     }
   }
 
-  #gainAs(person: Person, identity: Identity, terms: string[], chosen: Field[] = []): Gain | undefined {
+  #gainAs(person: Person, identity: Identity, indexKeys: string[], chosen: Field[] = []): Gain | undefined {
     const draft = this.#draft
     const isFor = (rule: Rule): boolean => admits(draft, without(chosen, rule), identity)
-    for (const name of terms.filter((one) => !this.#barren.get(person)?.has(one))) {
+    for (const name of indexKeys.filter((one) => !this.#barren.get(person)?.has(one))) {
       let isBarren = true
       for (const through of this.#rulesNaming.get(name) ?? []) {
         if (admits(draft, through.written.entry, person.identity)) continue
@@ -74,7 +74,7 @@ export class Disguises {
   #circlesNewTo(person: Person, identity: Identity): string[] {
     const { now } = person.situation
     const own = circlesOf(person.identity, now)
-    return circlesOf(identity, now).flatMap((circle) => (own.includes(circle) ? [] : term('circle', circle)))
+    return circlesOf(identity, now).flatMap((circle) => (own.includes(circle) ? [] : indexKey('circle', circle)))
   }
 
   byJoining(person: Person, { handle: circle }: Drafted): Gain | undefined {
@@ -86,10 +86,10 @@ export class Disguises {
   /** A new key takes over what is granted to the signer by handle or circle, and the rest of its data can be chosen. */
   byUpdating(person: Person, signer: Drafted<'signer'>): Gain | undefined {
     const identity = { ...this.#draft.identify(signer.data.public), key: 'a new key' }
-    if (identity.off) return undefined
-    const handles = signer.handle === person.identity.signer ? [] : [term('handle', signer.handle)]
-    const terms = [...handles, ...this.#circlesNewTo(person, identity), BY_PATTERN]
-    return this.#gainAs(person, identity, terms, ['schema', 'custom'])
+    if (identity.disabledReason) return undefined
+    const handles = signer.handle === person.identity.signer ? [] : [indexKey('handle', signer.handle)]
+    const indexKeys = [...handles, ...this.#circlesNewTo(person, identity), BY_PATTERN]
+    return this.#gainAs(person, identity, indexKeys, ['schema', 'custom'])
   }
 
   byCreating(person: Person, kind: 'signer' | 'circle'): Gain | undefined {

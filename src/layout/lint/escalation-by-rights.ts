@@ -1,7 +1,7 @@
 // The rights that can be turned into others, and what each would bring a person.
 import { decide } from '../../policy/authorize.ts'
 import { expand, isPolicyBased } from '../../policy/in-force.ts'
-import type { Ask } from '../../policy/scope.ts'
+import type { Permission } from '../../policy/scope.ts'
 import type { NamedKind } from '../../schema/kinds.ts'
 import { titleOf } from '../layout.ts'
 import { asksForQuorum, entriesIn } from '../written-rules.ts'
@@ -13,7 +13,7 @@ import { admits } from './open-rules.ts'
 import type { Person } from './people.ts'
 import type { Placed, Placement } from './placement.ts'
 
-export interface Lever extends Ask {
+export interface Lever extends Permission {
   /** The kind of the records that it is tried on. Without it, it is tried in general, at a ledger or a domain. */
   on?: NamedKind
   /** What the person does, as it follows "may". */

@@ -4,7 +4,7 @@ import { canonical } from '../../crypto/canonical.ts'
 import { decide } from '../../policy/authorize.ts'
 import { domainChain } from '../../policy/facts.ts'
 import type { RuleInForce } from '../../policy/in-force.ts'
-import { type Ask, aimAt, isBehindGate, reaches } from '../../policy/scope.ts'
+import { appliesTo, isBehindGate, type Permission, targetOf } from '../../policy/scope.ts'
 import type { Action, RecordName } from '../../schema/names.ts'
 import { titleOf } from '../layout.ts'
 import type { Draft, Drafted } from './draft.ts'
@@ -30,26 +30,26 @@ const DOABLE: [RecordName, Action[]][] = [
   ]),
 ]
 
-const ASKS = DOABLE.flatMap(([kind, actions]) => actions.map((action): Ask => ({ action, kind })))
+const ASKS = DOABLE.flatMap(([kind, actions]) => actions.map((action): Permission => ({ action, kind })))
 
 /** Whoever rewrites one record sees it anyway, so at a single record only these count as more. */
 const POWERS: Action[] = ['spend', 'issue', 'destroy', 'assign-signer']
 
-const asksByKind = new Map<string, Ask[]>()
+const asksByKind = new Map<string, Permission[]>()
 
 /** At a ledger or a domain, the asks about other kinds are about such records in general. */
-function asksAt(holder: Drafted): Ask[] {
+function asksAt(holder: Drafted): Permission[] {
   const asks =
     asksByKind.get(holder.kind) ??
     ASKS.filter((ask) => {
-      const aim = aimAt(holder, ask)
-      return aim && !(aim.record && aim.creating) && (holder.kind === 'ledger' || isBehindGate(ask.kind))
+      const target = targetOf(holder, ask)
+      return target && !(target.record && target.creating) && (holder.kind === 'ledger' || isBehindGate(ask.kind))
     })
   asksByKind.set(holder.kind, asks)
   return asks
 }
 
-function rightText(holder: Drafted, { action, kind }: Ask): string {
+function rightText(holder: Drafted, { action, kind }: Permission): string {
   if (kind === holder.kind) return `${action} on ${titleOf(holder)}`
   if (holder.kind === 'ledger') return `${action} on any ${kind}`
   return `${action} on any ${kind} ${holder.kind === 'domain' ? 'in' : 'of'} ${titleOf(holder)}`
@@ -88,8 +88,8 @@ export function gainFromRule(draft: Draft, { situation }: Person, placed: Placed
   const lacking =
     holder &&
     asksAt(holder).find((ask) => {
-      const aim = aimAt(holder, ask)
-      if (!aim || !reaches(draft, placed, aim)) return false
+      const target = targetOf(holder, ask)
+      if (!target || !appliesTo(draft, placed, target)) return false
       const { granted, grants } = decide(situation, { record: holder, asks: [ask], verdictOnly: true })
       return !granted && !grants.some(({ inForce }) => conditionsOf(inForce) === conditionsOf(placed))
     })

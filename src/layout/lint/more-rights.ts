@@ -1,12 +1,12 @@
 // Rights that lead to more rights. Each rule is reported once, and only if someone would gain by it.
 
-import { decide, entersGate, judge } from '../../policy/authorize.ts'
+import { decide, entersGate, evaluateRule } from '../../policy/authorize.ts'
 import { domainChain } from '../../policy/facts.ts'
 import { listedValues } from '../../policy/filters.ts'
-import { type Ask, aimAt, isBehindGate, reaches } from '../../policy/scope.ts'
+import { appliesTo, isBehindGate, type Permission, targetOf } from '../../policy/scope.ts'
 import { NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { covers } from '../../schema/names.ts'
-import { Meter } from '../../schema/pattern.ts'
+import { StepBudget } from '../../schema/pattern.ts'
 import type { Rule } from '../../schema/rules.ts'
 import { append, type Draft, type Drafted, OWNER_OF_LEDGER, OWNER_OF_RECORD } from './draft.ts'
 import { firstOf, type Gain } from './escalation-by-identity.ts'
@@ -32,10 +32,10 @@ interface Escalation {
 }
 
 /** Someone with all of these was put in charge of the rules on purpose. */
-const ADMINISTRATION: Ask[] = [
+const ADMINISTRATION: Permission[] = [
   { action: 'update', kind: 'ledger' },
   { action: 'assign-signer', kind: 'circle' },
-  ...(['policy', 'signer', 'circle'] as const).flatMap((kind): Ask[] => [
+  ...(['policy', 'signer', 'circle'] as const).flatMap((kind): Permission[] => [
     { action: 'create', kind },
     { action: 'update', kind },
   ]),
@@ -79,9 +79,9 @@ function mayPull(
 ): boolean {
   // Who owns a policy, a circle or a signer is not in a layout, and is most often its administrator.
   if (identity.key === OWNER_OF_RECORD && target.kind !== 'wallet' && target.kind !== 'symbol') return false
-  const aim = aimAt(target, lever)
-  if (!aim || !reaches(draft, placed, aim)) return false
-  const outcome = judge(situation, placed, aim, undefined, new Meter())
+  const asked = targetOf(target, lever)
+  if (!asked || !appliesTo(draft, placed, asked)) return false
+  const outcome = evaluateRule(situation, placed, asked, undefined, new StepBudget())
   return (
     (outcome === 'holds' || outcome === 'open') && (!isBehindGate(lever.kind) || entersGate(situation, lever.action))
   )

@@ -2,8 +2,8 @@
 
 import { namesText } from '../../client/describe.ts'
 import { isPolicyBased } from '../../policy/in-force.ts'
-import { RECORD_OWNER, termsOfRule } from '../../policy/index-keys.ts'
-import { type Aim, aimAt, reaches } from '../../policy/scope.ts'
+import { indexKeysOfRule, RECORD_OWNER } from '../../policy/index-keys.ts'
+import { appliesTo, type Target, targetOf } from '../../policy/scope.ts'
 import type { AccessPolicyData } from '../../schema/data.ts'
 import { type Action, covers, REAL_ACTIONS, RECORD_NAMES } from '../../schema/names.ts'
 import { ROUTE_TARGETS, type Rule } from '../../schema/rules.ts'
@@ -38,14 +38,14 @@ function faultOfWording(draft: Draft, { record, list, entry: rule }: Written<Rul
   return cause === undefined ? undefined : fault(cause, 'Correct the condition, or take the rule out.')
 }
 
-function aimsReached(draft: Draft, placed: Placed): Aim[] {
+function aimsReached(draft: Draft, placed: Placed): Target[] {
   const actions = REAL_ACTIONS.filter((action) => covers(placed.rule.action, action))
   const { holder } = placed.level
   // What a domain confines is asked about there.
   const innermost = placed.confinedTo?.flatMap((handle) => draft.find('domain', handle) ?? []) ?? []
   return [holder, ...(placed.level.name === 'record' ? [] : innermost)]
-    .flatMap((at) => REAL_KINDS.flatMap((kind) => actions.flatMap((action) => aimAt(at, { action, kind }) ?? [])))
-    .filter((aim) => reaches(draft, placed, aim))
+    .flatMap((at) => REAL_KINDS.flatMap((kind) => actions.flatMap((action) => targetOf(at, { action, kind }) ?? [])))
+    .filter((target) => appliesTo(draft, placed, target))
 }
 
 function faultOfReach({ rule, level, confinedTo }: Placed): Fault {
@@ -64,15 +64,15 @@ function faultOfReach({ rule, level, confinedTo }: Placed): Fault {
 
 function faultOfPlace(draft: Draft, placed: Placed, needsOwner: boolean): Fault | undefined {
   const { rule, level } = placed
-  const aims = aimsReached(draft, placed).filter(
+  const targets = aimsReached(draft, placed).filter(
     ({ action }) => !(rule.change || rule.invoke) || action === 'create' || action === 'update',
   )
-  if (aims.length === 0) return faultOfReach(placed)
-  if (aims.every(({ creating }) => creating)) {
+  if (targets.length === 0) return faultOfReach(placed)
+  if (targets.every(({ creating }) => creating)) {
     if (rule.filter) return fault('a filter tests the stored record, and a create has none', 'Write change for filter.')
     if (needsOwner) return fault('a record that is being created has no owner yet', 'Name a circle or a signer.')
   }
-  if (level.name !== 'record' && !rule.record && aims.every(({ action }) => FOR_CONTENTS.includes(action))) {
+  if (level.name !== 'record' && !rule.record && targets.every(({ action }) => FOR_CONTENTS.includes(action))) {
     return fault(`with no record, it covers only the ${level.name} itself`, 'Name the kind, as in record: wallet.')
   }
   return undefined
@@ -99,7 +99,7 @@ export function neverHoldsFindings(draft: Draft, rules: PlacedRule[]): Finding[]
     const worded = faultOfWording(draft, written)
     const [first] = places
     if (worded || !first) return worded
-    const needsOwner = termsOfRule(written.entry).every((term) => term === RECORD_OWNER)
+    const needsOwner = indexKeysOfRule(written.entry).every((indexKey) => indexKey === RECORD_OWNER)
     return places.some((placed) => isSoundAt(placed, needsOwner)) ? undefined : faultOfPlace(draft, first, needsOwner)
   }
   return rules.flatMap((rule) => {
@@ -110,8 +110,8 @@ export function neverHoldsFindings(draft: Draft, rules: PlacedRule[]): Finding[]
 
 /** With no way through the gate, no rule on anything inside can hold. */
 export function gateFindings(draft: Draft, rules: PlacedRule[]): Finding[] {
-  const gate: Aim = { action: 'access', kind: 'ledger', record: draft.ledger, creating: false }
-  const opensGate = (placed: Placed): boolean => placed.level.name === 'ledger' && reaches(draft, placed, gate)
+  const gate: Target = { action: 'access', kind: 'ledger', record: draft.ledger, creating: false }
+  const opensGate = (placed: Placed): boolean => placed.level.name === 'ledger' && appliesTo(draft, placed, gate)
   if (rules.some(({ places }) => places.some(opensGate))) return []
   const where = isPolicyBased(draft) ? 'an active policy with record: ledger' : "the ledger's access"
   return [

@@ -1,11 +1,11 @@
 // Rules that keep no one out.
 
 import { namesText } from '../../client/describe.ts'
-import { STRANGER } from '../../crypto/points.ts'
+import { UNKNOWN_KEY } from '../../crypto/points.ts'
 import type { Identity } from '../../policy/facts.ts'
-import { failingClaim, matchesSigner, type Setting } from '../../policy/matchers.ts'
+import { failingClaim, type MatchContext, matchesSigner } from '../../policy/matchers.ts'
 import { type Action, covers, REAL_ACTIONS } from '../../schema/names.ts'
-import { Meter } from '../../schema/pattern.ts'
+import { StepBudget } from '../../schema/pattern.ts'
 import type { BearerMatcher, Rule } from '../../schema/rules.ts'
 import type { Written } from '../written-rules.ts'
 import { type Draft, OWNER_OF_RECORD } from './draft.ts'
@@ -16,13 +16,13 @@ const WRITES = REAL_ACTIONS.filter((action) => !LOOKS.includes(action))
 
 /** Whether the rule is for that key, which may put any claims in its token. */
 export function admits(facts: Draft, { signer, bearer }: Pick<Rule, 'signer' | 'bearer'>, identity: Identity): boolean {
-  const setting: Setting = { facts, now: Date.now(), owners: () => [OWNER_OF_RECORD], meter: new Meter() }
+  const setting: MatchContext = { facts, now: Date.now(), owners: () => [OWNER_OF_RECORD], budget: new StepBudget() }
   return (
     (!signer || matchesSigner(signer, identity, setting)) && !(bearer && failingClaim(bearer, { identity }, setting))
   )
 }
 
-export const isOpen = (draft: Draft, rule: Rule): boolean => admits(draft, rule, { key: STRANGER, links: [] })
+export const isOpen = (draft: Draft, rule: Rule): boolean => admits(draft, rule, { key: UNKNOWN_KEY, links: [] })
 
 /** The claims of each way to satisfy the matcher that asks for no particular key. */
 function unsignedClaims({ $signer, $in, ...claims }: BearerMatcher): string[][] {

@@ -2,7 +2,7 @@
 
 import { canonical } from '../../crypto/canonical.ts'
 import { circlesOf, type Identity, type Situation } from '../../policy/facts.ts'
-import { LEDGER_OWNER, nameIn, RECORD_OWNER, termsOfRule } from '../../policy/index-keys.ts'
+import { indexKeysOfRule, LEDGER_OWNER, nameIn, RECORD_OWNER } from '../../policy/index-keys.ts'
 import type { Rule } from '../../schema/rules.ts'
 import { append, type Draft, OWNER_OF_LEDGER, OWNER_OF_RECORD } from './draft.ts'
 import { admits } from './open-rules.ts'
@@ -30,7 +30,7 @@ export class People {
     this.#signers = draft
       .all('signer')
       .map(({ data }) => draft.identify(data.public))
-      .filter(({ off }) => !off)
+      .filter(({ disabledReason }) => !disabledReason)
       .sort((one, other) => one.links.length - other.links.length)
     for (const signer of this.#signers) {
       for (const circle of circlesOf(signer, this.#now)) append(this.#membersOf, circle, signer)
@@ -42,17 +42,17 @@ export class People {
     return { key: name, signer: name, links: circles.map((circle) => ({ circle })) }
   }
 
-  #filedUnder(term: string): Identity[] {
+  #indexedUnder(indexKey: string): Identity[] {
     const draft = this.#draft
-    const circle = nameIn(term, 'circle')
+    const circle = nameIn(indexKey, 'circle')
     // Members are often added by hand, so an empty circle still counts.
     if (circle !== undefined) return this.#membersOf.get(circle) ?? [People.someone(`a member of ${circle}`, [circle])]
-    const handle = nameIn(term, 'handle')
-    const key = handle === undefined ? nameIn(term, 'key') : draft.find('signer', handle)?.data.public
+    const handle = nameIn(indexKey, 'handle')
+    const key = handle === undefined ? nameIn(indexKey, 'key') : draft.find('signer', handle)?.data.public
     if (key !== undefined) return [draft.identify(key)]
     if (handle !== undefined) return []
-    if (term === RECORD_OWNER) return [People.someone(OWNER_OF_RECORD)]
-    if (term === LEDGER_OWNER) return [People.someone(OWNER_OF_LEDGER)]
+    if (indexKey === RECORD_OWNER) return [People.someone(OWNER_OF_RECORD)]
+    if (indexKey === LEDGER_OWNER) return [People.someone(OWNER_OF_LEDGER)]
     return [...this.#signers, People.someone('any signer')]
   }
 
@@ -75,8 +75,8 @@ export class People {
     const audience = canonical([rule.signer, rule.bearer])
     const people =
       this.#byAudience.get(audience) ??
-      termsOfRule(rule).flatMap((term) =>
-        this.#filedUnder(term)
+      indexKeysOfRule(rule).flatMap((indexKey) =>
+        this.#indexedUnder(indexKey)
           .values()
           .filter((identity) => admits(this.#draft, rule, identity))
           .take(MOST_TRIED)

@@ -1,7 +1,7 @@
 // Writes a plan: as one revision, or as several when it is larger than a change set.
 import { Client } from '../../client/client.ts'
 import { Refused } from '../../client/errors.ts'
-import { Failure, messageOf } from '../../errors.ts'
+import { messageOf, UserError } from '../../errors.ts'
 import type { Edit } from './difference.ts'
 import { type Plan, sendEdits, signEdits } from './plan.ts'
 import type { Progress } from './rehearse.ts'
@@ -15,7 +15,7 @@ export interface Outcome {
   pending: Edit[]
 }
 
-function failureOf(error: unknown, done: number, parts: number): Failure {
+function failureOf(error: unknown, done: number, parts: number): UserError {
   const isMoved = error instanceof Refused && error.custom?.revision !== undefined
   const locksOut = error instanceof Refused && error.custom?.lockOut !== undefined
   const advice = isMoved ? ' Run it again.' : locksOut ? ' Add --force if that is what you want.' : ''
@@ -25,12 +25,12 @@ function failureOf(error: unknown, done: number, parts: number): Failure {
       : error instanceof Refused
         ? 'Nothing was written.'
         : 'Run plan to see what was written.'
-  return new Failure(`${messageOf(error).replace(/\.?$/, '.')} ${state}${advice}`, { cause: error })
+  return new UserError(`${messageOf(error).replace(/\.?$/, '.')} ${state}${advice}`, { cause: error })
 }
 
 export async function carryOut(plan: Plan, force = false, onPart?: Progress): Promise<Outcome> {
   if (plan.revivals.length > 0 && !force) {
-    throw new Failure(`${plan.revivals.join('; ')}. Nothing was written. Correct the files, or add --force.`)
+    throw new UserError(`${plan.revivals.join('; ')}. Nothing was written. Correct the files, or add --force.`)
   }
   const parts = partsOf(plan.steps)
   const pending = [...plan.waiting]

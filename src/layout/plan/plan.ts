@@ -4,7 +4,7 @@ import type { ConnectionOptions } from '../../client/connection.ts'
 import { Refused } from '../../client/errors.ts'
 import type { KeyPair } from '../../crypto/backend.ts'
 import { MAIN } from '../../engine/request.ts'
-import { Failure } from '../../errors.ts'
+import { UserError } from '../../errors.ts'
 import { type ChangeSet, type ChangesAnswer, DRY_RUN, type SentWrite } from '../../schema/changes.ts'
 import { placeText, titleOf, type Wanted } from '../layout.ts'
 import { type Difference, differenceOf, type Edit } from './difference.ts'
@@ -30,7 +30,7 @@ async function clientOf(destination: Destination, mayBeNew: boolean): Promise<Cl
   } catch (error) {
     if (!(error instanceof Refused) || error.status !== 404) throw error
     if (mayBeNew) return Client.connect({ ...destination, ledger: MAIN })
-    throw new Failure(`${error.message} To create it, define it in the files.`)
+    throw new UserError(`${error.message} To create it, define it in the files.`)
   }
 }
 
@@ -74,10 +74,10 @@ export function signEdits(
 export async function sendEdits(
   client: Client,
   signed: SignedEdits,
-  terms: Omit<ChangeSet, 'writes'>,
+  indexKeys: Omit<ChangeSet, 'writes'>,
 ): Promise<Omit<ChangesAnswer, 'pending'> & { pending: Edit[] }> {
   try {
-    const answer = await client.change({ ...terms, writes: signed.map(({ write }) => write) })
+    const answer = await client.change({ ...indexKeys, writes: signed.map(({ write }) => write) })
     return { ...answer, pending: answer.pending.flatMap((place) => signed[place]?.edit ?? []) }
   } catch (error) {
     throw placed(error, signed)

@@ -14,8 +14,8 @@ export type Progress = (part: number, parts: number) => void
 const isWallet = ({ kind }: Edit): boolean => kind === 'wallet'
 
 async function dryRun(plan: Plan, edits: Edit[]): Promise<Rehearsal> {
-  const terms = { dryRun: true, revision: plan.revision }
-  const { forecast, pending } = await sendEdits(plan.client, signEdits(plan, edits, true), terms)
+  const indexKeys = { dryRun: true, revision: plan.revision }
+  const { forecast, pending } = await sendEdits(plan.client, signEdits(plan, edits, true), indexKeys)
   if (!forecast) throw new Error('The server answered a dry run without a forecast.')
   return { ...forecast, pending }
 }

@@ -1,5 +1,5 @@
 // Builds plain values from what either parser reports, and remembers where and how each member was written.
-import type { Failure } from '../../errors.ts'
+import type { UserError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { failureAt } from '../layout.ts'
 
@@ -34,7 +34,7 @@ export class Tree {
     this.file = file
   }
 
-  failure(line: number, cause: string): Failure {
+  failure(line: number, cause: string): UserError {
     return failureAt({ file: this.file, line }, cause)
   }
 

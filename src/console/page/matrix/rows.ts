@@ -1,6 +1,6 @@
 // The rows of the two matrices, a page at a time.
 import type { Action, Client } from '../../../client/index.ts'
-import { STRANGER } from '../../../crypto/points.ts'
+import { UNKNOWN_KEY } from '../../../crypto/points.ts'
 import type { SignerName } from '../../../schema/answers.ts'
 import { isSystemSigner, type NamedKind } from '../../../schema/kinds.ts'
 import { PAGE_SIZE } from '../load.ts'
@@ -69,7 +69,7 @@ export async function signerRows(
   if (!place && everyone.includes(true)) {
     rows.unshift({
       name: 'Everyone, even an unknown key',
-      question: { kind, handle, at, as: STRANGER },
+      question: { kind, handle, at, as: UNKNOWN_KEY },
       allowed: everyone,
     })
   }
