@@ -68,7 +68,7 @@ export function parseToken(text: string): Token | { fault: string } {
   const header = decodePart(headerPart)
   const claims = decodePart(claimsPart)
   if (!header || !claims) return { fault: 'the token is not a JWT' }
-  if (header.alg !== 'EdDSA') return { fault: 'alg must be EdDSA' }
+  if (header.alg !== 'EdDSA' && header.alg !== 'Ed25519') return { fault: 'alg must be EdDSA or Ed25519' }
   if (header.crit !== undefined) return { fault: 'crit names extensions that this server does not know' }
   if (!isName(header.kid)) return { fault: 'kid must be a public key or the handle of a signer' }
   const fault = faultOfClaims(claims)

@@ -2,15 +2,15 @@
 
 import { ApiError } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
-import { labelsPass, passes, valueAt } from '../policy/filters.ts'
+import { passes, passesAt, valueAt } from '../policy/filters.ts'
 import type { Page } from '../schema/answers.ts'
 import type { Kind } from '../schema/kinds.ts'
-import { formatMoment, parseMoment } from '../schema/moments.ts'
+import { formatMoment, MOMENT_EXAMPLE, parseMoment } from '../schema/moments.ts'
 import { faultOfPattern, type StepBudget } from '../schema/pattern.ts'
 import type { Operators, Scalar } from '../schema/rules.ts'
 import type { Version } from '../store/version.ts'
 
-const OPERATORS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$in', '$nin', '$regex'] as const
+const OPERATORS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$in', '$nin', '$regex', '$isNull'] as const
 const COMMON_PATHS = ['data.handle', 'data.schema', 'meta.status', 'meta.moment', 'meta.labels']
 const OWN_PATHS: Partial<Record<Kind, string[]>> = {
   signer: ['data.public', 'data.format'],
@@ -60,6 +60,25 @@ function assertPattern(path: string, pattern: string): void {
   throw isTooCostly ? new ApiError('record.invalid', detail) : malformedQuery(detail)
 }
 
+/** In the form that records have, so that moments compare as text. A bare date is its midnight in UTC. */
+function momentIn(name: string, text: string): string {
+  const time = parseMoment(/^\d{4}-\d\d-\d\d$/.test(text) ? `${text}T00:00:00Z` : text)
+  if (time !== undefined) return formatMoment(time)
+  const advice = / \d\d:\d\d$/.test(text) ? ' In a URL, write the + of an offset as %2B.' : ''
+  throw malformedQuery(`${name} must be a date or a moment, such as ${MOMENT_EXAMPLE}.${advice}`)
+}
+
+/** Lists are newest first, unless `sort.meta.moment=1` reverses that. No other order or text search is served. */
+export function isOldestFirst(query: URLSearchParams): boolean {
+  for (const [name, value] of query) {
+    if (/^\$text\b/.test(name)) throw malformedQuery('$text is not served. Filter with data.handle.$regex instead.')
+    if (/^sort\b/.test(name) && (name !== 'sort.meta.moment' || !['1', '-1'].includes(value))) {
+      throw malformedQuery('A list can be sorted only by sort.meta.moment, with 1 or -1.')
+    }
+  }
+  return query.get('sort.meta.moment') === '1'
+}
+
 export function conditionsOf(kind: Kind, query: URLSearchParams): Condition[] {
   const conditions: Condition[] = []
   const unsupported = new Set<string>()
@@ -74,8 +93,10 @@ export function conditionsOf(kind: Kind, query: URLSearchParams): Condition[] {
       continue
     }
     if (operator === '$regex') assertPattern(path, value)
-    const time = path === 'meta.moment' && operator !== '$regex' ? parseMoment(value) : undefined
-    const text = time === undefined ? value : formatMoment(time)
+    if (operator === '$isNull' && value !== 'true' && value !== 'false')
+      throw malformedQuery(`${name} must be true or false.`)
+    const text =
+      path === 'meta.moment' && operator !== '$regex' && operator !== '$isNull' ? momentIn(name, value) : value
     const list = isList && conditions.find((one) => one.path === path && one.operator === operator)
     if (list) list.values.push(text)
     else conditions.push({ path, operator, values: [text] })
@@ -92,11 +113,14 @@ function like(found: unknown, text: string): Scalar {
 
 function holds({ path, operator, values }: Condition, record: Version, budget: StepBudget): boolean {
   const found = path === 'meta.moment' ? formatMoment(record.row.moment) : valueAt(record, path.replace(/^data\./, ''))
-  // Far more than a plain pattern takes, so that only a costly one runs a list's meter down.
+  if (operator === '$isNull') return passes(found, { $isNull: values[0] === 'true' }, budget)
+  // Far more than a plain pattern takes, so that only a costly one runs a list's budget down.
   if (operator === '$regex') budget.refill(2000 + 32 * (JSON.stringify(found)?.length ?? 0))
   const typed = operator === '$regex' ? values : values.map((text) => like(found, text))
   const test = { [operator]: operator === '$in' || operator === '$nin' ? typed : typed[0] } as Operators
-  return path === 'meta.labels' ? labelsPass(record.labels ?? [], test, budget) : passes(found, test, budget)
+  return path === 'meta.moment'
+    ? passes(found, test, budget)
+    : passesAt(record, path.replace(/^data\./, ''), test, budget)
 }
 
 /** `budget` is the whole list's: a pattern that stays just within one on each record could take minutes. */

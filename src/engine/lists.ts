@@ -1,26 +1,40 @@
-// Lists of records, of a circle's links and of a key's ledgers, newest first.
+// Lists of records, of the links of a circle or a signer, and of a key's ledgers.
 
 import { forbidden } from '../errors.ts'
-import { allows } from '../policy/authorize.ts'
 import { indexKey } from '../policy/index-keys.ts'
 import type { Page } from '../schema/answers.ts'
-import type { InnerKind } from '../schema/kinds.ts'
+import type { LinkData } from '../schema/data.ts'
+import { linkHandle } from '../schema/handles.ts'
+import type { InnerKind, Kind } from '../schema/kinds.ts'
 import { StepBudget } from '../schema/pattern.ts'
-import { about, everyHandleAfter, ledgersOwnedBy, newestFirst, type Order, type Scan } from '../store/scans.ts'
+import {
+  about,
+  everyHandleAfter,
+  ledgersOwnedBy,
+  newestFirst,
+  type Order,
+  oldestFirst,
+  type Scan,
+} from '../store/scans.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
+import { assertAdmitted, effectInList, enter, loadResource } from './enforce.ts'
 import { type Condition, listedFor, meetsAll } from './list-query.ts'
 import { type Candidates, candidatesFor, scansOf } from './prefilters/records.ts'
-import { reachMembers } from './reads.ts'
-import { assertAdmitted, enter, type RequestContext, situationOf } from './request.ts'
+import { loadCircleForMembers } from './reads.ts'
+import { callerOf, type RequestContext } from './request.ts'
 import { scanOver, walk } from './walk.ts'
 import type { Yielder } from './yielder.ts'
 
 export interface Listing {
   page: Page
   conditions: Condition[]
+  oldestFirst: boolean
   yielder: Yielder
 }
+
+const orderOf = (ledger: Snapshot, kind: Kind, listing: Listing): Order<number> =>
+  listing.oldestFirst ? oldestFirst(ledger, kind) : newestFirst(ledger, kind)
 
 async function pageThrough(
   order: Pick<Order<number>, 'start' | 'recordAt'>,
@@ -81,30 +95,47 @@ async function containingText(
 
 export async function listRecords(request: RequestContext, kind: InnerKind, listing: Listing): Promise<Version[]> {
   const { ledger } = request
-  const situation = situationOf(request, [])
-  enter(situation, 'query', kind)
+  const caller = callerOf(request, [])
+  enter(caller, 'query', kind)
   const candidates =
     namedBy(ledger, listing.conditions) ??
-    (await candidatesFor(situation, ledger, 'query', kind, listing.yielder)) ??
+    (await candidatesFor(caller, ledger, 'query', kind, listing.yielder)) ??
     inListedDomains(listing.conditions) ??
     (await containingText(ledger, kind, listing))
-  const order = newestFirst(ledger, kind)
+  const order = orderOf(ledger, kind, listing)
   const scans = scansOf(ledger, kind, candidates, order)
-  return pageThrough(order, scans, listing, (record) => allows(situation, 'query', record))
+  return pageThrough(order, scans, listing, (record) => effectInList(request, caller, 'query', record) === 'allow')
 }
 
 export function listLinks(request: RequestContext, circleId: string, listing: Listing): Promise<Version[]> {
-  const circle = reachMembers(request, circleId, 'query')
-  const order = newestFirst(request.ledger, 'circle-signer')
+  const circle = loadCircleForMembers(request, circleId, 'query')
+  const order = orderOf(request.ledger, 'circle-signer', listing)
   return pageThrough(order, [order.filed(about(indexKey('link-of', circle.handle)))], listing)
 }
 
+/** A signer's links to the circles whose members the caller may list. */
+export function listLinksOfSigner(request: RequestContext, signerId: string, listing: Listing): Promise<Version[]> {
+  const { ledger } = request
+  const kind = 'circle-signer'
+  const caller = callerOf(request, [])
+  const signer = loadResource(caller, ledger, { kind: 'signer', id: signerId }, 'query', kind) as Version<'signer'>
+  const order = orderOf(ledger, kind, listing)
+  const links = ledger
+    .identify(signer.data.public)
+    .links.flatMap(({ circle }) => ledger.find(kind, linkHandle(circle, signer.handle)) ?? [])
+  return pageThrough(order, [scanOver(links.map(order.placeOf))], listing, (link) => {
+    const circle = ledger.find('circle', (link.data as LinkData).circle)
+    return circle !== undefined && effectInList(request, caller, 'query', circle, kind) === 'allow'
+  })
+}
+
 export function listLedgers(request: RequestContext, listing: Listing): Promise<Version[]> {
-  assertAdmitted(situationOf(request, []), 'query')
+  assertAdmitted(callerOf(request, []), 'query')
   if (!request.token) throw forbidden('query', 'ledger')
   const { store } = request.engine
   const { key } = request.token
   const handles = ledgersOwnedBy(store.db, key)
+  if (listing.oldestFirst) handles.reverse()
   const recordAt = (place: number): Version | undefined => {
     const ledger = store.ledger(handles[place] ?? '')
     // A ledger that has switched its owner's key off shows that key nothing.

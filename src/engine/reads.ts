@@ -1,8 +1,6 @@
 // Reading one record, its history, one link, and the ledger's changes.
 
-import { ApiError, forbidden } from '../errors.ts'
-import { allows, decide } from '../policy/authorize.ts'
-import type { Situation } from '../policy/facts.ts'
+import { ApiError } from '../errors.ts'
 import type { LedgerChange, Page } from '../schema/answers.ts'
 import { isLuid, linkHandle } from '../schema/handles.ts'
 import { type Address, ALL_KINDS, isKind } from '../schema/kinds.ts'
@@ -10,13 +8,14 @@ import { MOMENT_EXAMPLE, parseMoment } from '../schema/moments.ts'
 import { changesOfLedger, changesOfRecord, revisionAt } from '../store/history.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
+import { assertMayReveal, enforce, loadResource } from './enforce.ts'
 import { malformedQuery } from './list-query.ts'
-import { assertAdmitted, loadResource, type RequestContext, situationOf } from './request.ts'
+import { callerOf, type RequestContext } from './request.ts'
 
 export function readRecord(request: RequestContext, address: Address): Version {
-  const situation = situationOf(request, [])
-  const record = loadResource(situation, request.ledger, address, 'read')
-  if (!allows(situation, 'read', record)) throw forbidden('read', address.kind)
+  const caller = callerOf(request, [])
+  const record = loadResource(caller, request.ledger, address, 'read')
+  enforce(caller, 'read', record)
   return record
 }
 
@@ -40,11 +39,11 @@ export function readChange(request: RequestContext, address: Address, number: st
 }
 
 /** The circle, for a caller who may read or query its members. */
-export function reachMembers(request: RequestContext, id: string, action: 'read' | 'query'): Version {
-  const situation = situationOf(request, [])
+export function loadCircleForMembers(request: RequestContext, id: string, action: 'read' | 'query'): Version {
+  const caller = callerOf(request, [])
   const kind = 'circle-signer'
-  const record = loadResource(situation, request.ledger, { kind: 'circle', id }, action, kind)
-  if (!decide(situation, { record, asks: [{ action, kind }], verdictOnly: true }).granted) throw forbidden(action, kind)
+  const record = loadResource(caller, request.ledger, { kind: 'circle', id }, action, kind)
+  enforce(caller, action, record, kind)
   return record
 }
 
@@ -53,12 +52,6 @@ export function linkIn(ledger: Snapshot, circle: Version, id: string): Version<'
   const link = ledger.lookUp('circle-signer', isLuid(id) ? id : linkHandle(circle.handle, id))
   if (link?.data.circle !== circle.handle) throw new ApiError('record.relation-not-found', 'Link not found')
   return link
-}
-
-/** For what shows rules and people. Only the token counts, since the proof of a question can be replayed. */
-export function assertMayReveal(request: RequestContext, situation: Situation = situationOf(request, [])): void {
-  assertAdmitted(situation, 'reveal')
-  if (!request.token || !allows(situation, 'reveal', request.ledger.ledger)) throw forbidden('reveal', 'ledger')
 }
 
 function revisionBound(ledger: Snapshot, query: URLSearchParams, name: 'from' | 'to'): number | undefined {

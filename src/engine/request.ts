@@ -1,21 +1,20 @@
-// One request, as the use cases see it.
+// One request as the engine sees it, whichever way it arrived.
 
 import type { Claims } from '../crypto/token.ts'
-import { ApiError, forbidden } from '../errors.ts'
-import { entersGate, isAdmitted } from '../policy/authorize.ts'
-import type { Situation } from '../policy/facts.ts'
+import type { Caller, Decision } from '../policy/decision.ts'
+import type { Identity } from '../policy/facts.ts'
+import { principalOf } from '../policy/principal.ts'
 import type { RuleSource } from '../schema/answers.ts'
-import { type Address, KINDS, type Kind, type NamedKind } from '../schema/kinds.ts'
-import type { Action } from '../schema/names.ts'
+import type { Effect } from '../schema/names.ts'
 import type { Asked } from '../schema/questions.ts'
 import type { Rule } from '../schema/rules.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Store } from '../store/store.ts'
-import type { Version } from '../store/version.ts'
 
 /** The ledger that a request addresses unless it names another. */
 export const MAIN = 'main'
 
+/** What every request to one store shares. */
 export interface Engine {
   store: Store
   serverRules: Rule[]
@@ -33,6 +32,7 @@ export interface DecisionNote extends Asked {
   signers: string[]
   as?: string
   granted: boolean
+  effect: Effect
   rules: RuleSource[]
   revision: number
 }
@@ -44,6 +44,10 @@ export interface RequestContext {
   /** The request is to the server itself. `ledger` is then `main`, which only signs the answer. */
   outside: boolean
   token?: VerifiedToken
+  /** It comes from the program that holds the store, which needs no right to see rules and people. */
+  isTrusted?: boolean
+  /** How many items were left out of the answer because they could not be judged. */
+  undecided?: number
   /** The keys behind a write, once their signatures hold. */
   signers?: string[]
   /** Present when decisions are logged. */
@@ -54,55 +58,27 @@ export interface RequestContext {
   isAbandoned?: () => boolean
 }
 
-/** The situation of the call's token together with the keys of its proofs. */
-export function situationOf(request: RequestContext, keys: string[], ledger: Snapshot = request.ledger): Situation {
+/** The time by which a ledger is judged. When the clock has jumped back, a link that has ended must stay ended. */
+export const presentIn = (ledger: Snapshot): number => Math.max(Date.now(), ledger.head.moment)
+
+/** The request's token together with the keys of its proofs, as the ledger knows them. */
+export function callerOf(
+  request: RequestContext,
+  keys: string[],
+  ledger: Snapshot = request.ledger,
+  now: number = presentIn(ledger),
+): Caller {
   const { token, outside } = request
-  const signers = keys.map((key) => (outside ? { key, links: [] } : ledger.identify(key)))
-  const identity =
-    token &&
-    (signers.find(({ key }) => key === token.key) ??
-      (outside ? { key: token.key, links: [] } : ledger.identify(token.key)))
-  return {
-    facts: outside ? undefined : ledger,
-    serverRules: request.engine.serverRules,
-    caller: { signers, bearer: identity && { identity, claims: token?.claims } },
-    // When the clock has jumped back, a link that has ended must not come back to life.
-    now: Math.max(Date.now(), ledger.head.moment),
-    view: undefined,
+  const identify = (key: string): Identity => (outside ? { key, links: [] } : ledger.identify(key))
+  const signers = keys.map(identify)
+  const bearer = token && {
+    identity: signers.find(({ key }) => key === token.key) ?? identify(token.key),
+    claims: token.claims,
   }
+  const context = { facts: outside ? undefined : ledger, serverRules: request.engine.serverRules, now }
+  return { principal: principalOf(context, signers, bearer), context }
 }
 
-export function assertAdmitted(situation: Situation, ...actions: Action[]): void {
-  if (!actions.some((action) => isAdmitted(situation, action))) {
-    throw new ApiError('auth.forbidden', 'Request is not authorized')
-  }
-}
-
-/** The server's rules and then the gate, for a request about records of a kind inside the ledger. */
-export function enter(situation: Situation, action: Action, kind: string): void {
-  assertAdmitted(situation, action)
-  if (!entersGate(situation, action)) throw forbidden(action, kind)
-}
-
-export function notFound(kind: Kind): ApiError {
-  return new ApiError('record.not-found', `${KINDS[kind].title} not found`)
-}
-
-export function lookUp(ledger: Snapshot, address: Address): Version<NamedKind> | undefined {
-  return address.kind === 'ledger' ? ledger.ledger : ledger.lookUp(address.kind, address.id)
-}
-
-/** Enters, and then finds the record: a caller outside the gate cannot tell whether it exists. */
-export function loadResource(
-  situation: Situation,
-  ledger: Snapshot,
-  address: Address,
-  action: Action,
-  kind: string = address.kind,
-): Version<NamedKind> {
-  if (address.kind === 'ledger') assertAdmitted(situation, action)
-  else enter(situation, action, kind)
-  const record = lookUp(ledger, address)
-  if (!record) throw notFound(address.kind)
-  return record
+export function outcomeOf({ effect, reasons }: Decision): Pick<DecisionNote, 'granted' | 'effect' | 'rules'> {
+  return { granted: effect === 'allow', effect, rules: reasons.map(({ inForce }) => inForce.source) }
 }

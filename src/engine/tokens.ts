@@ -1,21 +1,12 @@
 // Checks a bearer token against the request and the ledger's settings.
 import { LRUCache } from 'lru-cache'
-import { native } from '../crypto/native.ts'
 import { isKeyText } from '../crypto/points.ts'
-import { bindingOf, type Claims, parseToken } from '../crypto/token.ts'
+import { type Claims, parseToken } from '../crypto/token.ts'
 import { ApiError } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import { formatMoment } from '../schema/moments.ts'
 import type { RequestContext, VerifiedToken } from './request.ts'
 import { signatureHolds } from './signatures.ts'
-
-export interface SentRequest {
-  method: string
-  /** Each way in which the client may have spelt the URL. */
-  urls: () => string[]
-  headers: Headers
-  body: unknown
-}
 
 const isDeeperThan = (depth: number, value: unknown): boolean =>
   typeof value === 'object' &&
@@ -50,44 +41,50 @@ export function namesLedger({ engine, ledger }: RequestContext, name: unknown): 
   )
 }
 
-function isBoundTo(hsh: string, { method, urls, headers: sent, body }: SentRequest): boolean {
-  const names = hsh.split(':')[1]?.split(',') ?? []
-  if (!names.every((name) => /^[a-z0-9!#$%&'*+.^_`|~-]+$/.test(name) && sent.has(name))) return false
-  const headers = Object.fromEntries(names.map((name) => [name, sent.get(name) ?? '']))
-  return urls().some((url) => bindingOf(native, { method, url, headers, body }) === hsh)
-}
+const DAY_SECONDS = 86_400
+/** The end of the year 9999. As milliseconds it was in 1978, so a later `exp` is in milliseconds. */
+const LAST_SECOND = 253_402_300_799
 
-function assertClaims(call: RequestContext, claims: Claims, request: SentRequest): void {
-  const config = call.outside ? undefined : call.ledger.ledger.data.config
+function assertClaims(request: RequestContext, claims: Claims): void {
+  const config = request.outside ? undefined : request.ledger.ledger.data.config
   const skew = config?.['auth.clockSkew'] ?? 0
   const now = Date.now()
+  if (claims.iat > now / 1000 + DAY_SECONDS + skew || claims.exp > LAST_SECOND) {
+    throw unauthorized(
+      `iat or exp lies too far ahead: they count seconds, not milliseconds; the server's time is ${formatMoment(now)}`,
+    )
+  }
   if (now / 1000 >= claims.exp + skew)
     throw unauthorized(`the token has expired; the server's time is ${formatMoment(now)}`)
   if (claims.nbf !== undefined && now / 1000 < claims.nbf - skew) {
     throw unauthorized(`the token is not valid yet; the server's time is ${formatMoment(now)}`)
   }
-  if (config?.['auth.requireAudience'] && ![claims.aud].flat().some((name) => namesLedger(call, name))) {
+  if (config?.['auth.requireAudience'] && ![claims.aud].flat().some((name) => namesLedger(request, name))) {
     throw unauthorized("aud must be the ledger's handle or system key")
-  }
-  if (claims.hsh && !isBoundTo(claims.hsh, request)) {
-    throw unauthorized('hsh is for another request; behind a proxy, the server needs --public-url')
   }
 }
 
-export async function verifyToken(
-  call: RequestContext,
-  authorization: string,
-  request: SentRequest,
+/** `isBound` says whether an `hsh` claim is for the request at hand, which only the transport knows. */
+export async function authenticate(
+  request: RequestContext,
+  text: string,
+  isBound: (hsh: string) => boolean,
 ): Promise<VerifiedToken> {
-  const text = /^bearer +(\S+)$/i.exec(authorization)?.[1]
-  if (text === undefined) throw unauthorized('the Authorization header must be Bearer and a token')
   const token = parsed.memo(text)
   if ('fault' in token) throw unauthorized(token.fault)
-  const key = isKeyText(token.kid) ? token.kid : call.ledger.find('signer', token.kid)?.data.public
+  const key = isKeyText(token.kid) ? token.kid : request.ledger.find('signer', token.kid)?.data.public
   // One cause for both, so that a stranger cannot learn which handles exist.
   if (key === undefined || !(await signatureHolds({ text: token.signedText }, token.signature, key))) {
-    throw unauthorized('the signature is not by the key that kid names')
+    const isMisspelt = key !== token.kid && /^[\w+/-]{43}=?$/.test(token.kid)
+    throw unauthorized(
+      isMisspelt
+        ? 'a key in kid must be in padded base64, not base64url'
+        : 'the signature is not by the key that kid names',
+    )
   }
-  assertClaims(call, token.claims, request)
+  assertClaims(request, token.claims)
+  if (token.claims.hsh && !isBound(token.claims.hsh)) {
+    throw unauthorized('hsh is for another request; behind a proxy, the server needs --public-url')
+  }
   return { key, claims: token.claims }
 }

@@ -1,11 +1,13 @@
 // Lets a long walk share the thread. A snapshot stays true across the pauses.
+
 import { ApiError } from '../errors.ts'
+import type { Sqlite } from '../store/sqlite.ts'
 import type { RequestContext } from './request.ts'
 
 const SLICE_MILLISECONDS = 2
 
 // Walks take turns, so that however many there are, other requests wait for one slice at most.
-let lastTurn: Promise<unknown> = Promise.resolve()
+const lastPauses = new WeakMap<Sqlite, Promise<unknown>>()
 
 export class Yielder {
   readonly #request: RequestContext
@@ -20,8 +22,10 @@ export class Yielder {
   }
 
   async pause(): Promise<void> {
-    lastTurn = lastTurn.then(() => this.#request.engine.store.db.nextReadBatch())
-    await lastTurn
+    const { db } = this.#request.engine.store
+    const pause = Promise.resolve(lastPauses.get(db)).then(() => db.nextReadBatch())
+    lastPauses.set(db, pause)
+    await pause
     if (this.#request.isAbandoned?.()) throw new ApiError('record.invalid', 'The client closed the connection.')
     this.#sliceEnds = performance.now() + SLICE_MILLISECONDS
   }

@@ -3,16 +3,16 @@
 import { canonical } from '../crypto/canonical.ts'
 import { assertFewProofs } from '../engine/proofs.ts'
 import { type DecisionNote, type Engine, MAIN, type RequestContext } from '../engine/request.ts'
-import { verifyToken } from '../engine/tokens.ts'
+import { authenticate } from '../engine/tokens.ts'
 import { ApiError, type Reason } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import { assertHandle } from '../schema/handles.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import { isDamage, isUnavailable } from '../store/sqlite.ts'
 import { parseBody, tooLong } from './body.ts'
-import { signedReply } from './envelope.ts'
-import { paramsOf, type Reply, type Route } from './route.ts'
-import { originOf, queryOf, routePathOf, spellingsOf } from './urls.ts'
+import { paramsOf, type Reply, type Route, signedReply } from './route.ts'
+import { bearerTokenIn, isBoundTo } from './token-binding.ts'
+import { originOf, queryOf, routePathOf } from './urls.ts'
 
 export interface Site extends Engine {
   publicUrl?: string
@@ -124,8 +124,8 @@ export async function respond(site: Site, route: Route, incoming: Incoming): Pro
 
     const authorization = headers.get('authorization')
     if (authorization !== null) {
-      const urls = (): string[] => spellingsOf(url, site.publicUrl)
-      call.token = await verifyToken(call, authorization, { method, urls, headers, body })
+      const isBound = (hsh: string): boolean => isBoundTo(hsh, { method, url, headers, body }, site.publicUrl)
+      call.token = await authenticate(call, bearerTokenIn(authorization), isBound)
     }
     const reply = await route.answer({
       call,

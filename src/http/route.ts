@@ -1,6 +1,9 @@
 // A route is a row of a table. The router, the OpenAPI document and the tests all read that table.
+
 import type { TSchema } from '@sinclair/typebox'
 import type { RequestContext } from '../engine/request.ts'
+import type { EnvelopeOptions } from '../engine/signing.ts'
+import { signEnvelope } from '../engine/signing.ts'
 import type { Write } from '../engine/writes/write.ts'
 import { validatorError } from '../schema/handles.ts'
 
@@ -23,6 +26,15 @@ export interface Reply {
   text?: string
   /** A check's verdict, for the metrics. */
   granted?: boolean
+}
+
+/** `dataText` must be canonical JSON. */
+export function signedReply(
+  request: RequestContext,
+  dataText: string,
+  options: EnvelopeOptions & { status?: number } = {},
+): Reply {
+  return { status: options.status ?? 200, text: signEnvelope(request, dataText, options) }
 }
 
 export interface Route {

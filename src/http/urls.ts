@@ -1,10 +1,10 @@
 // The parts of a request's URL, and the URL as its client knew it.
 
-const API_PREFIX = /^(\/api)?\/v2(?=[/?]|$)/
+export const API_PREFIX = /^(\/api)?\/v2(?=[/?]|$)/
 
 export const PREFIXES = ['/v2', '/api/v2']
 
-const startOfPath = (url: string): number => url.indexOf('/', url.indexOf('//') + 2)
+export const startOfPath = (url: string): number => url.indexOf('/', url.indexOf('//') + 2)
 
 /** Still percent-encoded, and without `/v2` or the query. */
 export function routePathOf(url: string): string {
@@ -20,16 +20,6 @@ export function queryOf(url: string): URLSearchParams {
 /** `--public-url` may be given with or without `/v2`. */
 export function originOf(url: string, publicUrl: string | undefined): string {
   return publicUrl?.replace(/((\/api)?\/v2)?\/*$/, '') ?? url.slice(0, startOfPath(url))
-}
-
-/** What the client may have hashed for `hsh`. The runtime has turned `\` into `/` and escaped some of the query. */
-export function spellingsOf(url: string, publicUrl: string | undefined): string[] {
-  const target = url.slice(startOfPath(url))
-  const urls = [originOf(url, publicUrl) + target]
-  if (publicUrl?.match(/\/v2\/*$/)) urls.push(publicUrl.replace(/\/+$/, '') + target.replace(API_PREFIX, ''))
-  const asTyped = (one: string): string =>
-    one.replace('/access//!', '/access/\\!').replace(/\?.*/, (query) => query.replaceAll('%27', "'"))
-  return [...new Set(urls.flatMap((one) => [one, asTyped(one)]))]
 }
 
 /** The `check` of `!check`, `%21check`, `\!check` and `%5C!check`, at the end of a path. */

@@ -1,10 +1,12 @@
 // Runs the `tests` of a layout against a temporary store, as `check --as` and `explain --as` would answer them.
 
 import { addressOfTarget } from '../client/writes.ts'
+import { lookUp } from '../engine/enforce.ts'
 import { check } from '../engine/questions/check.ts'
 import { explain } from '../engine/questions/explain.ts'
-import { type Asking, keyNamed, situationAs } from '../engine/questions/viewpoint.ts'
-import { lookUp, type RequestContext, situationOf } from '../engine/request.ts'
+import type { QuestionContext } from '../engine/questions/viewpoint.ts'
+import { askedAs } from '../engine/questions/viewpoint.ts'
+import { callerOf, type RequestContext } from '../engine/request.ts'
 import { UserError } from '../errors.ts'
 import { targetOf } from '../policy/scope.ts'
 import type { Explanation } from '../schema/answers.ts'
@@ -38,10 +40,14 @@ function unknownName({ place }: LayoutTest, records: Wanted[], kind: Kind, handl
 }
 
 // A `cannot` would pass for any misspelt name, so a test that is about nothing is refused.
-function prepare(call: RequestContext, records: Wanted[], test: LayoutTest): { asking: Asking; address: Address } {
+function prepare(
+  call: RequestContext,
+  records: Wanted[],
+  test: LayoutTest,
+): { asking: QuestionContext; address: Address } {
   const { ledger } = call
-  const key = keyNamed(ledger, test.as)
-  if (key === undefined) throw unknownName(test, records, 'signer', test.as)
+  const asking = askedAs({ request: call, signers: [], ledger, caller: callerOf(call, []) }, test.as)
+  if (!asking) throw unknownName(test, records, 'signer', test.as)
   const address = addressOfTarget(test.target)
   const record = lookUp(ledger, address)
   if (!record) throw unknownName(test, records, address.kind, 'id' in address ? address.id : test.target)
@@ -49,8 +55,7 @@ function prepare(call: RequestContext, records: Wanted[], test: LayoutTest): { a
     const cause = `this test asks about ${test.record} at a ${address.kind}, where nothing can grant it.`
     throw failureAt(test.place, `${cause} To ask about such records in general, write target: ledger.`)
   }
-  const situation = situationAs({ ledger, situation: situationOf(call, []) }, key)
-  return { asking: { request: call, signers: [], as: test.as, ledger, situation }, address }
+  return { asking, address }
 }
 
 async function resultsOf(call: RequestContext, records: Wanted[], test: LayoutTest): Promise<TestResult[]> {
@@ -62,7 +67,7 @@ async function resultsOf(call: RequestContext, records: Wanted[], test: LayoutTe
   for (const [expected, actions] of [['can', can] as const, ['cannot', denied] as const]) {
     for (const action of actions) {
       const asked = { action, record: test.record }
-      const passed = check(asking, address, asked).granted === (expected === 'can')
+      const passed = (check(asking, address, asked).effect === 'allow') === (expected === 'can')
       const explanation = passed ? undefined : await explain(asking, address, asked)
       results.push({ ...about, action, expected, passed, explanation })
     }

@@ -1,177 +1,170 @@
-// The one function that decides access, for every route and every question.
-import { canonical } from '../crypto/canonical.ts'
-import type { WalletData } from '../schema/data.ts'
-import type { Action, RecordName } from '../schema/names.ts'
-import { StepBudget } from '../schema/pattern.ts'
-import { ROUTE_TARGETS } from '../schema/rules.ts'
-import type { Caller, Identity, RecordFacts, Situation, Subject, View } from './facts.ts'
-import { failingKey } from './filters.ts'
+// The one function that decides access, for every route and every question. It is pure: it reads only its arguments,
+// changes none of them, and returns a refusal as a value.
+import { type Action, type Effect, type RecordName, worstOf } from '../schema/names.ts'
+import { CutOff, StepBudget } from '../schema/pattern.ts'
+import type { AuthorizationRequest, Caller, Decision, Grant, Outcome, Trace, TraceStep } from './decision.ts'
+import { type Evaluation, evaluateRule } from './evaluate-rule.ts'
+import type { RecordFacts } from './facts.ts'
 import { type RuleInForce, rulesAtRecord, wideRules } from './in-force.ts'
-import { indexKeysOfPrincipal } from './index-keys.ts'
-import { failingClaim, type MatchContext, matchesSigner } from './matchers.ts'
-import { appliesTo, isBehindGate, type Permission, type Target, targetOf } from './scope.ts'
+import { appliesTo, isBehindGate, type Target, targetOf } from './scope.ts'
 
-export interface Attempt {
-  /** The record that is addressed: stored, or about to be created. Absent for the server. */
-  record?: RecordFacts
-  asks: Permission[]
-  /** The new data of a create or an update, or the proof that is added. Without it, conditions on it stay open. */
-  change?: Subject
-  /** Stop at the first rule that grants each ask outright, for a caller who needs only the verdict. */
-  verdictOnly?: boolean
+export interface Options {
+  /** Stop at the first rule that allows, for a caller who needs the effect and not every reason. */
+  effectOnly?: boolean
+  /** Evaluate these rules, and record what each gives. They must be all that are in force at the record, in order. */
+  trace?: RuleInForce[]
+  /** For a decision that is part of another. */
+  budget?: StepBudget
 }
 
-export interface Grant {
-  inForce: RuleInForce
-  /** The kind that the rule was matched for. */
-  kind: RecordName
-}
+export const EFFECT_ONLY: Options = { effectOnly: true }
 
-export interface Decision {
-  /** Every ask is granted by a rule with no condition left open. */
-  granted: boolean
-  /** The rules that grant any of the asks, outright or on a condition, in order. */
-  grants: Grant[]
-  /** For each ask, the best that any rule gave. */
-  verdicts: Verdict[]
-}
+const SERVER: Target = { action: 'access', kind: 'server', creating: false }
 
-export type Verdict = 'holds' | 'open' | 'denied'
+const listed = <Name extends string>(names: Name | readonly Name[]): readonly Name[] =>
+  typeof names === 'string' ? [names] : names
 
-export const DENIED: Decision = { granted: false, grants: [], verdicts: [] }
-
-/** `open` is a rule that holds on a condition which this attempt cannot test. The others name what failed. */
-export type Outcome = 'holds' | 'open' | 'signer' | 'bearer' | 'policy-filter' | 'filter' | 'change' | 'invoke'
-
-export function decide(situation: Situation, attempt: Attempt, budget = new StepBudget()): Decision {
-  const { facts } = situation
-  const { indexKeys, wide } = viewOf(situation)
-  let rules: RuleInForce[] | undefined
-  const matchedFor: (RecordName | undefined)[] = []
-  const verdicts: Verdict[] = []
-
-  for (const ask of attempt.asks) {
-    const target = targetOf(attempt.record, ask)
-    let verdict: Verdict = 'denied'
-    if (
-      target &&
-      isAdmitted(situation, ask.action, budget) &&
-      (!isBehindGate(ask.kind) || entersGate(situation, ask.action, budget))
-    ) {
-      rules ??= facts && attempt.record ? rulesAtRecord(facts, attempt.record, wide, indexKeys) : wide
-      for (let position = 0; position < rules.length; position++) {
-        const inForce = rules[position] as RuleInForce
-        if (!appliesTo(facts, inForce, target)) continue
-        const outcome = evaluateRule(situation, inForce, target, attempt.change, budget)
-        if (outcome !== 'holds' && outcome !== 'open') continue
-        matchedFor[position] ??= ask.kind
-        if (verdict !== 'holds') verdict = outcome
-        if (verdict === 'holds' && attempt.verdictOnly) break
-      }
-    }
-    verdicts.push(verdict)
+export function authorize(request: AuthorizationRequest, options: Options = {}): Decision {
+  const { resource } = request
+  const evaluator = new Evaluator(request, options, resource)
+  const effects: Effect[] = []
+  for (const action of listed(request.action)) {
+    for (const kind of listed(resource.kind)) effects.push(evaluator.effectOf(action, kind))
   }
-
-  const grants: Grant[] = []
-  for (let position = 0; position < matchedFor.length; position++) {
-    const kind = matchedFor[position]
-    if (kind) grants.push({ inForce: rules?.[position] as RuleInForce, kind })
+  return {
+    effect: worstOf(effects),
+    effects,
+    reasons: evaluator.reasons(),
+    errors: evaluator.errors,
+    trace: evaluator.trace,
   }
-  return { granted: verdicts.length > 0 && verdicts.every((verdict) => verdict === 'holds'), grants, verdicts }
 }
 
-/** The verdict on one action at one record. */
-export function allows(situation: Situation, action: Action, record: RecordFacts, budget?: StepBudget): boolean {
-  return decide(situation, { record, asks: [{ action, kind: record.kind }], verdictOnly: true }, budget).granted
-}
-
-/** Whether the server's rules let the caller in, in a request for that action. */
-export function isAdmitted(situation: Situation, action: Action, budget = new StepBudget()): boolean {
-  return opens(situation, { action: 'access', kind: 'server', creating: false }, action, budget)
-}
-
-/** Whether the caller has `access` on the ledger, in a request for that action. Outside a ledger there is no gate. */
-export function entersGate(situation: Situation, action: Action, budget = new StepBudget()): boolean {
-  const record = situation.facts?.ledger
-  return !record || opens(situation, { action: 'access', kind: 'ledger', record, creating: false }, action, budget)
-}
-
-function opens(situation: Situation, door: Target, action: Action, budget: StepBudget): boolean {
-  return viewOf(situation).wide.some(
-    (inForce) =>
-      appliesTo(situation.facts, inForce, door) &&
-      evaluateRule(situation, inForce, door, undefined, budget, action) === 'holds',
+/** Whether the caller may do the action to the record, with no condition left open. */
+export function allows({ principal, context }: Caller, action: Action, record: RecordFacts): boolean {
+  return (
+    authorize({ principal, action, resource: { record, kind: record.kind }, context }, EFFECT_ONLY).effect === 'allow'
   )
 }
 
-function viewOf(situation: Situation): View {
-  if (situation.view?.of === situation) return situation.view
-  const indexKeys = indexKeysOfPrincipal(situation)
-  situation.view = { of: situation, indexKeys, wide: wideRules(situation.facts, situation.serverRules, indexKeys) }
-  return situation.view
+/** The first step of every decision: whether the server's rules let the caller in, in a request for that action. */
+export function isAdmitted(caller: Caller, action: Action): boolean {
+  return new Evaluator(caller, EFFECT_ONLY).isAdmitted(action)
 }
 
-/** The keys that `signer` matchers see. The token of an unregistered key stands in for a proof only to look. */
-export function signingKeys({ signers, bearer }: Caller, action: Action): Identity[] {
-  const onlyLooks = action === 'read' || action === 'query' || action === 'reveal'
-  return bearer && (onlyLooks || bearer.identity.signer !== undefined) ? [...signers, bearer.identity] : signers
+/** The second step: whether the caller has `access` on the ledger. Outside a ledger there is no gate. */
+export function entersGate(caller: Caller, action: Action): boolean {
+  return new Evaluator(caller, EFFECT_ONLY).entersGate(action)
 }
 
-export function matchContextOf(
-  { facts, now }: Situation,
-  { level }: RuleInForce,
-  target: Target,
-  budget: StepBudget,
-): MatchContext {
-  const owners = (): string[] => (target.creating ? [] : (target.record?.owners ?? []))
-  return { facts: level.name === 'server' ? undefined : facts, now, owners, budget }
-}
+/** The working state of one decision. */
+class Evaluator implements Evaluation {
+  readonly principal: Evaluation['principal']
+  readonly context: Evaluation['context']
+  readonly budget: StepBudget
+  readonly change: Evaluation['change']
+  readonly errors: Decision['errors'] = []
+  readonly trace: Trace | undefined
+  readonly #record: RecordFacts | undefined
+  readonly #effectOnly: boolean
+  readonly #wideRules: RuleInForce[]
+  #rules: RuleInForce[] | undefined
+  /** By a rule's position in `#rules`, the first kind that it granted. */
+  readonly #grantedKinds: (RecordName | undefined)[] = []
 
-/** For a rule that reaches the aim. `requested` differs from the aim's action at the gate and the server's door. */
-export function evaluateRule(
-  situation: Situation,
-  inForce: RuleInForce,
-  target: Target,
-  change: Subject | undefined,
-  budget: StepBudget,
-  requested: Action = target.action,
-): Outcome {
-  const { rule, policyFilter } = inForce
-  const { caller } = situation
-  const { signer, bearer } = rule
-  if (signer || bearer) {
-    const matchContext = matchContextOf(situation, inForce, target, budget)
-    if (signer && !signingKeys(caller, requested).some((key) => matchesSigner(signer, key, matchContext)))
-      return 'signer'
-    if (bearer && (!caller.bearer || failingClaim(bearer, caller.bearer, matchContext))) return 'bearer'
+  constructor({ principal, context }: Caller, options: Options, resource?: AuthorizationRequest['resource']) {
+    this.principal = principal
+    this.context = context
+    this.budget = options.budget ?? new StepBudget()
+    this.change = resource?.change
+    this.trace = options.trace && { steps: [], closed: {} }
+    this.#record = resource?.record
+    this.#effectOnly = options.effectOnly === true
+    this.#rules = options.trace
+    this.#wideRules =
+      options.trace?.filter(({ level }) => level.name === 'server' || level.name === 'ledger') ??
+      wideRules(context.facts, context.serverRules, principal.indexKeys)
   }
 
-  if (rule.filter && target.creating) return 'filter'
-  if (target.record) {
-    if (policyFilter && failingKey(policyFilter, target.record, budget) !== undefined) return 'policy-filter'
-    if (rule.filter && failingKey(rule.filter, target.record, budget) !== undefined) return 'filter'
+  effectOf(action: Action, kind: RecordName): Effect {
+    const record = this.#record
+    const isAdmitted = this.isAdmitted(action)
+    const needsGate = isBehindGate(kind) || (record !== undefined && isBehindGate(record.kind))
+    const isInside = (!needsGate || this.entersGate(action)) && isAdmitted
+    const target = targetOf(record, { action, kind })
+    // A trace goes on, to show the rules that would grant once the principal is let in.
+    if (!target || (!isInside && !this.trace)) return 'deny'
+    return this.#grantOf(target, isInside)
   }
 
-  if (rule.change || rule.invoke) {
-    if (target.action !== 'create' && target.action !== 'update') return rule.change ? 'change' : 'invoke'
-    if (!change) return 'open'
-    if (rule.change && failingKey(rule.change, change, budget) !== undefined) return 'change'
-    if (rule.invoke && !(rule.invoke === ROUTE_TARGETS && maySpendNewTargets(situation, target, change, budget))) {
-      return 'invoke'
+  isAdmitted(action: Action): boolean {
+    return this.#hasAccess('server', SERVER, action)
+  }
+
+  entersGate(action: Action): boolean {
+    const record = this.context.facts?.ledger
+    return !record || this.#hasAccess('gate', { action: 'access', kind: 'ledger', record, creating: false }, action)
+  }
+
+  maySpendFrom(record: RecordFacts): boolean {
+    const { principal, context, budget } = this
+    const resource = { record, kind: record.kind }
+    const { effect, errors } = authorize(
+      { principal, action: 'spend', resource, context },
+      { effectOnly: true, budget },
+    )
+    this.errors.push(...errors)
+    return effect === 'allow'
+  }
+
+  reasons(): Grant[] {
+    const reasons: Grant[] = []
+    for (let position = 0; position < this.#grantedKinds.length; position++) {
+      const kind = this.#grantedKinds[position]
+      if (kind) reasons.push({ inForce: this.#rules?.[position] as RuleInForce, kind })
+    }
+    return reasons
+  }
+
+  #hasAccess(barrier: keyof Trace['closed'], target: Target, requested: Action): boolean {
+    const steps: TraceStep[] | undefined = this.trace && []
+    for (const inForce of this.#wideRules) {
+      if (!appliesTo(this.context.facts, inForce, target)) continue
+      const outcome = this.#outcomeOf(inForce, target, requested)
+      if (outcome === 'allow') return true
+      steps?.push({ inForce, target, outcome })
+    }
+    if (this.trace) this.trace.closed[barrier] ??= steps
+    return false
+  }
+
+  /** The best that any rule gives. */
+  #grantOf(target: Target, isInside: boolean): Effect {
+    const { facts } = this.context
+    const record = this.#record
+    this.#rules ??=
+      facts && record ? rulesAtRecord(facts, record, this.#wideRules, this.principal.indexKeys) : this.#wideRules
+    let effect: Effect = 'deny'
+    for (let position = 0; position < this.#rules.length; position++) {
+      const inForce = this.#rules[position] as RuleInForce
+      if (!appliesTo(facts, inForce, target)) continue
+      const outcome = this.#outcomeOf(inForce, target, target.action)
+      this.trace?.steps.push({ inForce, target, outcome })
+      if (!isInside || (outcome !== 'allow' && outcome !== 'conditional')) continue
+      this.#grantedKinds[position] ??= target.kind
+      if (effect !== 'allow') effect = outcome
+      if (effect === 'allow' && this.#effectOnly) break
+    }
+    return effect
+  }
+
+  #outcomeOf(inForce: RuleInForce, target: Target, requested: Action): Outcome {
+    try {
+      return evaluateRule(this, inForce, target, requested)
+    } catch (error) {
+      if (!(error instanceof CutOff)) throw error
+      this.errors.push(inForce.source)
+      return 'error'
     }
   }
-  return !target.record && (policyFilter || rule.filter) ? 'open' : 'holds'
-}
-
-function maySpendNewTargets(situation: Situation, target: Target, change: Subject, budget: StepBudget): boolean {
-  if (target.kind !== 'wallet') return true
-  const routesOf = (data: object | undefined): NonNullable<WalletData['routes']> => (data as WalletData)?.routes ?? []
-  const existing = new Set(target.creating ? [] : routesOf(target.record?.data).map(canonical))
-  const added = routesOf(change.data).filter(
-    (route) => (route.action === 'forward' || route.action === 'debit') && !existing.has(canonical(route)),
-  )
-  return [...new Set(added.map(({ target }) => target))].every((target) => {
-    const wallet = target === undefined ? undefined : situation.facts?.find('wallet', target)
-    return wallet !== undefined && allows(situation, 'spend', wallet, budget)
-  })
 }

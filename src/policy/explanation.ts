@@ -1,14 +1,14 @@
 // Puts the outcome of one rule into a sentence that says what is missing.
 import { isObject } from '../crypto/canonical.ts'
 import { formatMoment } from '../schema/moments.ts'
-import type { StepBudget } from '../schema/pattern.ts'
+import { StepBudget } from '../schema/pattern.ts'
 import { type BearerMatcher, type Filter, ROUTE_TARGETS, type SignerMatcher, type Test } from '../schema/rules.ts'
-import { matchContextOf, type Outcome, signingKeys } from './authorize.ts'
-import { type Bearer, circlesOf, type Identity, type Situation, type Subject } from './facts.ts'
+import type { Caller, TraceStep } from './decision.ts'
+import { matchContextOf } from './evaluate-rule.ts'
+import { type Attributes, circlesOf, type Identity } from './facts.ts'
 import { failingKey, listedValues, passes, valueAt } from './filters.ts'
-import type { RuleInForce } from './in-force.ts'
 import { failingClaim, failingField, type MatchContext, matchesSigner } from './matchers.ts'
-import type { Target } from './scope.ts'
+import { type Bearer, signingKeys } from './principal.ts'
 
 const MOST_NAMES = 5
 
@@ -21,7 +21,7 @@ function anyOf(names: string[], joiner = ' or '): string {
 
 const wanted = (test: Test | undefined): string => anyOf(listedValues(test) ?? [`matching ${JSON.stringify(test)}`])
 
-function whyOff(identity: Identity): string {
+function whyDisabled(identity: Identity): string {
   return identity.disabledReason === 'replaced'
     ? `this key of ${identity.signer} has been replaced by another`
     : `signer ${identity.signer} is ${identity.disabledReason}`
@@ -41,8 +41,8 @@ function whyNotSigner(matcher: SignerMatcher, identity: Identity, matchContext: 
   const name = nameOf(identity)
   const field = failingField(matcher, identity, matchContext)
   switch (field) {
-    case 'off':
-      return whyOff(identity)
+    case 'disabled':
+      return whyDisabled(identity)
     case 'public':
       return `the rule is for key ${wanted(matcher.public)}, not for ${name}`
     case 'handle':
@@ -68,7 +68,7 @@ function whyNotSigner(matcher: SignerMatcher, identity: Identity, matchContext: 
 function whyNotBearer(matcher: BearerMatcher, bearer: Bearer | undefined, matchContext: MatchContext): string {
   if (!bearer) return 'the rule needs a token, and none was sent'
   const claim = failingClaim(matcher, bearer, matchContext)
-  if (claim === 'off') return whyOff(bearer.identity)
+  if (claim === 'disabled') return whyDisabled(bearer.identity)
   if (claim === 'hsh') return 'the token is not bound to this request by hsh'
   if (claim === '$signer') return whyNotSigner(matcher.$signer ?? {}, bearer.identity, matchContext)
   if (claim !== '$in') return `the token's ${claim} is not ${claim && matcher[claim]}`
@@ -78,15 +78,15 @@ function whyNotBearer(matcher: BearerMatcher, bearer: Bearer | undefined, matchC
   )
 }
 
-function whyNotFilter(filter: Filter, subject: Subject, budget: StepBudget): string {
-  const key = failingKey(filter, subject, budget) ?? ''
+function whyNotFilter(filter: Filter, record: Attributes, budget: StepBudget): string {
+  const key = failingKey(filter, record, budget) ?? ''
   const test = filter[key]
-  const found = JSON.stringify(valueAt(subject, key))?.slice(0, 100) ?? 'not set'
+  const found = JSON.stringify(valueAt(record, key))?.slice(0, 100) ?? 'not set'
   const needs =
     isObject(test) && test.$nin && Object.keys(test).length === 1
       ? `excludes ${anyOf(test.$nin.map(String))}`
       : `needs ${isObject(test) ? wanted(test) : JSON.stringify(test)}`
-  return `${key} of ${subject.handle} is ${found}, and the filter ${needs}`
+  return `${key} of ${record.handle} is ${found}, and the filter ${needs}`
 }
 
 function whySigner(matcher: SignerMatcher, identity: Identity, matchContext: MatchContext): string {
@@ -103,18 +103,12 @@ function whySigner(matcher: SignerMatcher, identity: Identity, matchContext: Mat
   return alternative ? whySigner(alternative, identity, matchContext) : `${name} matches ${JSON.stringify(matcher)}`
 }
 
-export function whyOf(
-  situation: Situation,
-  inForce: RuleInForce,
-  target: Target,
-  outcome: Outcome,
-  budget: StepBudget,
-): string {
+export function whyOf({ principal, context }: Caller, { inForce, target, outcome }: TraceStep): string {
+  const budget = new StepBudget()
   const { rule, policyFilter } = inForce
   const { signer, bearer } = rule
-  const { caller } = situation
-  const matchContext = matchContextOf(situation, inForce, target, budget)
-  const keys = [...new Map(signingKeys(caller, target.action).map((identity) => [identity.key, identity])).values()]
+  const matchContext = matchContextOf(context, inForce, target, budget)
+  const keys = [...new Map(signingKeys(principal, target.action).map((identity) => [identity.key, identity])).values()]
   switch (outcome) {
     case 'signer':
       if (keys.length === 0) return 'the rule needs a proof, and none was sent'
@@ -123,7 +117,7 @@ export function whyOf(
         '; ',
       )
     case 'bearer':
-      return whyNotBearer(bearer ?? {}, caller.bearer, matchContext)
+      return whyNotBearer(bearer ?? {}, principal.bearer, matchContext)
     case 'policy-filter':
     case 'filter':
       if (!target.record || (target.creating && outcome === 'filter')) return 'a filter never holds for a new record'
@@ -131,16 +125,18 @@ export function whyOf(
     case 'change':
     case 'invoke':
       return `a rule with ${outcome} grants only create and update`
-    case 'open':
+    case 'conditional':
       if (rule.invoke === ROUTE_TARGETS) return 'it holds only if the caller may spend from each new route target'
       if (rule.invoke) return `${rule.invoke} never holds, since there are no intents here`
       return rule.change
         ? `it holds only for a change that matches ${JSON.stringify(rule.change)}`
         : 'it holds only for the records that pass its filter'
-    case 'holds': {
+    case 'error':
+      return 'its pattern took too long to match here and was cut off, so the rule grants nothing'
+    case 'allow': {
       const identity = signer && keys.find((key) => matchesSigner(signer, key, matchContext))
       if (identity) return whySigner(signer, identity, matchContext)
-      if (bearer?.$signer && caller.bearer) return whySigner(bearer.$signer, caller.bearer.identity, matchContext)
+      if (bearer?.$signer && principal.bearer) return whySigner(bearer.$signer, principal.bearer.identity, matchContext)
       return bearer ? 'the token has what the rule asks for' : 'the rule is open to everyone'
     }
   }

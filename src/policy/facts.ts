@@ -1,12 +1,11 @@
 // What a decision is made from. The store supplies it; nothing in this folder reads SQL, HTTP or the clock.
-import type { Claims } from '../crypto/token.ts'
 import type { DataOf } from '../schema/data.ts'
 import type { Kind } from '../schema/kinds.ts'
 import type { AccessEntry, Rule } from '../schema/rules.ts'
 import type { RuleInForce } from './in-force.ts'
 
 /** What a `filter` or a `change` is matched against. */
-export interface Subject {
+export interface Attributes {
   readonly data: object
   readonly handle?: string
   readonly status?: string
@@ -15,7 +14,7 @@ export interface Subject {
 }
 
 /** A stored record, or one that is about to be created. */
-export interface RecordFacts<K extends Kind = Kind> extends Subject {
+export interface RecordFacts<K extends Kind = Kind> extends Attributes {
   readonly kind: K
   readonly handle: string
   readonly data: DataOf[K]
@@ -46,42 +45,12 @@ export interface Facts {
   readonly ledger: RecordFacts<'ledger'>
   find<K extends Kind>(kind: K, handle: string): RecordFacts<K> | undefined
   identify(key: string): Identity
-  /** In order. With `indexKeys`, rules that are filed under none of them may be left out. */
+  /** In order. With `indexKeys`, rules that are indexed under none of them may be left out. */
   rulesOf(holder: RecordFacts, list: 'access' | 'values', indexKeys?: string[]): ListedRule[]
-  /** The access policies, oldest first. With `indexKeys`, only those that have or inherit a value filed under one. */
+  /** The access policies, oldest first. With `indexKeys`, only those that have or inherit a value indexed under one. */
   accessPolicies(indexKeys?: string[]): RecordFacts<'policy'>[]
-  /** What `gather` gives for a domain, or with '' for the ledger. It may be kept if no caller's terms narrowed it. */
-  inForceThroughout?(domain: string, gather: () => RuleInForce[]): RuleInForce[]
-}
-
-export interface Bearer {
-  identity: Identity
-  /** Absent for a key that is asked about, which could choose any claims. */
-  claims?: Claims
-}
-
-export interface Caller {
-  /** The keys of the request's proofs. */
-  signers: Identity[]
-  bearer?: Bearer
-}
-
-export interface Situation {
-  /** Absent outside any ledger, where only the server's rules are in force. */
-  facts?: Facts
-  serverRules: Rule[]
-  caller: Caller
-  /** The time at which links are judged. */
-  now: number
-  /** Left by `decide`. A copy of the situation has no use of it. */
-  view?: View
-}
-
-/** The rules of the server and the ledger that can concern a caller: read once for all that a request asks. */
-export interface View {
-  of: Situation
-  indexKeys: string[]
-  wide: RuleInForce[]
+  /** Lets a store cache what `gather` reads: the rules of a domain or, with '', of the ledger. */
+  inForceThroughout?(domain: string, indexKeys: string[], gather: () => RuleInForce[]): RuleInForce[]
 }
 
 /** The domain and those above it, the outermost first. */
@@ -93,6 +62,11 @@ export function domainChain(facts: Facts | undefined, handle: string | undefined
     domain = domain.domain === undefined ? undefined : facts?.find('domain', domain.domain)
   }
   return chain
+}
+
+/** The handles of the domain and of those above it. */
+export function domainsAround(facts: Facts | undefined, handle: string | undefined): string[] {
+  return domainChain(facts, handle).map((domain) => domain.handle)
 }
 
 export function circlesOf({ links }: Identity, now: number): string[] {

@@ -43,7 +43,7 @@ function entriesOf(facts: Facts, name: Level['name'], holder: RecordFacts, index
     )
 }
 
-/** What is in force throughout the ledger. With `indexKeys`, what cannot hold for such a caller may be left out. */
+/** What is in force throughout the ledger. With `indexKeys`, what cannot match that principal may be left out. */
 export function ledgerEntries(facts: Facts, indexKeys?: string[]): Entry[] {
   if (!isPolicyBased(facts)) return entriesOf(facts, 'ledger', facts.ledger, indexKeys)
   const level: Level = { name: 'ledger', holder: facts.ledger }
@@ -75,15 +75,15 @@ function throughout(facts: Facts, domain: string, indexKeys: string[]): RuleInFo
       domain === '' ? ledgerEntries(facts, indexKeys) : domainEntries(facts, domain, indexKeys),
       indexKeys,
     )
-  return facts.inForceThroughout?.(domain, gather) ?? gather()
+  return facts.inForceThroughout?.(domain, indexKeys, gather) ?? gather()
 }
 
-/** The server's entries and the ledger's, expanded. */
+/** The rules of the server and of the ledger, with each policy replaced by its values. */
 export function wideRules(facts: Facts | undefined, serverRules: Rule[], indexKeys: string[]): RuleInForce[] {
   return serverEntries(serverRules).concat(facts ? throughout(facts, '', indexKeys) : [])
 }
 
-/** The wide rules, and then the local entries, expanded. */
+/** Adds the rules of the record's domains, and then its own, to those of `wideRules`. */
 export function rulesAtRecord(
   facts: Facts,
   record: RecordFacts,

@@ -1,10 +1,10 @@
-// The policy index files each rule under terms that say whom it can hold for, and a caller has the terms that fit
-// them. A rule that shares no term with a caller cannot hold, so it is never read. The terms are part of the store's
-// format.
+// The policy index lists each rule under index keys that say whom it can match, such as `circle:tellers`, and a
+// principal has the index keys that describe it. A rule that shares none with a principal cannot match, so it is never
+// read. Index keys are part of the store's format, where they are the table `terms`.
 import { isKeyText } from '../crypto/points.ts'
 import { isHandle } from '../schema/handles.ts'
 import type { BearerMatcher, Rule, SignerMatcher } from '../schema/rules.ts'
-import { circlesOf, type Situation } from './facts.ts'
+import { circlesOf, type Facts, type Identity } from './facts.ts'
 import { listedValues } from './filters.ts'
 
 /** For a rule that lists no one: it is open, or matches by pattern, claim or custom data. */
@@ -18,12 +18,12 @@ export function indexKey(type: IndexKeyType, name: string): string {
   return `${type}:${name}`
 }
 
-/** The name in a term of that type. */
+/** The name in an index key of that type. */
 export function nameIn(text: string, type: IndexKeyType): string | undefined {
   return text.startsWith(`${type}:`) ? text.slice(type.length + 1) : undefined
 }
 
-/** Per field that lists names, its terms. A name that nothing can bear has none. */
+/** The index keys of each field that lists names. A name that no signer or circle can have gets none. */
 function listedIndexKeys(matcher: SignerMatcher): (string[] | undefined)[] {
   return [
     listedValues(matcher.public)
@@ -38,7 +38,7 @@ function listedIndexKeys(matcher: SignerMatcher): (string[] | undefined)[] {
   ]
 }
 
-/** For conditions that must all hold, the terms of any one will do. */
+/** For conditions that must all hold, the index keys of any one will do. */
 function narrowest(choices: (string[] | undefined)[]): string[] {
   return choices.find((indexKeys) => indexKeys && !indexKeys.includes(ANYONE)) ?? [ANYONE]
 }
@@ -70,7 +70,7 @@ export function signerMatchersIn({ signer, bearer }: Pick<Rule, 'signer' | 'bear
   return [...(signer ? inSigner(signer) : []), ...(bearer ? inBearer(bearer) : [])]
 }
 
-/** The terms of every key, handle and circle that the rule names anywhere. */
+/** The index keys of every key, handle and circle that the rule names anywhere. */
 export function indexKeysNamedIn(rule: Pick<Rule, 'signer' | 'bearer'>): string[] {
   return [
     ...new Set(
@@ -79,9 +79,8 @@ export function indexKeysNamedIn(rule: Pick<Rule, 'signer' | 'bearer'>): string[
   ]
 }
 
-export function indexKeysOfPrincipal({ facts, caller, now }: Situation): string[] {
+export function indexKeysOfIdentities(identities: Identity[], facts: Facts | undefined, now: number): string[] {
   const indexKeys = [ANYONE, RECORD_OWNER]
-  const identities = caller.bearer ? [...caller.signers, caller.bearer.identity] : caller.signers
   for (const identity of identities) {
     indexKeys.push(indexKey('key', identity.key))
     if (identity.signer !== undefined) indexKeys.push(indexKey('handle', identity.signer))

@@ -2,8 +2,9 @@
 import { isObject } from '../crypto/canonical.ts'
 import type { StepBudget } from '../schema/pattern.ts'
 import type { BearerMatcher, CustomTest, SignerMatcher, Test } from '../schema/rules.ts'
-import { type Bearer, circlesOf, type Facts, type Identity } from './facts.ts'
-import { memberOf, passes } from './filters.ts'
+import { circlesOf, type Facts, type Identity } from './facts.ts'
+import { excludesAt, memberOf, passes } from './filters.ts'
+import type { Bearer } from './principal.ts'
 
 export interface MatchContext {
   /** Absent for the server's rules, for which no ledger can switch a key off. */
@@ -17,21 +18,23 @@ export interface MatchContext {
 const isNested = (test: Test | CustomTest): test is CustomTest =>
   isObject(test) && !Object.keys(test).some((name) => name.startsWith('$'))
 
-function customPasses(value: unknown, tests: CustomTest, budget: StepBudget): boolean {
-  return Object.entries(tests).every(([name, test]) =>
-    isNested(test) ? customPasses(memberOf(value, name), test, budget) : passes(memberOf(value, name), test, budget),
-  )
+function customPasses(custom: unknown, tests: CustomTest, budget: StepBudget, above: string[] = []): boolean {
+  return Object.entries(tests).every(([name, test]) => {
+    const path = [...above, name]
+    if (isNested(test)) return customPasses(custom, test, budget, path)
+    return !excludesAt(custom, path, test) && passes(path.reduce(memberOf, custom), test, budget)
+  })
 }
 
-/** The first field of the matcher that the key fails, `disabledReason` for a key that is switched off, or undefined if it matches. */
+/** The first field of the matcher that the key fails, `disabled` for a key that is switched off, or undefined if it matches. */
 export function failingField(
   matcher: SignerMatcher,
   identity: Identity,
   matchContext: MatchContext,
-): keyof SignerMatcher | 'off' | undefined {
+): keyof SignerMatcher | 'disabled' | undefined {
   const { facts, budget } = matchContext
   const { key, signer } = identity
-  if (facts && identity.disabledReason) return 'off'
+  if (facts && identity.disabledReason) return 'disabled'
   if (matcher.public !== undefined && !passes(key, matcher.public, budget)) return 'public'
   if (matcher.format !== undefined && !passes('ed25519-raw', matcher.format, budget)) return 'format'
   if (matcher.handle !== undefined && (signer === undefined || !passes(signer, matcher.handle, budget))) return 'handle'
@@ -63,9 +66,9 @@ export function failingClaim(
   matcher: BearerMatcher,
   bearer: Bearer,
   matchContext: MatchContext,
-): keyof BearerMatcher | 'off' | undefined {
+): keyof BearerMatcher | 'disabled' | undefined {
   const { identity, claims } = bearer
-  if (matchContext.facts && identity.disabledReason) return 'off'
+  if (matchContext.facts && identity.disabledReason) return 'disabled'
   if (claims) {
     if (matcher.iss !== undefined && claims.iss !== matcher.iss) return 'iss'
     if (matcher.sub !== undefined && claims.sub !== matcher.sub) return 'sub'

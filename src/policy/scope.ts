@@ -1,6 +1,6 @@
 // Which actions and kinds a rule covers at a record, whoever is calling.
 import { type Action, covers, type RecordName } from '../schema/names.ts'
-import { domainChain, type Facts, type RecordFacts } from './facts.ts'
+import { domainsAround, type Facts, type RecordFacts } from './facts.ts'
 import type { RuleInForce } from './in-force.ts'
 
 /** One action on one kind of record. */
@@ -9,9 +9,9 @@ export interface Permission {
   kind: RecordName
 }
 
-/** An ask at the record that was addressed. */
+/** A permission, placed at the record that the request addresses. */
 export interface Target extends Permission {
-  /** The record that the ask is about, or whose proofs or links it is about. Absent for such records in general. */
+  /** The record itself, or the one whose proofs or links are meant. Absent for records of the kind in general. */
   record?: RecordFacts
   /** The innermost domain that the asked records are in. */
   domain?: string
@@ -72,6 +72,6 @@ export function appliesTo(facts: Facts | undefined, inForce: RuleInForce, target
   const other = alsoCoveredBy(target)
   if (!coversKind(inForce, target, target.kind) && !(other && coversKind(inForce, target, other))) return false
   if (!inForce.confinedTo) return true
-  const within = domainChain(facts, target.domain).map(({ handle }) => handle)
+  const within = domainsAround(facts, target.domain)
   return inForce.confinedTo.every((domain) => within.includes(domain))
 }

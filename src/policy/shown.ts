@@ -1,5 +1,5 @@
 import type { ShownRule } from '../schema/answers.ts'
-import type { Grant } from './authorize.ts'
+import type { Grant } from './decision.ts'
 import type { RuleInForce } from './in-force.ts'
 
 export function filterOf({ rule, policyFilter }: RuleInForce): ShownRule['filter'] {

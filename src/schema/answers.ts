@@ -1,7 +1,8 @@
 // What the server answers, shared with the client.
+
 import type { Proof } from '../crypto/proof.ts'
 import type { Kind, SystemSigner } from './kinds.ts'
-import type { Action } from './names.ts'
+import type { Action, Effect } from './names.ts'
 import type { Question, Verb } from './questions.ts'
 import type { Filter, RecordSet, Rule } from './rules.ts'
 
@@ -64,6 +65,7 @@ export interface ExplainedRule {
 
 export interface Explanation {
   granted: boolean
+  effect: Effect
   gate: boolean
   rules: ExplainedRule[]
   /** What is in the way besides those rules, such as a closed gate or a policy that is not active. Absent if nothing. */
@@ -71,7 +73,7 @@ export interface Explanation {
 }
 
 export type BatchItem =
-  { target: string; rules: ShownRule[] } | { target: string; error: { reason: string; detail: string } }
+  { target: string; effect: Effect; rules: ShownRule[] } | { target: string; error: { reason: string; detail: string } }
 
 export interface SignerName {
   public: string

@@ -39,7 +39,8 @@ function add(labels: string[], addition: Static<typeof Addition>, onlyNew: boole
   return $slice < 0 ? all.slice($slice) : all.slice(0, $slice)
 }
 
-function edited(labels: string[], edit: LabelEdit): string[] {
+/** As `editLabels`, with no limit. */
+export function editedLabels(labels: string[], edit: LabelEdit): string[] {
   if (Array.isArray(edit)) return [...labels, ...edit]
   if ('$push' in edit) return add(labels, edit.$push, false)
   if ('$addToSet' in edit) return add(labels, edit.$addToSet, true)
@@ -50,7 +51,7 @@ function edited(labels: string[], edit: LabelEdit): string[] {
 
 export function editLabels(labels: string[] | undefined, edit: LabelEdit | undefined): string[] | undefined {
   if (edit === undefined) return labels
-  const result = edited(labels ?? [], edit)
+  const result = editedLabels(labels ?? [], edit)
   if (result.length > LIMITS.labels) {
     throw new ApiError('record.invalid', `A record can have at most ${LIMITS.labels} labels.`)
   }

@@ -76,3 +76,14 @@ export function listOf<Name extends string>(names: Name | { $in: Name[] }): Name
 export function isAction(name: string): name is Action {
   return (ACTIONS as readonly string[]).includes(name)
 }
+
+/** From the best to the worst. `conditional` is a yes that rests on something which the question did not settle. */
+export const EFFECTS = ['allow', 'conditional', 'deny'] as const
+
+export type Effect = (typeof EFFECTS)[number]
+
+/** The effect of asking for several things at once. Asking for nothing is denied. */
+export function worstOf(effects: Effect[]): Effect {
+  if (effects.length === 0 || effects.includes('deny')) return 'deny'
+  return effects.includes('conditional') ? 'conditional' : 'allow'
+}

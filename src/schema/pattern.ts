@@ -2,11 +2,18 @@
 //
 // The runtime's engine backtracks, and JavaScriptCore reports giving up as a miss; RE2 has no lookahead, which real
 // policies use. So a pattern is run over sets of positions: each part maps the places where it may start to the
-// places where it may end. That takes polynomial time, and a meter stops what is still too slow.
+// places where it may end. That takes polynomial time, and a budget of steps stops what is still too slow.
 import { type AST, RegExpParser } from '@eslint-community/regexpp'
 import { LRUCache } from 'lru-cache'
 import { ApiError, messageOf } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
+
+/** A pattern used up its budget. That is neither a match nor a miss. */
+export class CutOff extends ApiError {
+  constructor(detail = 'A pattern took too long to match and was cut off. Simplify the pattern.') {
+    super('record.invalid', detail)
+  }
+}
 
 /** The work that the patterns of one decision, or of one validation, may take together. */
 export class StepBudget {
@@ -25,9 +32,7 @@ export class StepBudget {
 
   spend(steps: number): void {
     this.#left -= steps
-    if (this.#left < 0) {
-      throw new ApiError('record.invalid', 'A pattern took too long to match and was cut off. Simplify the pattern.')
-    }
+    if (this.#left < 0) throw new CutOff()
   }
 }
 
@@ -164,8 +169,9 @@ export function faultOfPattern(source: string, unicode = false): string | undefi
   }
 }
 
-/** Like `RegExp.test`. Throws a refusal when the meter runs out: giving up is neither a match nor a miss. */
+/** Like `RegExp.test`. Throws `CutOff` when the budget runs out. */
 export function matchesPattern(source: string, text: string, budget: StepBudget, unicode = false): boolean {
+  // Each position is tried as a start, so a text that is too long is refused before any work is done.
   budget.spend(text.length)
   const characters = unicode ? Array.from(text) : text
   const starts = new Set<number>()

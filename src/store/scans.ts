@@ -81,7 +81,23 @@ export function newestFirst(ledger: Snapshot, kind: Kind): Order<number> {
   }
 }
 
-/** The filings of records of a kind whose own rules are under the term and cover the action. */
+/** The reverse of `newestFirst`. A place is the base. */
+export function oldestFirst(ledger: Snapshot, kind: Kind): Order<number> {
+  const all = `SELECT base AS place FROM versions INDEXED BY versions_by_base
+    WHERE ledger = ?1 AND kind = ?2 AND base > ?4 AND ${HOLDS} ORDER BY base LIMIT ?5`
+  const filed = `SELECT holder AS place FROM terms INDEXED BY terms_by_holder
+    WHERE ${FILED} AND holder > ?4 GROUP BY holder ORDER BY holder LIMIT ?5`
+  const { recordAt } = newestFirst(ledger, kind)
+  return {
+    start: 0,
+    all: scanOf(ledger, all, kind),
+    filed: (range) => scanOf(ledger, filed, kind, range.indexKey, range.list, range.actions),
+    placeOf: ({ row }) => row.base,
+    recordAt: (base) => recordAt(-base),
+  }
+}
+
+/** The index ranges of the records of a kind whose own rules are under the index key and cover the action. */
 export function ruleRanges({ db, head }: Snapshot, kind: Kind, indexedUnder: string, action: string): IndexRange[] {
   // Hops from one set of actions to the next, so rules for other actions cost nothing however many they are.
   const next = `SELECT actions FROM terms INDEXED BY terms_by_handle

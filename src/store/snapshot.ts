@@ -81,6 +81,8 @@ export class Snapshot implements Facts {
   readonly head: Head
   readonly #remembered: Map<string, Map<string | number, unknown>>
   readonly #rowCache: RowCache | undefined
+  /** By domain, the rules that were read for the latest principal, who often asks about many records in a row. */
+  readonly #narrowed = new Map<string, { indexKeys: string[]; rules: RuleInForce[] }>()
   #ledger: Version<'ledger'> | undefined
   #readsByTerm = 0
 
@@ -107,18 +109,24 @@ export class Snapshot implements Facts {
     return value
   }
 
-  inForceThroughout(domain: string, gather: () => RuleInForce[]): RuleInForce[] {
+  inForceThroughout(domain: string, indexKeys: string[], gather: () => RuleInForce[]): RuleInForce[] {
     const known = this.#remembered.get('in force')?.get(domain) as RuleInForce[] | undefined
     if (known) return known
+    const last = this.#narrowed.get(domain)
+    if (last?.indexKeys === indexKeys) return last.rules
     const readsBefore = this.#readsByTerm
     const rules = gather()
     const isForEveryone = this.#readsByTerm === readsBefore
-    return isForEveryone && rules.length <= MOST_IN_FORCE ? this.remember('in force', domain, () => rules) : rules
+    if (isForEveryone && rules.length <= MOST_IN_FORCE) return this.remember('in force', domain, () => rules)
+    if (this.#narrowed.size >= MOST_IN_FORCE) this.#narrowed.clear()
+    this.#narrowed.set(domain, { indexKeys, rules })
+    return rules
   }
 
   /** For the transaction that is still writing this revision. */
   forget(): void {
     this.#remembered.clear()
+    this.#narrowed.clear()
     this.#ledger = undefined
   }
 

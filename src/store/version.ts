@@ -29,6 +29,9 @@ export interface VersionRow {
   brief: string | null
 }
 
+/** One change of a record: the proofs that it added, and the status and labels that it left. */
+export type Step = Pick<VersionRow, 'action' | 'status' | 'labels'> & { proofs: Proof[] }
+
 export const VERSION_COLUMNS =
   'id, handle, luid, change, action, origin, base, since, hash, moment, status, labels, owners, domain, rules, brief'
 
@@ -87,10 +90,10 @@ export class Version<K extends Kind = Kind> implements RecordFacts<K> {
   }
 
   /** This change and those before it back to the latest create or update, oldest first. */
-  steps(): { action: ChangeAction; status: string | null; proofs: Proof[] }[] {
+  steps(): Step[] {
     return this.#db
-      .all<{ action: ChangeAction; status: string | null; proofs: string }>(
-        `SELECT action, status, proofs FROM versions INDEXED BY versions_by_luid JOIN contents USING (id)
+      .all<Omit<Step, 'proofs'> & { proofs: string }>(
+        `SELECT action, status, labels, proofs FROM versions INDEXED BY versions_by_luid JOIN contents USING (id)
          WHERE luid = ?1 AND change BETWEEN (SELECT change FROM versions WHERE id = ?2) AND ?3 ORDER BY change`,
         this.row.luid,
         this.row.base,

@@ -65,7 +65,7 @@ async function bodyFor({ method, path, authzen }, keys) {
   return { luid, ...signed(method === 'PUT' ? { ...data, parent: hash } : { parent: hash }) }
 }
 
-const EMPTY = [[], { actions: [] }, { handles: [] }, [{ target: 'wallets/x', rules: [] }]]
+const EMPTY = [[], { actions: [] }, { handles: [] }, [{ target: 'wallets/x', effect: 'deny', rules: [] }]]
 const stranger = await clientOf(server, generateKeyPair())
 
 describe.each([

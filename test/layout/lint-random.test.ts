@@ -1,7 +1,8 @@
 import { expect, test } from 'bun:test'
 import { Draft } from '../../src/layout/lint/draft.ts'
 import { lint } from '../../src/layout/lint/lint.ts'
-import { decide } from '../../src/policy/authorize.ts'
+import { authorize } from '../../src/policy/authorize.ts'
+import { principalOf } from '../../src/policy/principal.ts'
 import { REAL_ACTIONS } from '../../src/schema/names.ts'
 import { HANDLES, STAFF } from '../model/generate/names.ts'
 import { seeded } from '../model/generate/random.ts'
@@ -36,15 +37,14 @@ function randomRecords(random) {
 function subjectsThatGrant(records) {
   const facts = new Draft(records)
   const signers = STAFF.map((key) => facts.identify(key))
-  const caller = { signers, bearer: { identity: signers[0] } }
   // With the gate open, every rule has its chance.
-  const situation = { facts, caller, serverRules: [{ action: 'access', record: 'any' }], now: 0 }
-  const asks = [...KINDS, 'wallet-proof', 'circle-signer'].flatMap((kind) =>
-    REAL_ACTIONS.map((action) => ({ action, kind })),
-  )
-  const grants = records.flatMap(
-    ({ kind, handle }) => decide(situation, { record: facts.find(kind, handle), asks }).grants,
-  )
+  const context = { facts, serverRules: [{ action: 'access', record: 'any' }], now: 0 }
+  const principal = principalOf(context, signers, { identity: signers[0] })
+  const kinds = [...KINDS, 'wallet-proof', 'circle-signer']
+  const grants = records.flatMap(({ kind, handle }) => {
+    const resource = { record: facts.find(kind, handle), kind: kinds }
+    return authorize({ principal, action: REAL_ACTIONS, resource, context }).reasons
+  })
   return new Set(
     grants
       .map(({ inForce }) => inForce)

@@ -1,11 +1,12 @@
 // Several writes as one revision: all or nothing, and each authorized as if it were sent alone.
+
 import { ApiError } from '../../errors.ts'
 import type { SentProof } from '../../schema/bodies.ts'
 import type { ChangeSet, ChangesAnswer } from '../../schema/changes.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Transaction } from '../../store/transaction.ts'
-import { assertMayReveal } from '../reads.ts'
-import { assertAdmitted, type RequestContext, situationOf } from '../request.ts'
+import { assertAdmitted, assertMayReveal } from '../enforce.ts'
+import { callerOf, type RequestContext } from '../request.ts'
 import { createLedger } from '../writes/create-ledger.ts'
 import { type VerifiedWrite, verifiedRecord, verifyWrite, type Write } from '../writes/write.ts'
 import { forecastAccess } from './forecast.ts'
@@ -77,7 +78,7 @@ export async function applyChanges(
       ? await verifiedRecord('ledger', steps[0].body).catch((error) => Promise.reject(atWrite(0, error)))
       : undefined
   if (dryRun && !newLedger) assertMayReveal(request)
-  else if (steps.length === 0) assertAdmitted(situationOf(request, []), 'update')
+  else if (steps.length === 0) assertAdmitted(callerOf(request, []), 'update')
   const writes = await verifyAll(steps)
   const handle = newLedger?.data.handle ?? request.ledger.head.handle
   const before = store.ledger(handle)

@@ -1,11 +1,15 @@
 // Who gains and who loses which action on which record, between a ledger and what some writes would make of it.
 
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
-import { decide, type Verdict } from '../../policy/authorize.ts'
-import type { Facts, RecordFacts, Situation } from '../../policy/facts.ts'
+import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
+import type { Caller, EvaluationContext } from '../../policy/decision.ts'
+import type { Facts, RecordFacts } from '../../policy/facts.ts'
 import { ANYONE, LEDGER_OWNER, RECORD_OWNER } from '../../policy/index-keys.ts'
+import { callerAs } from '../../policy/principal.ts'
 import type { AccessChange, Forecast } from '../../schema/changes.ts'
 import { NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
+import type { Effect } from '../../schema/names.ts'
+import { REAL_ACTIONS } from '../../schema/names.ts'
 import { byHandle } from '../../store/scans.ts'
 import { AffectedKeys } from '../prefilters/affected-keys.ts'
 import { ASKS, indexKeysThatDiffer, type RuleFingerprint, RuleFingerprints } from '../prefilters/fingerprints.ts'
@@ -16,7 +20,7 @@ import type { Overlay } from './overlay.ts'
 
 const TIME_LIMIT_MILLISECONDS = 60_000
 const NO_RULES: RuleFingerprint = new Map()
-const RANK: Record<Verdict, number> = { denied: 0, open: 1, holds: 2 }
+const RANK: Record<Effect, number> = { deny: 0, conditional: 1, allow: 2 }
 
 /** A record in one state of the ledger. */
 interface Side {
@@ -31,7 +35,7 @@ class Forecaster {
   readonly affected: AffectedKeys
   readonly yielder: Yielder
   readonly #after: Overlay
-  readonly #setting: Pick<Situation, 'serverRules' | 'now'>
+  readonly #setting: Pick<EvaluationContext, 'serverRules' | 'now'>
   readonly #fingerprints = new Map<Facts, RuleFingerprints>()
   readonly #byFingerprint = new Map<string, AccessChange[]>()
   readonly #deadline = performance.now() + TIME_LIMIT_MILLISECONDS
@@ -60,16 +64,20 @@ class Forecaster {
     return performance.now() > this.#deadline
   }
 
-  verdictsOf(
-    key: string,
-    side: Pick<Side, 'facts' | 'record'> | undefined,
-    asks = ASKS[side?.record.kind as NamedKind],
-  ): Verdict[] {
+  callerIn(facts: Facts, key: string): Caller {
+    return callerAs({ ...this.#setting, facts }, facts.identify(key))
+  }
+
+  /** In the order of `ASKS`: every action on the record, and then what can be created at it. */
+  #effectsOf(key: string, side: Side | undefined): Effect[] {
     if (!side) return []
     const { facts, record } = side
-    const identity = facts.identify(key)
-    const caller = { signers: [identity], bearer: { identity } }
-    return decide({ ...this.#setting, facts, caller }, { record, asks, verdictOnly: true }).verdicts
+    const caller = this.callerIn(facts, key)
+    const creatable = ASKS[record.kind as NamedKind].slice(REAL_ACTIONS.length).map(({ kind }) => kind)
+    return [
+      ...authorize({ ...caller, action: REAL_ACTIONS, resource: { record, kind: record.kind } }, EFFECT_ONLY).effects,
+      ...authorize({ ...caller, action: 'create', resource: { record, kind: creatable } }, EFFECT_ONLY).effects,
+    ]
   }
 
   #sideOf(facts: Facts | undefined, kind: NamedKind, handle: string): Side | undefined {
@@ -104,13 +112,13 @@ class Forecaster {
     for (const key of [...this.#keysToTry(before, after, record)].sort()) {
       if (this.yielder.isDue) await this.yielder.pause()
       if (this.isLate) break
-      const [then, now] = [this.verdictsOf(key, before), this.verdictsOf(key, after)]
+      const [then, now] = [this.#effectsOf(key, before), this.#effectsOf(key, after)]
       const moved = { gain: [] as string[], loss: [] as string[] }
       for (const [index, ask] of ASKS[kind].entries()) {
-        const [from, to] = [RANK[then[index] ?? 'denied'], RANK[now[index] ?? 'denied']]
+        const [from, to] = [RANK[then[index] ?? 'deny'], RANK[now[index] ?? 'deny']]
         if (from === to) continue
         const label = ask.kind === kind ? ask.action : `${ask.action} ${ask.kind}`
-        moved[to > from ? 'gain' : 'loss'].push(Math.max(from, to) === RANK.holds ? label : `${label}?`)
+        moved[to > from ? 'gain' : 'loss'].push(Math.max(from, to) === RANK.allow ? label : `${label}?`)
       }
       for (const entry of Object.entries(moved).filter(([, actions]) => actions.length > 0)) {
         const name = JSON.stringify(entry)
@@ -171,8 +179,7 @@ export async function forecastAccess(
       await forecaster.visit(kind, handle)
     }
   }
-  const anything = forecaster.verdictsOf(UNKNOWN_KEY, { facts: after, record: after.ledger }, [
-    { action: 'any', kind: 'wallet' },
-  ])
-  return { access: [...forecaster.changes.values()], complete: !forecaster.isLate, open: anything[0] === 'holds' }
+  const stranger = forecaster.callerIn(after, UNKNOWN_KEY)
+  const anything = authorize({ ...stranger, action: 'any', resource: { record: after.ledger, kind: 'wallet' } })
+  return { access: [...forecaster.changes.values()], complete: !forecaster.isLate, open: anything.effect === 'allow' }
 }

@@ -1,12 +1,14 @@
 // Whether the keys behind some writes could still undo them.
-import { decide } from '../../policy/authorize.ts'
-import type { RecordFacts, Situation } from '../../policy/facts.ts'
+
+import { authorize } from '../../policy/authorize.ts'
+import type { Caller } from '../../policy/decision.ts'
+import type { RecordFacts } from '../../policy/facts.ts'
 import type { Permission } from '../../policy/scope.ts'
 import type { LinkData } from '../../schema/data.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import type { Version } from '../../store/version.ts'
-import { type RequestContext, situationOf } from '../request.ts'
+import { callerOf, type RequestContext } from '../request.ts'
 
 const MOST_LISTED = 20
 
@@ -29,9 +31,9 @@ function rightToUndo(version: Version): Right | undefined {
 }
 
 /** Undefined where the record is missing. A right on a condition counts, since the undoing may meet it. */
-function has(situation: Situation, { action, kind, at, gone }: Right): boolean | undefined {
-  const record = gone ?? situation.facts?.find(at.kind, at.handle)
-  return record && decide(situation, { record, asks: [{ action, kind }] }).grants.length > 0
+function has(caller: Caller, { action, kind, at, gone }: Right): boolean | undefined {
+  const record = gone ?? caller.context.facts?.find(at.kind, at.handle)
+  return record && authorize({ ...caller, action, resource: { record, kind } }).effect !== 'deny'
 }
 
 /** The rights that the keys had before and lack after: to update the ledger, and to undo each write. */
@@ -41,8 +43,8 @@ export function rightsLost(
   before: Snapshot | undefined,
   { view, written }: Transaction,
 ): string[] {
-  const then = before && situationOf(request, keys, before)
-  const now = situationOf(request, keys, view)
+  const then = before && callerOf(request, keys, before)
+  const now = callerOf(request, keys, view)
   const overLedger: Right = { action: 'update', kind: 'ledger', at: view.ledger }
   const lost = new Set<string>()
   for (const right of [overLedger, ...written.flatMap((version) => rightToUndo(version) ?? [])]) {

@@ -1,6 +1,8 @@
 // The rules that bear on a record, in a form that can be compared. Two records with the same standing give every
 // key the same answers, so a forecast decides once for all of them.
 
+import { native } from '../../crypto/native.ts'
+import { hashOf } from '../../crypto/proof.ts'
 import type { Facts, RecordFacts } from '../../policy/facts.ts'
 import { failingKey } from '../../policy/filters.ts'
 import {
@@ -15,8 +17,8 @@ import { indexKeysOfRule } from '../../policy/index-keys.ts'
 import { appliesTo, type Permission, targetOf } from '../../policy/scope.ts'
 import { INNER_KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { REAL_ACTIONS } from '../../schema/names.ts'
-import { StepBudget } from '../../schema/pattern.ts'
-import type { Rule } from '../../schema/rules.ts'
+import { CutOff, StepBudget } from '../../schema/pattern.ts'
+import type { Filter, Rule } from '../../schema/rules.ts'
 
 const holdsOthers = (kind: string): boolean => kind === 'ledger' || kind === 'domain'
 
@@ -40,6 +42,16 @@ export type RuleFingerprint = Map<string, string[]>
 const dependsOnRecord = ({ rule, policyFilter, confinedTo }: RuleInForce): boolean =>
   Boolean(rule.filter || policyFilter || confinedTo)
 
+/** A record on which a pattern is cut off shares its fingerprint with no other. */
+function outcomeOfFilter(filter: Filter, record: RecordFacts): boolean | string {
+  try {
+    return failingKey(filter, record, new StepBudget()) === undefined
+  } catch (error) {
+    if (error instanceof CutOff) return hashOf(native, [record.data, record.labels])
+    throw error
+  }
+}
+
 export class RuleFingerprints {
   readonly #facts: Facts
   readonly #wide: RuleInForce[]
@@ -58,10 +70,9 @@ export class RuleFingerprints {
 
   #fingerprint(rules: RuleInForce[], record: RecordFacts, asks = ASKS[record.kind as NamedKind]): RuleFingerprint {
     const fingerprint: RuleFingerprint = new Map()
-    const budget = new StepBudget()
     for (const inForce of rules) {
       const { rule, policyFilter = {} } = inForce
-      const passes = [policyFilter, rule.filter ?? {}].map((filter) => failingKey(filter, record, budget) === undefined)
+      const passes = [policyFilter, rule.filter ?? {}].map((filter) => outcomeOfFilter(filter, record))
       if (passes.includes(false) && !holdsOthers(record.kind)) continue
       const reached = asks.map((ask) => {
         const target = targetOf(record, ask)

@@ -1,11 +1,15 @@
-// Narrows a list or a search to the records that some rule could grant the caller. It may give too many, never too
-// few: `decide` then judges each one.
+// Narrows a list or a search to the records that some rule could grant the caller.
+//
+// It may skip a record only if no rule for that action, on the record, its domains or the ledger, is indexed under the
+// caller, or if each such rule has a filter that lists other handles or domains. `authorize` then judges each record
+// that is left.
 
-import { decide, entersGate, type Grant } from '../../policy/authorize.ts'
-import type { Situation } from '../../policy/facts.ts'
+import { authorize, entersGate } from '../../policy/authorize.ts'
+import type { Caller, Grant } from '../../policy/decision.ts'
+import type { RecordFacts } from '../../policy/facts.ts'
 import { listedValues } from '../../policy/filters.ts'
 import { type Entry, expand, isPolicyBased, ledgerEntries, localEntries } from '../../policy/in-force.ts'
-import { indexKey, indexKeysOfPrincipal, indexKeysOfRule, nameIn, signerMatchersIn } from '../../policy/index-keys.ts'
+import { indexKey, indexKeysOfRule, nameIn, signerMatchersIn } from '../../policy/index-keys.ts'
 import type { InnerKind } from '../../schema/kinds.ts'
 import { type Action, covers } from '../../schema/names.ts'
 import { about, byHandle, type IndexRange, type Order, ruleRanges, type Scan } from '../../store/scans.ts'
@@ -13,13 +17,13 @@ import type { Snapshot } from '../../store/snapshot.ts'
 import { scanOver, walk } from '../walk.ts'
 import type { Yielder } from '../yielder.ts'
 
-/** Records by filing or by handle; `undefined` stands for every record of the kind. */
+/** Records by index range or by handle; `undefined` stands for every record of the kind. */
 export type Candidates = { ranges: IndexRange[]; handles: string[] } | undefined
 
 const within = (domains: string[]): IndexRange[] => domains.map((domain) => about(indexKey('within', domain)))
 
-/** The records that a rule of the ledger or of a domain reaches, as far as its filters list them. */
-function reachOf({ inForce }: Grant, domain: string | undefined): Candidates {
+/** The records that a rule of the ledger or of a domain covers, as far as its filters list them. */
+function coveredBy({ inForce }: Grant, domain: string | undefined): Candidates {
   const { rule, policyFilter } = inForce
   const handles = listedValues(rule.filter?.handle) ?? listedValues(policyFilter?.handle)
   if (handles) return { ranges: [], handles }
@@ -35,7 +39,7 @@ function mayGrant(ledger: Snapshot, policy: string, indexKeys: string[], action:
   )
 }
 
-/** Reads the rules themselves: one for the owners who are also in some circle is filed under the circle alone. */
+/** Reads the rules themselves: one for the owners who are also in some circle is indexed under the circle alone. */
 function hasOwnerRule(ledger: Snapshot, entries: Entry[], indexKeys: string[], action: Action): boolean {
   return entries
     .flatMap((entry) => expand(ledger, entry, indexKeys))
@@ -43,22 +47,23 @@ function hasOwnerRule(ledger: Snapshot, entries: Entry[], indexKeys: string[], a
 }
 
 export async function candidatesFor(
-  situation: Situation,
+  caller: Caller,
   ledger: Snapshot,
   action: Action,
   kind: InnerKind,
   yielder: Yielder,
 ): Promise<Candidates> {
   const found: NonNullable<Candidates>[] = []
-  if (!entersGate(situation, action)) return { ranges: [], handles: [] }
-  const asks = [{ action, kind }]
-  for (const grant of decide(situation, { record: ledger.ledger, asks }).grants) {
-    const reach = reachOf(grant, undefined)
-    if (!reach) return undefined
-    found.push(reach)
+  if (!entersGate(caller, action)) return { ranges: [], handles: [] }
+  const grantsWithin = (record: RecordFacts): Grant[] =>
+    authorize({ ...caller, action, resource: { record, kind } }).reasons
+  for (const grant of grantsWithin(ledger.ledger)) {
+    const covered = coveredBy(grant, undefined)
+    if (!covered) return undefined
+    found.push(covered)
   }
 
-  const indexKeys = indexKeysOfPrincipal(situation)
+  const { indexKeys } = caller.principal
   const policies = ledger.accessPolicies(indexKeys)
   const ranges: IndexRange[] = []
   const domainRanges: IndexRange[] = []
@@ -81,8 +86,7 @@ export async function candidatesFor(
       const record = ledger.find('domain', handle)
       if (!record) return true
       ownersMay ||= hasOwnerRule(ledger, localEntries(ledger, record, indexKeys), indexKeys, action)
-      const { grants } = decide(situation, { record, asks })
-      for (const grant of grants) found.push(reachOf(grant, handle) ?? { ranges: [], handles: [] })
+      for (const grant of grantsWithin(record)) found.push(coveredBy(grant, handle) ?? { ranges: [], handles: [] })
       return true
     })
   }

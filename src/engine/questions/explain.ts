@@ -1,100 +1,88 @@
-// Every rule in force for an action, and why each holds or does not.
-import { decide, entersGate, evaluateRule, isAdmitted, type Outcome } from '../../policy/authorize.ts'
+// A trace of a decision in words: every rule in force for an action, and why each holds or does not.
+
+import { authorize } from '../../policy/authorize.ts'
+import type { AuthorizationRequest, Caller, Trace, TraceStep } from '../../policy/decision.ts'
 import { whyOf } from '../../policy/explanation.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
-import { expand, isPolicyBased, type RuleInForce } from '../../policy/in-force.ts'
-import { indexKeysOfPrincipal } from '../../policy/index-keys.ts'
-import { appliesTo, isBehindGate, type Permission, type Target, targetOf } from '../../policy/scope.ts'
+import type { RuleInForce } from '../../policy/in-force.ts'
+import { expand, isPolicyBased } from '../../policy/in-force.ts'
 import { filterOf } from '../../policy/shown.ts'
 import type { ExplainedRule, Explanation } from '../../schema/answers.ts'
 import type { Address } from '../../schema/kinds.ts'
-import { StepBudget } from '../../schema/pattern.ts'
 import type { Asked } from '../../schema/questions.ts'
-import { lookUp, notFound } from '../request.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
+import { lookUp, notFound } from '../enforce.ts'
 import { Yielder } from '../yielder.ts'
 import { entriesAt, rulesAt } from './rules-at.ts'
-import { type Asking, asksOf } from './viewpoint.ts'
+import type { QuestionContext } from './viewpoint.ts'
+import { authorizationRequest } from './viewpoint.ts'
 
-/** The best outcome of the rule among the aims that it reaches. */
-function explained({ ledger, situation }: Asking, inForce: RuleInForce, targets: Target[]): ExplainedRule | undefined {
-  const budget = new StepBudget()
-  const judged = targets
-    .filter((target) => appliesTo(ledger, inForce, target))
-    .map((target): [Target, Outcome] => [target, evaluateRule(situation, inForce, target, undefined, budget)])
-  const best = judged.find(([, outcome]) => outcome === 'holds') ?? judged[0]
-  if (!best) return undefined
-  const [target, outcome] = best
+function explained(caller: Caller, step: TraceStep): ExplainedRule {
+  const { inForce, outcome } = step
   const rule = { ...inForce.rule, filter: filterOf(inForce) }
-  return {
-    source: inForce.source,
-    rule,
-    holds: outcome === 'holds',
-    why: whyOf(situation, inForce, target, outcome, budget),
+  return { source: inForce.source, rule, holds: outcome === 'allow', why: whyOf(caller, step) }
+}
+
+/** A rule is evaluated once for each action and kind that it covers. This keeps its best step, in the rules' order. */
+function bestSteps(rules: RuleInForce[], trace: Trace | undefined): TraceStep[] {
+  const best = new Map<RuleInForce, TraceStep>()
+  for (const step of trace?.steps ?? []) {
+    const known = best.get(step.inForce)
+    if (!known || (known.outcome !== 'allow' && step.outcome === 'allow')) best.set(step.inForce, step)
   }
+  return rules.flatMap((inForce) => best.get(inForce) ?? [])
 }
 
 /** The values that would grant if their policy were made active. */
-function awaitingActivation(asking: Asking, targets: Target[]): ExplainedRule[] {
-  const { ledger, situation } = asking
+function awaitingActivation(ledger: Snapshot, asked: AuthorizationRequest): ExplainedRule[] {
   if (!isPolicyBased(ledger)) return []
-  const indexKeys = indexKeysOfPrincipal(situation)
+  const { indexKeys } = asked.principal
   return ledger
     .accessPolicies(indexKeys)
     .filter(({ status }) => status !== 'active')
-    .flatMap(({ handle }) =>
-      expand(ledger, { policy: handle, level: { name: 'ledger' } }, indexKeys)
-        .flatMap((inForce) => explained(asking, inForce, targets) ?? [])
-        .filter(({ holds }) => holds)
-        .map((rule) => ({ ...rule, holds: false, why: `policy ${handle} is not active` })),
-    )
+    .flatMap(({ handle }) => {
+      const values = expand(ledger, { policy: handle, level: { name: 'ledger' } }, indexKeys)
+      return bestSteps(values, authorize(asked, { trace: values }).trace)
+        .filter(({ outcome }) => outcome === 'allow')
+        .map((step) => ({ ...explained(asked, step), holds: false, why: `policy ${handle} is not active` }))
+    })
 }
 
-function missingPolicies(asking: Asking, record: RecordFacts): string[] {
-  const named = new Set(entriesAt(asking, record).flatMap((entry) => ('policy' in entry ? entry.policy : [])))
+function missingPolicies(context: QuestionContext, record: RecordFacts): string[] {
+  const named = new Set(entriesAt(context, record).flatMap((entry) => ('policy' in entry ? entry.policy : [])))
   return [...named]
-    .filter((handle) => asking.ledger.find('policy', handle)?.data.schema !== 'access')
+    .filter((handle) => context.ledger.find('policy', handle)?.data.schema !== 'access')
     .map((handle) => `access policy ${handle} is referred to, but does not exist`)
 }
 
-/** Why each rule that opens the gate does not open it for this caller. */
-function gateHints({ ledger, situation }: Asking, rules: RuleInForce[], { action }: Permission): string[] {
-  const door: Target = { action: 'access', kind: 'ledger', record: ledger.ledger, creating: false }
-  const budget = new StepBudget()
-  const reasons = rules
-    .filter((inForce) => ['server', 'ledger'].includes(inForce.level.name) && appliesTo(ledger, inForce, door))
-    .slice(0, 3)
-    .map((inForce) =>
-      whyOf(situation, inForce, door, evaluateRule(situation, inForce, door, undefined, budget, action), budget),
-    )
-  const why = reasons.length > 0 ? `: ${[...new Set(reasons)].join('; ')}` : ''
-  return [`the gate is closed, since no rule grants access on the ledger${why}`]
+function whyGateIsClosed(caller: Caller, steps: TraceStep[]): string {
+  const reasons = new Set(steps.slice(0, 3).map((step) => whyOf(caller, step)))
+  const why = reasons.size > 0 ? `: ${[...reasons].join('; ')}` : ''
+  return `the gate is closed, since no rule grants access on the ledger${why}`
 }
 
-export async function explain(asking: Asking, address: Address, asked: Asked): Promise<Explanation> {
-  const { situation } = asking
-  const record = lookUp(asking.ledger, address)
+export async function explain(context: QuestionContext, address: Address, asked: Asked): Promise<Explanation> {
+  const { caller, ledger } = context
+  const record = lookUp(ledger, address)
   if (!record) throw notFound(address.kind)
-  const asks = asksOf(asked, address.kind)
-  const targets = asks.flatMap((ask) => targetOf(record, ask) ?? [])
-  const { granted } = decide(situation, { record, asks })
+  const yielder = new Yielder(context.request)
+  const inForce = await rulesAt(context, record, yielder)
+  const request = authorizationRequest(caller, record, asked)
+  const { effect, trace } = authorize(request, { trace: inForce })
 
-  const yielder = new Yielder(asking.request)
-  const inForce = await rulesAt(asking, record, yielder)
   const rules: ExplainedRule[] = []
-  for (const one of inForce) {
+  for (const step of bestSteps(inForce, trace)) {
     if (yielder.isDue) await yielder.pause()
-    const rule = explained(asking, one, targets)
-    if (rule) rules.push(rule)
+    rules.push(explained(caller, step))
   }
-  const gated = asks.filter(({ kind }) => isBehindGate(record.kind) || isBehindGate(kind))
-  const shutOut = gated.find(({ action }) => !entersGate(situation, action))
-  if (granted) return { granted, gate: true, rules }
+  if (effect === 'allow') return { granted: true, effect, gate: true, rules }
 
+  const { server, gate } = trace?.closed ?? {}
   const hints = [
-    ...(asks.every(({ action }) => isAdmitted(situation, action)) ? [] : ["the server's rules do not admit this key"]),
-    ...(shutOut ? gateHints(asking, inForce, shutOut) : []),
-    ...missingPolicies(asking, record),
+    ...(server ? ["the server's rules do not admit this key"] : []),
+    ...(gate ? [whyGateIsClosed(caller, gate)] : []),
+    ...missingPolicies(context, record),
   ]
-  rules.push(...awaitingActivation(asking, targets))
-  return { granted, gate: !shutOut, rules, hints: hints.length > 0 ? hints : undefined }
+  rules.push(...awaitingActivation(ledger, request))
+  return { granted: false, effect, gate: !gate, rules, hints: hints.length > 0 ? hints : undefined }
 }

@@ -2,31 +2,33 @@
 
 import { isKeyText } from '../../crypto/points.ts'
 import { ApiError } from '../../errors.ts'
-import type { Situation } from '../../policy/facts.ts'
-import type { Permission } from '../../policy/scope.ts'
+import type { AuthorizationRequest, Caller } from '../../policy/decision.ts'
+import type { RecordFacts } from '../../policy/facts.ts'
+import { callerAs } from '../../policy/principal.ts'
 import { MOMENT_EXAMPLE, parseMoment } from '../../schema/moments.ts'
-import { type Action, listOf, type RecordName } from '../../schema/names.ts'
+import type { Action, RecordName } from '../../schema/names.ts'
+import { listOf } from '../../schema/names.ts'
 import type { Asked, At, Viewpoint } from '../../schema/questions.ts'
 import { revisionAt, snapshotAt } from '../../store/history.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
-import { assertMayReveal } from '../reads.ts'
-import { assertAdmitted, notFound, type RequestContext, situationOf } from '../request.ts'
-
-export interface Asking {
+import { assertAdmitted, assertMayReveal, notFound } from '../enforce.ts'
+import type { RequestContext } from '../request.ts'
+import { callerOf } from '../request.ts'
+export interface QuestionContext {
   request: RequestContext
   /** The keys of the request's own proofs. */
   signers: string[]
+  /** The signer or key that the question is about, when that is not the asker. */
   as?: string
   /** The state that the answer is read from. */
   ledger: Snapshot
-  situation: Situation
+  caller: Caller
 }
 
 function timeOf(moment: string): number {
   const time = parseMoment(moment)
-  if (time === undefined)
-    throw new ApiError('record.invalid', `at must be a revision or a moment, such as ${MOMENT_EXAMPLE}.`)
-  return time
+  if (time !== undefined) return time
+  throw new ApiError('record.invalid', `at must be a revision or a moment, such as ${MOMENT_EXAMPLE}.`)
 }
 
 function stateAt(present: Snapshot, at: At): { ledger: Snapshot; now: number } {
@@ -44,48 +46,45 @@ export function keyNamed(ledger: Snapshot, name: string): string | undefined {
   return isKeyText(name) ? name : ledger.find('signer', name)?.data.public
 }
 
-/** The situation of a key that sends a proof and a token of its own, with any claims. */
-export function situationAs({ ledger, situation }: Pick<Asking, 'ledger' | 'situation'>, key: string): Situation {
-  const identity = ledger.identify(key)
-  return { ...situation, caller: { signers: [identity], bearer: { identity } } }
+/** The same question about a signer or a key. Undefined if there is no such signer. */
+export function askedAs(context: QuestionContext, as: string): QuestionContext | undefined {
+  const key = keyNamed(context.ledger, as)
+  if (key === undefined) return undefined
+  return { ...context, as, caller: callerAs(context.caller.context, context.ledger.identify(key)) }
 }
 
 /** `needs` is `reveal` for a question that shows rules or people, else the actions that the request is about. */
-export function beginAsking(
+export function beginQuestion(
   request: RequestContext,
   signers: string[],
   { as, at }: Viewpoint,
   needs: Action[] | 'reveal',
-): Asking {
+): QuestionContext {
   if (needs !== 'reveal' && as === undefined && at === undefined) {
-    const situation = situationOf(request, signers)
-    assertAdmitted(situation, ...needs)
-    return { request, signers, ledger: request.ledger, situation }
+    const caller = callerOf(request, signers)
+    assertAdmitted(caller, ...needs)
+    return { request, signers, ledger: request.ledger, caller }
   }
   assertMayReveal(request)
   const past = at === undefined ? undefined : stateAt(request.ledger, at)
   const ledger = past?.ledger ?? request.ledger
-  const own = situationOf(request, signers, ledger)
-  const situation = past ? { ...own, now: past.now } : own
-  if (as === undefined) return { request, signers, ledger, situation }
-  const key = keyNamed(ledger, as)
-  if (key === undefined) throw notFound('signer')
-  return { request, signers, as, ledger, situation: situationAs({ ledger, situation }, key) }
+  const own = { request, signers, ledger, caller: callerOf(request, signers, ledger, past?.now) }
+  const context = as === undefined ? own : askedAs(own, as)
+  if (!context) throw notFound('signer')
+  return context
 }
 
-export function asksOf({ action, record }: Asked, addressed: RecordName): Permission[] {
-  if (typeof action === 'string' && typeof record !== 'object') return [{ action, kind: record ?? addressed }]
-  return listOf(action).flatMap((one) => listOf(record ?? addressed).map((kind) => ({ action: one, kind })))
+/** The request for `authorize` that a check or an explanation makes. Without a record, it is about the server. */
+export function authorizationRequest(
+  { principal, context }: Caller,
+  record: RecordFacts | undefined,
+  asked: Asked,
+): AuthorizationRequest {
+  const kind = listOf(asked.record ?? (record?.kind as RecordName | undefined) ?? 'server')
+  return {
+    principal,
+    action: listOf(asked.action),
+    resource: { record, kind },
+    context: record ? context : { ...context, facts: undefined },
+  }
 }
-
-// A cursor is the last handle or key of a page, so it stays valid while the ledger changes.
-export const cursorAfter = (place: string): string => btoa(`>${place}`).replaceAll('=', '')
-
-export function placeOfCursor(cursor: string | undefined): string {
-  if (cursor === undefined) return ''
-  const text = /^[A-Za-z0-9+/]{2,}$/.test(cursor) && cursor.length % 4 !== 1 ? atob(cursor) : ''
-  if (!text.startsWith('>')) throw new ApiError('record.invalid', 'The cursor is not one that an earlier page gave.')
-  return text.slice(1)
-}
-
-export const DEFAULT_LIMIT = 100

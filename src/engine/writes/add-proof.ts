@@ -1,39 +1,33 @@
+// Adds a proof to a record, which may set its status and edit its labels.
+
 import type { Proof } from '../../crypto/proof.ts'
 import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { allows } from '../../policy/authorize.ts'
-import { isQuorumMet } from '../../policy/quorum.ts'
+import type { Vote } from '../../policy/statuses.ts'
+import { resultOfProof } from '../../policy/statuses.ts'
 import type { WriteCustom } from '../../schema/bodies.ts'
 import type { Address } from '../../schema/kinds.ts'
-import { editLabels } from '../../schema/labels.ts'
-import type { Version } from '../../store/version.ts'
+import { editedLabels } from '../../schema/labels.ts'
+import type { Step, Version } from '../../store/version.ts'
+import { loadResource } from '../enforce.ts'
 import { assertOver } from '../proofs.ts'
-import { loadResource, situationOf } from '../request.ts'
-import { assertNotSystemSigner, statusValuesFor } from './relations.ts'
-import { usedBefore, type WriteContext } from './write-context.ts'
+import { callerOf } from '../request.ts'
+import { assertNotSystemSigner, statusNotNamed } from './relations.ts'
+import type { WriteContext } from './write-context.ts'
+import { usedBefore } from './write-context.ts'
 
-type Steps = ReturnType<Version['steps']>
-
-/** The proofs that were posted to this version of the record since its status last changed. */
-function pendingProofs(steps: Steps): Proof[] {
-  const settled = steps.findLastIndex(({ status }, at) => at === 0 || status !== steps[at - 1]?.status)
-  return steps.slice(settled + 1).flatMap(({ proofs }) => proofs)
-}
-
-function statusAfter(
-  { view, situation }: WriteContext,
-  record: Version,
-  steps: Steps,
-  proof: Proof,
-): string | undefined {
-  const { status } = (proof.custom ?? {}) as WriteCustom
-  if (status === undefined) return record.status
-  const values = statusValuesFor(view, record, status)
-  const keys = [...pendingProofs(steps), proof]
-    .filter(({ custom }) => custom?.status === status)
-    .map((one) => one.public)
-  const isMet = !values || values.some(({ quorum }) => isQuorumMet(view, quorum, record, keys, situation.now))
-  return isMet ? status : record.status
+/** The proofs that asked this version of the record for a status, since its status last changed. */
+function votesIn(steps: Step[]): Vote[] {
+  const lastChangeOf = (column: 'status' | 'labels'): number =>
+    steps.findLastIndex((step, at) => at === 0 || step[column] !== steps[at - 1]?.[column])
+  const [settled, relabelled] = [lastChangeOf('status'), lastChangeOf('labels')]
+  return steps.flatMap(({ proofs }, at) =>
+    (at > settled ? proofs : []).flatMap((proof) => {
+      const { status, labels } = (proof.custom ?? {}) as WriteCustom
+      return status === undefined ? [] : { key: proof.public, status, labels, predatesLabels: at <= relabelled }
+    }),
+  )
 }
 
 function assertRoomFor(proofs: Proof[]): void {
@@ -42,23 +36,34 @@ function assertRoomFor(proofs: Proof[]): void {
   throw new ApiError('record.invalid', `A version can carry at most ${most}. Update the record to start a new one.`)
 }
 
+function labelsNeedQuorum({ kind }: Version): ApiError {
+  const detail = `Cannot change these labels of the ${kind}: they decide which status policies govern it. Ask for a status in the same proof, and have every quorum of those policies sign the same status and labels.`
+  return new ApiError('record.status-policy-violation', detail)
+}
+
 export function addProof(context: WriteContext, address: Address, proof: Proof): Version {
+  const { view, caller } = context
   const kind = `${address.kind}-proof` as const
-  const record = loadResource(context.situation, context.view, address, 'create', kind)
+  const record = loadResource(caller, view, address, 'create', kind)
   assertOver(record.row.hash, proof)
-  const { status: before, labels, domain } = record
-  context.authorize('create', kind, record, { data: proof, status: before, labels, domain })
+  const { status, labels, domain } = record
+  const custom = (proof.custom ?? {}) as WriteCustom
+  const asked = { status: custom.status, labels: editedLabels(labels ?? [], custom.labels ?? []) }
+  context.authorize('create', kind, record, { data: proof, status, labels, domain, asked })
   assertNotSystemSigner(record)
 
   const steps = record.steps()
   const carried = steps.flatMap(({ proofs }) => proofs)
   if (carried.some((one) => one.public === proof.public && one.digest === proof.digest)) {
     // Anyone who has seen the proof can send it again, so only the token can earn a look at the record.
-    if (allows(situationOf(context.request, []), 'read', record)) return record
+    if (allows(callerOf(context.request, []), 'read', record)) return record
     throw usedBefore()
   }
-  const status = statusAfter(context, record, steps, proof)
-  if (status === before) assertRoomFor([...carried, proof])
-  const meta = { status, labels: editLabels(labels, context.customs[0]?.labels) }
-  return context.transaction.addProof(record, meta, context.sign(record.row.hash))
+  const ledger = { facts: view, now: caller.context.now, policies: view.governing('policy', record.kind) }
+  const vote = { key: proof.public, status: custom.status, labels: custom.labels }
+  const result = resultOfProof(ledger, record, vote, () => votesIn(steps))
+  if ('refused' in result)
+    throw result.refused === 'labels' ? labelsNeedQuorum(record) : statusNotNamed(record, String(custom.status))
+  if (result.status === status) assertRoomFor([...carried, proof])
+  return context.transaction.addProof(record, result, context.sign(record.row.hash))
 }

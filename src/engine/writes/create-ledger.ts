@@ -1,4 +1,5 @@
 // Creates a ledger, with its system signers and the records that every ledger has.
+
 import everyLedger from '../../../data/every-ledger.json' with { type: 'json' }
 import { native } from '../../crypto/native.ts'
 import { generateKeyPair } from '../../crypto/portable.ts'
@@ -10,7 +11,8 @@ import type { RecordData } from '../../schema/data.ts'
 import { type InnerKind, SYSTEM_SIGNERS } from '../../schema/kinds.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import type { Version } from '../../store/version.ts'
-import { assertAdmitted, type RequestContext } from '../request.ts'
+import { assertAdmitted } from '../enforce.ts'
+import type { RequestContext } from '../request.ts'
 import { draftOf, duplicated, insertDraft } from './create.ts'
 import { newLuid, serverProof, WriteContext } from './write-context.ts'
 
@@ -61,7 +63,7 @@ export function createLedger(
   return open.call(store, data.handle, Date.now(), (transaction) => {
     const context = new WriteContext(request, transaction, proofs, false)
     request.signers = context.signers
-    assertAdmitted(context.situation, 'create')
+    assertAdmitted(context.caller, 'create')
     const draft = draftOf(context, 'ledger', data)
     context.authorize('create', 'ledger', draft, draft)
     // Where there is no ledger yet, there is no `reveal` to earn a dry run with.

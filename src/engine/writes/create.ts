@@ -8,7 +8,7 @@ import { editLabels } from '../../schema/labels.ts'
 import { byHandle } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
-import { enter } from '../request.ts'
+import { enter } from '../enforce.ts'
 import { assertKeyIsFree, assertMayTakeNames, assertRelations, statusValuesFor } from './relations.ts'
 import { newLuid, type WriteContext } from './write-context.ts'
 
@@ -50,7 +50,7 @@ export function assertFitsIn(view: Snapshot, draft: RecordFacts, hash: string, a
 export function createRecord(context: WriteContext, kind: InnerKind, { hash, data }: SignedBody<RecordData>): Version {
   const { view } = context
   const { handle } = data
-  enter(context.situation, 'create', kind)
+  enter(context.caller, 'create', kind)
   const asked = domainAskedFor(context, handle)
   const domain = asked === undefined ? undefined : view.find('domain', asked)?.handle
   const draft = draftOf(context, kind, data, domain)

@@ -1,19 +1,20 @@
 // Adding a signer to a circle, and removing one.
+
 import { ApiError } from '../../errors.ts'
 import type { SignedBody } from '../../schema/bodies.ts'
 import type { LinkData } from '../../schema/data.ts'
 import { linkHandle } from '../../schema/handles.ts'
 import { parseMoment } from '../../schema/moments.ts'
 import type { Version } from '../../store/version.ts'
+import { loadResource } from '../enforce.ts'
 import { linkIn } from '../reads.ts'
-import { loadResource } from '../request.ts'
 import { type DropBody, dropVersion } from './update.ts'
 import { newLuid, type WriteContext } from './write-context.ts'
 
 const kind = 'circle-signer'
 
 function authorizedCircle(context: WriteContext, id: string, action: 'assign-signer' | 'remove-signer'): Version {
-  const circle = loadResource(context.situation, context.view, { kind: 'circle', id }, action)
+  const circle = loadResource(context.caller, context.view, { kind: 'circle', id }, action)
   context.authorize(action, 'circle', circle)
   return circle
 }
@@ -29,7 +30,7 @@ export function addLink(context: WriteContext, circleId: string, { hash, data }:
 
   const handle = linkHandle(data.circle, data.signer)
   const earlier = view.find(kind, handle)
-  if (earlier && (parseMoment(earlier.data.until) ?? Number.POSITIVE_INFINITY) > context.situation.now) {
+  if (earlier && (parseMoment(earlier.data.until) ?? Number.POSITIVE_INFINITY) > context.caller.context.now) {
     throw new ApiError('record.duplicated', `Signer ${data.signer} is already in circle ${data.circle}.`)
   }
   const luid = newLuid(kind)

@@ -2,10 +2,11 @@
 
 import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
-import { decide, signingKeys } from '../../policy/authorize.ts'
-import { circlesOf, domainChain, type RecordFacts } from '../../policy/facts.ts'
+import { authorize } from '../../policy/authorize.ts'
+import { circlesOf, domainChain, domainsAround, type RecordFacts } from '../../policy/facts.ts'
 import { indexKey } from '../../policy/index-keys.ts'
-import { valuesNaming } from '../../policy/quorum.ts'
+import { signingKeys } from '../../policy/principal.ts'
+import { valuesNaming } from '../../policy/statuses.ts'
 import type { PolicyData, RecordData, SchemaData, SignerData } from '../../schema/data.ts'
 import { isSystemSigner, KINDS } from '../../schema/kinds.ts'
 import type { StatusValue } from '../../schema/rules.ts'
@@ -27,23 +28,23 @@ export function assertNotSystemSigner({ kind, handle }: RecordFacts): void {
 }
 
 /** What a signer's new key takes over: the handle, and the circles that are not the domain's own to fill. */
-function namesTakenOver({ view, situation }: WriteContext, signer: Version, domain: string): string[] {
+function namesTakenOver({ view, caller }: WriteContext, signer: Version, domain: string): string[] {
   const held = view.identify((signer.data as SignerData).public)
-  const isOwnKey = !held.disabledReason && signingKeys(situation.caller, 'update').some(({ key }) => key === held.key)
+  const isOwnKey = !held.disabledReason && signingKeys(caller.principal, 'update').some(({ key }) => key === held.key)
   if (isOwnKey) return []
   const isOutside = (circle: string): boolean =>
     !domainChain(view, view.find('circle', circle)?.domain).some(({ handle }) => handle === domain)
-  const circles = circlesOf(held, situation.now).filter(isOutside)
+  const circles = circlesOf(held, caller.context.now).filter(isOutside)
   return [indexKey('handle', signer.handle), ...circles.map((circle) => indexKey('circle', circle))]
 }
 
 /** Guards the keys and handles that already carry rights. `before` is absent for a create. */
 export function assertMayTakeNames(context: WriteContext, next: RecordFacts, before?: Version): void {
-  const { view, situation } = context
+  const { view, caller } = context
   const action = before ? 'update' : 'create'
   const newKey = keyOf(next) === keyOf(before) ? undefined : keyOf(next)
   const { owners } = view.ledger
-  const isOwner = signingKeys(situation.caller, action).some(
+  const isOwner = signingKeys(caller.principal, action).some(
     ({ key, disabledReason }) => !disabledReason && owners.includes(key),
   )
   if (newKey !== undefined && owners.includes(newKey) && !isOwner) {
@@ -68,8 +69,8 @@ export function assertMayTakeNames(context: WriteContext, next: RecordFacts, bef
     status,
     labels,
   })
-  const attempt = { record: outside(before ?? next), change: outside(next), asks: [{ action, kind } as const] }
-  if (!decide(situation, attempt).granted) {
+  const resource = { record: outside(before ?? next), kind, change: outside(next) }
+  if (authorize({ ...caller, action, resource }).effect !== 'allow') {
     const detail = `Cannot ${action} ${kind}. A rule outside domain ${domain} names its handle, its key or a circle that it is in.`
     throw new ApiError('auth.forbidden', detail)
   }
@@ -77,7 +78,7 @@ export function assertMayTakeNames(context: WriteContext, next: RecordFacts, bef
 
 function assertFitsSchema(view: Snapshot, record: RecordFacts): void {
   const { kind, data } = record
-  const within = domainChain(view, record.domain).map(({ handle }) => handle)
+  const within = domainsAround(view, record.domain)
   const isVisible = ({ domain }: Version): boolean => domain === undefined || within.includes(domain)
   const named = (data as RecordData).schema as string | undefined
   if (named === undefined) {
@@ -125,9 +126,11 @@ export function assertKeyIsFree(view: Snapshot, next: RecordFacts): void {
 /** The values of the status policies that name the status. Undefined when no policy picks the record. */
 export function statusValuesFor(view: Snapshot, record: RecordFacts, status: string): StatusValue[] | undefined {
   const values = valuesNaming(view, view.governing('policy', record.kind), record, status)
-  if (values?.length === 0) {
-    const detail = `Cannot set ${record.kind} status to ${status}. No values correspond to the target status.`
-    throw new ApiError('record.status-policy-violation', detail)
-  }
+  if (values?.length === 0) throw statusNotNamed(record, status)
   return values
+}
+
+export function statusNotNamed({ kind }: RecordFacts, status: string): ApiError {
+  const detail = `Cannot set ${kind} status to ${status}. No values correspond to the target status.`
+  return new ApiError('record.status-policy-violation', detail)
 }

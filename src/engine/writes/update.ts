@@ -6,7 +6,7 @@ import type { SignedBody } from '../../schema/bodies.ts'
 import type { RecordData } from '../../schema/data.ts'
 import type { Address } from '../../schema/kinds.ts'
 import type { Version } from '../../store/version.ts'
-import { loadResource } from '../request.ts'
+import { loadResource } from '../enforce.ts'
 import { assertKeyIsFree, assertMayTakeNames, assertNotSystemSigner, assertRelations } from './relations.ts'
 import type { WriteContext } from './write-context.ts'
 
@@ -24,7 +24,7 @@ function assertFollows(current: Version, { luid, data }: SignedBody<{ parent?: s
 export function updateRecord(context: WriteContext, address: Address, body: SignedBody<RecordData>): Version {
   const { view } = context
   const { hash, data } = body
-  const current = loadResource(context.situation, view, address, 'update')
+  const current = loadResource(context.caller, view, address, 'update')
   const { kind, handle, owners, status, labels, domain } = current
   const next: RecordFacts = { kind, handle, data, owners, status, labels, domain }
   context.authorize('update', kind, current, next)
@@ -45,7 +45,7 @@ export function dropVersion(context: WriteContext, current: Version, body: DropB
 }
 
 export function dropRecord(context: WriteContext, address: Address, body: DropBody): undefined {
-  const current = loadResource(context.situation, context.view, address, 'drop')
+  const current = loadResource(context.caller, context.view, address, 'drop')
   context.authorize('drop', current.kind, current)
   return dropVersion(context, current, body)
 }

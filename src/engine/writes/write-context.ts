@@ -1,11 +1,13 @@
 // One write within a transaction: who is behind it, whether they may, and the proofs that are stored with it.
+
 import { randomBytes } from 'node:crypto'
 import { native } from '../../crypto/native.ts'
 import { isKeyText } from '../../crypto/points.ts'
 import { type Custom, METHOD, type Proof, prove } from '../../crypto/proof.ts'
-import { ApiError, forbidden } from '../../errors.ts'
-import { decide } from '../../policy/authorize.ts'
-import type { RecordFacts, Situation, Subject } from '../../policy/facts.ts'
+import { ApiError } from '../../errors.ts'
+import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
+import type { Caller, Change } from '../../policy/decision.ts'
+import type { RecordFacts } from '../../policy/facts.ts'
 import type { SentProof, WriteCustom } from '../../schema/bodies.ts'
 import { KINDS, type Kind, pathOf, type SystemSigner } from '../../schema/kinds.ts'
 import { formatMoment } from '../../schema/moments.ts'
@@ -13,8 +15,9 @@ import type { Action, RecordName } from '../../schema/names.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Signed, Transaction } from '../../store/transaction.ts'
 import { isUsed, markUsed } from '../../store/used-proofs.ts'
+import { assertAllowed } from '../enforce.ts'
 import { assertMeantForLedger, isWhole, keysOf, missingSignature } from '../proofs.ts'
-import { type RequestContext, situationOf } from '../request.ts'
+import { callerOf, outcomeOf, type RequestContext } from '../request.ts'
 
 export function newLuid(kind: Kind): string {
   return `${KINDS[kind].luidPrefix}.${randomBytes(13).toString('base64url').slice(0, 17)}`
@@ -37,7 +40,7 @@ export class WriteContext {
   readonly request: RequestContext
   readonly transaction: Transaction
   readonly view: Snapshot
-  readonly situation: Situation
+  readonly caller: Caller
   /** The `custom` of each of the client's proofs, partial ones included. */
   readonly customs: WriteCustom[]
   /** The client's keys, and the token's when a proof is made on its behalf. */
@@ -53,9 +56,9 @@ export class WriteContext {
     const distinct = [...new Map(sent.map((one, at) => [isWhole(one) ? one.public + one.digest : at, one])).values()]
     this.#proofs = distinct.filter(isWhole)
     this.customs = distinct.map(({ custom }) => custom ?? {})
-    this.situation = situationOf(this.request, keysOf(distinct))
+    this.caller = callerOf(this.request, keysOf(distinct))
 
-    const bearer = this.situation.caller.bearer?.identity
+    const bearer = this.caller.principal.bearer?.identity
     const [partial, another] = distinct.filter((proof) => !isWhole(proof))
     if (takesToken && bearer?.signer !== undefined && !bearer.disabledReason) {
       this.#onBehalf = { key: bearer.key, signer: bearer.signer, custom: (partial ?? distinct[0])?.custom }
@@ -66,20 +69,19 @@ export class WriteContext {
     this.signers = [...new Set([...keysOf(distinct), ...(this.#onBehalf ? [this.#onBehalf.key] : [])])]
   }
 
-  authorize(action: Action, kind: RecordName, record: RecordFacts, change?: Subject): void {
-    const { granted, grants } = decide(this.situation, { record, asks: [{ action, kind }], change, verdictOnly: true })
+  authorize(action: Action, kind: RecordName, record: RecordFacts, change?: Change): void {
+    const decision = authorize({ ...this.caller, action, resource: { record, kind, change } }, EFFECT_ONLY)
     this.request.notes?.push({
       target: record.kind === 'circle-signer' ? record.handle : pathOf({ kind: record.kind, id: record.handle }),
       action,
       record: kind,
       signers: this.signers,
-      granted,
-      rules: grants.map(({ inForce }) => inForce.source),
+      ...outcomeOf(decision),
       revision: this.view.head.revision - 1,
     })
-    if (granted) return
-    if (!this.request.dryRun) throw forbidden(action, kind)
-    this.request.dryRun.denials.push(`${action} ${kind} ${record.handle}`)
+    const { dryRun } = this.request
+    if (!dryRun) assertAllowed(decision, action, kind)
+    else if (decision.effect !== 'allow') dryRun.denials.push(`${action} ${kind} ${record.handle}`)
   }
 
   /** Uses the client's proofs up, and gives what is stored. `countersign` is the `custom` of the system's proof. */
@@ -90,7 +92,7 @@ export class WriteContext {
       if (isUsed(view.db, proof)) throw usedBefore()
       markUsed(view.db, proof)
       const { public: key, digest, result, custom } = proof
-      const signer = this.situation.caller.signers.find((identity) => identity.key === key)?.signer
+      const signer = this.caller.principal.signers.find((identity) => identity.key === key)?.signer
       proofs.push({ signer, origin: 'key-pair', method: METHOD, public: key, digest, result, custom })
     }
     if (this.#onBehalf) proofs.push(this.#proofOnBehalf(hash, this.#onBehalf))

@@ -1,9 +1,11 @@
 // The shapes of the answers. They only describe; a test holds the real answers to them.
+
 import { type TProperties, type TSchema, Type } from '@sinclair/typebox'
 import { METHOD } from '../../crypto/proof.ts'
 import { DATA_SCHEMAS } from '../../schema/bodies.ts'
 import { AnyObject, Hash } from '../../schema/data.ts'
 import { ALL_KINDS, type Kind, SYSTEM_SIGNERS } from '../../schema/kinds.ts'
+import { EFFECTS } from '../../schema/names.ts'
 import type { Verb } from '../../schema/questions.ts'
 import { ActionName, Closed, OneOf, RecordSet, Rule } from '../../schema/rules.ts'
 
@@ -60,12 +62,13 @@ export const QUESTION_ANSWERS: Record<Verb, TSchema> = {
   who: Closed({ everyone: Flag, signers: SignerNames, cursor: Optional(Text) }),
   batch: List(
     Type.Union([
-      Closed({ target: Text, rules: List(ShownRule) }),
+      Closed({ target: Text, effect: OneOf(EFFECTS), rules: List(ShownRule) }),
       Closed({ target: Text, error: Closed({ reason: Text, detail: Text }) }),
     ]),
   ),
   explain: Closed({
     granted: Flag,
+    effect: OneOf(EFFECTS),
     gate: Flag,
     rules: List(
       Closed({ source: Closed({ record: Text, handle: Text, index: Count }), rule: AnyObject, holds: Flag, why: Text }),

@@ -61,7 +61,7 @@ const PAGING = [
 ]
 const FILTERS = inQuery(
   'filters',
-  'Parameters such as meta.status=active or data.handle.$regex=^a, with $eq $ne $gt $gte $lt $lte $in $nin $regex.',
+  'Parameters such as meta.status=active or data.handle.$regex=^a, with $eq $ne $gt $gte $lt $lte $in $nin $regex $isNull. sort.meta.moment=1 lists the oldest first.',
   { type: 'object', additionalProperties: TEXT },
 )
 const RANGE = [
@@ -75,7 +75,7 @@ const HEADERS = {
 }
 
 function kindAt(path: string): Kind | undefined {
-  if (path.startsWith('/circles/:id/signers')) return 'circle-signer'
+  if (path.startsWith('/circles/:id/signers') || path === '/signers/:id/circles') return 'circle-signer'
   const first = path.split('/')[1] ?? ''
   return first.startsWith('ledger') ? 'ledger' : INNER_KINDS.find((kind) => KINDS[kind].path === first)
 }

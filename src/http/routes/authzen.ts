@@ -1,10 +1,11 @@
 // OpenID AuthZEN 1.0: the same questions in another dialect, unsigned.
+
 import { type Static, type TSchema, Type } from '@sinclair/typebox'
+import { lookUp } from '../../engine/enforce.ts'
 import { actionsAt, check } from '../../engine/questions/check.ts'
 import { search } from '../../engine/questions/search.ts'
-import { type Asking, beginAsking, keyNamed, situationAs } from '../../engine/questions/viewpoint.ts'
+import { askedAs, beginQuestion, keyNamed, type QuestionContext } from '../../engine/questions/viewpoint.ts'
 import { who } from '../../engine/questions/who.ts'
-import { lookUp } from '../../engine/request.ts'
 import { Yielder } from '../../engine/yielder.ts'
 import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
@@ -33,41 +34,42 @@ const ActionSearch = Type.Object({ subject: Entity, resource: Entity, page })
 
 type Entity = Static<typeof Entity>
 
-function askingAs(asking: Asking, { type, id }: Entity): Asking | undefined {
-  const key = type === 'signer' ? keyNamed(asking.ledger, id) : undefined
-  return key === undefined ? undefined : { ...asking, as: id, situation: situationAs(asking, key) }
+function askingAs(context: QuestionContext, { type, id }: Entity): QuestionContext | undefined {
+  return type === 'signer' ? askedAs(context, id) : undefined
 }
 
 /** Undefined unless the record exists. */
-function addressOfResource({ ledger }: Asking, { type, id }: Entity): Address | undefined {
+function addressOfResource({ ledger }: QuestionContext, { type, id }: Entity): Address | undefined {
   const kind = NAMED_KINDS.find((one) => one === type)
   if (kind === 'ledger') return id === ledger.head.handle || id === ledger.ledger.row.luid ? { kind } : undefined
   return kind && lookUp(ledger, { kind, id }) ? { kind, id } : undefined
 }
 
 function evaluate(
-  asking: Asking,
+  context: QuestionContext,
   { subject, action: { name }, resource }: Static<typeof Evaluation>,
 ): { decision: boolean } {
-  const asSubject = askingAs(asking, subject)
-  const address = addressOfResource(asking, resource)
+  const asSubject = askingAs(context, subject)
+  const address = addressOfResource(context, resource)
   return {
-    decision: Boolean(asSubject && address && isAction(name) && check(asSubject, address, { action: name }).granted),
+    decision: Boolean(
+      asSubject && address && isAction(name) && check(asSubject, address, { action: name }).effect === 'allow',
+    ),
   }
 }
 
 async function evaluateAll(
-  asking: Asking,
+  context: QuestionContext,
   { evaluations = [], options, ...defaults }: Static<typeof Evaluations>,
 ): Promise<object> {
   const whole = (evaluations.length > 0 ? evaluations : [{}]).map((one) => ({ ...defaults, ...one }))
   for (const one of whole) assertShape(Evaluation, one)
   const semantic = options?.evaluations_semantic ?? 'execute_all'
-  const yielder = new Yielder(asking.request)
+  const yielder = new Yielder(context.request)
   const answers: { decision: boolean }[] = []
   for (const one of whole as Static<typeof Evaluation>[]) {
     if (yielder.isDue) await yielder.pause()
-    const answer = evaluate(asking, one)
+    const answer = evaluate(context, one)
     answers.push(answer)
     if (semantic === (answer.decision ? 'permit_on_first_permit' : 'deny_on_first_deny')) break
   }
@@ -81,21 +83,21 @@ function paging(sent: Static<typeof page> | undefined): { limit?: number; cursor
 
 const found = (results: object[] = [], cursor = ''): object => ({ results, page: { next_token: cursor } })
 
-async function searchSubjects(asking: Asking, sent: Static<typeof SubjectSearch>): Promise<object> {
-  const address = addressOfResource(asking, sent.resource)
+async function searchSubjects(context: QuestionContext, sent: Static<typeof SubjectSearch>): Promise<object> {
+  const address = addressOfResource(context, sent.resource)
   const action = sent.action.name
   if (sent.subject.type !== 'signer' || !address || !isAction(action)) return found()
-  const { signers, cursor } = await who(asking, address, { action, ...paging(sent.page) })
+  const { signers, cursor } = await who(context, address, { action, ...paging(sent.page) })
   // A replaced key keeps its signer's handle, which now stands for another key.
   const subjects = signers.map(({ public: key, handle }) => ({
     type: 'signer',
-    id: handle !== undefined && keyNamed(asking.ledger, handle) === key ? handle : key,
+    id: handle !== undefined && keyNamed(context.ledger, handle) === key ? handle : key,
   }))
   return found(subjects, cursor)
 }
 
-async function searchResources(asking: Asking, sent: Static<typeof ResourceSearch>): Promise<object> {
-  const asSubject = askingAs(asking, sent.subject)
+async function searchResources(context: QuestionContext, sent: Static<typeof ResourceSearch>): Promise<object> {
+  const asSubject = askingAs(context, sent.subject)
   const record = NAMED_KINDS.find((kind) => kind === sent.resource.type)
   const action = sent.action.name
   if (!asSubject || !record || !isAction(action)) return found()
@@ -106,12 +108,12 @@ async function searchResources(asking: Asking, sent: Static<typeof ResourceSearc
   )
 }
 
-function searchActions(asking: Asking, sent: Static<typeof ActionSearch>): object {
-  const asSubject = askingAs(asking, sent.subject)
-  const address = addressOfResource(asking, sent.resource)
+async function searchActions(context: QuestionContext, sent: Static<typeof ActionSearch>): Promise<object> {
+  const asSubject = askingAs(context, sent.subject)
+  const address = addressOfResource(context, sent.resource)
   if (!asSubject || !address) return found()
   const { limit = LIMITS.pageSize, cursor = '' } = paging(sent.page)
-  const names = actionsAt(asSubject, address).actions.filter((name) => name > cursor)
+  const names = (await actionsAt(asSubject, address)).actions.filter((name) => name > cursor)
   return found(
     names.slice(0, limit).map((name) => ({ name })),
     names.length > limit ? names[limit - 1] : '',
@@ -122,7 +124,7 @@ function route<Body extends TSchema>(
   name: string,
   summary: string,
   schema: Body,
-  answer: (asking: Asking, body: Static<Body>) => object | Promise<object>,
+  answer: (context: QuestionContext, body: Static<Body>) => object | Promise<object>,
 ): Route {
   return {
     method: 'POST',
@@ -135,9 +137,9 @@ function route<Body extends TSchema>(
         const headers = { 'www-authenticate': 'Bearer' }
         throw new ApiError('auth.unauthorized', 'Send a token whose key has reveal on the ledger.', { headers })
       }
-      const asking = beginAsking(call, [], {}, 'reveal')
+      const context = beginQuestion(call, [], {}, 'reveal')
       assertShape(schema, body)
-      return { status: 200, text: JSON.stringify(await answer(asking, body as Static<Body>)) }
+      return { status: 200, text: JSON.stringify(await answer(context, body as Static<Body>)) }
     },
   }
 }

@@ -1,4 +1,5 @@
 // `POST /changes`: the write routes, several at a time.
+
 import { Buffer } from 'node:buffer'
 import { canonical, isObject } from '../../crypto/canonical.ts'
 import { native } from '../../crypto/native.ts'
@@ -10,8 +11,7 @@ import { ChangeSetBody } from '../../schema/bodies.ts'
 import type { ChangeSet, ChangesAnswer, SentWrite } from '../../schema/changes.ts'
 import { assertShape } from '../../schema/shape.ts'
 import { tooLong } from '../body.ts'
-import { signedReply } from '../envelope.ts'
-import { fits, paramsOf, type Route } from '../route.ts'
+import { fits, paramsOf, type Route, signedReply } from '../route.ts'
 import { RECORD_ROUTES } from './records.ts'
 
 const WRITE_ROUTES = RECORD_ROUTES.filter(({ write }) => write)

@@ -1,10 +1,11 @@
 // The routes that every kind of record has, and those of a circle's members.
+
 import type { TSchema } from '@sinclair/typebox'
 import { canonical } from '../../crypto/canonical.ts'
 import { changeAnswer, pageText, recordAnswer } from '../../engine/answers.ts'
-import { conditionsOf, pageOf } from '../../engine/list-query.ts'
-import { type Listing, listLinks, listRecords } from '../../engine/lists.ts'
-import { linkIn, reachMembers, readChange, readChanges, readRecord } from '../../engine/reads.ts'
+import { conditionsOf, isOldestFirst, pageOf } from '../../engine/list-query.ts'
+import { type Listing, listLinks, listLinksOfSigner, listRecords } from '../../engine/lists.ts'
+import { linkIn, loadCircleForMembers, readChange, readChanges, readRecord } from '../../engine/reads.ts'
 import { commitWrite, type Write } from '../../engine/writes/write.ts'
 import { Yielder } from '../../engine/yielder.ts'
 import { DropBody, RECORD_BODIES, WriteProof } from '../../schema/bodies.ts'
@@ -19,8 +20,8 @@ import {
   type NamedKind,
 } from '../../schema/kinds.ts'
 import type { Version } from '../../store/version.ts'
-import { signedReply } from '../envelope.ts'
 import type { Exchange, Params, Reply, Route } from '../route.ts'
+import { signedReply } from '../route.ts'
 
 export const pathOfKind = (kind: NamedKind): string => (kind === 'ledger' ? '/ledger' : `/${KINDS[kind].path}/:id`)
 
@@ -45,9 +46,14 @@ export async function listReply(
   list: (listing: Listing) => Promise<Version[]>,
 ): Promise<Reply> {
   const sent = query()
-  const listing = { page: pageOf(sent), conditions: conditionsOf(kind, sent), yielder: new Yielder(call) }
+  const listing = {
+    page: pageOf(sent),
+    conditions: conditionsOf(kind, sent),
+    oldestFirst: isOldestFirst(sent),
+    yielder: new Yielder(call),
+  }
   const text = await pageText(await list(listing), (record) => canonical(recordAnswer(record)), listing.yielder)
-  return signedReply(call, text, { page: listing.page })
+  return signedReply(call, text, { page: listing.page, custom: { undecided: call.undecided } })
 }
 
 function writeRoute(
@@ -125,9 +131,14 @@ const memberRoutes: Route[] = [
       listLinks(exchange.call, idOf('circle', exchange.params.id), listing),
     ),
   ),
+  readRoute('/signers/:id/circles', "List a signer's memberships", (exchange) =>
+    listReply(exchange, 'circle-signer', (listing) =>
+      listLinksOfSigner(exchange.call, idOf('signer', exchange.params.id), listing),
+    ),
+  ),
   readRoute(`${MEMBERS}/:link`, 'Read a membership', ({ call, params }) => {
     const link = idOf('signer', params.link)
-    return recordReply(linkIn(call.ledger, reachMembers(call, idOf('circle', params.id), 'read'), link))
+    return recordReply(linkIn(call.ledger, loadCircleForMembers(call, idOf('circle', params.id), 'read'), link))
   }),
   ...dropRoutes(`${MEMBERS}/:link`, 'Remove a member', ({ id, link }) => ({ verb: 'unlink', circle: id, link })),
 ]

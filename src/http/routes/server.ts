@@ -1,16 +1,18 @@
 // The routes of the server itself: its status, its ledgers and their public keys.
+
 import manifest from '../../../package.json' with { type: 'json' }
 import { canonical } from '../../crypto/canonical.ts'
+import { assertAdmitted } from '../../engine/enforce.ts'
 import { listLedgers } from '../../engine/lists.ts'
-import { assertAdmitted, situationOf } from '../../engine/request.ts'
+import { callerOf } from '../../engine/request.ts'
 import { createLedger } from '../../engine/writes/create-ledger.ts'
 import { verifiedRecord } from '../../engine/writes/write.ts'
 import { ApiError } from '../../errors.ts'
 import type { PublishedKey } from '../../schema/answers.ts'
 import { RECORD_BODIES } from '../../schema/bodies.ts'
 import { formatMoment } from '../../schema/moments.ts'
-import { signedReply } from '../envelope.ts'
 import type { Route } from '../route.ts'
+import { signedReply } from '../route.ts'
 import { listReply, RECORD_ROUTES, recordReply } from './records.ts'
 
 // Minka's client 2.2.5 reads and updates a ledger at this path. In a change set, `ledger` is the one spelling.
@@ -42,7 +44,7 @@ export const SERVER_ROUTES: Route[] = [
     path: '/system-keys',
     summary: 'List the keys that the ledger signs with, and has signed with',
     answer({ call }) {
-      assertAdmitted(situationOf(call, []), 'read')
+      assertAdmitted(callerOf(call, []), 'read')
       const keys = call.engine.store.keyring.keysOf(call.ledger).map(
         ({ created, retired, ...key }): PublishedKey => ({
           ...key,

@@ -72,7 +72,7 @@ export class Disguises {
   }
 
   #circlesNewTo(person: Person, identity: Identity): string[] {
-    const { now } = person.situation
+    const { now } = person.caller.context
     const own = circlesOf(person.identity, now)
     return circlesOf(identity, now).flatMap((circle) => (own.includes(circle) ? [] : indexKey('circle', circle)))
   }

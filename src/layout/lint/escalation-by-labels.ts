@@ -3,7 +3,8 @@
 import { allows } from '../../policy/authorize.ts'
 import { listedValues } from '../../policy/filters.ts'
 import { expand, ledgerEntries, localEntries } from '../../policy/in-force.ts'
-import { isQuorumMet, valuesNaming } from '../../policy/quorum.ts'
+import { isQuorumMet } from '../../policy/quorum.ts'
+import { valuesNaming } from '../../policy/statuses.ts'
 import type { Filter } from '../../schema/rules.ts'
 import { titleOf } from '../layout.ts'
 import type { Draft, Drafted } from './draft.ts'
@@ -21,9 +22,9 @@ export function gainByMarking(draft: Draft): (person: Person, record: Drafted) =
   const ofLedger = filtersIn(draft, ledgerEntries(draft))
   const statusPolicies = draft.all('policy').filter(({ data }) => data.schema === 'status')
 
-  const maySetAlone = ({ identity, situation }: Person, record: Drafted, status: string): boolean =>
+  const maySetAlone = ({ identity, caller }: Person, record: Drafted, status: string): boolean =>
     valuesNaming(draft, statusPolicies, record, status)?.some(({ quorum }) =>
-      isQuorumMet(draft, quorum, record, [identity.key], situation.now),
+      isQuorumMet(draft, quorum, record, [identity.key], caller.context.now),
     ) ?? true
 
   const markedFor = (person: Person, record: Drafted, filter: Filter): Drafted[] => {
@@ -36,9 +37,9 @@ export function gainByMarking(draft: Draft): (person: Person, record: Drafted) =
   return (person, record) => {
     const action = record.kind === 'wallet' ? 'spend' : 'issue'
     const filters = [...ofLedger, ...filtersIn(draft, localEntries(draft, record))]
-    if (filters.length === 0 || allows(person.situation, action, record)) return undefined
+    if (filters.length === 0 || allows(person.caller, action, record)) return undefined
     const isGained = filters.some((filter) =>
-      markedFor(person, record, filter).some((marked) => allows(person.situation, action, marked)),
+      markedFor(person, record, filter).some((marked) => allows(person.caller, action, marked)),
     )
     return isGained ? `${action} on ${titleOf(record)}` : undefined
   }

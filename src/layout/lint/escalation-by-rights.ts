@@ -1,5 +1,5 @@
 // The rights that can be turned into others, and what each would bring a person.
-import { decide } from '../../policy/authorize.ts'
+import { authorize } from '../../policy/authorize.ts'
 import { expand, isPolicyBased } from '../../policy/in-force.ts'
 import type { Permission } from '../../policy/scope.ts'
 import type { NamedKind } from '../../schema/kinds.ts'
@@ -105,8 +105,12 @@ function activations(draft: Draft): Lever[] {
     return gainOf(firstOf(own, (placed) => gainFromRule(draft, person, placed)))
   }
   const ofNew = (person: Person, scope: Drafted): Gain | undefined => {
-    const { verdicts } = decide(person.situation, { record: scope, asks: [{ action: 'create', kind: 'policy-proof' }] })
-    return verdicts[0] === 'denied' ? undefined : rewriting(person, scope)
+    const { effect } = authorize({
+      ...person.caller,
+      action: 'create',
+      resource: { record: scope, kind: 'policy-proof' },
+    })
+    return effect === 'deny' ? undefined : rewriting(person, scope)
   }
   return [
     { action: 'create', kind: 'policy', deed: () => 'create a policy and activate it', gain: ofNew },

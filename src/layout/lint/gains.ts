@@ -1,7 +1,8 @@
 // Finds a right that a person lacks, among those that some change would give them.
 
 import { canonical } from '../../crypto/canonical.ts'
-import { decide } from '../../policy/authorize.ts'
+import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
+import type { Caller, Decision } from '../../policy/decision.ts'
 import { domainChain } from '../../policy/facts.ts'
 import type { RuleInForce } from '../../policy/in-force.ts'
 import { appliesTo, isBehindGate, type Permission, targetOf } from '../../policy/scope.ts'
@@ -55,6 +56,9 @@ function rightText(holder: Drafted, { action, kind }: Permission): string {
   return `${action} on any ${kind} ${holder.kind === 'domain' ? 'in' : 'of'} ${titleOf(holder)}`
 }
 
+const decisionOn = (caller: Caller, record: Drafted, { action, kind }: Permission): Decision =>
+  authorize({ ...caller, action, resource: { record, kind } }, EFFECT_ONLY)
+
 const conditionsOf = ({ rule, policyFilter }: RuleInForce): string =>
   canonical([policyFilter, rule.filter, rule.change, rule.invoke])
 
@@ -72,26 +76,24 @@ export function narrowed(draft: Draft, holder: Drafted, domains: string[] = []):
 }
 
 /** A right that the person could take by writing any rules at all for the holder. */
-export function gainByRewriting({ situation }: Person, holder: Drafted): string | undefined {
+export function gainByRewriting({ caller }: Person, holder: Drafted): string | undefined {
   const holdsOthers = holder.kind === 'ledger' || holder.kind === 'domain'
   const lacking = asksAt(holder).find(
-    (ask) =>
-      (holdsOthers || POWERS.includes(ask.action)) &&
-      !decide(situation, { record: holder, asks: [ask], verdictOnly: true }).granted,
+    (ask) => (holdsOthers || POWERS.includes(ask.action)) && decisionOn(caller, holder, ask).effect !== 'allow',
   )
   return lacking && rightText(holder, lacking)
 }
 
 /** A right that the rule grants, and that the person does not have on the same conditions or on none. */
-export function gainFromRule(draft: Draft, { situation }: Person, placed: Placed): string | undefined {
+export function gainFromRule(draft: Draft, { caller }: Person, placed: Placed): string | undefined {
   const holder = narrowed(draft, placed.level.holder, placed.confinedTo)
   const lacking =
     holder &&
     asksAt(holder).find((ask) => {
       const target = targetOf(holder, ask)
       if (!target || !appliesTo(draft, placed, target)) return false
-      const { granted, grants } = decide(situation, { record: holder, asks: [ask], verdictOnly: true })
-      return !granted && !grants.some(({ inForce }) => conditionsOf(inForce) === conditionsOf(placed))
+      const { effect, reasons } = decisionOn(caller, holder, ask)
+      return effect !== 'allow' && !reasons.some(({ inForce }) => conditionsOf(inForce) === conditionsOf(placed))
     })
   return lacking && rightText(holder, lacking)
 }

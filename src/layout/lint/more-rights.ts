@@ -1,6 +1,7 @@
 // Rights that lead to more rights. Each rule is reported once, and only if someone would gain by it.
 
-import { decide, entersGate, evaluateRule } from '../../policy/authorize.ts'
+import { authorize, entersGate } from '../../policy/authorize.ts'
+import { evaluateRule } from '../../policy/evaluate-rule.ts'
 import { domainChain } from '../../policy/facts.ts'
 import { listedValues } from '../../policy/filters.ts'
 import { appliesTo, isBehindGate, type Permission, targetOf } from '../../policy/scope.ts'
@@ -41,8 +42,11 @@ const ADMINISTRATION: Permission[] = [
   ]),
 ]
 
-const isAdministrator = (draft: Draft, { situation, identity }: Person): boolean =>
-  identity.key === OWNER_OF_LEDGER || decide(situation, { record: draft.ledger, asks: ADMINISTRATION }).granted
+const isAdministrator = (draft: Draft, { caller, identity }: Person): boolean =>
+  identity.key === OWNER_OF_LEDGER ||
+  ADMINISTRATION.every(
+    ({ action, kind }) => authorize({ ...caller, action, resource: { record: draft.ledger, kind } }).effect === 'allow',
+  )
 
 /** Gives the records of a kind that a rule might cover, without a walk over those of other domains. */
 function targetFinder(draft: Draft): (placed: Placed, kind: NamedKind | undefined) => Drafted[] {
@@ -70,20 +74,15 @@ const isWithin = (draft: Draft, { domain }: Drafted, scope: Drafted): boolean =>
 const grantsItsGain = ({ action, change, invoke }: Rule, lever: Lever): boolean =>
   lever.action === 'update' && lever.kind === 'wallet' && covers(action, 'spend') && !change && !invoke
 
-function mayPull(
-  draft: Draft,
-  { situation, identity }: Person,
-  placed: Placed,
-  lever: Lever,
-  target: Drafted,
-): boolean {
+function mayPull(draft: Draft, { caller, identity }: Person, placed: Placed, lever: Lever, target: Drafted): boolean {
   // Who owns a policy, a circle or a signer is not in a layout, and is most often its administrator.
   if (identity.key === OWNER_OF_RECORD && target.kind !== 'wallet' && target.kind !== 'symbol') return false
   const asked = targetOf(target, lever)
   if (!asked || !appliesTo(draft, placed, asked)) return false
-  const outcome = evaluateRule(situation, placed, asked, undefined, new StepBudget())
+  const outcome = evaluateRule({ ...caller, budget: new StepBudget() }, placed, asked)
   return (
-    (outcome === 'holds' || outcome === 'open') && (!isBehindGate(lever.kind) || entersGate(situation, lever.action))
+    (outcome === 'allow' || outcome === 'conditional') &&
+    (!isBehindGate(lever.kind) || entersGate(caller, lever.action))
   )
 }
 

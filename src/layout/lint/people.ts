@@ -1,8 +1,10 @@
 // Whom a rule is for, as callers that the decision function can be asked about.
 
 import { canonical } from '../../crypto/canonical.ts'
-import { circlesOf, type Identity, type Situation } from '../../policy/facts.ts'
+import type { Caller } from '../../policy/decision.ts'
+import { circlesOf, type Identity } from '../../policy/facts.ts'
 import { indexKeysOfRule, LEDGER_OWNER, nameIn, RECORD_OWNER } from '../../policy/index-keys.ts'
+import { callerAs } from '../../policy/principal.ts'
 import type { Rule } from '../../schema/rules.ts'
 import { append, type Draft, OWNER_OF_LEDGER, OWNER_OF_RECORD } from './draft.ts'
 import { admits } from './open-rules.ts'
@@ -11,7 +13,7 @@ export interface Person {
   /** Such as `nadia`, or `a member of tellers`. */
   name: string
   identity: Identity
-  situation: Situation
+  caller: Caller
 }
 
 /** Of a rule's signers, those in the fewest circles are tried: they have the most to gain. */
@@ -60,12 +62,7 @@ export class People {
     const person = this.#byKey.get(identity.key) ?? {
       name: identity.signer ?? `the key ${identity.key}`,
       identity,
-      situation: {
-        facts: this.#draft,
-        serverRules: [{ action: 'access' }],
-        caller: { signers: [identity], bearer: { identity } },
-        now: this.#now,
-      },
+      caller: callerAs({ facts: this.#draft, serverRules: [{ action: 'access' }], now: this.#now }, identity),
     }
     this.#byKey.set(identity.key, person)
     return person

@@ -1,6 +1,6 @@
 // A whole case from a seed: the server's rules, a ledger, and writes with questions after each.
 import { may, subjectOf } from '../reference/decide.ts'
-import { foundLedger, ledgerRecord } from '../reference/ledger.ts'
+import { createLedger, ledgerRecord } from '../reference/ledger.ts'
 import { WRITES, write } from '../reference/writes.ts'
 import { founder } from './callers.ts'
 import { episodes, inheritance } from './episodes.ts'
@@ -50,7 +50,7 @@ export function generate(seed) {
   }
   // The server makes the real system keys. No step names them, so any will do here.
   const systemKeys = { system: 'system key', 'system.auth': 'system.auth key' }
-  const view = { ledger: foundLedger({ ...founding, moment: START, systemKeys }), now: START }
+  const view = { ledger: createLedger({ ...founding, moment: START, systemKeys }), now: START }
   const steps = []
 
   function add(makeStep, luck, questions) {

@@ -15,7 +15,7 @@ export function newRecord(kind, data, owners, moment, domain = undefined) {
 }
 
 /** `records` is always in order of creation, and `holders` maps every key ever registered to its signer's handle. */
-export function foundLedger({ serverRules, data, owners, moment, systemKeys }) {
+export function createLedger({ serverRules, data, owners, moment, systemKeys }) {
   const signers = SYSTEM_SIGNERS.map((handle) => {
     const key = systemKeys[handle]
     const signer = { handle, format: 'ed25519-raw', public: key, access: [{ action: 'read' }] }

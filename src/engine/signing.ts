@@ -4,16 +4,14 @@ import type { KeyPair, Message } from '../crypto/backend.ts'
 import { canonical } from '../crypto/canonical.ts'
 import { native, signOffThread } from '../crypto/native.ts'
 import { METHOD } from '../crypto/proof.ts'
-import type { RequestContext } from '../engine/request.ts'
 import type { Page, ShownRule } from '../schema/answers.ts'
 import { formatMoment } from '../schema/moments.ts'
-import type { Reply } from './route.ts'
+import type { RequestContext } from './request.ts'
 
-interface Extras {
-  status?: number
+export interface EnvelopeOptions {
   page?: Page
   /** Goes into the proof's `custom`, beside the moment. */
-  binding?: object
+  custom?: object
   /** The time at which the answer was decided. */
   time?: number
 }
@@ -21,14 +19,14 @@ interface Extras {
 const systemKeyOf = ({ engine, ledger }: Pick<RequestContext, 'engine' | 'ledger'>): KeyPair =>
   engine.store.keyring.pairOf(ledger, 'system')
 
-/** What is to be signed, and the envelope once it is. That is canonical itself, so it can be an item of a list. */
+/** The message to sign, and a function that makes the envelope from its signature. The envelope is canonical JSON. */
 function unsigned(
   key: KeyPair,
   dataText: string,
-  { page, binding, time = Date.now() }: Extras,
+  { page, custom: attested, time = Date.now() }: EnvelopeOptions,
 ): [Message, (result: string) => string] {
   const moment = formatMoment(time)
-  const custom = canonical({ ...binding, moment })
+  const custom = canonical({ ...attested, moment })
   const hash = native.sha256(dataText)
   const digest = native.sha256(hash + custom)
   const paging = page ? `,"page":${canonical(page)}` : ''
@@ -41,29 +39,33 @@ function unsigned(
   ]
 }
 
-function envelopeText(key: KeyPair, dataText: string, extras: Extras): string {
-  const [message, envelope] = unsigned(key, dataText, extras)
+function envelopeText(key: KeyPair, dataText: string, options: EnvelopeOptions): string {
+  const [message, envelope] = unsigned(key, dataText, options)
   return envelope(native.sign(message, key))
 }
 
-/** With fewer requests than this in a turn, waking another thread costs more than it saves. */
+/** With fewer requests than this in a read batch, waking another thread costs more than it saves. */
 const CROWD = 4
 
-/** The text of `signedReply`, for the questions: in a check, signing would be a quarter of the main thread's work. */
-export function signedAnswer(call: RequestContext, dataText: string, extras: Extras): string | Promise<string> {
-  const key = systemKeyOf(call)
-  if ((call.ledger.db.readBatch?.sharedBy ?? 0) < CROWD) return envelopeText(key, dataText, extras)
-  const [message, envelope] = unsigned(key, dataText, extras)
+/** As `signEnvelope`, but on the thread pool when others wait: in a check, signing is a quarter of this thread's work. */
+export function signAnswer(
+  request: RequestContext,
+  dataText: string,
+  options: EnvelopeOptions,
+): string | Promise<string> {
+  const key = systemKeyOf(request)
+  if ((request.ledger.db.readBatch?.sharedBy ?? 0) < CROWD) return envelopeText(key, dataText, options)
+  const [message, envelope] = unsigned(key, dataText, options)
   return signOffThread(message, key).then(envelope)
 }
 
 /** `dataText` must be canonical JSON. */
-export function signedReply(
-  call: Pick<RequestContext, 'engine' | 'ledger'>,
+export function signEnvelope(
+  request: Pick<RequestContext, 'engine' | 'ledger'>,
   dataText: string,
-  extras: Extras = {},
-): Reply {
-  return { status: extras.status ?? 200, text: envelopeText(systemKeyOf(call), dataText, extras) }
+  options: EnvelopeOptions = {},
+): string {
+  return envelopeText(systemKeyOf(request), dataText, options)
 }
 
 // An item's proof says only that the ledger signed this rule's text. Who was granted it is in the list's own proof.
@@ -75,8 +77,8 @@ const items = new LRUCache<string, { text: string; time: number }>({
 })
 
 /** A rule as an item of a check's answer. */
-export function signedRule(call: RequestContext, rule: ShownRule, now: number): string {
-  const key = systemKeyOf(call)
+export function signedRule(request: RequestContext, rule: ShownRule, now: number): string {
+  const key = systemKeyOf(request)
   const dataText = canonical(rule)
   const name = key.public + dataText
   let item = items.get(name)

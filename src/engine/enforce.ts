@@ -1,0 +1,87 @@
+// Acts on decisions: lets a request through, or refuses it with the error that the API documents.
+
+import { ApiError, forbidden } from '../errors.ts'
+import { authorize, EFFECT_ONLY, entersGate, isAdmitted } from '../policy/authorize.ts'
+import type { Caller, Decision } from '../policy/decision.ts'
+import type { RecordFacts } from '../policy/facts.ts'
+import type { Address, Kind, NamedKind } from '../schema/kinds.ts'
+import { KINDS } from '../schema/kinds.ts'
+import type { Action, Effect, RecordName } from '../schema/names.ts'
+import { CutOff } from '../schema/pattern.ts'
+import type { Snapshot } from '../store/snapshot.ts'
+import type { Version } from '../store/version.ts'
+import type { RequestContext } from './request.ts'
+import { callerOf } from './request.ts'
+
+export function assertAdmitted(caller: Caller, ...actions: Action[]): void {
+  if (!actions.some((action) => isAdmitted(caller, action)))
+    throw new ApiError('auth.forbidden', 'Request is not authorized')
+}
+
+/** The server's rules and then the gate, for a request about records of a kind inside the ledger. */
+export function enter(caller: Caller, action: Action, kind: string): void {
+  assertAdmitted(caller, action)
+  if (!entersGate(caller, action)) throw forbidden(action, kind)
+}
+
+export function notFound(kind: Kind): ApiError {
+  return new ApiError('record.not-found', `${KINDS[kind].title} not found`)
+}
+
+export function lookUp(ledger: Snapshot, address: Address): Version<NamedKind> | undefined {
+  return address.kind === 'ledger' ? ledger.ledger : ledger.lookUp(address.kind, address.id)
+}
+
+/** Enters, and then finds the record: a caller outside the gate cannot tell whether it exists. */
+export function loadResource(
+  caller: Caller,
+  ledger: Snapshot,
+  address: Address,
+  action: Action,
+  kind: string = address.kind,
+): Version<NamedKind> {
+  if (address.kind === 'ledger') assertAdmitted(caller, action)
+  else enter(caller, action, kind)
+  const record = lookUp(ledger, address)
+  if (!record) throw notFound(address.kind)
+  return record
+}
+
+const isUndecided = ({ effect, errors }: Decision): boolean => effect !== 'allow' && errors.length > 0
+
+/** A rule that was cut off might have granted, so the caller gets an error that says so, and not a plain no. */
+export function assertDecided(decision: Decision): void {
+  if (isUndecided(decision)) throw new CutOff("Denied: a rule's pattern took too long on this record, and was cut off.")
+}
+
+export function assertAllowed(decision: Decision, action: Action, kind: RecordName): void {
+  assertDecided(decision)
+  if (decision.effect !== 'allow') throw forbidden(action, kind)
+}
+
+/** Refuses the request unless the caller may do the action to the record, or to its proofs or links. */
+export function enforce(caller: Caller, action: Action, record: RecordFacts, kind: RecordName = record.kind): void {
+  assertAllowed(authorize({ ...caller, action, resource: { record, kind } }, EFFECT_ONLY), action, kind)
+}
+
+/** For one item of a list. One that cannot be judged is denied and counted, and does not spoil the list. */
+export function effectInList(
+  request: RequestContext,
+  { principal, context }: Caller,
+  action: Action,
+  record: RecordFacts,
+  kind: RecordName = record.kind,
+): Effect {
+  const decision = authorize({ principal, action, resource: { record, kind }, context }, EFFECT_ONLY)
+  if (isUndecided(decision)) request.undecided = (request.undecided ?? 0) + 1
+  return decision.effect
+}
+
+/** For what shows rules and people. Only the token counts, since the proof of a question can be replayed. */
+export function assertMayReveal(request: RequestContext): void {
+  if (request.isTrusted) return
+  const caller = callerOf(request, [])
+  assertAdmitted(caller, 'reveal')
+  if (!request.token) throw forbidden('reveal', 'ledger')
+  enforce(caller, 'reveal', request.ledger.ledger)
+}

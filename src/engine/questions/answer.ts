@@ -1,0 +1,126 @@
+// Takes a question from its signed body to its signed answer. The answer's proof binds the question that it answers.
+
+import { canonical, Verbatim } from '../../crypto/canonical.ts'
+import { shownRule } from '../../policy/shown.ts'
+import type { Answers, Inquiry, Receipt } from '../../schema/answers.ts'
+import type { SentProof, SignedBody } from '../../schema/bodies.ts'
+import type { Address } from '../../schema/kinds.ts'
+import { pathOf } from '../../schema/kinds.ts'
+import type { Action, Effect } from '../../schema/names.ts'
+import { listOf, REAL_ACTIONS } from '../../schema/names.ts'
+import type { Question, Verb, Viewpoint } from '../../schema/questions.ts'
+import { QUESTION_BODIES } from '../../schema/questions.ts'
+import { assertShape } from '../../schema/shape.ts'
+import { assertDecided } from '../enforce.ts'
+import { assertMeantForLedger, isWhole, keysOf, missingSignature, verifyBody } from '../proofs.ts'
+import type { RequestContext } from '../request.ts'
+import { signAnswer, signedRule } from '../signing.ts'
+import { actionsAt, batch, check } from './check.ts'
+import { explain } from './explain.ts'
+import { search } from './search.ts'
+import type { QuestionContext } from './viewpoint.ts'
+import { beginQuestion } from './viewpoint.ts'
+import { who } from './who.ts'
+
+export interface SignedAnswer {
+  /** The envelope, as JSON. */
+  text: string
+  /** A check's verdict. */
+  effect?: Effect
+}
+
+type InquiryVerb = Exclude<Verb, 'check'>
+
+/** The actions that each question is about, for the server's rules; or that it shows rules and people. */
+const NEEDS: { [V in Verb]: (question: Question<V>) => Action[] | 'reveal' } = {
+  check: ({ action }) => listOf(action),
+  batch: ({ checks }) => [...new Set(checks.flatMap(({ action }) => listOf(action))), 'access'],
+  actions: () => [...REAL_ACTIONS],
+  search: ({ action }) => [action],
+  who: () => 'reveal',
+  explain: () => 'reveal',
+}
+
+const INQUIRIES: {
+  [V in InquiryVerb]: (context: QuestionContext, address: Address, question: Question<V>) => Promise<Answers[V]>
+} = {
+  batch: (context, _, question) => batch(context, question),
+  search: (context, _, question) => search(context, question),
+  actions: actionsAt,
+  who,
+  explain,
+}
+
+export const isOwnAndPresent = ({ as, at }: Viewpoint): boolean => as === undefined && at === undefined
+
+function nonceOf(proofs: SentProof[]): unknown {
+  const nonce = proofs[0]?.custom?.nonce
+  const isShared =
+    proofs.length < 2 ||
+    proofs.every(({ custom }) => custom?.nonce !== undefined && canonical(custom.nonce) === canonical(nonce))
+  return isShared ? nonce : undefined
+}
+
+/** Validates the body, verifies its hash and proofs, and works out whom and which revision it is about. */
+async function readQuestion<V extends Verb>(
+  request: RequestContext,
+  verb: V,
+  target: string,
+  body: unknown,
+): Promise<{ context: QuestionContext; binding: Omit<Inquiry<V>, 'verb'>; questionText: Verbatim }> {
+  assertShape(QUESTION_BODIES[verb], body)
+  const signed = body as SignedBody<Question<V>>
+  const { data: question } = signed
+  const proofs = signed.meta?.proofs ?? []
+  const questionText = new Verbatim(canonical(question))
+  const verifying = verifyBody({ hash: signed.hash, data: questionText, meta: signed.meta })
+  // The read transaction that the request began in ends while it waits, so it joins the next one.
+  if (verifying) await verifying.then(() => request.ledger.db.nextReadBatch())
+  for (const proof of proofs) {
+    if (!isWhole(proof) && !request.token) throw missingSignature()
+    assertMeantForLedger(request, proof)
+  }
+  const signers = keysOf(proofs).sort()
+  const context = beginQuestion(request, signers, question as Viewpoint, NEEDS[verb](question))
+  const { handle: ledger, revision } = context.ledger.head
+  const binding = { bearer: request.token?.key, ledger, nonce: nonceOf(proofs), question, revision, signers, target }
+  return { context, binding, questionText }
+}
+
+export async function answerCheck(
+  request: RequestContext,
+  address: Address | 'server',
+  body: unknown,
+): Promise<SignedAnswer> {
+  const { context, binding } = await readQuestion(
+    request,
+    'check',
+    address === 'server' ? address : pathOf(address),
+    body,
+  )
+  const decision = check(context, address, binding.question)
+  assertDecided(decision)
+  const { effect } = decision
+  const isReceipt = isOwnAndPresent(binding.question)
+  // A receipt's moment is the one at which links were judged, so that asking again at it gives the same answer.
+  const time = isReceipt ? context.caller.context.now : Date.now()
+  const items = decision.reasons.map((grant) => signedRule(request, shownRule(grant), time))
+  // The members are in canonical order, which makes them quicker to serialize.
+  const { bearer, ledger, nonce, question, revision, signers, target } = binding
+  const receipt: Receipt = { bearer, granted: effect === 'allow', ledger, nonce, question, revision, signers, target }
+  const custom = isReceipt ? { check: receipt, effect } : { effect, inquiry: { ...binding, verb: 'check' } }
+  return { text: await signAnswer(request, `[${items.join(',')}]`, { custom, time }), effect }
+}
+
+/** A batch and a search are addressed to the ledger. */
+export async function answerInquiry<V extends InquiryVerb>(
+  request: RequestContext,
+  verb: V,
+  address: Address,
+  body: unknown,
+): Promise<SignedAnswer> {
+  const { context, binding, questionText } = await readQuestion(request, verb, pathOf(address), body)
+  const data = await INQUIRIES[verb](context, address, binding.question)
+  const custom = { inquiry: { ...binding, question: questionText, verb }, undecided: request.undecided }
+  return { text: await signAnswer(request, canonical(data), { custom }) }
+}

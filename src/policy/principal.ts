@@ -1,0 +1,37 @@
+// Who is asking: the keys behind a request, with what the ledger knows of each.
+import type { Claims } from '../crypto/token.ts'
+import type { Action } from '../schema/names.ts'
+import type { Caller, EvaluationContext } from './decision.ts'
+import type { Identity } from './facts.ts'
+import { indexKeysOfIdentities } from './index-keys.ts'
+
+export interface Bearer {
+  identity: Identity
+  /** Absent for a key that is asked about, which could choose any claims. */
+  claims?: Claims
+}
+
+export interface Principal {
+  /** The keys of the request's proofs. */
+  readonly signers: Identity[]
+  /** The key of its token. */
+  readonly bearer?: Bearer
+  /** Where the policy index has the rules that can match these keys. */
+  readonly indexKeys: string[]
+}
+
+export function principalOf({ facts, now }: EvaluationContext, signers: Identity[], bearer?: Bearer): Principal {
+  const identities = bearer && !signers.includes(bearer.identity) ? [...signers, bearer.identity] : signers
+  return { signers, bearer, indexKeys: indexKeysOfIdentities(identities, facts, now) }
+}
+
+/** A key that is asked about. It is judged as if it sent a proof and a token of its own, with any claims. */
+export function callerAs(context: EvaluationContext, identity: Identity): Caller {
+  return { principal: principalOf(context, [identity], { identity }), context }
+}
+
+/** The keys that `signer` matchers see. The token of an unregistered key stands in for a proof only to look. */
+export function signingKeys({ signers, bearer }: Principal, action: Action): Identity[] {
+  const onlyLooks = action === 'read' || action === 'query' || action === 'reveal'
+  return bearer && (onlyLooks || bearer.identity.signer !== undefined) ? [...signers, bearer.identity] : signers
+}
