@@ -1,20 +1,6 @@
 import process from 'node:process'
-import { parseKey } from '../client/keys.ts'
 import type { KeyPair } from '../crypto/backend.ts'
-import { messageOf, UserError } from '../errors.ts'
-import { readBytes } from '../layout/files.ts'
-
-function keyIn(source: string, content: string | Uint8Array): KeyPair {
-  try {
-    return parseKey(content)
-  } catch (error) {
-    throw new UserError(`${source}: ${messageOf(error)}`)
-  }
-}
-
-export function readKeyFile(path: string): KeyPair {
-  return keyIn(path, readBytes(path))
-}
+import { keyIn, readKeyFile } from '../server/files.ts'
 
 // A pipe can be read only once.
 const read = new Map<string, KeyPair>()

@@ -4,7 +4,7 @@ import type { KeyPair } from '../crypto/backend.ts'
 import { fromBase64, fromUrlSafe } from '../crypto/base64.ts'
 import { isObject } from '../crypto/canonical.ts'
 import { keyPairOf } from '../crypto/portable.ts'
-import { decodeText } from '../layout/syntax/decode.ts'
+import { decodeText } from '../decode-text.ts'
 
 const FORMS = 'A key is a file from countersign keygen, Ed25519 PKCS#8 in PEM or DER, or a 32-byte secret in base64.'
 const LONGEST = 16_384

@@ -1,9 +1,9 @@
 // The documents in a file of JSON or YAML, whichever it turns out to be.
 
 import { canonical } from '../crypto/canonical.ts'
+import { decodeText, plainText } from '../decode-text.ts'
 import { UserError } from '../errors.ts'
 import { failureAt, type Place } from './layout.ts'
-import { decodeText, plainText } from './syntax/decode.ts'
 import { parseJson } from './syntax/json.ts'
 import type { Key, Tree } from './syntax/tree.ts'
 import { parseYaml } from './syntax/yaml.ts'

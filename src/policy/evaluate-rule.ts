@@ -77,7 +77,7 @@ function changePasses(filter: Filter, change: Change, budget: StepBudget): boole
   return !Object.entries(asked).some(([key, value]) => excludesAt(value, [], filter[key] ?? null))
 }
 
-function maySpendNewRoutes({ context, maySpendFrom }: Evaluation, target: Target, change: Change): boolean {
+function maySpendNewRoutes(evaluation: Evaluation, target: Target, change: Change): boolean {
   if (target.kind !== 'wallet') return true
   const routesOf = (data: object | undefined): NonNullable<WalletData['routes']> => (data as WalletData)?.routes ?? []
   const existing = new Set(target.creating ? [] : routesOf(target.record?.data).map(canonical))
@@ -85,7 +85,7 @@ function maySpendNewRoutes({ context, maySpendFrom }: Evaluation, target: Target
     (route) => (route.action === 'forward' || route.action === 'debit') && !existing.has(canonical(route)),
   )
   return [...new Set(added.map((route) => route.target))].every((handle) => {
-    const wallet = handle === undefined ? undefined : context.facts?.find('wallet', handle)
-    return wallet !== undefined && maySpendFrom?.(wallet) === true
+    const wallet = handle === undefined ? undefined : evaluation.context.facts?.find('wallet', handle)
+    return wallet !== undefined && evaluation.maySpendFrom?.(wallet) === true
   })
 }

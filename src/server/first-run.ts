@@ -1,16 +1,16 @@
 // Creates the data folder. All is built aside and then renamed, so a run that is killed leaves no half of a store.
+
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
-import { readKeyFile } from '../cli/key-file.ts'
 import { generateKeyPair } from '../crypto/portable.ts'
+import type { Mode } from '../engine/server-rules.ts'
 import { codeOf, UserError } from '../errors.ts'
 import { readLayoutFiles } from '../layout/read.ts'
 import { setPassphrase } from '../store/passphrase.ts'
 import { Store } from '../store/store.ts'
-import { restrict, syncPath, writeKeyFile } from './files.ts'
+import { readKeyFile, restrict, syncPath, writeKeyFile } from './files.ts'
 import { DEMO_KEYS_FOLDER, lockFolder, OPERATOR_FILE, STORE_FILE, unwritable } from './folder.ts'
 import { seedStore } from './seeds.ts'
-import type { Mode } from './server-rules.ts'
 
 export interface FirstRun {
   mode: Mode

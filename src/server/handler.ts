@@ -29,7 +29,7 @@ function consoleOf({ folder, mode }: Settings, { listener }: Parts): Handler {
     // The runtime builds the URL from any Host header at all.
     if (!URL.canParse(request.url, 'http://localhost')) return new Response(null, { status: 400 })
     const peer = listener().peerOf(request)
-    const { consolePages } = await import('../console/serve.ts')
+    const { consolePages } = await import('./console/serve.ts')
     pages ??= consolePages({ folder, mode })
     return pages(request, peer)
   }

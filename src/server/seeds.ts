@@ -3,11 +3,11 @@
 import type { KeyPair } from '../crypto/backend.ts'
 import { generateKeyPair } from '../crypto/portable.ts'
 import { MAIN } from '../engine/request.ts'
+import type { Mode } from '../engine/server-rules.ts'
 import { builtInRecords, overlaid } from '../layout/built-in.ts'
 import { failureAt, type Wanted } from '../layout/layout.ts'
 import { seedLedger } from '../layout/seed.ts'
 import type { Store } from '../store/store.ts'
-import type { Mode } from './server-rules.ts'
 
 export interface Seed {
   mode: Mode

@@ -1,6 +1,8 @@
 // Puts a server together: the folder, the store, the routes, the writing thread and the listener.
+
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
+import { defaultServerRules } from '../engine/server-rules.ts'
 import { UserError } from '../errors.ts'
 import { type Endpoint, type Listener, listen } from '../http/listen.ts'
 import { unlockOrEncrypt } from '../store/passphrase.ts'
@@ -11,7 +13,7 @@ import { lockFolder, STORE_FILE } from './folder.ts'
 import { handlerOf } from './handler.ts'
 import { log } from './log.ts'
 import { openStore } from './open-store.ts'
-import { defaultServerRules, readServerRules } from './server-rules.ts'
+import { readServerRules } from './server-access.ts'
 import { Writer } from './writer.ts'
 
 export interface Settings extends Endpoint, FirstRun {

@@ -2,7 +2,7 @@ import { afterAll, expect, test } from 'bun:test'
 import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { Client, generateKeyPair } from '../../src/client/index.ts'
-import { consolePages } from '../../src/console/serve.ts'
+import { consolePages } from '../../src/server/console/serve.ts'
 import { runFirst } from '../../src/server/first-run.ts'
 import { serveProcess, temporaryFolder } from '../support/cli.ts'
 
@@ -123,10 +123,10 @@ test('a running sandbox serves the page and keys that work, and its API adds no 
 })
 
 test('without the bundle, the answer says how to build it', async () => {
-  const copy = root.file('unbuilt/src/console')
+  const copy = root.file('unbuilt/src/server/console')
   mkdirSync(copy, { recursive: true })
   for (const name of ['serve.ts', 'local-request.ts', 'bundle.ts']) {
-    cpSync(join(import.meta.dir, '../../src/console', name), join(copy, name))
+    cpSync(join(import.meta.dir, '../../src/server/console', name), join(copy, name))
   }
   const unbuilt = (await import(join(copy, 'serve.ts'))).consolePages({ folder: sandbox, mode: 'sandbox' })
   const response = await unbuilt(new Request('http://localhost/console/'), '127.0.0.1')

@@ -1,5 +1,5 @@
 // The demo signers that a sandbox offers.
-import type { DemoSigner } from '../demo-signers.ts'
+import type { DemoSigner } from '../../server/console/demo-signers.ts'
 
 export interface Demo {
   signers: DemoSigner[]

@@ -2,7 +2,7 @@
 import { createContext } from 'preact'
 import { useContext } from 'preact/hooks'
 import { Client, type KeyPair, Refused } from '../../client/index.ts'
-import type { DemoSigner } from '../demo-signers.ts'
+import type { DemoSigner } from '../../server/console/demo-signers.ts'
 
 export interface Session {
   client: Client

@@ -1,11 +1,11 @@
 // The demo ledger's signers with their secret keys, which a sandbox hands to its own console.
 import { lstatSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { parseKey } from '../client/keys.ts'
-import type { KeyPair } from '../crypto/backend.ts'
-import { builtInRecords } from '../layout/built-in.ts'
-import type { SignerData } from '../schema/data.ts'
-import { DEMO_KEYS_FOLDER } from '../server/folder.ts'
+import { parseKey } from '../../client/keys.ts'
+import type { KeyPair } from '../../crypto/backend.ts'
+import { builtInRecords } from '../../layout/built-in.ts'
+import type { SignerData } from '../../schema/data.ts'
+import { DEMO_KEYS_FOLDER } from '../folder.ts'
 
 export interface DemoSigner {
   handle: string

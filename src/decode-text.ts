@@ -1,5 +1,5 @@
 // Bytes to text, in the encodings that editors and shells write.
-import { failureAt } from '../layout.ts'
+import { UserError } from './errors.ts'
 
 function encodingOf([first, second]: Uint8Array): string {
   // With no byte-order mark, UTF-16 shows in the zero half of its first character.
@@ -16,14 +16,16 @@ export function plainText(text: string): string {
 export function decodeText(name: string, bytes: Uint8Array): string {
   const encoding = encodingOf(bytes)
   const text = plainText(new TextDecoder(encoding).decode(bytes))
-  if (text.includes('\0')) throw failureAt({ file: name }, 'this is not text in UTF-8 or UTF-16. Save it as UTF-8.')
+  if (text.includes('\0')) throw new UserError(`${name}: this is not text in UTF-8 or UTF-16. Save it as UTF-8.`)
   const replaced = text.indexOf('\ufffd')
   if (replaced < 0) return text
   try {
     new TextDecoder(encoding, { fatal: true }).decode(bytes)
     return text
   } catch {
-    const place = { file: name, line: text.slice(0, replaced).split('\n').length }
-    throw failureAt(place, `a character here is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`)
+    const line = text.slice(0, replaced).split('\n').length
+    throw new UserError(
+      `${name}:${line}: a character here is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`,
+    )
   }
 }

@@ -1,4 +1,4 @@
-// The server's own rules, which stand above every ledger.
+// Reads the file of `--server-access`, which replaces the server's default rules.
 
 import { isObject } from '../crypto/canonical.ts'
 import { isUsableKey } from '../crypto/portable.ts'
@@ -8,16 +8,6 @@ import { readBytes } from '../layout/files.ts'
 import { failureAt } from '../layout/layout.ts'
 import { type AccessEntry, AccessList, type Rule } from '../schema/rules.ts'
 import { assertSoundRules } from '../schema/soundness.ts'
-
-export type Mode = 'closed' | 'sandbox'
-
-export function defaultServerRules(mode: Mode, operator: string): Rule[] {
-  const founders = mode === 'sandbox' ? {} : { signer: { public: operator } }
-  return [
-    { action: 'access', record: 'server' },
-    { action: 'create', record: 'ledger', ...founders },
-  ]
-}
 
 function keysIn(test: unknown): unknown[] {
   if (!isObject(test)) return [test]
@@ -40,7 +30,6 @@ function faultOfRule(rule: AccessEntry): string | undefined {
   return faultOfMatcher(rule.signer ?? {}) ?? faultOfMatcher(rule.bearer ?? {})
 }
 
-/** Reads the file of `--server-access`. */
 export function readServerRules(path: string): Rule[] {
   return readDocuments(path, readBytes(path)).flatMap((document) => {
     if (!Array.isArray(document.value)) {

@@ -1,6 +1,6 @@
 // GET /console/               the page, and beside it page.js, page.css and icon.svg
 // GET /console/demo-signers   the demo ledger's keys: in a sandbox, to a browser on the same machine
-import type { Mode } from '../server/server-rules.ts'
+import type { Mode } from '../../engine/server-rules.ts'
 import { isLocalRequest } from './local-request.ts'
 
 const POLICY = [
