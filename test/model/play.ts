@@ -5,7 +5,7 @@ import { AUTHZEN } from './compare/authzen.ts'
 import { connect } from './compare/client.ts'
 import { QUESTIONS } from './compare/questions.ts'
 import { READS } from './compare/reads.ts'
-import { compareWrite } from './compare/writes.ts'
+import { compareChangeSet, compareWrite } from './compare/writes.ts'
 import { START } from './generate/names.ts'
 import { createLedger, SYSTEM_SIGNERS } from './reference/ledger.ts'
 import { WRITES } from './reference/writes.ts'
@@ -14,6 +14,7 @@ import { canonical, envelope } from './wire.ts'
 
 const COMPARISONS = {
   ...Object.fromEntries(Object.keys(WRITES).map((way) => [way, compareWrite])),
+  changes: compareChangeSet,
   ...READS,
   ...QUESTIONS,
   ...AUTHZEN,
@@ -21,7 +22,7 @@ const COMPARISONS = {
 
 export const WAYS = Object.keys(COMPARISONS)
 
-/** The system keys are the only facts that the model takes from the server. */
+/** The system keys are the only facts, besides luids, that the model takes from the server. */
 async function found(client, { serverRules, data, owners }) {
   const created = await client.send('POST', 'ledgers', {}, envelope(data, owners))
   if (created.refusal) return { refusal: created.refusal }

@@ -1,7 +1,18 @@
 // Cuts a failing case down until nothing more can go, and puts it into words.
 import { KEYS } from './wire.ts'
 
-const SHORTER_LISTS = ['serverRules', 'access', 'values', 'quorum', 'checks', 'proofs', 'routes', '$in', '$nin']
+const SHORTER_LISTS = [
+  'serverRules',
+  'access',
+  'values',
+  'quorum',
+  'checks',
+  'writes',
+  'proofs',
+  'routes',
+  '$in',
+  '$nin',
+]
 const OPTIONAL_FIELDS = `access custom config extend routes labels domain until filter change invoke bearer signer
   record token hsh as at limit`.split(/\s+/)
 

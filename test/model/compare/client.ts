@@ -27,6 +27,12 @@ export function connect(server) {
       return { refusal, body: answer, revision: Number(response.headers.get('x-revision')) }
     },
 
+    /** From the store, since a change set's answer has no records in it, and perhaps no one may read them. */
+    luidOf({ target, signer }) {
+      const [kind, handle] = signer ? ['circle-signer', `${target.handle}/${signer}`] : [target.kind, target.handle]
+      return server.store.ledger(LEDGER).find(kind, handle)?.row.luid
+    },
+
     ask(verb, target, caller, data) {
       const path = `${target ? `${pathOf(target)}/` : ''}access/!${verb}`
       return client.send('POST', path, caller, envelope(data, caller.proofs))

@@ -50,29 +50,37 @@ function featuresOf({ ledger }, listed) {
 const check = question(
   (client, step) =>
     answerTo(client, step, step.question, ({ data, meta }) => {
-      const { check, inquiry } = meta.proofs[0].custom
-      return { rules: data.map((item) => item.data), granted: check?.granted, revision: (check ?? inquiry).revision }
+      const { check, inquiry, effect } = meta.proofs[0].custom
+      return {
+        rules: data.map((item) => item.data),
+        effect,
+        granted: check?.granted,
+        revision: (check ?? inquiry).revision,
+      }
     }),
   (view, caller, { target, question, as, at }) => {
     const answer = model.check(view, caller, target, question)
     if (!answer) return { expected: NOT_FOUND }
-    const granted = as === undefined && at === undefined ? answer.granted : undefined
-    const expected = { rules: answer.rules, granted, revision: view.ledger.revision }
-    return { expected, decisions: [answer.granted], seen: featuresOf(view, answer.listed) }
+    const { rules, effect } = answer
+    const granted = as === undefined && at === undefined ? effect === 'allow' : undefined
+    const expected = { rules, effect, granted, revision: view.ledger.revision }
+    return { expected, decisions: [effect === 'allow'], seen: [effect, ...featuresOf(view, answer.listed)] }
   },
 )
 
 const batch = question(
   (client, step) => {
     const checks = step.checks.map(({ target, question }) => ({ target: targetName(target), ...question }))
-    return answerTo(client, step, { checks }, ({ data }) => data.map(({ rules, error }) => rules ?? error.reason))
+    return answerTo(client, step, { checks }, ({ data }) =>
+      data.map(({ rules, effect, error }) => error?.reason ?? { rules, effect }),
+    )
   },
   (view, caller, { checks }) => {
     const answers = checks.map(({ target, question }) => model.check(view, caller, target, question))
     const found = answers.filter(Boolean)
     return {
-      expected: answers.map((answer) => answer?.rules ?? 'record.not-found'),
-      decisions: found.map(({ rules }) => rules.length > 0),
+      expected: answers.map((answer) => (answer ? { rules: answer.rules, effect: answer.effect } : 'record.not-found')),
+      decisions: found.map(({ effect }) => effect === 'allow'),
       seen: found.flatMap(({ listed }) => featuresOf(view, listed)),
     }
   },
@@ -96,6 +104,7 @@ function withoutHints(rules, inForce) {
 const explain = question(
   (client, step) =>
     answerTo(client, step, step.question, ({ data }) => ({
+      effect: data.effect,
       granted: data.granted,
       gate: data.gate,
       rules: data.rules.map(({ source, holds }) => ({

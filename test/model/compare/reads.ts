@@ -55,7 +55,7 @@ async function list({ client, view }, step) {
   if (!mayEnter(view, caller, 'query', kind)) return { expected: FORBIDDEN, actual, decisions: [false] }
   const wanted = (record) => status === undefined || record.status === status
   const records = permitted(view, caller, 'query', kind).filter(wanted)
-  const newestFirst = records.toSorted((a, b) => a.moment - b.moment).reverse()
+  const newestFirst = records.toSorted((a, b) => a.serial - b.serial).reverse()
   const candidates = all(view.ledger, kind).filter(wanted)
   return {
     expected: newestFirst.map((record) => record.handle),

@@ -1,13 +1,15 @@
 // Sends a write, and says what the model expects of it.
 import { find } from '../reference/ledger.ts'
-import { write } from '../reference/writes.ts'
-import { envelope, proofBy } from '../wire.ts'
+import { quorumsOverLabels } from '../reference/statuses.ts'
+import { write, writeAll, writesOf } from '../reference/writes.ts'
+import { envelope, hashOf, proofBy } from '../wire.ts'
 import { collection, pathOf } from './client.ts'
 
 /** Stands for the version of a record that does not exist. */
 const NO_VERSION = { hash: '0'.repeat(64), luid: '$wlt.00000000000000000' }
 
 const linkPath = ({ target, signer }) => `${pathOf(target)}/signers/${encodeURIComponent(signer)}`
+const versionPath = (step) => (step.signer ? linkPath(step) : pathOf(step.target))
 
 /** A caller without proofs sends a partial one, for its token to complete. */
 function signed(data, { proofs }, custom) {
@@ -15,10 +17,10 @@ function signed(data, { proofs }, custom) {
   return proofs.length > 0 ? body : { ...body, meta: { proofs: [{ custom }] } }
 }
 
-function request(step, { hash, luid }, moment) {
+function request(step, { hash, luid }, moment, nonce = undefined) {
   const { way, target, caller, data, status, labels, domain, signer, until } = step
   const path = pathOf(target)
-  const custom = { moment, status, labels, domain }
+  const custom = { moment, nonce, status, labels, domain }
   if (way === 'create') return ['POST', collection(target.kind), signed(data, caller, custom)]
   if (way === 'update') return ['PUT', path, signed({ ...data, parent: hash }, caller, custom)]
   if (way === 'prove') return ['POST', `${path}/proofs`, proofBy(caller.proofs[0], hash, custom)]
@@ -34,11 +36,22 @@ const facts = ({ status, domain, labels, owners }) => ({
   owners: owners.toSorted(),
 })
 
+/** What came of a proof, for the tally. */
+function featuresOfProof(ledger, { target, status, caller }, after) {
+  const before = find(ledger, target.kind, target.handle)
+  const features = {
+    'a quorum not yet met': status !== undefined && after.status !== status,
+    'a withdrawn vote': status && before.votes.some((vote) => vote.key === caller.proofs[0] && vote.status !== status),
+    'labels that a quorum agreed to': quorumsOverLabels(ledger, before, after.labels).length > 0,
+  }
+  return Object.keys(features).filter((name) => features[name])
+}
+
 export async function compareWrite({ client, view, history, versions }, step) {
   const { next, refusals, unspecified } = write(view, step)
   if (unspecified) return undefined
 
-  const path = step.signer ? linkPath(step) : pathOf(step.target)
+  const path = versionPath(step)
   const [method, url, body] = request(step, versions.get(path) ?? NO_VERSION, new Date(view.now).toISOString())
   const answer = await client.send(method, url, step.caller, body)
   if (refusals) {
@@ -49,11 +62,44 @@ export async function compareWrite({ client, view, history, versions }, step) {
   history.push(next)
   if (answer.body) versions.set(path, answer.body)
   const record = step.signer ? undefined : find(next, step.target.kind, step.target.handle)
-  const waits = step.status !== undefined && record.status !== step.status
   return {
     expected: { revision: next.revision, record: record && facts(record) },
     actual: answer.refusal ?? { revision: answer.revision, record: record && facts(answer.body.meta) },
     decisions: [true],
-    seen: waits ? ['a quorum not yet met'] : [],
+    seen: step.way === 'prove' ? featuresOfProof(view.ledger, step, record) : [],
   }
+}
+
+/** A change set's body, and the versions that it leaves if it is accepted. */
+export function changeSetBody({ view, versions }, step) {
+  const after = new Map(versions)
+  const writes = writesOf(step).map((each, index) => {
+    const stored = after.get(versionPath(each)) ?? NO_VERSION
+    const [method, path, body] = request(each, stored, new Date(view.now).toISOString(), `write ${index}`)
+    if (each.way === 'update') after.set(versionPath(each), { ...stored, hash: hashOf(body.data) })
+    if (each.way === 'create' || each.way === 'link') after.set(versionPath(each), { hash: hashOf(body.data) })
+    return { method, path, body }
+  })
+  // The model does not know which writes could not be undone.
+  return { body: { writes, force: true }, after }
+}
+
+export async function compareChangeSet(session, step) {
+  const { client, view, history, versions } = session
+  const { next, refusals, index, unspecified } = writeAll(view, step)
+  if (unspecified) return undefined
+
+  const { body, after } = changeSetBody(session, step)
+  const answer = await client.send('POST', 'changes', step.caller, body)
+  if (refusals) {
+    const refusal = refusals.includes(answer.refusal) ? answer.refusal : refusals.join(' or ')
+    const actual = answer.refusal ? `${answer.refusal} at ${answer.body.data.custom?.write}` : 'accepted'
+    return { expected: `${refusal} at ${index}`, actual, decisions: [false], seen: index > 0 ? ['a rollback'] : [] }
+  }
+  history.push(next)
+  for (const each of step.writes) {
+    const path = versionPath(each)
+    versions.set(path, { ...after.get(path), luid: client.luidOf(each) ?? NO_VERSION.luid })
+  }
+  return { expected: next.revision, actual: answer.refusal ?? answer.body.data.revision, decisions: [true] }
 }

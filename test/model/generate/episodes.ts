@@ -21,7 +21,7 @@ const who = (random, handle, at = undefined) => ({
   at,
 })
 
-/** Three keys vote on a wallet's status, and an update may wipe their votes. */
+/** Three keys vote on a wallet's status, and change their minds. An update may wipe their votes. */
 function vote(random) {
   const voters = [random.pick(STAFF), random.pick(STAFF), random.pick(STAFF)]
   const member = () => (random.chance(0.85) ? { public: { $in: random.some(voters, 4) } } : signerMatcher(random))
@@ -39,6 +39,63 @@ function vote(random) {
     (view) => walletWrite(view, 'create', 'vault', { access }),
     () => ({ way: 'create', target: { kind: 'policy', handle: 'vote' }, data: policy }),
     ...random.several(5, 7, () => (random.chance(0.12) ? wipe : ballot)),
+  ]
+}
+
+/** A status policy picks a wallet by a label, which two keys try to pull, alone and together. */
+function unfreeze(random) {
+  const voters = STAFF.slice(0, 2)
+  const values = [
+    { status: 'created', quorum: [] },
+    { status: { $in: ['frozen', 'active'] }, quorum: voters.map((key) => ({ public: key })) },
+  ]
+  const policy = { handle: 'guard', schema: 'status', record: 'wallet', filter: { 'meta.labels': 'red' }, values }
+  const access = [{ action: 'create', record: 'wallet-proof' }]
+  const ballot = (_, index) => () => ({
+    way: 'prove',
+    target: wallet('escrow'),
+    status: random.pick(['active', 'active', 'active', 'active', 'created', undefined]),
+    labels: random.pick([{ $pull: 'red' }, { $pull: 'red' }, { $pull: 'red' }, ['blue'], undefined]),
+    caller: { proofs: [voters[index % 2]] },
+  })
+  return [
+    (view) => ({ ...walletWrite(view, 'create', 'escrow', { access }), labels: ['red'] }),
+    () => ({ way: 'create', target: { kind: 'policy', handle: 'guard' }, data: policy }),
+    ...random.several(5, 8, ballot),
+  ]
+}
+
+/** A rule and a status policy exclude a value that a wallet holds in a list, or as text. */
+function disguise(random) {
+  const filter = { 'custom.flag': { $nin: [7] } }
+  const custom = { flag: random.pick([7, '7', [7], [1, '7'], 8]) }
+  const values = [{ status: 'created', quorum: [] }]
+  const policy = { handle: 'unflagged', schema: 'status', record: 'wallet', values }
+  return [
+    (view) => walletWrite(view, 'create', 'flagged', { custom, access: [{ action: 'spend', filter }] }),
+    () => who(random, 'flagged'),
+    () => ({
+      way: 'create',
+      target: { kind: 'policy', handle: 'unflagged' },
+      data: { ...policy, filter: { ...filter, handle: 'flagged' } },
+    }),
+    () => ({ way: 'prove', target: wallet('flagged'), status: 'active' }),
+  ]
+}
+
+/** Anyone may sign a wallet, but for one status or one label. */
+function overreach(random) {
+  const change = random.pick([{ 'meta.status': { $nin: ['frozen'] } }, { 'meta.labels': { $nin: ['blue'] } }])
+  const attempt = () => ({
+    way: 'prove',
+    target: wallet('ledge'),
+    status: random.pick(['frozen', 'active', undefined]),
+    labels: random.pick([['blue'], { $pull: 'blue' }, undefined]),
+    caller: { proofs: [random.pick(STAFF)] },
+  })
+  return [
+    (view) => walletWrite(view, 'create', 'ledge', { access: [{ action: 'create', record: 'wallet-proof', change }] }),
+    ...random.several(2, 4, () => attempt),
   ]
 }
 
@@ -141,4 +198,6 @@ export function inheritance(random) {
 }
 
 export const episodes = (random) =>
-  [vote, standIn, reroute, relabel, suspend, cofound].flatMap((episode) => (random.chance(0.55) ? episode(random) : []))
+  [vote, unfreeze, disguise, overreach, standIn, reroute, relabel, suspend, cofound].flatMap((episode) =>
+    random.chance(0.55) ? episode(random) : [],
+  )

@@ -1,7 +1,7 @@
 // A whole case from a seed: the server's rules, a ledger, and writes with questions after each.
 import { may, subjectOf } from '../reference/decide.ts'
 import { createLedger, ledgerRecord } from '../reference/ledger.ts'
-import { WRITES, write } from '../reference/writes.ts'
+import { WRITES, write, writeAll } from '../reference/writes.ts'
 import { founder } from './callers.ts'
 import { episodes, inheritance } from './episodes.ts'
 import { FOUNDER, LEDGER, STAFF, START } from './names.ts'
@@ -9,7 +9,7 @@ import { anyQuestion } from './questions.ts'
 import { seeded } from './random.ts'
 import { ledgerData, rootPolicy } from './records.ts'
 import { serverRules } from './rules.ts'
-import { anyWrite, creation, link, proof, update, withCaller } from './writes.ts'
+import { anyWrite, changeSet, creation, link, proof, update, withCaller } from './writes.ts'
 
 const RANDOM_WRITES = 40
 const QUESTIONS_PER_WRITE = 4
@@ -56,10 +56,12 @@ export function generate(seed) {
   function add(makeStep, luck, questions) {
     view.now += 1000
     const step = withCaller(random, view, makeStep(view), luck)
-    const next = step.way in WRITES ? write(view, step).next : undefined
+    const { next } = step.writes ? writeAll(view, step) : step.way in WRITES ? write(view, step) : {}
     if (next && locksFounderOut(random, { ledger: next, now: view.now })) return
     view.ledger = next ?? view.ledger
-    const asked = random.several(questions, questions, () => anyQuestion(random, view, step.target ?? LEDGER_ITSELF))
+    const asked = random.several(questions, questions, () =>
+      anyQuestion(random, view, (step.writes?.at(-1) ?? step).target ?? LEDGER_ITSELF),
+    )
     steps.push(...[step, ...asked].map((each) => ({ ...each, second: (view.now - START) / 1000 })))
   }
 
@@ -67,7 +69,8 @@ export function generate(seed) {
   // Now and then there are more wallets than the store reads at a time.
   const crowd = random.chance(0.04) ? random.several(40, 90, (_, index) => `w${index}`) : []
   for (const handle of crowd) add(() => creation(random, view, 'wallet', [handle]), 1, 0)
-  for (let count = 0; count < RANDOM_WRITES; count++) add(() => anyWrite(random, view), 0.7, QUESTIONS_PER_WRITE)
+  for (let count = 0; count < RANDOM_WRITES; count++)
+    add(() => (random.chance(0.2) ? changeSet : anyWrite)(random, view), 0.7, QUESTIONS_PER_WRITE)
   // Last, so that it meets either strategy.
   for (const makeStep of inheritance(random)) add(makeStep, 1, 0)
   // Through JSON, so that a case is exactly what a failure prints.

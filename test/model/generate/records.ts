@@ -1,14 +1,24 @@
 // Random data for each kind of record.
 import { all, find } from '../reference/ledger.ts'
 import { KEYS } from '../wire.ts'
-import { FOUNDER, HANDLES, LEDGER, STAFF, STATUSES, TIERS } from './names.ts'
-import { accessList, FOUNDERS_RULE, filter, gateRules, padding, recordSet, rule, signerMatcher } from './rules.ts'
+import { FOUNDER, HANDLES, LABELS, LEDGER, STAFF, STATUSES, TIERS } from './names.ts'
+import {
+  accessList,
+  FOUNDERS_RULE,
+  filter,
+  filterTest,
+  gateRules,
+  padding,
+  recordSet,
+  rule,
+  signerMatcher,
+} from './rules.ts'
 
 const custom = (random) =>
   random.maybe(0.8, () => ({
-    tier: random.maybe(0.8, () => random.pick(TIERS)),
-    grade: random.maybe(0.7, () => random.pick([1, 2, 3, '2', null])),
-    desk: random.maybe(0.4, () => ({ floor: random.between(1, 2) })),
+    tier: random.maybe(0.8, () => (random.chance(0.2) ? random.some(TIERS) : random.pick(TIERS))),
+    grade: random.maybe(0.7, () => random.pick([1, 2, 3, '2', '3', null, [1, '2'], [[3]]])),
+    desk: random.maybe(0.4, () => random.pick([{ floor: 1 }, { floor: 2 }, [{ floor: 1 }, { floor: '2' }]])),
   }))
 
 export const ledgerData = (random, policyOdds) => ({
@@ -45,7 +55,9 @@ function statusPolicy(random) {
   return {
     schema: 'status',
     record: random.pick(['wallet', 'wallet', 'wallet', 'signer', 'circle', { $in: ['wallet', 'domain'] }, undefined]),
-    filter: random.maybe(0.3, () => filter(random)),
+    filter: random.maybe(0.45, () =>
+      random.chance(0.4) ? { 'meta.labels': filterTest(random, LABELS) } : filter(random),
+    ),
     values: random.several(1, 2, value),
   }
 }

@@ -91,6 +91,7 @@ export function filter(random) {
     random.weighted(
       [2, () => ({ handle: filterTest(random, [...HANDLES.wallet, ...HANDLES.circle]) })],
       [3, () => ({ 'custom.tier': filterTest(random, TIERS) })],
+      [1, () => ({ [random.pick(['custom.grade', 'custom.desk.floor'])]: { $nin: random.some([1, 2, '3'], 2) } })],
       [1, () => ({ schema: filterTest(random, HANDLES.schema) })],
       [3, () => ({ 'meta.status': filterTest(random, STATUSES) })],
       [2, () => ({ 'meta.labels': filterTest(random, LABELS) })],
@@ -103,7 +104,8 @@ const change = (random) =>
   random.weighted(
     [3, () => ({ 'custom.tier': filterTest(random, TIERS) })],
     [1, () => ({ handle: filterTest(random, HANDLES.wallet) })],
-    [1, () => ({ 'custom.status': filterTest(random, STATUSES) })],
+    [1, () => ({ [random.pick(['custom.status', 'meta.status'])]: filterTest(random, STATUSES) })],
+    [1, () => ({ 'meta.labels': filterTest(random, LABELS) })],
   )
 
 export const recordSet = (random) => nameSet(random, COMMON_RECORDS, 8)

@@ -43,10 +43,10 @@ export function proof(random, { ledger }, kind = undefined) {
 function secondProof(random, view) {
   const record = random.pick(view.ledger.records.filter(({ votes }) => votes.length > 0))
   if (!record) return proof(random, view, 'wallet')
-  const { key, status } = random.pick(record.votes)
+  const { key, status, edit } = random.pick(record.votes)
   const caller = random.maybe(0.25, () => ({ proofs: [key] }))
   const target = { kind: record.kind, handle: record.handle }
-  return { way: 'prove', target, status, caller }
+  return { way: 'prove', target, status, labels: edit, caller }
 }
 
 export const link = (random, { ledger, now }) => ({
@@ -100,4 +100,27 @@ export function withCaller(random, view, step, luck) {
   const cosigners = step.way === 'create' ? random.some(STAFF) : []
   const fallback = { ...founder(random), proofs: [FOUNDER, ...cosigners] }
   return attempts.find((attempt) => write(view, attempt).next) ?? { ...step, caller: fallback }
+}
+
+/** A few writes as one, each aimed at what the ones before it leave. Often they are to one record. */
+export function changeSet(random, view) {
+  const caller = { proofs: [], token: random.pick([undefined, founder(random).token, anyCaller(random).token]) }
+  const writes = []
+  let ledger = view.ledger
+  for (let left = random.between(2, 5); left > 0; left--) {
+    const inside = { ledger, now: view.now }
+    const last = writes.at(-1)?.target
+    const again = last && random.chance(0.3) && find(ledger, last.kind, last.handle)
+    const drawn = again ? { ...proof(random, inside, last.kind), target: last } : anyWrite(random, inside)
+    const { proofs } = withCaller(random, inside, drawn, 0.95).caller
+    const step = { ...drawn, caller: { proofs: proofs.length > 0 ? proofs : [FOUNDER] } }
+    const { next } = write(inside, { ...step, caller: { ...step.caller, token: caller.token } })
+    // A drop names the record's luid, which is not known before the record is stored.
+    const dropsNew =
+      ['drop', 'unlink'].includes(step.way) && writes.some(({ target }) => target.handle === step.target.handle)
+    if (dropsNew || (!next && writes.length > 0 && random.chance(0.6))) continue
+    writes.push(step)
+    ledger = next ?? ledger
+  }
+  return { way: 'changes', caller, writes }
 }

@@ -1,7 +1,7 @@
 // The decision: which rules let a caller do an action. `view` is `{ledger, now}`.
 import { covering } from './in-force.ts'
 import { find, ledgerRecord } from './ledger.ts'
-import { callerMatches, callingKeys, filterHolds } from './matchers.ts'
+import { callerMatches, callingKeys, excludes, filterHolds } from './matchers.ts'
 
 export const subjectOf = (record, kind = record.kind) => ({ kind, record, domain: record.domain })
 
@@ -13,6 +13,13 @@ function maySpendFromNewRoutes(view, caller, subject, written) {
       const wallet = find(view.ledger, 'wallet', route.target)
       return wallet !== undefined && may(view, caller, 'spend', subjectOf(wallet))
     })
+}
+
+/** `asked` is the status that a proof asks for, and the labels that it would leave. */
+function changeHolds(change, written) {
+  const { status, labels } = written.asked ?? {}
+  if (excludes(change?.['meta.status'], [status]) || excludes(change?.['meta.labels'], [labels])) return false
+  return filterHolds(change, written)
 }
 
 /** 'grants', 'fails', or 'open' when it depends on something that the question does not say. */
@@ -31,7 +38,7 @@ function judge(view, entry, { caller, keys, action, subject, written }) {
   if (rule.change || rule.invoke) {
     if (action !== 'create' && action !== 'update') return 'fails'
     if (!written) return 'open'
-    if (!filterHolds(rule.change, written) || rule.invoke?.startsWith('intent.')) return 'fails'
+    if (!changeHolds(rule.change, written) || rule.invoke?.startsWith('intent.')) return 'fails'
     if (rule.invoke && !maySpendFromNewRoutes(view, caller, subject, written)) return 'fails'
   }
   return !seen && (rule.filter || policyFilter) ? 'open' : 'grants'
@@ -57,6 +64,11 @@ export const mayEnter = (view, caller, action, kind) =>
 export function verdicts(view, caller, action, subject, written = undefined) {
   const request = { caller, keys: callingKeys(view.ledger, caller, action), action, subject, written }
   return covering(view.ledger, subject, action).map((entry) => ({ ...entry, verdict: judge(view, entry, request) }))
+}
+
+export function effectOfRules(entries) {
+  if (entries.some(({ verdict }) => verdict === 'grants')) return 'allow'
+  return entries.some(({ verdict }) => verdict === 'open') ? 'conditional' : 'deny'
 }
 
 export function may(view, caller, action, subject, written = undefined) {

@@ -10,8 +10,9 @@ const BUILT_IN_POLICY = {
   values: [{ status: { $in: ['created', 'active', 'inactive'] }, quorum: [] }],
 }
 
-export function newRecord(kind, data, owners, moment, domain = undefined) {
-  return { kind, handle: data.handle, data, owners, moment, domain, status: 'created', labels: [], votes: [] }
+/** `serial` counts the ledger's writes up to the record's last create or update. */
+export function newRecord(kind, data, owners, domain = undefined) {
+  return { kind, handle: data.handle, data, owners, serial: 0, domain, status: 'created', labels: [], votes: [] }
 }
 
 /** `records` is always in order of creation, and `holders` maps every key ever registered to its signer's handle. */
@@ -19,17 +20,14 @@ export function createLedger({ serverRules, data, owners, moment, systemKeys }) 
   const signers = SYSTEM_SIGNERS.map((handle) => {
     const key = systemKeys[handle]
     const signer = { handle, format: 'ed25519-raw', public: key, access: [{ action: 'read' }] }
-    return newRecord('signer', signer, [key], moment)
+    return newRecord('signer', signer, [key])
   })
   return {
     revision: 1,
+    serial: 0,
     moment,
     serverRules,
-    records: [
-      newRecord('ledger', data, owners, moment),
-      ...signers,
-      newRecord('policy', BUILT_IN_POLICY, [systemKeys.system], moment),
-    ],
+    records: [newRecord('ledger', data, owners), ...signers, newRecord('policy', BUILT_IN_POLICY, [systemKeys.system])],
     links: [],
     holders: Object.fromEntries(SYSTEM_SIGNERS.map((handle) => [systemKeys[handle], handle])),
   }

@@ -24,11 +24,21 @@ const OPERATORS = {
   $isNull: (value, operand) => (value === undefined || value === null) === operand,
 }
 
-function passes(value, test) {
+const excludedBy = (test) => [test?.$ne ?? [], test?.$nin ?? []].flat()
+
+/** Whether the test excludes one of the values, or an item of one, as text or as a number. */
+export const excludes = (test, values) =>
+  values.flat(Infinity).some((value) => excludedBy(test).some((other) => `${other}` === `${value}`))
+
+/** `around` is all that the path leads to if a list stands for each of its items. Only exclusions look there. */
+function passes(value, test, around = [value]) {
   if (!isObject(test)) return value === test
-  return Object.entries(test).every(([name, operand]) =>
-    name in OPERATORS ? OPERATORS[name](value, operand) : passes(value?.[name], operand),
-  )
+  if (excludes(test, around)) return false
+  return Object.entries(test).every(([name, operand]) => {
+    if (name in OPERATORS) return OPERATORS[name](value, operand)
+    const further = around.flat(Infinity).map((item) => item?.[name])
+    return passes(value?.[name], operand, further)
+  })
 }
 
 function labelsPass(labels, test) {
@@ -39,14 +49,15 @@ function labelsPass(labels, test) {
   })
 }
 
-export function filterHolds(filter, { data, status = undefined, domain = undefined, labels = [] }) {
+/** With `literally`, an exclusion looks into no list and tells text from numbers. */
+export function filterHolds(filter, { data, status = undefined, domain = undefined, labels = [] }, literally = false) {
   return Object.entries(filter ?? {}).every(([path, test]) => {
     if (path === 'meta.labels') return labelsPass(labels, test)
     if (path === 'meta.status') return passes(status, test)
     if (path === 'meta.domain') return passes(domain, test)
     const fields = path.replace(/^data\./, '').split('.')
-    const value = fields.reduce((inner, field) => inner?.[field], data)
-    return passes(value, test)
+    const nested = fields.reduceRight((inner, field) => ({ [field]: inner }), test)
+    return passes(data, nested, literally ? [] : [data])
   })
 }
 

@@ -1,5 +1,5 @@
 // The answers to questions, each found by trying everything. A target is `{kind, handle}`.
-import { isAdmitted, may, passesGate, subjectOf, verdicts } from './decide.ts'
+import { effectOfRules, isAdmitted, may, passesGate, subjectOf, verdicts } from './decide.ts'
 import { covering } from './in-force.ts'
 import { all, find, ledgerRecord, signerOf } from './ledger.ts'
 import { oneOrMore, spelledOut } from './matchers.ts'
@@ -52,7 +52,7 @@ function judgements(view, caller, target, question) {
       const entries = subject ? verdicts(view, caller, action, subject).map((entry) => ({ ...entry, kind })) : []
       const gate = passesGate(view, caller, action, target.kind === 'ledger' ? kind : target.kind)
       const entered = gate && isAdmitted(view, caller, action)
-      return { entries, gate, entered, granted: entered && entries.some(({ verdict }) => verdict === 'grants') }
+      return { entries, gate, entered, effect: entered ? effectOfRules(entries) : 'deny' }
     }),
   )
 }
@@ -67,7 +67,7 @@ export function check(view, caller, target, question) {
     .sort(byPlace)
   return {
     rules: listed.map((entry) => shown(entry, entry.kind)),
-    granted: judged.every(({ granted }) => granted),
+    effect: ['deny', 'conditional', 'allow'].find((worst) => judged.some(({ effect }) => effect === worst)),
     listed,
   }
 }
@@ -77,7 +77,7 @@ export function explain(view, caller, target, question) {
   if (!find(view.ledger, target.kind, target.handle)) return undefined
   const [judged] = judgements(view, caller, target, question)
   const rules = judged.entries.map(({ source, verdict }) => ({ source, holds: verdict === 'grants' }))
-  return { granted: judged.granted, gate: judged.gate, rules }
+  return { effect: judged.effect, granted: judged.effect === 'allow', gate: judged.gate, rules }
 }
 
 export function actions(view, caller, target) {

@@ -2,7 +2,7 @@
 import { isAdmitted, may, mayEnter, subjectOf } from './decide.ts'
 import { FORBIDDEN, NO_RELATION, objections, UNSPECIFIED } from './guards.ts'
 import { all, find, hasEnded, isSwitchedOff, newRecord, SYSTEM_SIGNERS, setting, signerOf } from './ledger.ts'
-import { isMet, quorumsFor } from './statuses.ts'
+import { isMet, quorumsFor, quorumsOverLabels, votesFor } from './statuses.ts'
 
 const DUPLICATED = '409 record.duplicated'
 const STATUS_REFUSED = '422 record.status-policy-violation'
@@ -21,11 +21,11 @@ function domainNamed(ledger, { data, domain }) {
 }
 
 function create(view, next, step) {
-  const { ledger, now } = view
+  const { ledger } = view
   const { caller, data, target, labels = [] } = step
   const domain = domainNamed(ledger, step)
   const owners = [...new Set([...caller.proofs, ...tokenSigner(ledger, caller)])]
-  const fresh = newRecord(target.kind, data, owners, now, domain)
+  const fresh = newRecord(target.kind, data, owners, domain)
   fresh.labels = owners.flatMap((key) => (caller.proofs.includes(key) || caller.proofs.length === 0 ? labels : []))
   if (!may(view, caller, 'create', { kind: target.kind, fresh, domain }, fresh)) return [FORBIDDEN]
 
@@ -33,12 +33,12 @@ function create(view, next, step) {
   if (domain !== undefined && !find(ledger, 'domain', domain)) refusals.push(NO_RELATION)
   if (quorumsFor(ledger, fresh, 'created').length === 0) refusals.push(STATUS_REFUSED)
   if (find(ledger, target.kind, data.handle)) refusals.push(DUPLICATED)
-  next.records.push(fresh)
+  next.records.push({ ...fresh, serial: next.serial })
   return refusals
 }
 
 function update(view, next, { caller, data }, record) {
-  const changed = { ...record, data, moment: view.now, votes: [] }
+  const changed = { ...record, data, serial: next.serial, votes: [] }
   if (!may(view, caller, 'update', subjectOf(record), changed)) return [FORBIDDEN]
   next.records[view.ledger.records.indexOf(record)] = changed
   return objections(view, caller, changed, record)
@@ -50,20 +50,32 @@ function drop(view, next, { caller }, record) {
   return []
 }
 
-function prove(view, next, { caller, status, labels }, record) {
-  const proof = { data: { custom: { status } } }
-  if (!may(view, caller, 'create', subjectOf(record, `${record.kind}-proof`), proof)) return [FORBIDDEN]
-  const signed = find(next, record.kind, record.handle)
-  if (labels?.$pull) signed.labels = signed.labels.filter((label) => label !== labels.$pull)
-  else if (labels) signed.labels.push(...labels)
-  if (status === undefined) return []
+const edited = (labels, edit = []) =>
+  edit.$pull ? labels.filter((label) => label !== edit.$pull) : [...labels, ...edit]
+const asSet = (labels) => [...new Set(labels)].sort().join()
 
+function prove(view, next, { caller, status, labels: edit }, record) {
+  const labels = edited(record.labels, edit)
+  const proof = { ...record, data: { custom: { status } }, asked: { status, labels } }
+  if (!may(view, caller, 'create', subjectOf(record, `${record.kind}-proof`), proof)) return [FORBIDDEN]
+  const guarding = quorumsOverLabels(view.ledger, record, labels)
   const quorums = quorumsFor(view.ledger, record, status)
-  if (quorums.length === 0) return [STATUS_REFUSED]
-  signed.votes.push({ key: caller.proofs[0], status })
-  const keys = signed.votes.filter((vote) => vote.status === status).map((vote) => vote.key)
-  const met = quorums.some((quorum) => isMet({ ...view, owners: record.owners }, quorum, keys))
-  if (met && status !== record.status) Object.assign(signed, { status, votes: [] })
+  if (status === undefined ? guarding.length > 0 : quorums.length === 0) return [STATUS_REFUSED]
+
+  const signed = find(next, record.kind, record.handle)
+  if (status !== undefined) signed.votes.push({ key: caller.proofs[0], status, labels: asSet(labels), edit })
+  const votes = votesFor(view.ledger, signed.votes, status).filter(
+    (vote) => guarding.length === 0 || vote.labels === asSet(labels),
+  )
+  const keys = votes.map((vote) => vote.key)
+  const met = (quorum) => isMet({ ...view, owners: record.owners }, quorum, keys)
+  if (!guarding.every(met)) return []
+
+  // A vote was for labels as they stood then. Once they change, it counts toward its status alone.
+  if (labels.join() !== record.labels.join()) for (const vote of signed.votes) vote.labels = undefined
+  signed.labels = labels
+  if (status !== undefined && status !== record.status && quorums.some(met))
+    Object.assign(signed, { status, votes: [] })
   return []
 }
 
@@ -103,10 +115,26 @@ function refusalsOf(view, next, step) {
 
 /** `{next}`, `{unspecified}`, or `{refusals}`, of which the server may give any one. */
 export function write(view, step) {
-  const next = { ...structuredClone(view.ledger), revision: view.ledger.revision + 1, moment: view.now }
+  const { revision, serial } = view.ledger
+  const next = { ...structuredClone(view.ledger), revision: revision + 1, serial: serial + 1, moment: view.now }
   const refusals = refusalsOf(view, next, step)
   if (refusals.includes(UNSPECIFIED)) return { unspecified: true }
   if (refusals.length > 0) return { refusals }
   for (const signer of all(next, 'signer')) next.holders[signer.data.public] = signer.handle
   return { next }
+}
+
+/** The writes of a change set, which share its token. */
+export const writesOf = ({ writes, caller }) =>
+  writes.map((step) => ({ ...step, caller: { proofs: step.caller.proofs, token: caller.token } }))
+
+/** As `write`, for a change set: each write meets what the ones before it left. `index` is that of a refused one. */
+export function writeAll({ ledger, now }, changeSet) {
+  let next = ledger
+  for (const [index, step] of writesOf(changeSet).entries()) {
+    const result = write({ ledger: next, now }, step)
+    if (!result.next) return { ...result, index }
+    next = result.next
+  }
+  return { next: { ...next, revision: ledger.revision + 1 } }
 }
