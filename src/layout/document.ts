@@ -16,6 +16,7 @@ export interface Document {
   value: unknown
   /** The text of the whole file. */
   source: string
+  isJson: boolean
   placeOf(path: Key[]): Required<Place>
   /** How an unquoted scalar was written, if that is not how it prints. */
   spellingOf(container: object, key: Key): string | undefined
@@ -77,6 +78,7 @@ export function readDocuments(name: string, content: string | Uint8Array): Docum
       (value, index): Document => ({
         value,
         source,
+        isJson: tree.isJson,
         placeOf: (path) => ({ file: name, line: tree.lineOf(index, path) }),
         spellingOf: (container, key) => tree.spellingOf(container, key),
       }),

@@ -1,11 +1,13 @@
 // One entry of a file, as the record that it asks for and the links that it implies.
 import type { TSchema } from '@sinclair/typebox'
 import { isObject } from '../crypto/canonical.ts'
+import { messageOf } from '../errors.ts'
 import { DATA_SCHEMAS } from '../schema/bodies.ts'
 import type { DataOf } from '../schema/data.ts'
 import { assertHandle, isHandle, linkHandle } from '../schema/handles.ts'
 import { ALL_KINDS, isSystemSigner, KINDS, type Kind } from '../schema/kinds.ts'
 import { assertSound } from '../schema/soundness.ts'
+import { readTypedMoment } from '../schema/typed-moments.ts'
 import type { Document } from './document.ts'
 import { assertAcceptedAt, assertShapeAt, failureIn, type Spot } from './faults.ts'
 import { DroppedEntryOf, Entry, EntryOf } from './file-shape.ts'
@@ -55,6 +57,14 @@ function impliedLinks(spot: Spot, { kind, handle }: Wanted, { exec }: Entry): Wa
   })
 }
 
+function untilOf(spot: Spot, typed: string): string {
+  try {
+    return readTypedMoment(typed).moment
+  } catch (error) {
+    throw failureIn(spot, ['data', 'until'], `data.until ${messageOf(error)}`)
+  }
+}
+
 export function readEntry(document: Document, path: Key[], kind: Kind, written: unknown): Wanted[] {
   const settled = withSettledScalars(document, written, path, kind === 'schema')
   const named = isObject(settled) && isObject(settled.data) ? settled.data.handle : undefined
@@ -64,6 +74,9 @@ export function readEntry(document: Document, path: Key[], kind: Kind, written: 
   }
   assertShapeAt(spot, Entry, settled)
   const { parent: _, ...data } = (settled as Entry).data
+  if (kind === 'circle-signer' && typeof data.until === 'string' && (settled as Entry).exec?.action !== 'drop') {
+    data.until = untilOf(spot, data.until)
+  }
   const entry = { ...(settled as Entry), data }
   assertValid(spot, kind, entry)
 

@@ -1,5 +1,5 @@
 // Finds and reads the files that a command is given.
-import { closeSync, openSync, readdirSync, readSync, statSync } from 'node:fs'
+import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { codeOf, messageOf, UserError } from '../errors.ts'
 import { FILE_BYTES, fileTooLarge } from './document.ts'
@@ -42,18 +42,35 @@ export function readBytes(path: string): Uint8Array {
   })
 }
 
-function filesBelow(folder: string): string[] {
-  return explained(folder, () => readdirSync(folder, { withFileTypes: true }))
-    .filter(({ name }) => !name.startsWith('.') && !name.endsWith('.schema.json'))
-    .flatMap((entry) => {
-      const path = join(folder, entry.name)
-      if (entry.isDirectory()) return filesBelow(path)
-      return /\.(jsonc?|ya?ml)$/i.test(entry.name) ? [path] : []
+const LAYOUT_NAME = /\.(jsonc?|ya?ml)$/i
+
+/** A pipe, such as the shell's `<(...)`, has no real path. */
+function realPathOf(path: string): string {
+  try {
+    return realpathSync(path)
+  } catch {
+    return resolve(path)
+  }
+}
+
+/** Follows symbolic links. A broken one is refused: `--prune` would remove the members in the files behind it. */
+function filesBelow(folder: string, visited = new Set<string>()): string[] {
+  if (visited.has(realPathOf(folder))) return []
+  visited.add(realPathOf(folder))
+  return explained(folder, () => readdirSync(folder))
+    .filter((name) => !name.startsWith('.') && !name.endsWith('.schema.json'))
+    .sort()
+    .flatMap((name) => {
+      const path = join(folder, name)
+      const target = explained(path, () => statSync(path, { throwIfNoEntry: false }))
+      if (!target) throw failureAt({ file: path }, 'this link leads nowhere. Repair it, or remove it.')
+      if (target.isDirectory()) return filesBelow(path, visited)
+      return LAYOUT_NAME.test(name) || LAYOUT_NAME.test(realPathOf(path)) ? [path] : []
     })
     .sort()
 }
 
-/** A folder stands for the JSON and YAML files in and below it. A file that is named twice is listed once. */
+/** A folder stands for the JSON and YAML files in and below it. A file that is reached twice is listed once. */
 export function filesAt(paths: string[]): string[] {
   const files = paths.flatMap((path) => {
     if (path === '-' || !explained(path, () => statSync(path).isDirectory())) return [path]
@@ -61,5 +78,5 @@ export function filesAt(paths: string[]): string[] {
     if (below.length === 0) throw failureAt({ file: path }, 'this folder holds no .json, .yaml or .yml file.')
     return below
   })
-  return [...new Map(files.map((file) => [resolve(file), file])).values()]
+  return [...new Map(files.map((file) => [realPathOf(file), file])).values()]
 }

@@ -6,11 +6,26 @@ import { type Key, TEMPLATE, templateCause } from './syntax/tree.ts'
 
 const HOLDS_ANY_TYPE = /^(?:(?:data\.)?(?:custom(?:\..*)?|factor)|config|routes|hsh|\$isNull)$/s
 const IGNORED = ['hash', 'luid', 'parent', 'proofs', 'owners']
-const PLAIN_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?$/i
+const CUSTOM = /^(?:data\.)?custom(?:\.|$)/
+const DECIMAL = /^-?(0|[1-9]\d*)(?:\.(\d+))?(?:e([+-]?\d+))?$/i
+const BARE_EXPONENT = /e\d/i
 
-function isDoubtful(value: number, spelling: string): boolean {
+/** The digits and the exponent, the same for every spelling of a number: `15e-1` for both 1.5 and 1.50. */
+function normalForm(spelling: string): string | undefined {
+  const [, whole, fraction = '', exponent = '0'] = (spelling.length < 400 && DECIMAL.exec(spelling)) || []
+  if (whole === undefined) return undefined
+  const digits = (whole + fraction).replace(/0+$/, '')
+  return digits === '' ? '0' : `${digits.replace(/^0+/, '')}e${Number(exponent) + whole.length - digits.length}`
+}
+
+/**
+ * For a number that prints otherwise than it was written. In `custom`, `1.10` or `4410e2` may well be a code. JSON
+ * quotes its text, so there the spellings that programs write, such as `100.0` and `1e-07`, are numbers for certain.
+ */
+function isDoubtful(value: number, spelling: string, isInCustom: boolean, { isJson }: Document): boolean {
   const losesDigits = /^-?\d+$/.test(spelling) && !Number.isSafeInteger(value)
-  return !PLAIN_NUMBER.test(spelling) || !Number.isFinite(value) || losesDigits
+  if (losesDigits || !Number.isFinite(value) || normalForm(spelling) !== normalForm(String(value))) return true
+  return isInCustom && (!isJson || BARE_EXPONENT.test(spelling))
 }
 
 /** A copy of the value at that path, which shares nothing with the copies of other aliases to it. */
@@ -32,8 +47,10 @@ export function withSettledScalars(document: Document, value: unknown, at: Key[]
     }
     const spelling = document.spellingOf(container, key)
     if (!isFree) return spelling ?? String(member)
-    if (typeof member !== 'number' || spelling === undefined || !isDoubtful(member, spelling)) return member
-    const asNumber = Number.isSafeInteger(member) ? `, or write ${member} for the number` : ''
+    if (typeof member !== 'number' || spelling === undefined) return member
+    const isInCustom = [...path, key].some((name) => CUSTOM.test(String(name)))
+    if (!isDoubtful(member, spelling, isInCustom, document)) return member
+    const asNumber = Math.abs(member) <= Number.MAX_SAFE_INTEGER ? `, or write ${member} for the number` : ''
     const cause = `${spelling} would not be kept as it is written. Put it in quotes for text${asNumber}.`
     throw failureAt(document.placeOf([...path, key]), cause)
   }

@@ -88,7 +88,7 @@ describe('where only text can stand, an unquoted scalar is the text as written',
 
 test('custom data keeps its types', () => {
   const [record] = read(
-    group('wallet', 'data: { handle: a, custom: { n: 1.50, yes: true, word: no, 007: ~, day: 2027-01-31 } }'),
+    group('wallet', 'data: { handle: a, custom: { n: 1.5, yes: true, word: no, 007: ~, day: 2027-01-31 } }'),
   ).records
   expect(record?.data.custom).toEqual({ n: 1.5, yes: true, word: 'no', '007': null, day: '2027-01-31' })
 })
@@ -218,7 +218,7 @@ describe('a fault is named with its file, line and cause', () => {
     ],
     [group('wallet', '{ data: { handle: a }, exec: { circles: b } }'), 'only a signer has exec.circles'],
     [group('circle', '{ data: { handle: a }, exec: { members: "b, c" } }'), "'b, c' in exec.members is not a handle"],
-    [group('circle-signer', 'data: { circle: a, signer: b, until: 2027-01-31 }'), 'data.until must be a moment'],
+    [group('circle-signer', 'data: { circle: a, signer: b, until: 2027-01-31 }'), 'has no time zone'],
     [`${YAML}---\n${YAML}`, 'a.yaml:14: wallet till is defined twice, first at a.yaml:4'],
     [group('ledger', 'data: { handle: a }', 'data: { handle: b }'), 'a.yaml:5: ledger b is a second ledger'],
     [

@@ -5,6 +5,7 @@ import type { SentWrite } from '../../schema/changes.ts'
 import type { LinkData } from '../../schema/data.ts'
 import { parseMoment } from '../../schema/moments.ts'
 import { command, publicKey, type RemoteOptions, remote, withClient } from '../command.ts'
+import { futureMoment } from '../moment-flags.ts'
 import { exitWith, report } from '../output.ts'
 
 interface Outcome {
@@ -97,7 +98,11 @@ export function addPeopleCommands(program: Command): void {
     'add a signer to a circle',
     `member add auditors nadia --until 2027-01-31T17:00:00Z ${key}`,
   )
-    .option('--until <moment>', 'when the membership ends by itself')
+    .option(
+      '--until <moment>',
+      'when the membership ends by itself: a moment, a date, or a time from now such as 14d',
+      futureMoment,
+    )
     .action((circle, handle, options) =>
       write(options, (client) => addMember(client, { circle, signer: handle, until: options.until })),
     )

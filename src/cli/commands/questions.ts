@@ -6,6 +6,7 @@ import type { Explanation } from '../../schema/answers.ts'
 import { KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { ACTIONS, type Action, RECORD_NAMES } from '../../schema/names.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
+import { revisionOrMoment } from '../moment-flags.ts'
 import { exitWith, printErr, printOut, saySigned, table } from '../output.ts'
 
 type Options = RemoteOptions & CheckOptions
@@ -22,8 +23,6 @@ function oneOf<Name extends string>(names: readonly Name[]): (text: string) => N
 
 const kindNamed = (text: string): NamedKind =>
   NAMED_KINDS.find((kind) => KINDS[kind].path === text) ?? oneOf(NAMED_KINDS)(text)
-
-const revisionOrMoment = (text: string): string | number => (/^\d+$/.test(text) ? Number(text) : text)
 
 function show({ json }: Options, { answer }: Signed, lines: string[]): void {
   if (json) saySigned(answer)

@@ -4,6 +4,7 @@ import { UserError } from '../../errors.ts'
 import type { ChangeAnswer, LedgerChange } from '../../schema/answers.ts'
 import type { SignerData } from '../../schema/data.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
+import { lastRevisionOrMoment, revisionOrMoment } from '../moment-flags.ts'
 import { printErr, printOut, report, sayJson, saySigned, table } from '../output.ts'
 
 const PAGE = 1000
@@ -47,7 +48,7 @@ async function handlesOf(client: Client, keys: string[]): Promise<Map<string, st
 
 async function log(
   client: Client,
-  options: RemoteOptions & { from?: string; to?: string; record?: string },
+  options: RemoteOptions & { from?: string | number; to?: string | number; record?: string },
 ): Promise<void> {
   const { from, to, record } = options
   const changes: LedgerChange[] = await Array.fromAsync(client.log({ from, to, record }))
@@ -78,8 +79,8 @@ export function addReadCommands(program: Command): void {
     "list the ledger's changes, newest first; needs reveal",
     'log --from 2026-12-18T00:00:00Z --key operator.json',
   )
-    .option('--from <when>', 'the first revision or moment')
-    .option('--to <when>', 'the last revision or moment')
+    .option('--from <when>', 'the first revision or moment', revisionOrMoment)
+    .option('--to <when>', 'the last revision or moment', lastRevisionOrMoment)
     .option('--record <kind>', 'only this kind, such as circle-signer')
     .action((options) => withClient(options, (client) => log(client, options)))
 }

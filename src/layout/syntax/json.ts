@@ -5,7 +5,7 @@ import { TEMPLATE, Tree, templateCause } from './tree.ts'
 const inWords = (code: string): string => code.replace(/\B[A-Z]/g, ' $&').toLowerCase()
 
 export function parseJson(file: string, text: string): Tree {
-  const tree = new Tree(file)
+  const tree = new Tree(file, 'json')
   visit(
     text,
     {

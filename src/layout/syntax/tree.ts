@@ -29,9 +29,11 @@ export class Tree {
   private readonly openKeys: Key[] = []
   private readonly spellings = new Map<object, Map<Key, string>>()
   readonly file: string
+  readonly isJson: boolean
 
-  constructor(file: string) {
+  constructor(file: string, syntax: 'json' | 'yaml') {
     this.file = file
+    this.isJson = syntax === 'json'
   }
 
   failure(line: number, cause: string): UserError {

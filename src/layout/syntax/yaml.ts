@@ -66,7 +66,7 @@ function merge(tree: Tree, mapping: Container, line: number): void {
 }
 
 export function parseYaml(file: string, text: string): Tree {
-  const tree = new Tree(file)
+  const tree = new Tree(file, 'yaml')
   const anchors = new Map<string, Anchored>()
   const open: { anchor: string; sizeBefore: number; line: number; merges?: boolean }[] = []
   let [line, lineEnd, size, aliased] = [1, text.indexOf('\n'), 0, 0]
