@@ -1,115 +1,204 @@
-// What the server answers, shared with the client.
+// What the server answers. The types and the OpenAPI document both derive from these schemas, and a test holds real
+// answers to them. The client imports only the types, so that its bundle needs no TypeBox.
 
-import type { Proof } from '../crypto/proof.ts'
-import type { Kind, SystemSigner } from './kinds.ts'
-import type { Action, Effect } from './names.ts'
-import type { Question, Verb } from './questions.ts'
-import type { Filter, RecordSet, Rule } from './rules.ts'
+import { type Static, type TProperties, type TSchema, Type } from '@sinclair/typebox'
+import { METHOD, type Proof as ProofType } from '../crypto/proof.ts'
+import { DATA_SCHEMAS } from './bodies.ts'
+import { AnyObject, Hash } from './data.ts'
+import { ALL_KINDS, type Kind, SYSTEM_SIGNERS } from './kinds.ts'
+import { EFFECTS } from './names.ts'
+import { QUESTIONS, type Question, type Verb } from './questions.ts'
+import { ActionName, Closed, type Filter, OneOf, RecordSet, Rule } from './rules.ts'
 
-export interface RecordMeta {
-  proofs: Proof[]
-  /** A link has none. */
-  status?: string
-  moment: string
-  owners: string[]
-  domain?: string
-  labels?: string[]
-}
+const { Array: List, Optional } = Type
+const Text = Type.String()
+const Texts = List(Text)
+const Flag = Type.Boolean()
+const Count = Type.Integer({ minimum: 0 })
+const Moment = Type.String({ format: 'date-time' })
+const Effect = OneOf(EFFECTS)
 
-export interface RecordAnswer<Data = Record<string, unknown>> {
-  hash: string
+// Proofs and envelopes
+
+const proofWith = (custom: TSchema): TSchema =>
+  Closed({
+    method: Type.Literal(METHOD),
+    public: Text,
+    digest: Hash,
+    result: Text,
+    custom,
+    signer: Optional(Text),
+    issuer: Optional(Text),
+    origin: OneOf(['key-pair', 'self-signed-token']),
+  })
+
+export const Proof = Type.Unsafe<ProofType>(proofWith(Optional(AnyObject)))
+
+const signed = { proofs: List(Proof), moment: Moment }
+export const SignedMeta = Closed(signed)
+
+export const Page = Closed({ index: Count, limit: Count, total: Optional(Count) })
+export type Page = Static<typeof Page>
+
+export const envelopeOf = (data: TSchema, more: TProperties = {}): TSchema =>
+  Closed({ hash: Hash, data, meta: SignedMeta, ...more })
+
+/** The `meta` of an answer whose proof signs these fields in its `custom`. Later versions may add fields. */
+const metaSigning = (fields: TProperties): TSchema =>
+  Closed({ ...signed, proofs: List(proofWith(Type.Object({ moment: Moment, ...fields }))) })
+
+const undecided = Optional(
+  Type.Integer({ minimum: 1, description: 'How many items were left out because their rules could not be evaluated.' }),
+)
+
+export const ListMeta = metaSigning({ undecided })
+
+export const pageOf = (item: TSchema): TSchema => envelopeOf(List(item), { meta: ListMeta, page: Page })
+
+export const SignedError = envelopeOf(Closed({ reason: Text, detail: Text, custom: Optional(AnyObject) }))
+
+// Records
+
+// A link has no status.
+const standing = { ...signed, status: Optional(Text), owners: Texts, domain: Optional(Text) }
+
+export const RecordMeta = Closed({ ...standing, labels: Optional(Texts) })
+export type RecordMeta = Static<typeof RecordMeta>
+
+export const ChangeMeta = Closed({
+  ...standing,
+  labels: Type.Union([Texts, Type.Null()]),
+  change: Count,
+  action: OneOf(['create', 'update']),
+})
+
+const StoredRecord = Closed({ hash: Hash, luid: Text })
+const storedOf = (kind: Kind, meta: TSchema): TSchema =>
+  Closed({ ...StoredRecord.properties, data: DATA_SCHEMAS[kind], meta })
+
+export const recordOf = (kind: Kind): TSchema => storedOf(kind, RecordMeta)
+export interface RecordAnswer<Data = Record<string, unknown>> extends Static<typeof StoredRecord> {
   data: Data
-  luid: string
   meta: RecordMeta
 }
 
-export interface ChangeAnswer<Data = Record<string, unknown>> extends Omit<RecordAnswer<Data>, 'meta'> {
-  meta: Omit<RecordMeta, 'labels'> & { change: number; action: 'create' | 'update'; labels: string[] | null }
-}
-
-export interface Page {
-  index: number
-  limit: number
-  total?: number
+export const changeOf = (kind: Kind): TSchema => storedOf(kind, ChangeMeta)
+export interface ChangeAnswer<Data = Record<string, unknown>> extends Static<typeof StoredRecord> {
+  data: Data
+  meta: Static<typeof ChangeMeta>
 }
 
 /** An item of `GET /changes`. */
-export interface LedgerChange {
-  revision: number
-  moment: string
-  record: Kind
-  handle: string
-  action: 'create' | 'update' | 'drop'
-  signers: string[]
-}
+export const LedgerChange = Closed({
+  revision: Count,
+  moment: Moment,
+  record: OneOf(ALL_KINDS),
+  handle: Text,
+  action: OneOf(['create', 'update', 'drop']),
+  signers: Texts,
+})
+export type LedgerChange = Static<typeof LedgerChange>
+
+// Questions
+
+const { action, change, invoke } = Rule.properties
+const filter = Optional(Type.Unsafe<Filter | { $and: Filter[] }>(AnyObject))
 
 /** A rule as a check shows it: without the people that it names. */
-export interface ShownRule extends Pick<Rule, 'action' | 'change' | 'invoke'> {
-  record: RecordSet
-  filter?: Filter | { $and: Filter[] }
-}
+export const ShownRule = Closed({
+  action,
+  record: Type.Unsafe<RecordSet>(RecordSet),
+  filter,
+  change,
+  invoke,
+})
+export type ShownRule = Static<typeof ShownRule>
 
 /** Where a rule is written: its place in the `access` of a record, or in the `values` of a policy. */
-export interface RuleSource {
-  record: Kind | 'server'
-  handle: string
-  index: number
-}
+export const RuleSource = Closed({ record: OneOf([...ALL_KINDS, 'server']), handle: Text, index: Count })
+export type RuleSource = Static<typeof RuleSource>
 
-export interface ExplainedRule {
-  source: RuleSource
-  rule: Omit<Rule, 'filter'> & Pick<ShownRule, 'filter'>
-  holds: boolean
-  why: string
-}
+export const ExplainedRule = Closed({
+  source: RuleSource,
+  rule: Closed({ ...Rule.properties, filter }),
+  holds: Flag,
+  why: Text,
+})
+export type ExplainedRule = Static<typeof ExplainedRule>
 
-export interface Explanation {
-  granted: boolean
-  effect: Effect
-  gate: boolean
-  rules: ExplainedRule[]
+export const Explanation = Closed({
+  granted: Flag,
+  effect: Effect,
+  gate: Flag,
+  rules: List(ExplainedRule),
   /** What is in the way besides those rules, such as a closed gate or a policy that is not active. Absent if nothing. */
-  hints?: string[]
-}
+  hints: Optional(Texts),
+})
+export type Explanation = Static<typeof Explanation>
 
-export type BatchItem =
-  { target: string; effect: Effect; rules: ShownRule[] } | { target: string; error: { reason: string; detail: string } }
+export const BatchItem = Type.Union([
+  Closed({ target: Text, effect: Effect, rules: List(ShownRule) }),
+  Closed({ target: Text, error: Closed({ reason: Text, detail: Text }) }),
+])
+export type BatchItem = Static<typeof BatchItem>
 
-export interface SignerName {
-  public: string
-  handle?: string
-}
+export const SignerName = Closed({ public: Text, handle: Optional(Text) })
+export type SignerName = Static<typeof SignerName>
 
-/** The `data` of the answer to each question. The items of a check are signed envelopes around these rules. */
-export interface Answers {
-  check: ShownRule[]
-  explain: Explanation
-  actions: { actions: Action[] }
-  batch: BatchItem[]
-  search: { handles: string[]; cursor?: string }
-  who: { everyone: boolean; signers: SignerName[]; cursor?: string }
+/** The `data` of the answer to each question. On the wire, each rule of a check is in a signed envelope of its own. */
+const ANSWERS = {
+  check: List(ShownRule),
+  explain: Explanation,
+  actions: Closed({ actions: List(ActionName) }),
+  batch: List(BatchItem),
+  search: Closed({ handles: Texts, cursor: Optional(Text) }),
+  who: Closed({ everyone: Flag, signers: List(SignerName), cursor: Optional(Text) }),
 }
+export type Answers = { [V in Verb]: Static<(typeof ANSWERS)[V]> }
 
-interface Binding<V extends Verb> {
-  ledger: string
-  target: string
-  question: Question<V>
-  signers: string[]
-  bearer?: string
-  nonce?: unknown
-  revision: number
-}
+/** What ties an answer to its request, besides the question itself. */
+const Binding = Closed({
+  ledger: Text,
+  target: Text,
+  signers: Texts,
+  bearer: Optional(Text),
+  nonce: Optional(Type.Unknown()),
+  revision: Count,
+})
 
 /** `custom.check` of the proof on a caller's own check of the present. */
-export type Receipt = Binding<'check'> & { granted: boolean }
+export const Receipt = Closed({ ...Binding.properties, question: QUESTIONS.check, granted: Flag })
+export type Receipt = Static<typeof Receipt>
 
 /** `custom.inquiry` of the proof on the answer to any other question. */
-export type Inquiry<V extends Verb = Verb> = Binding<V> & { verb: V }
+const inquiryOf = (verb: Verb): TSchema =>
+  Closed({ ...Binding.properties, question: QUESTIONS[verb], verb: Type.Literal(verb) })
+export type Inquiry<V extends Verb = Verb> = Static<typeof Binding> & { question: Question<V>; verb: V }
+
+export const CheckMeta = metaSigning({
+  effect: Effect,
+  check: Optional(Receipt),
+  inquiry: Optional({ ...inquiryOf('check'), description: 'In place of check, when the question has as or at.' }),
+})
+
+/** The whole answer to a question. */
+export function answerTo(verb: Verb): TSchema {
+  if (verb === 'check') return envelopeOf(List(envelopeOf(ShownRule)), { meta: CheckMeta })
+  return envelopeOf(ANSWERS[verb], { meta: metaSigning({ inquiry: inquiryOf(verb), undecided }) })
+}
+
+// The server
+
+export const ServerStatus = Closed({ handle: Text, server: Text, semver: Text, status: Type.Literal('UP') })
+export type ServerStatus = Static<typeof ServerStatus>
 
 /** An item of `GET /system-keys`. The key in use has no `until`. */
-export interface PublishedKey {
-  public: string
-  signer: SystemSigner
-  from: string
-  until?: string
-}
+export const PublishedKey = Closed({
+  public: Text,
+  signer: OneOf(SYSTEM_SIGNERS),
+  from: Moment,
+  until: Optional(Moment),
+})
+export type PublishedKey = Static<typeof PublishedKey>
+
+export const SystemKeys = Closed({ keys: List(PublishedKey) })

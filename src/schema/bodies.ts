@@ -16,7 +16,7 @@ import {
 } from './data.ts'
 import type { Kind } from './kinds.ts'
 import { LabelEdit } from './labels.ts'
-import { Closed, OneOf } from './rules.ts'
+import { Closed } from './rules.ts'
 
 export const DATA_SCHEMAS: Record<Kind, TSchema> = {
   ledger: LedgerData,
@@ -84,10 +84,3 @@ export const RECORD_BODIES = Object.fromEntries(
 ) as Record<Kind, TSchema>
 
 export const DropBody = Type.Object({ luid: Type.String(), hash: Hash, data: Closed({ parent: Type.String() }), meta })
-
-export const ChangeSetBody = Closed({
-  writes: Type.Array(Closed({ method: OneOf(['POST', 'PUT', 'DELETE']), path: Type.String(), body: Type.Unknown() })),
-  revision: Type.Optional(Type.Integer({ minimum: 0 })),
-  dryRun: Type.Optional(Type.Boolean()),
-  force: Type.Optional(Type.Boolean()),
-})

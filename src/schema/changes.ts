@@ -1,60 +1,66 @@
 // `POST /changes`: several writes as one revision.
 
-import type { SignerName } from './answers.ts'
-import type { Kind } from './kinds.ts'
+import { type Static, Type } from '@sinclair/typebox'
+import { SignerName } from './answers.ts'
+import { Hash } from './data.ts'
+import { ALL_KINDS } from './kinds.ts'
+import { Closed, OneOf } from './rules.ts'
 
-/** A `custom.ledger` that only a dry run accepts, so that the proofs of a plan can never be made to count. */
-export const DRY_RUN = 'dry run'
+const { Array: List, Optional } = Type
+const Texts = List(Type.String())
+const Flag = Type.Boolean()
+const Count = Type.Integer({ minimum: 0 })
 
 /** A write as it would be sent alone. `path` follows `/v2/`. */
-export interface SentWrite {
-  method: 'POST' | 'PUT' | 'DELETE'
-  path: string
-  body: unknown
-}
+const SentWrite = Closed({ method: OneOf(['POST', 'PUT', 'DELETE']), path: Type.String(), body: Type.Unknown() })
+export type SentWrite = Static<typeof SentWrite>
 
-export interface ChangeSet {
-  writes: SentWrite[]
+export const ChangeSet = Closed({
+  writes: List(SentWrite),
   /** Nothing is written unless the ledger is at this revision. */
-  revision?: number
-  dryRun?: boolean
+  revision: Optional(Count),
+  dryRun: Optional(Flag),
   /** Write even if the caller could not undo it afterwards. */
-  force?: boolean
-}
+  force: Optional(Flag),
+})
+export type ChangeSet = Static<typeof ChangeSet>
 
 /** Each of the signers gains, or loses, each of the actions on each of the records. */
-export interface AccessChange {
-  change: 'gain' | 'loss'
+const AccessChange = Closed({
+  change: OneOf(['gain', 'loss']),
   /** A bare action is on the record itself. `create wallet-proof` names another kind, and `update?` has a condition. */
-  actions: string[]
+  actions: Texts,
   /** A key that the ledger has never seen does too. */
-  everyone: boolean
-  signers: SignerName[]
-  record: Kind
-  handles: string[]
-}
+  everyone: Flag,
+  signers: List(SignerName),
+  record: OneOf(ALL_KINDS),
+  handles: Texts,
+})
+export type AccessChange = Static<typeof AccessChange>
 
 /** What a dry run finds. */
-export interface Forecast {
-  access: AccessChange[]
+export const Forecast = Type.Object({
+  access: List(AccessChange),
   /** False if the time for working `access` out ran out. */
-  complete: boolean
+  complete: Flag,
   /** Afterwards anyone may do anything, so other rules make no difference. */
-  open: boolean
+  open: Flag,
   /** The writes that this caller may not make. */
-  denials: string[]
+  denials: Texts,
   /** The rights to undo the writes that this caller would lose. */
-  lockOut: string[]
-}
+  lockOut: Texts,
+})
+export type Forecast = Static<typeof Forecast>
 
-export interface ChangesAnswer {
+export const ChangesAnswer = Closed({
   /** The hash of the request's body. */
-  request: string
+  request: Hash,
   /** The revision that holds the writes; in a dry run, the one that they were tried on. */
-  revision: number
+  revision: Count,
   /** The system key of a ledger that the writes created. */
-  systemKey?: string
+  systemKey: Optional(Type.String()),
   /** The places of the proofs whose status is not set, because it waits for the rest of a quorum. */
-  pending: number[]
-  forecast?: Forecast
-}
+  pending: List(Count),
+  forecast: Optional(Forecast),
+})
+export type ChangesAnswer = Static<typeof ChangesAnswer>

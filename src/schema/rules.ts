@@ -13,7 +13,9 @@ const SomeOf = <Fields extends TProperties>(fields: Fields) => Type.Partial(Clos
 const Fields = <Value extends TSchema>(names: string, value: Value, options: object = {}) =>
   Type.Record(Type.String({ pattern: names }), value, { additionalProperties: false, ...options })
 
-export function OneOf<Name extends string>(names: readonly Name[]): TUnion<ReturnType<typeof Type.Literal<Name>>[]> {
+export function OneOf<const Name extends string>(
+  names: readonly Name[],
+): TUnion<ReturnType<typeof Type.Literal<Name>>[]> {
   return Type.Union(names.map((name) => Type.Literal(name))) as never
 }
 

@@ -2,7 +2,7 @@ import { afterEach, beforeEach, expect, test } from 'bun:test'
 import { Writes } from '../../src/client/writes.ts'
 import { native } from '../../src/crypto/native.ts'
 import { generateKeyPair } from '../../src/crypto/portable.ts'
-import { DRY_RUN } from '../../src/schema/changes.ts'
+import { DRY_RUN } from '../../src/schema/dry-run.ts'
 import { applied, clientOf, destination, failureOf, signerOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 

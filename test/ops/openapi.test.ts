@@ -25,6 +25,18 @@ test('the document is valid OpenAPI 3.1, with every route once', async () => {
   expect(new Set(operations.map(({ operationId }) => operationId)).size).toBe(ROUTES.length)
 })
 
+test('every object says what else it may hold, since generators would make it Record<string, never>', () => {
+  const objects = []
+  JSON.stringify(document, (_, value) => {
+    if (value?.type === 'object') objects.push(value)
+    return value
+  })
+  const isEmpty = ({ properties = {}, additionalProperties }) =>
+    !additionalProperties && !Object.keys(properties).length
+  expect(objects.length).toBeGreaterThan(100)
+  expect(objects.filter((one) => isEmpty(one) || one.additionalProperties === undefined)).toEqual([])
+})
+
 test('real requests and answers fit it', async () => {
   const ajv = addFormats(new Ajv({ strict: false, code: { optimize: false }, inlineRefs: false })).addSchema(
     document,
@@ -67,6 +79,7 @@ test('real requests and answers fit it', async () => {
     await client.get(path)
   for (const path of ['', '/changes', '/changes/2']) await client.get(`wallets/till${path}`)
   for (const verb of ['check', 'explain', 'who']) await client[verb]('till', 'spend')
+  await client.check('till', 'spend', { as: 'ana' })
   await client.actions('till')
   await client.search('wallet', 'spend')
   await client.batch(['till', 'none'].map((target) => ({ target, action: 'read' })))

@@ -2,11 +2,12 @@
 import { type TSchema, Type } from '@sinclair/typebox'
 import manifest from '../../../package.json' with { type: 'json' }
 import { LIMITS } from '../../limits.ts'
+import { answerTo, changeOf, pageOf, recordOf, SignedError } from '../../schema/answers.ts'
 import { INNER_KINDS, KINDS, type Kind } from '../../schema/kinds.ts'
 import type { Verb } from '../../schema/questions.ts'
 import type { Route } from '../route.ts'
 import { ROUTES } from '../routes.ts'
-import { envelopeOf, OTHER_ANSWERS, pageOf, QUESTION_ANSWERS, recordOf, SignedError } from './answer-schemas.ts'
+import { OTHER_ANSWERS } from './answer-schemas.ts'
 import { Components, pascalCase, type Schema } from './components.ts'
 
 type Content = { 'application/json': { schema: Schema } }
@@ -90,7 +91,7 @@ interface Success {
 
 function successOf({ method, path }: Route): Success {
   const verb = verbAt(path)
-  if (verb) return { status: 200, schema: envelopeOf(QUESTION_ANSWERS[verb]) }
+  if (verb) return { status: 200, schema: answerTo(verb) }
   const kind = kindAt(path)
   if (!kind) {
     const schema = OTHER_ANSWERS[`${method} ${path}`]
@@ -98,8 +99,8 @@ function successOf({ method, path }: Route): Success {
     return { status: 200, schema, query: method === 'GET' && path === '/changes' ? [...PAGING, ...RANGE] : [] }
   }
   if (method === 'DELETE' || path.endsWith('/drop')) return { status: 204 }
-  if (path.endsWith('/changes')) return { status: 200, schema: pageOf(recordOf(kind, true)), query: PAGING }
-  if (path.endsWith('/:change')) return { status: 200, schema: recordOf(kind, true) }
+  if (path.endsWith('/changes')) return { status: 200, schema: pageOf(changeOf(kind)), query: PAGING }
+  if (path.endsWith('/:change')) return { status: 200, schema: changeOf(kind) }
   if (/(\/:\w+|\/ledger|\/proofs)$/.test(path)) return { status: 200, schema: recordOf(kind) }
   if (method === 'POST') return { status: kind === 'circle-signer' ? 200 : 201, schema: recordOf(kind) }
   return { status: 200, schema: pageOf(recordOf(kind)), query: [...PAGING, FILTERS] }

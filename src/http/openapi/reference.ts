@@ -25,7 +25,7 @@ function boundsOf(schema: Schema): string {
 }
 
 function fieldsOf(schema: Schema, indent: string): string {
-  const { properties = {}, patternProperties = {}, required = [] } = schema as Record<string, never>
+  const { properties = {}, additionalProperties: others, required = [] } = schema as Record<string, never>
   const inner = `${indent}  `
   const field = (name: string, value: unknown): string =>
     `${inner}${escaped(name)}: ${typeOf(value as Schema, inner)}\n`
@@ -33,7 +33,7 @@ function fieldsOf(schema: Schema, indent: string): string {
     ...Object.entries(properties).map(([name, one]) =>
       field((required as string[]).includes(name) ? name : `${name}?`, one),
     ),
-    ...Object.values(patternProperties).map((one) => field('[name]', one)),
+    ...(typeof others === 'object' ? [field('[name]', others)] : []),
   ]
   return fields.length > 0 ? `{\n${fields.join('')}${indent}}` : 'object'
 }

@@ -7,8 +7,7 @@ import { hashOf } from '../../crypto/proof.ts'
 import { applyChanges, atWrite, type Step } from '../../engine/changes/apply.ts'
 import { ApiError, tooLarge } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
-import { ChangeSetBody } from '../../schema/bodies.ts'
-import type { ChangeSet, ChangesAnswer, SentWrite } from '../../schema/changes.ts'
+import { ChangeSet, type ChangesAnswer, type SentWrite } from '../../schema/changes.ts'
 import { assertShape } from '../../schema/shape.ts'
 import { tooLong } from '../body.ts'
 import { fits, paramsOf, type Route, signedReply } from '../route.ts'
@@ -38,13 +37,13 @@ export const CHANGES_ROUTE: Route = {
   method: 'POST',
   path: '/changes',
   summary: 'Make several writes as one revision, or try them',
-  body: ChangeSetBody,
+  body: ChangeSet,
   writes: true,
   bulk: true,
   ledger: 'optional',
   isOutside: (_, body) => isObject(body) && Array.isArray(body.writes) && createsLedger(body.writes[0]),
   async answer({ call, body }) {
-    assertShape(ChangeSetBody, body)
+    assertShape(ChangeSet, body)
     const { writes, ...options } = body as ChangeSet
     if (writes.length > LIMITS.writesInChanges)
       throw tooLarge(`A request can carry at most ${LIMITS.writesInChanges} writes.`)
