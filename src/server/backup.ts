@@ -18,7 +18,7 @@ import { formatOf } from '../store/migrations.ts'
 import { isDamage, Sqlite } from '../store/sqlite.ts'
 import { restrict, syncPath } from './files.ts'
 import { causeOf, LOCK_FILE, lockFolder, STORE_FILE, unwritable } from './folder.ts'
-import { damaged, storePathIn } from './open-store.ts'
+import { Damaged, damaged, storePathIn } from './open-store.ts'
 
 export interface Copy {
   bytes: number
@@ -35,7 +35,7 @@ function copyAside(source: string, partial: string, thorough: boolean): Copy {
   db.exec('PRAGMA busy_timeout = 5000')
   if (formatOf(db, source) === 0) throw new UserError(`${source} holds no store. Give a file that backup wrote.`)
   const verdict = thorough ? db.get<{ integrity_check: string }>('PRAGMA integrity_check(1)')?.integrity_check : 'ok'
-  if (verdict !== 'ok') throw new UserError(`${source} is damaged: ${verdict?.split('\n').at(-1)}. Use another backup.`)
+  if (verdict !== 'ok') throw new Damaged(`${source} is damaged: ${verdict?.split('\n').at(-1)}. Use another backup.`)
   // The copy holds the system keys, so it is private before the first byte is in it.
   writeFileSync(partial, '', { mode: 0o600, flag: 'wx' })
   db.run('VACUUM INTO ?', partial)
@@ -46,7 +46,8 @@ function copyAside(source: string, partial: string, thorough: boolean): Copy {
   return { bytes: statSync(partial).size, ledgers }
 }
 
-function copyStore(source: string, target: string, thorough: boolean): Copy {
+/** `thorough` verifies the source's structure first. */
+export function copyStore(source: string, target: string, thorough: boolean): Copy {
   const partial = `${resolve(target)}.${process.pid}.partial`
   try {
     const copy = copyAside(source, partial, thorough)

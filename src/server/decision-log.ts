@@ -1,6 +1,6 @@
 // `--decision-log`: one JSON line for each decision. A fault of the log never stops an answer.
 import { Buffer } from 'node:buffer'
-import { closeSync, constants, openSync, writeSync } from 'node:fs'
+import { closeSync, constants, fstatSync, openSync, statSync, writeSync } from 'node:fs'
 import { messageOf, UserError } from '../errors.ts'
 import type { Incoming, Outgoing } from '../http/respond.ts'
 import type { Route } from '../http/route.ts'
@@ -12,6 +12,8 @@ const { O_APPEND, O_CREAT, O_NONBLOCK = 0, O_WRONLY } = constants
 
 // A pipe whose reader has stalled must lose lines, and not hold the server up.
 const open = (path: string): number => openSync(path, O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK, 0o600)
+
+const ROTATION_CHECK_MILLISECONDS = 1000
 
 function entriesOf(route: Route, { id, method, url }: Incoming, outgoing: Outgoing): object[] {
   const { decided, ledger, revision, status, refusal } = outgoing
@@ -40,6 +42,7 @@ export class DecisionLog {
   #descriptor: number
   #lostInRow = 0
   #endsMidLine = false
+  #lastRotationCheck = performance.now()
 
   constructor(path: string, report: (message: string) => void) {
     this.#path = path
@@ -54,6 +57,7 @@ export class DecisionLog {
   record(route: Route, incoming: Incoming, outgoing: Outgoing): void {
     const entries = entriesOf(route, incoming, outgoing)
     if (entries.length === 0) return
+    this.#followRotation()
     try {
       this.#append(entries.map((entry) => `${printableJson(entry)}\n`).join(''))
       if (this.#lostInRow > 0)
@@ -76,12 +80,29 @@ export class DecisionLog {
     }
   }
 
+  /** Windows has no SIGHUP, so the log also notices by itself that its file was moved away. */
+  #followRotation(): void {
+    if (performance.now() - this.#lastRotationCheck < ROTATION_CHECK_MILLISECONDS) return
+    this.#lastRotationCheck = performance.now()
+    try {
+      const current = fstatSync(this.#descriptor, { bigint: true })
+      const atPath = statSync(this.#path, { bigint: true, throwIfNoEntry: false })
+      if (current.isFile() && atPath?.ino !== current.ino) this.#openAgain()
+    } catch {
+      // Lines go on into the old file until the path can be opened.
+    }
+  }
+
+  #openAgain(): void {
+    const next = open(this.#path)
+    closeSync(this.#descriptor)
+    this.#descriptor = next
+  }
+
   /** For log rotation. If the path cannot be opened, lines go on into the old file. */
   reopen(): void {
     try {
-      const next = open(this.#path)
-      closeSync(this.#descriptor)
-      this.#descriptor = next
+      this.#openAgain()
     } catch (error) {
       this.#report(`Cannot reopen the decision log: ${messageOf(error)}.`)
     }

@@ -6,11 +6,13 @@ import { isObject } from '../crypto/canonical.ts'
 import { type Rotation, rotateSystemKeys } from '../engine/writes/rotate.ts'
 import { messageOf, UserError } from '../errors.ts'
 import { readBytes } from '../layout/files.ts'
-import { type AuditReport, audit, type Landmark } from '../store/audit/audit.ts'
+import { type AuditedHead, type AuditReport, audit } from '../store/audit/audit.ts'
 import { setPassphrase, unlock } from '../store/passphrase.ts'
-import { isUnavailable } from '../store/sqlite.ts'
-import { lockFolder } from './folder.ts'
-import { Damaged, openStore, storePathIn } from './open-store.ts'
+import { isDamage, isUnavailable } from '../store/sqlite.ts'
+import { OlderFormat, type Store } from '../store/store.ts'
+import { copyStore } from './backup.ts'
+import { lockFolder, STORE_FILE } from './folder.ts'
+import { Damaged, damaged, openStore, storePathIn } from './open-store.ts'
 import { readPassphrase } from './passphrase-file.ts'
 
 export interface StoreOptions {
@@ -18,32 +20,60 @@ export interface StoreOptions {
   keyPassphraseFile?: string
 }
 
-const isLandmark = (value: unknown): value is Landmark =>
+const isAuditedHead = (value: unknown): value is AuditedHead =>
   isObject(value) &&
   typeof value.ledger === 'string' &&
   typeof value.hash === 'string' &&
   Number.isInteger(value.revision)
 
-function readLandmarks(path: string): Landmark[] {
+function readAuditedHeads(path: string): AuditedHead[] {
   const text = new TextDecoder().decode(readBytes(path))
   try {
     const { ledgers } = JSON.parse(text)
-    if (ledgers.length > 0 && ledgers.every(isLandmark)) return ledgers
+    if (ledgers.length > 0 && ledgers.every(isAuditedHead)) return ledgers
   } catch {
     // Whatever it is, the advice below holds.
   }
   throw new UserError(`${path} is not the report of an audit. Give --against what audit --json printed.`)
 }
 
+/** An audit changes nothing, so a store of an older format is copied, and the copy is upgraded. */
+function openToAudit(folder: string, scratch: string): Store {
+  try {
+    return openStore(folder, 'read')
+  } catch (error) {
+    if (!(error instanceof OlderFormat)) throw error
+  }
+  const path = storePathIn(folder, 'read')
+  try {
+    copyStore(path, join(scratch, STORE_FILE), true)
+  } catch (error) {
+    throw isDamage(error) ? damaged(path, messageOf(error)) : error
+  }
+  return openStore(scratch, 'upgrade')
+}
+
+/** Works beside a running server. A store of an older format is upgraded, unless an older server is using it. */
+export function openToWrite(folder: string): Store {
+  try {
+    return openStore(folder, 'write')
+  } catch (error) {
+    if (!(error instanceof OlderFormat)) throw error
+  }
+  using held = new DisposableStack()
+  held.defer(lockFolder(folder, 'It is an older version: restart it with this one first.'))
+  return openStore(folder, 'upgrade')
+}
+
 export async function auditFolder(options: StoreOptions & { against?: string }): Promise<AuditReport> {
-  const earlier = options.against === undefined ? [] : readLandmarks(options.against)
+  const earlier = options.against === undefined ? [] : readAuditedHeads(options.against)
   const passphrase = readPassphrase(options.keyPassphraseFile)
   using held = new DisposableStack()
   const scratch = held.adopt(mkdtempSync(join(tmpdir(), 'countersign-audit-')), (path) =>
     rmSync(path, { recursive: true }),
   )
   try {
-    const store = held.adopt(openStore(options.data, 'read'), (opened) => opened.close())
+    const store = held.adopt(openToAudit(options.data, scratch), (opened) => opened.close())
     if (passphrase !== undefined) unlock(store, passphrase)
     return await audit(store, scratch, earlier)
   } catch (error) {
@@ -56,7 +86,7 @@ export async function auditFolder(options: StoreOptions & { against?: string }):
 /** A running server signs with the new keys from its next answer on. */
 export function rotateKeys(options: StoreOptions & { ledger: string; all?: boolean }): Rotation[] {
   using held = new DisposableStack()
-  const store = held.adopt(openStore(options.data, 'write'), (opened) => opened.close())
+  const store = held.adopt(openToWrite(options.data), (opened) => opened.close())
   unlock(store, readPassphrase(options.keyPassphraseFile))
   const handles = options.all ? store.ledgers() : [options.ledger]
   if (!options.all && !store.ledger(options.ledger)) {
@@ -77,7 +107,7 @@ export function changePassphrase(options: StoreOptions, newFile: string): void {
   storePathIn(options.data, 'write')
   using held = new DisposableStack()
   held.defer(lockFolder(options.data, 'Stop it first.'))
-  const store = held.adopt(openStore(options.data, 'write'), (opened) => opened.close())
+  const store = held.adopt(openStore(options.data, 'upgrade'), (opened) => opened.close())
   unlock(store, readPassphrase(options.keyPassphraseFile))
   setPassphrase(store, passphrase)
 }

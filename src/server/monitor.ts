@@ -8,11 +8,20 @@ import { metric, RequestMetrics } from '../http/metrics.ts'
 import type { Incoming, Outgoing } from '../http/respond.ts'
 import type { Route } from '../http/route.ts'
 import { routePathOf } from '../http/urls.ts'
+import { clockLag } from '../store/clock.ts'
 import type { Store } from '../store/store.ts'
 import { STORE_FILE } from './folder.ts'
 import { faultLog, log } from './log.ts'
 
 const NO_STORE = { 'cache-control': 'no-store' }
+
+function unlessUnreadable<Value>(read: () => Value): Value | undefined {
+  try {
+    return read()
+  } catch {
+    return undefined
+  }
+}
 
 export class Monitor {
   readonly #store: Store
@@ -22,6 +31,8 @@ export class Monitor {
   readonly #logFault = faultLog()
   #isWritable = true
   #isDamaged = false
+  /** The store's latest version when a write last failed. */
+  #lastVersionAtFault: number | undefined
 
   constructor(store: Store, folder: string, logsRequests: boolean) {
     this.#store = store
@@ -43,9 +54,13 @@ export class Monitor {
   }
 
   #noteWrite(route: Route, status: number): void {
-    if (status === 503) this.#isWritable = false
+    if (status === 503) {
+      this.#isWritable = false
+      this.#lastVersionAtFault = this.#lastVersion()
+    }
+    if (status >= 300 || this.#isWritable) return
     // A change set may have been a dry run, which shows nothing about the disk.
-    if (status >= 300 || route.bulk || this.#isWritable) return
+    if (route.bulk && this.#lastVersion() === this.#lastVersionAtFault) return
     this.#isWritable = true
     log('info', 'The store takes writes again')
   }
@@ -54,19 +69,19 @@ export class Monitor {
     return Response.json({ status: 'alive' }, { headers: NO_STORE })
   }
 
-  #isReadable(): boolean {
-    try {
-      return this.#store.ledger(MAIN) !== undefined
-    } catch {
-      return false
-    }
+  #lastVersion(): number | undefined {
+    return unlessUnreadable(() => this.#store.lastVersionId())
   }
 
-  /** A store that takes no writes still answers checks, so it is ready. */
+  #clockBehindSeconds(): number {
+    return Math.round((unlessUnreadable(() => clockLag(this.#store.db, Date.now())) ?? 0) / 1000)
+  }
+
+  /** A store that takes no writes, or is dated ahead of the clock, still answers checks. So it is ready. */
   readiness(): Response {
-    const readable = this.#isReadable() ? 'ready' : 'unreadable'
+    const readable = unlessUnreadable(() => this.#store.ledger(MAIN)) ? 'ready' : 'unreadable'
     const status = this.#isDamaged ? 'damaged' : readable
-    const body = { status, writable: this.#isWritable }
+    const body = { status, writable: this.#isWritable, clockBehindSeconds: this.#clockBehindSeconds() || undefined }
     return Response.json(body, { status: status === 'ready' ? 200 : 503, headers: NO_STORE })
   }
 
@@ -77,6 +92,12 @@ export class Monitor {
       this.#requests.text(),
       metric('countersign_store_writable', 'gauge', '0 from a 503 until a write succeeds.', Number(this.#isWritable)),
       metric('countersign_store_damaged', 'gauge', '1 once a request has met damage.', Number(this.#isDamaged)),
+      metric(
+        'countersign_clock_behind_seconds',
+        'gauge',
+        'How far the latest write is dated ahead of the clock.',
+        this.#clockBehindSeconds(),
+      ),
       metric('countersign_store_bytes', 'gauge', "The size of the store's file.", sizeOf(STORE_FILE)),
       metric('countersign_wal_bytes', 'gauge', 'The size of its write-ahead log.', sizeOf(`${STORE_FILE}-wal`)),
       metric('countersign_writes_waiting', 'gauge', 'Writes that are not answered yet.', writesWaiting),

@@ -1,5 +1,6 @@
 // The store's format. A released migration never changes: a new format is a new entry at the end.
 import { UserError } from '../errors.ts'
+import { upgradeToFormat2 } from './format-2/index.ts'
 import type { Sqlite } from './sqlite.ts'
 
 /** Marks the file as a Countersign store: "CSGN". */
@@ -8,7 +9,9 @@ const APPLICATION_ID = 0x4353474e
 /** The `until` of a row that still holds. A row holds at revision R when since <= R < until. */
 export const OPEN_ENDED = Number.MAX_SAFE_INTEGER
 
-const MIGRATIONS = [
+type Migration = string | ((db: Sqlite) => void)
+
+const MIGRATIONS: Migration[] = [
   `
   CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT, WITHOUT ROWID;
 
@@ -79,6 +82,7 @@ const MIGRATIONS = [
   ) STRICT, WITHOUT ROWID;
   CREATE INDEX system_keys_by_ledger ON system_keys (ledger, created);
   `,
+  upgradeToFormat2,
 ]
 
 export const FORMAT = MIGRATIONS.length
@@ -99,11 +103,12 @@ export function formatOf(db: Sqlite, path: string): number {
 }
 
 /** Brings the store to this version's format, each step in a transaction of its own. */
-export function migrate(db: Sqlite, from: number, migrations: string[] = MIGRATIONS): void {
+export function migrate(db: Sqlite, from: number, migrations: Migration[] = MIGRATIONS): void {
   for (const [index, migration] of migrations.entries()) {
     if (index < from) continue
     db.transaction(() => {
-      db.exec(migration)
+      if (typeof migration === 'string') db.exec(migration)
+      else migration(db)
       db.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${index + 1}`)
     })
   }

@@ -13,6 +13,9 @@ export type SettingName = 'mode' | 'operator' | 'vault' | 'scrub'
 /** `upgrade` also creates a store. It is for whoever holds the folder's lock, since an older server may be running. */
 export type Access = 'read' | 'write' | 'upgrade'
 
+/** The store must be upgraded before this version can use it. */
+export class OlderFormat extends UserError {}
+
 /** Another process, such as a backup tool, may hold the lock for a moment. */
 const WAIT_FOR_LOCK = 'PRAGMA busy_timeout = 2000'
 
@@ -22,6 +25,8 @@ function configure(db: Sqlite): void {
     PRAGMA journal_mode = WAL;
     -- With less, a power cut can undo an acknowledged revocation.
     PRAGMA synchronous = FULL;
+    -- On macOS, a plain sync leaves the write in the drive's cache. Other systems ignore this.
+    PRAGMA fullfsync = ON;
     -- The log shrinks back after a large write.
     PRAGMA journal_size_limit = 16777216;
     -- In KiB. More is no faster at a million wallets: the system's cache gives a page in a microsecond or two.
@@ -45,7 +50,7 @@ export class Store {
       this.db.exec(WAIT_FOR_LOCK)
       const format = formatOf(this.db, path)
       if (format < FORMAT && access !== 'upgrade') {
-        throw new UserError(`${path} has an older format. Start this version's server on it once, which upgrades it.`)
+        throw new OlderFormat(`${path} has an older format. Start this version's server on it once, which upgrades it.`)
       }
       if (access !== 'read') configure(this.db)
       migrate(this.db, format)
@@ -88,6 +93,11 @@ export class Store {
   /** The handle of every ledger, oldest first. */
   ledgers(): string[] {
     return this.db.all<Head>('SELECT handle FROM ledgers ORDER BY id').map(({ handle }) => handle)
+  }
+
+  /** It grows with every write, in whichever ledger. */
+  lastVersionId(): number {
+    return this.db.get<{ id: number | null }>('SELECT max(id) AS id FROM versions')?.id ?? 0
   }
 
   /** After one wait in vain, writes fail at once until the lock is free. Else each in a queue would wait its turn. */

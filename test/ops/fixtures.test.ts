@@ -1,29 +1,54 @@
 import { expect, test } from 'bun:test'
-import { readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { gunzipSync } from 'node:zlib'
 import { verify } from '../../src/client/index.ts'
 import { FORMAT } from '../../src/store/migrations.ts'
-import { serveProcess, temporaryFolder } from '../support/cli.ts'
+import { countersign, serveProcess, temporaryFolder } from '../support/cli.ts'
+import { editByHand } from './folder.ts'
 import { addWallet, auditOf, jsonLines, operatorOf } from './operator.ts'
 
-test.each(Array.from({ length: FORMAT }, (_, at) => at + 1))(
-  'a store of format %d opens and decides as it did',
-  async (format) => {
-    const fixture = (name) => join(import.meta.dir, `../fixtures/store-format-${format}`, name)
-    const { admin, systemKey, receipt } = JSON.parse(readFileSync(fixture('keys.json'), 'utf8'))
-    const passphrase = ['--key-passphrase-file', fixture('passphrase.txt')]
-    using folder = temporaryFolder()
-    writeFileSync(folder.file('countersign.db'), gunzipSync(readFileSync(fixture('countersign.db.gz'))))
-    await using server = await serveProcess(['--sandbox', '--data', folder.path, ...passphrase])
-    const client = operatorOf(server, { key: admin, ledger: 'demo', systemKey })
-
-    for (const { at, as, target, actions } of jsonLines(readFileSync(fixture('decisions.jsonl'), 'utf8'))) {
-      const now = await client.actions(target, { as, at })
-      expect({ at, as, target, actions: now.actions }).toEqual({ at, as, target, actions })
-    }
-    expect(verify(receipt, await client.systemKeys()).receipt.granted).toBe(true)
-    await addWallet(client, 'new')
-    expect(await auditOf(folder.path, ...passphrase)).toMatchObject({ code: 0, findings: [] })
-  },
+const fixtureOf = (format) => join(import.meta.dir, `../fixtures/store-format-${format}`)
+// The present format gets its fixture when it is released.
+const formats = Array.from({ length: FORMAT }, (_, at) => at + 1).filter(
+  (one) => one < FORMAT || existsSync(fixtureOf(one)),
 )
+
+test.each(formats)('a store of format %d opens and decides as it did', async (format) => {
+  const fixture = (name) => join(fixtureOf(format), name)
+  const { admin, systemKey, receipt } = JSON.parse(readFileSync(fixture('keys.json'), 'utf8'))
+  const passphrase = ['--key-passphrase-file', fixture('passphrase.txt')]
+  using folder = temporaryFolder()
+  writeFileSync(folder.file('countersign.db'), gunzipSync(readFileSync(fixture('countersign.db.gz'))))
+  await using server = await serveProcess(['--sandbox', '--data', folder.path, ...passphrase])
+  const client = operatorOf(server, { key: admin, ledger: 'demo', systemKey })
+
+  for (const { at, as, target, actions } of jsonLines(readFileSync(fixture('decisions.jsonl'), 'utf8'))) {
+    const now = await client.actions(target, { as, at })
+    expect({ at, as, target, actions: now.actions }).toEqual({ at, as, target, actions })
+  }
+  expect(verify(receipt, await client.systemKeys()).receipt.granted).toBe(true)
+  await addWallet(client, 'new')
+  expect(await auditOf(folder.path, ...passphrase)).toMatchObject({ code: 0, findings: [] })
+})
+
+test('a store of format 1 is audited, copied and restored as it is, and rotate-key upgrades it', async () => {
+  using folder = temporaryFolder()
+  const bytes = gunzipSync(readFileSync(join(fixtureOf(1), 'countersign.db.gz')))
+  const passphrase = ['--key-passphrase-file', join(fixtureOf(1), 'passphrase.txt')]
+  const run = async (...args) => expect(await countersign(args)).toMatchObject({ code: 0, stderr: '' })
+  writeFileSync(folder.file('countersign.db'), bytes)
+
+  const report = await auditOf(folder.path, ...passphrase)
+  expect(report).toMatchObject({ code: 0, findings: [] })
+  writeFileSync(folder.file('report.json'), JSON.stringify(report))
+  await run('backup', folder.file('backup.db'), '--data', folder.path)
+  expect(readFileSync(folder.file('countersign.db')).equals(bytes)).toBe(true)
+
+  await run('restore', folder.file('backup.db'), '--data', folder.file('new'))
+  await run('rotate-key', '--data', folder.file('new'), ...passphrase)
+  expect(await auditOf(folder.file('new'), '--against', folder.file('report.json'))).toMatchObject({ code: 0 })
+
+  editByHand(folder.file('countersign.db'), "UPDATE signer_keys SET off = 'revoked' WHERE signer = 'nadia'")
+  expect(await auditOf(folder.path)).toMatchObject({ code: 1, passed: false })
+})

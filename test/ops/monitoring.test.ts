@@ -96,6 +96,21 @@ test('the decision log has checks and writes without secrets, and SIGHUP reopens
   expect(readFileSync(`${path}.1`, 'utf8')).toBe(text)
 })
 
+test('the decision log follows a rotation without a signal, as it must on Windows', async () => {
+  using folder = preparedFolder()
+  const path = folder.file('decisions.log')
+  await using server = await serveProcess(['--data', folder.data, '--decision-log', path])
+  renameSync(path, `${path}.1`)
+  let checks = 0
+  await until(async () => {
+    await operatorOf(server).check('ledger', 'read')
+    checks++
+    return existsSync(path)
+  })
+  expect(jsonLines(readFileSync(path, 'utf8'))).toHaveLength(1)
+  expect(jsonLines(readFileSync(`${path}.1`, 'utf8'))).toHaveLength(checks - 1)
+})
+
 test.skipIf(!existsSync('/dev/full'))('a decision log on a full disk stops no check, and says so once', async () => {
   using folder = preparedFolder()
   await using server = await serveProcess(['--data', folder.data, '--decision-log', '/dev/full'])

@@ -33,6 +33,22 @@ test('a locked store refuses writes while checks go on, and writes resume by the
   expect(log.map(({ message }) => message)).toContain('The store takes writes again')
 })
 
+test('a change set shows that the store is writable again, and a dry run does not', async () => {
+  using folder = preparedFolder()
+  await using server = await serveProcess(['--data', folder.data])
+  const operator = operatorOf(server)
+  const writes = [operator.writes().create('wallet', { handle: 'till' })]
+  using other = new Database(folder.store)
+  other.exec('BEGIN IMMEDIATE')
+  await expect(operator.change({ writes })).rejects.toMatchObject(UNAVAILABLE)
+  other.exec('ROLLBACK')
+
+  await operator.change({ writes, dryRun: true })
+  expect(await metricsOf(server)).toMatchObject({ countersign_store_writable: 0 })
+  await operator.change({ writes })
+  expect(await metricsOf(server)).toMatchObject({ countersign_store_writable: 1 })
+})
+
 test('a full store refuses a write whole, and takes the same one when there is room', async () => {
   using folder = preparedFolder()
   using served = inProcess(folder.data)

@@ -10,7 +10,7 @@ import { auditDerivedRows } from './replay.ts'
 import { auditSystemKeys } from './system-keys.ts'
 
 /** Kept somewhere else, it lets a later audit see that the history up to here is still the same. */
-export interface Landmark {
+export interface AuditedHead {
   ledger: string
   revision: number
   hash: string
@@ -18,13 +18,13 @@ export interface Landmark {
 
 export interface AuditReport {
   passed: boolean
-  ledgers: (Landmark & LedgerTotals)[]
+  ledgers: (AuditedHead & LedgerTotals)[]
   /** The first hundred. */
   findings: string[]
   findingCount: number
 }
 
-function auditLandmark(store: Store, { ledger, revision, hash }: Landmark, findings: Findings): void {
+function auditAuditedHead(store: Store, { ledger, revision, hash }: AuditedHead, findings: Findings): void {
   const sql = `SELECT hash FROM ledgers JOIN revisions ON ledger = id WHERE handle = ? AND revisions.revision = ?`
   const found = store.db.get<{ hash: string }>(sql, ledger, revision)?.hash
   if (found === hash) return
@@ -32,7 +32,7 @@ function auditLandmark(store: Store, { ledger, revision, hash }: Landmark, findi
   findings.add(`Ledger ${ledger}: revision ${revision} of the earlier audit ${fault}.`)
 }
 
-async function auditLedger(store: Store, ledger: Snapshot, findings: Findings): Promise<Landmark & LedgerTotals> {
+async function auditLedger(store: Store, ledger: Snapshot, findings: Findings): Promise<AuditedHead & LedgerTotals> {
   const totals = await new HistoryAudit(store.db, ledger.head, store.keyring.keysOf(ledger), findings).run()
   auditSystemKeys(store, ledger, findings)
   return { ledger: ledger.head.handle, revision: ledger.head.revision, ...totals }
@@ -48,7 +48,7 @@ function auditOperator(store: Store, findings: Findings): void {
 }
 
 /** `scratchFolder` is empty, and has room for a second copy of the store. */
-export async function audit(store: Store, scratchFolder: string, earlier: Landmark[] = []): Promise<AuditReport> {
+export async function audit(store: Store, scratchFolder: string, earlier: AuditedHead[] = []): Promise<AuditReport> {
   const findings = new Findings()
   const ledgers: AuditReport['ledgers'] = []
   store.db.exec('BEGIN')
@@ -62,7 +62,7 @@ export async function audit(store: Store, scratchFolder: string, earlier: Landma
     // What is derived from a broken history would differ everywhere.
     if (findings.count === 0) auditDerivedRows(store.db, join(scratchFolder, 'scratch.db'), findings)
     auditOperator(store, findings)
-    for (const landmark of earlier) auditLandmark(store, landmark, findings)
+    for (const head of earlier) auditAuditedHead(store, head, findings)
   } catch (error) {
     if (!isDamage(error)) throw error
     findings.add(`The file is damaged: ${messageOf(error)}.`)

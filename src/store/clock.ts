@@ -1,0 +1,62 @@
+// A revision is never dated before the last one, so a clock that jumps back cannot revive an ended membership. But when
+// the clock is earlier than the latest date, one of the two is wrong. This file keeps track of such faults.
+import type { Head } from './snapshot.ts'
+import type { Sqlite } from './sqlite.ts'
+
+/** A time daemon may step the clock back by this much, in milliseconds, without it counting as a fault. */
+const TOLERANCE = 1000
+
+/** The moments between these two cannot be matched to revisions. */
+export interface Period {
+  began: number
+  ended: number
+}
+
+export const isAheadOfClock = ({ moment }: Pick<Head, 'moment'>, now: number): boolean => moment - now > TOLERANCE
+
+/** By how many milliseconds the clock is earlier than the latest date of any ledger; 0 if all is well. */
+export function clockLag(db: Sqlite, now: number): number {
+  const moment = db.get<{ moment: number | null }>('SELECT max(moment) AS moment FROM ledgers')?.moment ?? 0
+  return isAheadOfClock({ moment }, now) ? moment - now : 0
+}
+
+/** The last revision that is dated `time` or earlier. Revisions from before a repair do not count after it. */
+export function lastDatedBy(db: Sqlite, ledger: number, time: number): Pick<Head, 'revision' | 'moment'> | undefined {
+  const sql = `SELECT revision, moment FROM revisions INDEXED BY revisions_by_moment
+    WHERE ledger = ?1 AND moment <= ?2
+      AND revision >= (SELECT coalesce(max(repair), 0) FROM clock_faults WHERE ledger = ?1 AND ended <= ?2)
+    ORDER BY moment DESC, revision DESC LIMIT 1`
+  return db.get(sql, ledger, time)
+}
+
+/** Revisions that are dated after `now` were written at some unknown time since this moment. */
+const lastCredibleMoment = (db: Sqlite, ledger: number, now: number): number =>
+  lastDatedBy(db, ledger, now)?.moment ?? Number.MIN_SAFE_INTEGER
+
+/** The period of doubt that `time` falls in, whether its fault is recorded or has only just begun. */
+export function doubtAround(db: Sqlite, head: Head, time: number, now: number): Period | undefined {
+  const present = Math.max(now, head.moment)
+  const sql = `SELECT began, coalesce(ended, ?3) AS ended FROM clock_faults
+    WHERE ledger = ?1 AND began < ?2 AND ?2 < coalesce(ended, ?3)`
+  const recorded = db.get<Period>(sql, head.id, time, present)
+  if (recorded || !isAheadOfClock(head, now)) return recorded
+  const began = lastCredibleMoment(db, head.id, now)
+  return began < time && time < present ? { began, ended: present } : undefined
+}
+
+/** Within a transaction. Records that a fault has begun, or that the clock has caught up. */
+export function trackClock(db: Sqlite, head: Head, now: number): void {
+  const open = db.get<{ id: number }>('SELECT id FROM clock_faults WHERE ledger = ? AND ended IS NULL', head.id)
+  if (isAheadOfClock(head, now)) {
+    const began = lastCredibleMoment(db, head.id, now)
+    if (open) db.run('UPDATE clock_faults SET began = ?1 WHERE id = ?2 AND began > ?1', began, open.id)
+    else db.run('INSERT INTO clock_faults (ledger, noticed, began) VALUES (?, ?, ?)', head.id, head.revision, began)
+  } else if (open) db.run('UPDATE clock_faults SET ended = ? WHERE id = ?', Math.max(now, head.moment), open.id)
+}
+
+/** The ledgers whose fault has begun or ended, and is not recorded so yet. */
+export function ledgersToTrack(db: Sqlite, now: number): Head[] {
+  const sql = `SELECT id, handle, revision, moment FROM ledgers
+    WHERE (moment > ?) <> (id IN (SELECT ledger FROM clock_faults WHERE ended IS NULL))`
+  return db.all<Head>(sql, now + TOLERANCE)
+}
