@@ -1,16 +1,26 @@
 import { Refused } from '../client/errors.ts'
 import { countText } from '../client/forecast.ts'
 import { native } from '../crypto/native.ts'
+import { UserError } from '../errors.ts'
 import { failureAt, placeText } from '../layout/layout.ts'
 import { carryOut } from '../layout/plan/carry-out.ts'
 import type { Edit } from '../layout/plan/difference.ts'
+import { dryRun, type Progress } from '../layout/plan/dry-run.ts'
+import { fieldChangesOf } from '../layout/plan/field-changes.ts'
 import { makePlan, type Plan } from '../layout/plan/plan.ts'
-import { type Progress, rehearse } from '../layout/plan/rehearse.ts'
 import { readLayoutFiles } from '../layout/read.ts'
 import type { RemoteOptions } from './command.ts'
 import { neededKey, withAdvice } from './connect.ts'
 import { exitWith, printErr, report } from './output.ts'
-import { editLines, partsNotice, planLines, quorumNotice, straysNotice, warningsOf } from './plan-text.ts'
+import {
+  editLines,
+  partsNotice,
+  planLines,
+  quorumNotice,
+  remainderNotice,
+  unchangedText,
+  warningsOf,
+} from './plan-text.ts'
 
 export interface ApplyOptions extends RemoteOptions {
   prune?: boolean
@@ -46,12 +56,14 @@ async function planFor(files: string[], options: ApplyOptions): Promise<Plan> {
   )
 }
 
-function editJson({ change, kind, handle, fields, status, labels, place }: Edit): object {
+function editJson(edit: Edit): object {
+  const { change, kind, handle, fields, status, labels, place } = edit
   return {
     change,
     record: kind,
     handle: handle.replace(' ', '/'),
     fields,
+    values: change === 'update' ? fieldChangesOf(edit) : undefined,
     status,
     labels,
     place: place && placeText(place),
@@ -62,7 +74,7 @@ const straysJson = ({ strays }: Plan): object[] => strays.map(({ data }) => data
 
 export async function plan(files: string[], options: ApplyOptions): Promise<void> {
   const planned = await planFor(files, options)
-  const forecast = await rehearse(planned, progress('Trying')).catch((error) => {
+  const forecast = await dryRun(planned, progress('Trying')).catch((error) => {
     throw error instanceof Refused ? withAdvice(error, planned.destination) : error
   })
   const warnings = warningsOf(planned, forecast, options.prune === true)
@@ -73,14 +85,18 @@ export async function plan(files: string[], options: ApplyOptions): Promise<void
     revision,
     records: edits.map(editJson),
     access,
+    indirect: planned.indirect,
     complete,
     open,
     lockOut,
     denials,
     strays: straysJson(planned),
+    leftovers: planned.leftovers,
     warnings,
   }
   report(options, result, () => planLines(planned, forecast, warnings))
+  if (!complete)
+    throw new UserError('The plan is not complete, so it cannot say who gains. Plan fewer changes at once.')
 }
 
 export async function apply(files: string[], options: ApplyOptions): Promise<void> {
@@ -88,7 +104,7 @@ export async function apply(files: string[], options: ApplyOptions): Promise<voi
   const { ledger, edits } = planned
   printErr(...partsNotice(planned))
   const { revision, systemKey, pending } = await carryOut(planned, options.force, progress('Writing'))
-  const warnings = [...quorumNotice(pending), ...(options.prune ? [] : straysNotice(planned))]
+  const warnings = [...quorumNotice(pending), ...remainderNotice(planned, options.prune === true)]
   const result = {
     ledger,
     revision,
@@ -96,10 +112,11 @@ export async function apply(files: string[], options: ApplyOptions): Promise<voi
     records: edits.map(editJson),
     pending: pending.map(editJson),
     strays: straysJson(planned),
+    leftovers: planned.leftovers,
     warnings,
   }
   const count = `${countText(edits.length)} ${edits.length === 1 ? 'change' : 'changes'}`
-  const unchanged = pending.length === 0 ? `Ledger ${ledger} matches the files. No changes.` : 'No changes.'
+  const unchanged = pending.length === 0 ? unchangedText(planned, `Ledger ${ledger}`) : 'No changes.'
   report(options, result, () => [
     ...editLines(edits),
     edits.length === 0 ? unchanged : `Applied ${count} to ledger ${ledger}, now at revision ${revision}.`,

@@ -2,46 +2,74 @@
 import { accessText, countText, someOf } from '../client/forecast.ts'
 import { titleOf } from '../layout/layout.ts'
 import type { Edit } from '../layout/plan/difference.ts'
+import type { DryRun } from '../layout/plan/dry-run.ts'
+import { type FieldChange, fieldChangesOf } from '../layout/plan/field-changes.ts'
 import type { Plan } from '../layout/plan/plan.ts'
-import type { Rehearsal } from '../layout/plan/rehearse.ts'
 import { partsOf } from '../layout/plan/steps.ts'
 import { LIMITS } from '../limits.ts'
 import type { AccessChange, Forecast } from '../schema/changes.ts'
+import type { LinkData } from '../schema/data.ts'
 import { KINDS } from '../schema/kinds.ts'
 
-const MARKS = { create: '+', update: '~', drop: '-' }
+const SIGNS = { create: '+', update: '~', drop: '-' }
 const MOST_EDITS = 12
 const MOST_GROUPS = 10
+const MOST_FIELDS = 40
+const LONGEST_VALUE = 400
+
+function atMost(most: number, lines: string[], indent = ''): string[] {
+  const hidden = lines.length - most
+  return [...lines.slice(0, most), ...(hidden > 0 ? [`and ${countText(hidden)} more, which --json lists`] : [])].map(
+    (line) => indent + line,
+  )
+}
+
+const clipped = (text: string): string =>
+  text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}... (--json has the rest)` : text
+
+const valueText = (value: unknown): string => (value === undefined ? '(none)' : clipped(JSON.stringify(value)))
+
+const fieldText = (change: FieldChange): string =>
+  `${change.path}: ${valueText(change.old)} -> ${valueText(change.new)}`
 
 const shortName = ({ handle }: Pick<Edit, 'handle'>): string => handle.replace(/^(.*) (.*)$/, '$2 in $1')
 
 function editLine(edit: Edit): string {
-  const { change, fields = [], status, labels, held } = edit
-  const details = [...fields, ...(status ? [`status ${status}`] : []), ...(held && labels ? ['labels'] : [])]
-  const name = edit.kind === 'circle-signer' ? `member ${shortName(edit)}` : titleOf(edit)
-  return `  ${MARKS[change]} ${name}${details.length > 0 ? ` (${details.join(', ')})` : ''}`
+  const { kind, change, fields = [], status, labels, held, data } = edit
+  const until = kind === 'circle-signer' && !held && (data as LinkData).until
+  const details = [...fields, until && `until ${until}`, status && `status ${status}`, held && labels && 'labels']
+  const detail = details.filter(Boolean).join(', ')
+  const name = kind === 'circle-signer' ? `member ${shortName(edit)}` : titleOf(edit)
+  return `  ${SIGNS[change]} ${name}${detail && ` (${detail})`}`
+}
+
+/** For edits of one kind. A field that changes in the same way on several records takes one line. */
+function groupLines(alike: Edit[]): string[] {
+  const first = alike[0] as Edit
+  const changes = alike.flatMap((edit) => fieldChangesOf(edit).map((one) => ({ edit, text: fieldText(one) })))
+  const fields = [...Map.groupBy(changes, ({ text }) => text)].map(([text, same]) =>
+    alike.length === 1 ? text : `${someOf(same.map(({ edit }) => shortName(edit)))}: ${text}`,
+  )
+  const noun = first.kind === 'circle-signer' ? 'members' : KINDS[first.kind].path
+  const several = `  ${SIGNS[first.change]} ${countText(alike.length)} ${noun}: ${someOf(alike.map(shortName))}`
+  return [alike.length === 1 ? editLine(first) : several, ...atMost(MOST_FIELDS, fields, '      ')]
 }
 
 export function editLines(edits: Edit[]): string[] {
-  if (edits.length <= MOST_EDITS) return edits.map(editLine)
-  return [...Map.groupBy(edits, ({ change, kind }) => `${change} ${kind}`).values()].map((alike) => {
-    const { change, kind } = alike[0] as Edit
-    if (alike.length === 1) return editLine(alike[0] as Edit)
-    const noun = kind === 'circle-signer' ? 'members' : KINDS[kind].path
-    return `  ${MARKS[change]} ${countText(alike.length)} ${noun}: ${someOf(alike.map(shortName))}`
-  })
+  if (edits.length <= MOST_EDITS) return edits.flatMap((edit) => groupLines([edit]))
+  return [...Map.groupBy(edits, ({ change, kind }) => `${change} ${kind}`).values()].flatMap(groupLines)
 }
 
-function accessLines(access: AccessChange[], change: AccessChange['change']): string[] {
-  const groups = accessText(access.filter((one) => one.change === change))
-  const [title, mark] = change === 'gain' ? ['gains', '+'] : ['loses', '-']
-  if (groups.length === 0) return [`No one ${title} anything.`]
-  const hidden = groups.length - MOST_GROUPS
-  return [
-    `Who ${title}:`,
-    ...groups.slice(0, MOST_GROUPS).map((group) => `  ${mark} ${group}`),
-    ...(hidden > 0 ? [`  and ${countText(hidden)} more, which --json lists`] : []),
-  ]
+/** "No one" is claimed only when the list is known to be all that there is to say. */
+function accessLines({ access, complete }: Forecast, change: AccessChange['change'], { indirect }: Plan): string[] {
+  const [verb, sign] = change === 'gain' ? ['gains', '+'] : ['loses', '-']
+  const groups = accessText(access.filter((one) => one.change === change)).map((group) => `${sign} ${group}`)
+  if (groups.length === 0) return complete && indirect.length === 0 ? [`No one ${verb} anything.`] : []
+  return [`Who ${verb}${complete ? '' : ', among others'}:`, ...atMost(MOST_GROUPS, groups, '  ')]
+}
+
+function indirectLines({ indirect }: Plan): string[] {
+  return indirect.length > 0 ? ['Review these too:', ...atMost(MOST_GROUPS, indirect.map(clipped), '  ')] : []
 }
 
 export function partsNotice({ steps }: Plan): string[] {
@@ -54,10 +82,26 @@ export function partsNotice({ steps }: Plan): string[] {
     : []
 }
 
-export function straysNotice({ strays }: Plan): string[] {
-  return strays.length > 0
-    ? [`The files leave out these members: ${someOf(strays.map(shortName), 10)}. apply --prune removes them.`]
-    : []
+/** What stays in the ledger although the files do not have it. */
+export function remainderNotice({ strays, unmanaged, leftovers }: Plan, prune: boolean): string[] {
+  const members = (links: Plan['strays']): string => someOf(links.map(shortName), 10)
+  return [
+    ...(strays.length > 0 && !prune
+      ? [`The files leave out these members: ${members(strays)}. apply --prune removes them.`]
+      : []),
+    ...(unmanaged.length > 0
+      ? [
+          `These members remain, since the files do not name their circles: ${members(unmanaged)}. Define a circle in the files to prune it.`,
+        ]
+      : []),
+    ...atMost(MOST_GROUPS, leftovers),
+  ]
+}
+
+export function unchangedText({ leftovers }: Plan, subject: string): string {
+  return leftovers.length > 0
+    ? `${subject} has all that the files state, and more.`
+    : `${subject} matches the files. No changes.`
 }
 
 export function quorumNotice(pending: Edit[]): string[] {
@@ -67,7 +111,7 @@ export function quorumNotice(pending: Edit[]): string[] {
     : []
 }
 
-export function warningsOf(plan: Plan, forecast: Rehearsal | undefined, prune: boolean): string[] {
+export function warningsOf(plan: Plan, forecast: DryRun | undefined, prune: boolean): string[] {
   const { open, lockOut = [], denials = [], pending = [], complete } = forecast ?? {}
   return [
     ...(open ? ['The ledger is open to everyone, so other rules make no difference.'] : []),
@@ -77,8 +121,8 @@ export function warningsOf(plan: Plan, forecast: Rehearsal | undefined, prune: b
         ]
       : []),
     ...(denials.length > 0 ? [`This key may not ${someOf(denials)}, so apply would be refused with it.`] : []),
-    ...plan.revivals.map((revival) => `The ${revival}. apply needs --force.`),
-    ...(prune ? [] : straysNotice(plan)),
+    ...plan.revivals.map((revival) => `apply would be refused. ${revival}`),
+    ...remainderNotice(plan, prune),
     ...quorumNotice([...plan.waiting, ...pending]),
     ...partsNotice(plan),
     ...(complete === false ? ['The gains and losses are NOT complete: the time for working them out ran out.'] : []),
@@ -88,17 +132,15 @@ export function warningsOf(plan: Plan, forecast: Rehearsal | undefined, prune: b
   ]
 }
 
-export function planLines(
-  { ledger, revision, edits }: Plan,
-  forecast: Forecast | undefined,
-  warnings: string[],
-): string[] {
+export function planLines(plan: Plan, forecast: Forecast | undefined, warnings: string[]): string[] {
+  const { ledger, revision, edits } = plan
   const state = revision === 0 ? `Ledger ${ledger} would be created` : `Ledger ${ledger}, at revision ${revision}`
-  const access = forecast ? ['', ...accessLines(forecast.access, 'gain'), ...accessLines(forecast.access, 'loss')] : []
-  return [
-    ...(edits.length === 0
-      ? [`${state}, matches the files. No changes.`]
-      : [`${state}:`, ...editLines(edits), ...access]),
-    ...(warnings.length > 0 ? ['', ...warnings.map((warning) => `Warning: ${warning}`)] : []),
-  ]
+  const access = forecast ? [...accessLines(forecast, 'gain', plan), ...accessLines(forecast, 'loss', plan)] : []
+  const sections =
+    edits.length === 0
+      ? [[unchangedText(plan, `${state},`)]]
+      : [[`${state}:`, ...editLines(edits)], access, indirectLines(plan)]
+  return [...sections, warnings.map((warning) => `Warning: ${warning}`)]
+    .flatMap((lines) => (lines.length > 0 ? ['', ...lines] : []))
+    .slice(1)
 }

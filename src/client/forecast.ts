@@ -56,7 +56,7 @@ export function summarize(access: AccessChange[]): AccessGroup[] {
   for (const { signers, ...rest } of access) {
     const change = { ...rest, signers: signers.filter(isPerson) }
     if (!change.everyone && change.signers.length === 0) continue
-    const name = JSON.stringify([change.change, change.record, change.actions, change.everyone])
+    const name = JSON.stringify([change.change, change.record, change.actions, change.everyone, change.from])
     if (!alike.get(name)?.push(change)) alike.set(name, [change])
   }
   const reach = ({ signers, handles }: AccessChange): number => signers.length * handles.length
@@ -74,9 +74,9 @@ export function summarize(access: AccessChange[]): AccessGroup[] {
     )
 }
 
-function rightText({ everyone, signers, actions }: AccessGroup): string {
+function rightText({ everyone, signers, actions, from }: AccessGroup): string {
   const names = signers.map((signer) => signer.handle ?? signer.public).sort()
-  return `${everyone ? 'EVERYONE, even a key never seen before' : someOf(names, 2 * MOST_NAMED)}: ${actionsText(actions)}`
+  return `${everyone ? 'EVERYONE, even a key never seen before' : someOf(names, 2 * MOST_NAMED)}${from ? `, from ${from}` : ''}: ${actionsText(actions)}`
 }
 
 function recordsText({ everyone, record, handles, mixed }: AccessGroup, withNames = true): string {
@@ -94,7 +94,7 @@ export function groupText(group: AccessGroup): string {
 export function accessText(access: AccessChange[]): string[] {
   const lines = new Map<string, string>()
   for (const group of summarize(access)) {
-    const name = JSON.stringify([group.everyone || group.signers, group.actions])
+    const name = JSON.stringify([group.everyone || group.signers, group.actions, group.from])
     const line = lines.get(name)
     lines.set(name, line ? `${line}, ${recordsText(group, false)}` : groupText(group))
   }

@@ -22,7 +22,7 @@ export interface Wanted<K extends Kind = Kind> {
   domain?: string
   status?: string
   labels?: string[]
-  /** The link comes from `exec.circles` or `exec.members`, which say nothing of its `until` or `custom`. */
+  /** The link comes from `exec.circles` or `exec.members`, so it has no end, and keeps any `custom`. */
   implied?: true
   place: Place
   /** The line of each of its rules, and of each of a policy's values. */
@@ -59,4 +59,12 @@ export function titleOf({ kind, handle }: Pick<Wanted, 'kind' | 'handle'>): stri
 
 export function ofKind<K extends Kind>(records: Wanted[], kind: K): Wanted<K>[] {
   return records.filter((record): record is Wanted<K> => record.kind === kind)
+}
+
+/** The circles whose members the files list: those that they define, and those that they put anyone in. */
+export function circlesNamedIn(records: Wanted[]): Set<string> {
+  return new Set([
+    ...ofKind(records, 'circle').map(({ handle }) => handle),
+    ...ofKind(records, 'circle-signer').flatMap(({ data, drop }) => (drop ? [] : data.circle)),
+  ])
 }

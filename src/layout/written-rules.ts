@@ -2,7 +2,7 @@
 import { isReference } from '../policy/facts.ts'
 import { signerMatchersIn } from '../policy/index-keys.ts'
 import type { PolicyData, RecordData } from '../schema/data.ts'
-import type { AccessEntry, Rule, SignerMatcher, StatusValue } from '../schema/rules.ts'
+import type { AccessEntry, Filter, Rule, SignerMatcher, StatusValue } from '../schema/rules.ts'
 import type { Wanted } from './layout.ts'
 
 export interface Written<Entry = AccessEntry | StatusValue> {
@@ -31,3 +31,8 @@ export function matchersIn({ entry }: Written): SignerMatcher[] {
 }
 
 export const asksForQuorum = ({ entry }: Written): boolean => 'quorum' in entry && entry.quorum.length > 0
+
+/** The keys of a status policy's filter may start with `data.`. */
+export function withoutDataPrefix(filter: Filter = {}): Filter {
+  return Object.fromEntries(Object.entries(filter).map(([key, test]) => [key.replace(/^data\./, ''), test]))
+}

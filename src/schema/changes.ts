@@ -30,6 +30,8 @@ const AccessChange = Closed({
   change: OneOf(['gain', 'loss']),
   /** A bare action is on the record itself. `create wallet-proof` names another kind, and `update?` has a condition. */
   actions: Texts,
+  /** Absent if it holds at once. Otherwise the moment, at the end of a membership, from which it does. */
+  from: Optional(Type.String()),
   /** A key that the ledger has never seen does too. */
   everyone: Flag,
   signers: List(SignerName),

@@ -113,7 +113,7 @@ test.each([
   ['check missing read --key data/operator.json', 'Wallet not found'],
   ['get ledger', 'add --key'],
   ['signer revoke operator', 'needs a key'],
-  ['member add auditors operator --until friday --key data/operator.json', 'must be a moment'],
+  ['member add auditors operator --until friday --key data/operator.json', 'is not a moment'],
 ])('%s exits 2 and names the cause', async (line, cause) => {
   expect(await run(line)).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining(cause) })
 })

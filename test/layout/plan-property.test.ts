@@ -3,8 +3,8 @@ import { afterAll, expect, test } from 'bun:test'
 import fc from 'fast-check'
 import { keyPairOf } from '../../src/crypto/portable.ts'
 import { carryOut } from '../../src/layout/plan/carry-out.ts'
+import { dryRun } from '../../src/layout/plan/dry-run.ts'
 import { makePlan } from '../../src/layout/plan/plan.ts'
-import { rehearse } from '../../src/layout/plan/rehearse.ts'
 import { pathOf } from '../../src/schema/kinds.ts'
 import { applied, clientOf, destination, recordsOf, signerOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
@@ -154,7 +154,7 @@ test("a plan's gains and losses are those that checks show afterwards", async ()
     await applied(target, first)
     const client = await clientOf(server, root, target.ledger)
     const plan = await makePlan(target, recordsOf(second), prune)
-    const { access, complete } = await rehearse(plan)
+    const { access, complete } = await dryRun(plan)
     // A key that the ledger never hears of is covered by `everyone`.
     const signerKeys = [...first.signer, ...second.signer].map(({ data }) => data.public)
     const named = access.flatMap(({ signers }) => signers.map((signer) => signer.public))

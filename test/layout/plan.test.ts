@@ -2,8 +2,8 @@ import { afterEach, beforeEach, expect, test } from 'bun:test'
 import { planLines, warningsOf } from '../../src/cli/plan-text.ts'
 import { generateKeyPair } from '../../src/crypto/portable.ts'
 import { carryOut } from '../../src/layout/plan/carry-out.ts'
+import { dryRun } from '../../src/layout/plan/dry-run.ts'
 import { makePlan } from '../../src/layout/plan/plan.ts'
-import { rehearse } from '../../src/layout/plan/rehearse.ts'
 import { applied, clientOf, destination, failureOf, recordsOf, signerOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 
@@ -35,7 +35,7 @@ const maySpend = async (ledger = 'main') =>
 
 async function warnings(target, byKind, prune = false) {
   const plan = await makePlan(target, recordsOf(byKind), prune)
-  return warningsOf(plan, await rehearse(plan), prune).join('\n')
+  return warningsOf(plan, await dryRun(plan), prune).join('\n')
 }
 
 test('applies in dependency order as one revision, and a second run writes nothing', async () => {
@@ -165,7 +165,7 @@ test('past the size of a change set, the plan fits a screen, and a second run fi
   const wallet = Array.from({ length: 30 }, (_, at) => ({ data: { ...desk.wallet[0].data, handle: `w${at}`, custom } }))
   const records = recordsOf({ ...desk, wallet })
   const plan = await makePlan(main, records)
-  const forecast = await rehearse(plan)
+  const forecast = await dryRun(plan)
   const text = planLines(plan, forecast, warningsOf(plan, forecast, false))
   expect(text.join('\n')).toMatch(/nadia: spend on 30 wallets[\s\S]*2 parts/)
   expect(text.length).toBeLessThan(24)

@@ -1,26 +1,33 @@
 // Who gains and who loses which action on which record, between a ledger and what some writes would make of it.
 
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
-import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
+import { authorize } from '../../policy/authorize.ts'
 import type { Caller, EvaluationContext } from '../../policy/decision.ts'
 import type { Facts, RecordFacts } from '../../policy/facts.ts'
 import { ANYONE, LEDGER_OWNER, RECORD_OWNER } from '../../policy/index-keys.ts'
 import { callerAs } from '../../policy/principal.ts'
 import type { AccessChange, Forecast } from '../../schema/changes.ts'
 import { NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
-import type { Effect } from '../../schema/names.ts'
-import { REAL_ACTIONS } from '../../schema/names.ts'
+import { formatMoment } from '../../schema/moments.ts'
 import { byHandle } from '../../store/scans.ts'
 import { AffectedKeys } from '../prefilters/affected-keys.ts'
-import { ASKS, indexKeysThatDiffer, type RuleFingerprint, RuleFingerprints } from '../prefilters/fingerprints.ts'
+import {
+  FORECAST_PERMISSIONS,
+  indexKeysThatDiffer,
+  type RuleFingerprint,
+  RuleFingerprints,
+} from '../prefilters/fingerprints.ts'
 import type { RequestContext } from '../request.ts'
 import { scanOver, walk } from '../walk.ts'
 import { Yielder } from '../yielder.ts'
 import type { Overlay } from './overlay.ts'
+import { exceeds, isOutright, rightsAt } from './rights.ts'
 
 const TIME_LIMIT_MILLISECONDS = 60_000
 const NO_RULES: RuleFingerprint = new Map()
-const RANK: Record<Effect, number> = { deny: 0, conditional: 1, allow: 2 }
+
+/** What one key gains or loses at one record. */
+type Movement = Pick<AccessChange, 'change' | 'actions' | 'from'>
 
 /** A record in one state of the ledger. */
 interface Side {
@@ -35,7 +42,7 @@ class Forecaster {
   readonly affected: AffectedKeys
   readonly yielder: Yielder
   readonly #after: Overlay
-  readonly #setting: Pick<EvaluationContext, 'serverRules' | 'now'>
+  readonly #context: Pick<EvaluationContext, 'serverRules' | 'now'>
   readonly #fingerprints = new Map<Facts, RuleFingerprints>()
   readonly #byFingerprint = new Map<string, AccessChange[]>()
   readonly #deadline = performance.now() + TIME_LIMIT_MILLISECONDS
@@ -46,7 +53,7 @@ class Forecaster {
   constructor(request: RequestContext, after: Overlay) {
     const { serverRules } = request.engine
     this.#after = after
-    this.#setting = { serverRules, now: Math.max(Date.now(), after.before?.head.moment ?? 0) }
+    this.#context = { serverRules, now: Math.max(Date.now(), after.before?.head.moment ?? 0) }
     this.yielder = new Yielder(request)
     this.affected = new AffectedKeys(after)
     for (const facts of [after.before ?? [], after].flat())
@@ -64,20 +71,38 @@ class Forecaster {
     return performance.now() > this.#deadline
   }
 
-  callerIn(facts: Facts, key: string): Caller {
-    return callerAs({ ...this.#setting, facts }, facts.identify(key))
+  callerIn(facts: Facts, key: string, now = this.#context.now): Caller {
+    return callerAs({ ...this.#context, facts, now }, facts.identify(key))
   }
 
-  /** In the order of `ASKS`: every action on the record, and then what can be created at it. */
-  #effectsOf(key: string, side: Side | undefined): Effect[] {
-    if (!side) return []
-    const { facts, record } = side
-    const caller = this.callerIn(facts, key)
-    const creatable = ASKS[record.kind as NamedKind].slice(REAL_ACTIONS.length).map(({ kind }) => kind)
-    return [
-      ...authorize({ ...caller, action: REAL_ACTIONS, resource: { record, kind: record.kind } }, EFFECT_ONLY).effects,
-      ...authorize({ ...caller, action: 'create', resource: { record, kind: creatable } }, EFFECT_ONLY).effects,
-    ]
+  /** Now, and each later moment at which one of the key's memberships ends, before the writes or after. */
+  #momentsFor(key: string): number[] {
+    const { now } = this.#context
+    const links = [this.#after.before, this.#after].flatMap((facts) => facts?.identify(key).links ?? [])
+    const later = links.flatMap(({ ends }) => (ends !== undefined && ends > now ? ends : []))
+    return [now, ...new Set(later.sort((one, other) => one - other))]
+  }
+
+  /** Each gain and loss is told once, at the first moment at which it shows. */
+  #movementsOf(key: string, before: Side | undefined, after: Side | undefined, kind: NamedKind): Movement[] {
+    const told = new Set<string>()
+    return this.#momentsFor(key).flatMap((moment, turn) => {
+      const [old = [], fresh = []] = [before, after].map(
+        (side) => side && rightsAt(this.callerIn(side.facts, key, moment), side.record),
+      )
+      return (['gain', 'loss'] as const).flatMap((change): Movement[] => {
+        const [more, less] = change === 'gain' ? [fresh, old] : [old, fresh]
+        const actions = FORECAST_PERMISSIONS[kind].flatMap((permission, index) => {
+          if (!exceeds(more[index], less[index])) return []
+          const name = permission.kind === kind ? permission.action : `${permission.action} ${permission.kind}`
+          const action = isOutright(more[index]) ? name : `${name}?`
+          if (told.has(change + action)) return []
+          told.add(change + action)
+          return action
+        })
+        return actions.length > 0 ? [{ change, actions, ...(turn > 0 && { from: formatMoment(moment) }) }] : []
+      })
+    })
   }
 
   #sideOf(facts: Facts | undefined, kind: NamedKind, handle: string): Side | undefined {
@@ -112,34 +137,28 @@ class Forecaster {
     for (const key of [...this.#keysToTry(before, after, record)].sort()) {
       if (this.yielder.isDue) await this.yielder.pause()
       if (this.isLate) break
-      const [then, now] = [this.#effectsOf(key, before), this.#effectsOf(key, after)]
-      const moved = { gain: [] as string[], loss: [] as string[] }
-      for (const [index, ask] of ASKS[kind].entries()) {
-        const [from, to] = [RANK[then[index] ?? 'deny'], RANK[now[index] ?? 'deny']]
-        if (from === to) continue
-        const label = ask.kind === kind ? ask.action : `${ask.action} ${ask.kind}`
-        moved[to > from ? 'gain' : 'loss'].push(Math.max(from, to) === RANK.allow ? label : `${label}?`)
-      }
-      for (const entry of Object.entries(moved).filter(([, actions]) => actions.length > 0)) {
-        const name = JSON.stringify(entry)
-        keysByChange
-          .set(name, keysByChange.get(name) ?? [])
-          .get(name)
-          ?.push(key)
+      for (const movement of this.#movementsOf(key, before, after, kind)) {
+        const name = JSON.stringify(movement)
+        if (!keysByChange.get(name)?.push(key)) keysByChange.set(name, [key])
       }
     }
     return [...keysByChange].map(([name, keys]) => this.#changeFor(kind, name, keys))
   }
 
-  #changeFor(record: NamedKind, moved: string, keys: string[]): AccessChange {
-    const name = `${record} ${moved} ${keys}`
+  #changeFor(record: NamedKind, movement: string, keys: string[]): AccessChange {
+    const name = `${record} ${movement} ${keys}`
     let found = this.changes.get(name)
     if (!found) {
-      const [change, actions] = JSON.parse(moved)
       const signers = keys
         .filter((key) => key !== UNKNOWN_KEY)
         .map((key) => ({ public: key, handle: this.#after.identify(key).signer }))
-      found = { change, actions, everyone: keys.includes(UNKNOWN_KEY), signers, record, handles: [] }
+      found = {
+        ...(JSON.parse(movement) as Movement),
+        everyone: keys.includes(UNKNOWN_KEY),
+        signers,
+        record,
+        handles: [],
+      }
       this.changes.set(name, found)
     }
     return found
@@ -179,7 +198,7 @@ export async function forecastAccess(
       await forecaster.visit(kind, handle)
     }
   }
-  const stranger = forecaster.callerIn(after, UNKNOWN_KEY)
-  const anything = authorize({ ...stranger, action: 'any', resource: { record: after.ledger, kind: 'wallet' } })
+  const unknown = forecaster.callerIn(after, UNKNOWN_KEY)
+  const anything = authorize({ ...unknown, action: 'any', resource: { record: after.ledger, kind: 'wallet' } })
   return { access: [...forecaster.changes.values()], complete: !forecaster.isLate, open: anything.effect === 'allow' }
 }

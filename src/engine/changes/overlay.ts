@@ -45,7 +45,7 @@ export class Overlay implements Facts {
   }
 
   rulesOf(holder: RecordFacts, list: 'access' | 'values', indexKeys?: string[]): ListedRule[] {
-    // The stored index does not know whom a written policy names, so it cannot pick references by term.
+    // The stored index does not know whom a written policy names, so it cannot pick references by index key.
     if (holder instanceof Version)
       return this.before?.rulesOf(holder, list, this.records.has('policy') ? undefined : indexKeys) ?? []
     let rules = this.#rules.get(holder)

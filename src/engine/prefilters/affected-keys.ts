@@ -1,4 +1,6 @@
-// The keys whose access at a record some writes may have changed. It may give too many, never too few.
+// Lists the keys whose access at a record some writes may have changed. It may list too many, never too few.
+// May skip: a key whose signer, links and way through the gate are unchanged, and that fits the index key of no rule
+// that differs at the record. Keys that the ledger has never seen are all tried as one, `UNKNOWN_KEY`.
 
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
 import type { Identity, RecordFacts } from '../../policy/facts.ts'
@@ -10,7 +12,7 @@ const everyKeyOf = (scan: Scan<string> | undefined): string[] => scan?.('', Numb
 
 export class AffectedKeys {
   readonly #after: Overlay
-  /** By term, the keys that themselves changed: their signer, their links or their way through the gate. */
+  /** By index key, the keys that themselves changed: their signer, their links or their way through the gate. */
   readonly #changed = new Map<string, Set<string>>()
   readonly #stored = new Map<string, string[]>()
 
@@ -52,7 +54,7 @@ export class AffectedKeys {
     return indexedUnder === RECORD_OWNER ? record.owners : []
   }
 
-  /** Every key that fits one of the terms. For a rule that lists no one: those the ledger knows, and a stranger. */
+  /** Every key that fits one of the index keys. For a rule that lists no one: those the ledger knows, and an unknown one. */
   fitting(indexKeys: string[], record: RecordFacts): string[] {
     return [...new Set(indexKeys)].flatMap((one) => {
       const stored = this.#stored.get(one) ?? this.#readKeys(one)
@@ -61,7 +63,7 @@ export class AffectedKeys {
     })
   }
 
-  /** The keys that themselves changed, among those that fit one of the terms. */
+  /** The keys that themselves changed, among those that fit one of the index keys. */
   changedAmong(indexKeys: string[], record: RecordFacts): string[] {
     return [...new Set(indexKeys)].flatMap((one) => [
       ...(this.#changed.get(one) ?? []),

@@ -1,5 +1,6 @@
-// The rules that bear on a record, in a form that can be compared. Two records with the same standing give every
-// key the same answers, so a forecast decides once for all of them.
+// Lets a forecast skip work. A record's fingerprint lists the rules that apply to it, and how their filters came out.
+// May skip: a record whose owners and fingerprints, before and after the writes, are those of a record already
+// compared, since every key gets the same answers at both. A fingerprint leaves out only rules that cannot grant there.
 
 import { native } from '../../crypto/native.ts'
 import { hashOf } from '../../crypto/proof.ts'
@@ -23,7 +24,7 @@ import type { Filter, Rule } from '../../schema/rules.ts'
 const holdsOthers = (kind: string): boolean => kind === 'ledger' || kind === 'domain'
 
 /** What a forecast asks at a record: every action on it, adding a proof, and creating records within it. */
-export const ASKS = Object.fromEntries(
+export const FORECAST_PERMISSIONS = Object.fromEntries(
   NAMED_KINDS.map((kind): [NamedKind, Permission[]] => [
     kind,
     [
@@ -36,7 +37,7 @@ export const ASKS = Object.fromEntries(
   ]),
 ) as Record<NamedKind, Permission[]>
 
-/** Each rule's text, with the terms of those whom it can hold for. */
+/** Each rule's text, with the index keys of those whom it can match. */
 export type RuleFingerprint = Map<string, string[]>
 
 const dependsOnRecord = ({ rule, policyFilter, confinedTo }: RuleInForce): boolean =>
@@ -68,14 +69,18 @@ export class RuleFingerprints {
     return entries.flatMap((entry) => expand(this.#facts, entry))
   }
 
-  #fingerprint(rules: RuleInForce[], record: RecordFacts, asks = ASKS[record.kind as NamedKind]): RuleFingerprint {
+  #fingerprint(
+    rules: RuleInForce[],
+    record: RecordFacts,
+    permissions = FORECAST_PERMISSIONS[record.kind as NamedKind],
+  ): RuleFingerprint {
     const fingerprint: RuleFingerprint = new Map()
     for (const inForce of rules) {
       const { rule, policyFilter = {} } = inForce
       const passes = [policyFilter, rule.filter ?? {}].map((filter) => outcomeOfFilter(filter, record))
       if (passes.includes(false) && !holdsOthers(record.kind)) continue
-      const reached = asks.map((ask) => {
-        const target = targetOf(record, ask)
+      const reached = permissions.map((permission) => {
+        const target = targetOf(record, permission)
         return target && appliesTo(this.#facts, inForce, target) ? 1 : 0
       })
       if (!reached.includes(1)) continue
@@ -83,7 +88,7 @@ export class RuleFingerprints {
         reached.join(''),
         passes,
         inForce.level.name === 'server',
-        !inForce.policyFilter,
+        holdsOthers(record.kind) ? inForce.policyFilter : !inForce.policyFilter,
         rule,
       ])
       fingerprint.set(text, indexKeysOfRule(rule))
@@ -93,7 +98,6 @@ export class RuleFingerprints {
 
   /** The rules that bear on every record of this one's kind alike. */
   common(record: RecordFacts): RuleFingerprint {
-    // Only the kind matters here, and for a domain that it is one.
     let fingerprint = this.#common.get(record.kind)
     fingerprint ??= this.#fingerprint(
       this.#wide.filter((inForce) => !dependsOnRecord(inForce)),
@@ -113,7 +117,7 @@ export class RuleFingerprints {
   }
 }
 
-/** The terms of the rules that only one of the two has. */
+/** The index keys of the rules that only one of the two has. */
 export function indexKeysThatDiffer(one: RuleFingerprint, other: RuleFingerprint): string[] {
   const onlyIn = (first: RuleFingerprint, second: RuleFingerprint): string[] =>
     [...first].flatMap(([text, indexKeys]) => (second.has(text) ? [] : indexKeys))

@@ -3,8 +3,8 @@ import { Client } from '../../client/client.ts'
 import { Refused } from '../../client/errors.ts'
 import { messageOf, UserError } from '../../errors.ts'
 import type { Edit } from './difference.ts'
+import type { Progress } from './dry-run.ts'
 import { type Plan, sendEdits, signEdits } from './plan.ts'
-import type { Progress } from './rehearse.ts'
 import { partsOf } from './steps.ts'
 
 export interface Outcome {
@@ -30,7 +30,7 @@ function failureOf(error: unknown, done: number, parts: number): UserError {
 
 export async function carryOut(plan: Plan, force = false, onPart?: Progress): Promise<Outcome> {
   if (plan.revivals.length > 0 && !force) {
-    throw new UserError(`${plan.revivals.join('; ')}. Nothing was written. Correct the files, or add --force.`)
+    throw new UserError(`${plan.revivals.join(' ')} Nothing was written.`)
   }
   const parts = partsOf(plan.steps)
   const pending = [...plan.waiting]

@@ -1,9 +1,9 @@
 // The edits that make a ledger match some files, in the order in which they can be written.
 import { canonical } from '../../crypto/canonical.ts'
-import type { LedgerData, LinkData } from '../../schema/data.ts'
+import type { LedgerData, LinkData, SignerData } from '../../schema/data.ts'
 import { isSystemSigner } from '../../schema/kinds.ts'
 import { parseMoment } from '../../schema/moments.ts'
-import { failureAt, ofKind, type Place, titleOf, type Wanted } from '../layout.ts'
+import { circlesNamedIn, failureAt, ofKind, type Place, placeText, titleOf, type Wanted } from '../layout.ts'
 import { inDependencyOrder, nameOf } from '../order.ts'
 import type { Held, Live } from './live.ts'
 
@@ -26,13 +26,13 @@ export interface Difference {
   edits: Edit[]
   /** The links of a named circle that the files leave out. With `prune`, they are among the edits too. */
   strays: Held[]
-  /** What would undo a revocation, and so needs --force. */
+  /** Sentences on what would undo a revocation, and so is refused without --force. */
   revivals: string[]
   /** The statuses that this key has already signed for, and need not again. */
   waiting: Edit[]
 }
 
-const isOff = (status: string | undefined): boolean => status === 'inactive' || status === 'revoked'
+export const isOff = (status: string | undefined): boolean => status === 'inactive' || status === 'revoked'
 
 function fieldsThatDiffer(held: object, wanted: object): string[] {
   const names = new Set([...Object.keys(held), ...Object.keys(wanted)])
@@ -41,14 +41,22 @@ function fieldsThatDiffer(held: object, wanted: object): string[] {
   return [...names].filter((name) => text(held, name) !== text(wanted, name)).sort()
 }
 
+/** A link keeps the spelling of an `until` that means the same moment, and an implied one keeps its `custom`. */
+function linkOver(held: LinkData, { data, implied }: Wanted): LinkData {
+  const wanted = data as LinkData
+  const until = parseMoment(wanted.until) === parseMoment(held.until) ? held.until : wanted.until
+  const custom = implied ? held.custom : wanted.custom
+  return { ...wanted, ...(until !== undefined && { until }), ...(custom !== undefined && { custom }) }
+}
+
 function editOf(wanted: Wanted, held: Held | undefined): Edit | undefined {
-  const { kind, handle, data, domain, place } = wanted
+  const { kind, handle, domain, place } = wanted
   if (wanted.drop) return held && { kind, handle, change: 'drop', held, place }
+  const data = held && kind === 'circle-signer' ? linkOver(held.data as LinkData, wanted) : wanted.data
   const status = wanted.status === (held?.status ?? 'created') ? undefined : wanted.status
   const labels = canonical(wanted.labels) === canonical(held?.labels ?? []) ? undefined : wanted.labels
   if (!held) return { kind, handle, change: 'create', data, status, labels, domain, place }
-  const hasEnded = (): boolean => (parseMoment((held.data as LinkData).until) ?? Number.POSITIVE_INFINITY) <= Date.now()
-  const fields = wanted.implied && !hasEnded() ? [] : fieldsThatDiffer(held.data, data)
+  const fields = fieldsThatDiffer(held.data, data)
   if (fields.length === 0 && status === undefined && labels === undefined) return undefined
   return {
     kind,
@@ -83,13 +91,15 @@ function assertDomainsHold(records: Wanted[], live: Live): void {
 }
 
 function revivalsIn(edits: Edit[], live: Live): string[] {
-  return edits.flatMap(({ kind, handle, held, status }) => {
-    if (kind !== 'signer') return []
-    const switchesOn = isOff(held?.status) && status !== undefined && !isOff(status)
-    return [
-      ...(switchesOn ? [`signer ${handle} is ${held?.status}, and the files would switch it back on`] : []),
-      ...(live.replacedKeys.has(handle) ? [`signer ${handle} would get back a key that was replaced`] : []),
-    ]
+  return edits.flatMap(({ kind, handle, held, status, place }) => {
+    if (kind !== 'signer' || !held || !place) return []
+    const where = placeText(place)
+    if (live.replacedKeys.has(handle)) {
+      const current = (held.data as SignerData).public
+      return `${where}: signer ${handle} would get back a key that was replaced. Put the new key in the file: public: "${current}".`
+    }
+    if (!isOff(held.status) || status === undefined || isOff(status)) return []
+    return `${where}: signer ${handle} is ${held.status}, and the files would switch it back on. Write status: ${held.status} there. Only if that key should work again, apply with --force.`
   })
 }
 
@@ -112,11 +122,9 @@ export function differenceOf(all: Wanted[], live: Live, prune: boolean): Differe
   const edits = differing.filter((edit) => !onlyWaits(edit))
 
   const named = new Set(records.map(nameOf))
+  const circles = circlesNamedIn(records)
   const strays = [...live.records.values()].filter(
-    (held) =>
-      held.kind === 'circle-signer' &&
-      named.has(`circle ${(held.data as LinkData).circle}`) &&
-      !named.has(nameOf(held)),
+    (held) => held.kind === 'circle-signer' && circles.has((held.data as LinkData).circle) && !named.has(nameOf(held)),
   )
   const pruned = (prune ? strays : []).map(
     (held): Edit => ({ kind: held.kind, handle: held.handle, change: 'drop', held }),

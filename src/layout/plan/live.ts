@@ -1,6 +1,7 @@
 // What a ledger holds of the records that some files name.
 import everyLedger from '../../../data/every-ledger.json' with { type: 'json' }
 import type { Client } from '../../client/client.ts'
+import { Refused } from '../../client/errors.ts'
 import { urlPathOf } from '../../client/writes.ts'
 import { native } from '../../crypto/native.ts'
 import { hashOf } from '../../crypto/proof.ts'
@@ -9,7 +10,7 @@ import type { BatchItem, ChangeAnswer, RecordAnswer } from '../../schema/answers
 import type { LinkData, SignerData } from '../../schema/data.ts'
 import { linkHandle } from '../../schema/handles.ts'
 import { INNER_KINDS, type InnerKind, type Kind, pathOf } from '../../schema/kinds.ts'
-import { ofKind, type Wanted } from '../layout.ts'
+import { circlesNamedIn, ofKind, type Wanted } from '../layout.ts'
 import { nameOf } from '../order.ts'
 
 /** A record without its proofs, which are most of its size. */
@@ -29,6 +30,10 @@ export interface Live {
   revision: number
   /** By `nameOf`. */
   records: Map<string, Held>
+  /** The ledger, its domains and its policies, named in the files or not, as far as the key may see them. */
+  rulebook: Map<string, Held>
+  /** See `Plan`. */
+  unmanaged: Held[]
   /** The signers to whom the files give a key that an update has replaced. */
   replacedKeys: Set<string>
 }
@@ -64,8 +69,10 @@ async function* existing(
   }
 }
 
+const byName = (records: Held[]): Map<string, Held> => new Map(records.map((held) => [nameOf(held), held]))
+
 /** A ledger as it is when it has just been created. */
-export function unborn(): Live {
+export function emptyLedger(): Live {
   const records = everyLedger.values.flatMap(({ record, values }) =>
     values.map(
       ({ data }): Held => ({
@@ -78,7 +85,7 @@ export function unborn(): Live {
       }),
     ),
   )
-  return { revision: 0, records: new Map(records.map((held) => [nameOf(held), held])), replacedKeys: new Set() }
+  return { revision: 0, records: byName(records), rulebook: byName(records), unmanaged: [], replacedKeys: new Set() }
 }
 
 async function hadKey(client: Client, { handle, data }: Wanted<'signer'>): Promise<boolean> {
@@ -87,8 +94,41 @@ async function hadKey(client: Client, { handle, data }: Wanted<'signer'>): Promi
   return false
 }
 
+/** For what only feeds a warning: a key that may write its own records need not be able to read the rest. */
+async function ifPermitted<Item>(reading: Promise<Item[]>): Promise<Item[]> {
+  try {
+    return await reading
+  } catch (error) {
+    if (error instanceof Refused && error.status === 403) return []
+    throw error
+  }
+}
+
+function visible(client: Client, kind: InnerKind): Promise<Held[]> {
+  const records = client.records<{ handle: string }>(kind)
+  return ifPermitted(Array.fromAsync(records, (record) => heldOf(kind, record.data.handle, record)))
+}
+
+async function readRulebook(client: Client): Promise<Held[]> {
+  const ledger = ifPermitted(client.read('ledger').then((record) => [heldOf('ledger', client.ledger, record)]))
+  return (await Promise.all([ledger, visible(client, 'domain'), visible(client, 'policy')])).flat()
+}
+
+async function readUnmanaged(client: Client, named: Set<string>): Promise<Held[]> {
+  const [own] = await ifPermitted(Array.fromAsync(client.lookUp('signer', 'public', [client.key?.public ?? ''])))
+  const links: Held[] = []
+  for (const { handle } of await visible(client, 'circle')) {
+    if (named.has(handle)) continue
+    for (const link of await ifPermitted(Array.fromAsync(client.members(handle)))) {
+      const { signer } = link.data
+      if (signer !== own?.data.handle) links.push(heldOf('circle-signer', linkHandle(handle, signer), link))
+    }
+  }
+  return links
+}
+
 /** The revision is read first, so the server refuses the writes if anything moved during the reading. */
-export async function readLive(client: Client, wanted: Wanted[]): Promise<Live> {
+export async function readLive(client: Client, wanted: Wanted[], prune: boolean): Promise<Live> {
   const revision = await client.revision()
   const records = new Map<string, Held>()
   const hold = (kind: Kind, handle: string, record: RecordAnswer<object>): void => {
@@ -118,5 +158,6 @@ export async function readLive(client: Client, wanted: Wanted[]): Promise<Live> 
     if (key !== undefined && key !== signer.data.public && (await hadKey(client, signer)))
       replacedKeys.add(signer.handle)
   }
-  return { revision, records, replacedKeys }
+  const unmanaged = prune ? await readUnmanaged(client, circlesNamedIn(wanted)) : []
+  return { revision, records, rulebook: byName(await readRulebook(client)), unmanaged, replacedKeys }
 }

@@ -8,16 +8,19 @@ import { UserError } from '../../errors.ts'
 import type { ChangeSet, ChangesAnswer, SentWrite } from '../../schema/changes.ts'
 import { DRY_RUN } from '../../schema/dry-run.ts'
 import { placeText, titleOf, type Wanted } from '../layout.ts'
+import { type Caveats, caveatsOf } from './caveats.ts'
 import { type Difference, differenceOf, type Edit } from './difference.ts'
-import { readLive, unborn } from './live.ts'
+import { emptyLedger, type Held, readLive } from './live.ts'
 import { withLedgerPrepared, writesOf } from './steps.ts'
 
 export type Destination = Omit<ConnectionOptions, 'systemKey'> & { ledger: string; key: KeyPair; systemKey?: string }
 
-export interface Plan extends Difference {
+export interface Plan extends Difference, Caveats {
   ledger: string
   /** 0 when the ledger is to be created. */
   revision: number
+  /** With `prune`: the links of other signers to circles that the files do not name, which it leaves alone. */
+  unmanaged: Held[]
   /** The edits as they are written. */
   steps: Edit[]
   destination: Destination
@@ -45,10 +48,20 @@ export async function makePlan(destination: Destination, written: Wanted[], prun
     destination,
     records.some(({ kind }) => kind === 'ledger'),
   )
-  const live = client.ledger === ledger ? await readLive(client, records) : unborn()
+  const live = client.ledger === ledger ? await readLive(client, records, prune) : emptyLedger()
   const difference = differenceOf(records, live, prune)
   const steps = withLedgerPrepared(difference.edits, key.public)
-  return { ...difference, ledger, revision: live.revision, steps, destination, client }
+  const { revision, unmanaged } = live
+  return {
+    ...difference,
+    ...caveatsOf(records, live, difference.edits),
+    ledger,
+    revision,
+    unmanaged,
+    steps,
+    destination,
+    client,
+  }
 }
 
 function placed(error: unknown, signed: SignedEdits): unknown {
@@ -75,10 +88,10 @@ export function signEdits(
 export async function sendEdits(
   client: Client,
   signed: SignedEdits,
-  indexKeys: Omit<ChangeSet, 'writes'>,
+  options: Omit<ChangeSet, 'writes'>,
 ): Promise<Omit<ChangesAnswer, 'pending'> & { pending: Edit[] }> {
   try {
-    const answer = await client.change({ ...indexKeys, writes: signed.map(({ write }) => write) })
+    const answer = await client.change({ ...options, writes: signed.map(({ write }) => write) })
     return { ...answer, pending: answer.pending.flatMap((place) => signed[place]?.edit ?? []) }
   } catch (error) {
     throw placed(error, signed)

@@ -8,7 +8,7 @@ import { shortKey } from '../ui/text.tsx'
 const MOST_GROUPS = 50
 
 function Group({ group }: { group: AccessGroup }) {
-  const { change, everyone, signers, actions, record, handles, mixed } = group
+  const { change, everyone, signers, actions, record, handles, mixed, from } = group
   const names = signers.map((signer) => signer.handle ?? shortKey(signer.public)).sort()
   const verb = change === 'gain' ? 'gain' : 'lose'
   const many = `${mixed && !everyone ? 'some of ' : ''}${countText(handles.length)} ${KINDS[record].path}:`
@@ -18,6 +18,7 @@ function Group({ group }: { group: AccessGroup }) {
       {everyone || names.length === 1 ? `${verb}s` : verb} <b>{actionsText(actions)}</b>{' '}
       <small>
         on {handles.length === 1 ? record : many} {someOf(handles)}
+        {from && `, from ${from}`}
       </small>
     </li>
   )

@@ -4,7 +4,7 @@ import type { Edit } from './difference.ts'
 import { type Plan, sendEdits, signEdits } from './plan.ts'
 import { partsOf } from './steps.ts'
 
-export interface Rehearsal extends Forecast {
+export interface DryRun extends Forecast {
   /** The edits whose status would wait for the rest of a quorum. */
   pending: Edit[]
 }
@@ -13,9 +13,9 @@ export type Progress = (part: number, parts: number) => void
 
 const isWallet = ({ kind }: Edit): boolean => kind === 'wallet'
 
-async function dryRun(plan: Plan, edits: Edit[]): Promise<Rehearsal> {
-  const indexKeys = { dryRun: true, revision: plan.revision }
-  const { forecast, pending } = await sendEdits(plan.client, signEdits(plan, edits, true), indexKeys)
+async function tryEdits(plan: Plan, edits: Edit[]): Promise<DryRun> {
+  const options = { dryRun: true, revision: plan.revision }
+  const { forecast, pending } = await sendEdits(plan.client, signEdits(plan, edits, true), options)
   if (!forecast) throw new Error('The server answered a dry run without a forecast.')
   return { ...forecast, pending }
 }
@@ -28,14 +28,14 @@ function joined(changes: AccessChange[]): AccessChange[] {
 }
 
 /** Access to one wallet never depends on another, so each slice of wallets is tried with all the other edits. */
-async function inSlices(plan: Plan, slices: Edit[][], onPart?: Progress): Promise<Rehearsal> {
+async function inSlices(plan: Plan, slices: Edit[][], onPart?: Progress): Promise<DryRun> {
   const sliceOf = new Map(
     slices.flatMap((slice, index) => slice.map(({ handle }): [string, number] => [handle, index])),
   )
-  const forecasts: Rehearsal[] = []
+  const forecasts: DryRun[] = []
   for (const index of slices.keys()) {
     onPart?.(index + 1, slices.length)
-    const forecast = await dryRun(
+    const forecast = await tryEdits(
       plan,
       plan.steps.filter((edit) => !isWallet(edit) || sliceOf.get(edit.handle) === index),
     )
@@ -58,8 +58,8 @@ async function inSlices(plan: Plan, slices: Edit[][], onPart?: Progress): Promis
 }
 
 /** Undefined when the edits besides wallets' fill more than half of a part, and so cannot be tried together. */
-export async function rehearse(plan: Plan, onPart?: Progress): Promise<Rehearsal | undefined> {
-  if (partsOf(plan.steps).length <= 1) return dryRun(plan, plan.steps)
+export async function dryRun(plan: Plan, onPart?: Progress): Promise<DryRun | undefined> {
+  if (partsOf(plan.steps).length <= 1) return tryEdits(plan, plan.steps)
   const others = plan.steps.filter((edit) => !isWallet(edit))
   if (partsOf(others, others).length > 1) return undefined
   return inSlices(plan, partsOf(plan.steps.filter(isWallet), others), onPart)
