@@ -40,13 +40,34 @@ async function found(client, { serverRules, data, owners }) {
   return { versions, history: [createLedger({ serverRules, data, owners, moment: START, systemKeys })] }
 }
 
-async function firstDisagreement(client, testCase, tally) {
+/** A fresh server with the case's ledger. The clock is the case's own, so that links end without any waiting. */
+export async function openSession(testCase, start = startServer) {
+  setSystemTime(START)
+  const server = start({ mode: 'closed', serverRules: testCase.serverRules })
+  const client = connect(server)
   const { refusal, versions, history } = await found(client, testCase)
+  const at = (second) => {
+    const now = START + 1000 * second
+    setSystemTime(now)
+    return { client, history, versions, view: { ledger: history.at(-1), now } }
+  }
+  return {
+    server,
+    client,
+    refusal,
+    at,
+    compare: (step) => COMPARISONS[step.way](at(step.second), step),
+    close() {
+      server.close()
+      setSystemTime()
+    },
+  }
+}
+
+async function firstDisagreement({ client, refusal, compare }, steps, tally) {
   if (refusal) return { index: -1, way: 'founding', expected: 'a ledger', actual: refusal, detail: client.lastDetail }
-  for (const [index, step] of testCase.steps.entries()) {
-    const view = { ledger: history.at(-1), now: START + 1000 * step.second }
-    setSystemTime(view.now)
-    const outcome = await COMPARISONS[step.way]({ client, view, history, versions }, step)
+  for (const [index, step] of steps.entries()) {
+    const outcome = await compare(step)
     if (!outcome) continue
     const { expected, actual } = outcome
     if (canonical(expected) !== canonical(actual))
@@ -56,17 +77,14 @@ async function firstDisagreement(client, testCase, tally) {
   return undefined
 }
 
-/** The first disagreement, if there is one. The clock is the case's own, so that links end without any waiting. */
+/** The first disagreement, if there is one. */
 export async function play(testCase, tally = new Tally()) {
-  setSystemTime(START)
-  const server = startServer({ mode: 'closed', serverRules: testCase.serverRules })
-  const client = connect(server)
+  const session = await openSession(testCase)
   try {
-    return await firstDisagreement(client, testCase, tally)
+    return await firstDisagreement(session, testCase.steps, tally)
   } finally {
     tally.histories++
-    tally.requests += client.requests
-    server.close()
-    setSystemTime()
+    tally.requests += session.client.requests
+    session.close()
   }
 }

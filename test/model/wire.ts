@@ -11,10 +11,12 @@ function keyPair(name) {
   return [spki.subarray(-32).toString('base64'), secret]
 }
 
-const secrets = new Map(Array.from({ length: 8 }, (_, index) => keyPair(`model key ${index}`)))
+const secrets = new Map(Array.from({ length: 9 }, (_, index) => keyPair(`model key ${index}`)))
 
 /** The same in every run, so that a seed names one case. */
-export const KEYS = [...secrets.keys()]
+export const KEYS = [...secrets.keys()].slice(0, -1)
+/** A key that no generated rule or record names. */
+export const OUTSIDER = [...secrets.keys()].at(-1)
 
 export function canonical(value) {
   if (Array.isArray(value)) return `[${value.map(canonical).join(',')}]`

@@ -1,4 +1,5 @@
 // Requests to one ledger of the server under test.
+import { linkHandle } from '../../../src/schema/handles.ts'
 import { LEDGER } from '../generate/names.ts'
 import { envelope, tokenFor } from '../wire.ts'
 
@@ -29,7 +30,9 @@ export function connect(server) {
 
     /** From the store, since a change set's answer has no records in it, and perhaps no one may read them. */
     luidOf({ target, signer }) {
-      const [kind, handle] = signer ? ['circle-signer', `${target.handle}/${signer}`] : [target.kind, target.handle]
+      const [kind, handle] = signer
+        ? ['circle-signer', linkHandle(target.handle, signer)]
+        : [target.kind, target.handle]
       return server.store.ledger(LEDGER).find(kind, handle)?.row.luid
     },
 

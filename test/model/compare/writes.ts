@@ -17,10 +17,10 @@ function signed(data, { proofs }, custom) {
   return proofs.length > 0 ? body : { ...body, meta: { proofs: [{ custom }] } }
 }
 
-function request(step, { hash, luid }, moment, nonce = undefined) {
+function request(step, { hash, luid }, now, more = {}) {
   const { way, target, caller, data, status, labels, domain, signer, until } = step
   const path = pathOf(target)
-  const custom = { moment, nonce, status, labels, domain }
+  const custom = { moment: new Date(now).toISOString(), status, labels, domain, ...more }
   if (way === 'create') return ['POST', collection(target.kind), signed(data, caller, custom)]
   if (way === 'update') return ['PUT', path, signed({ ...data, parent: hash }, caller, custom)]
   if (way === 'prove') return ['POST', `${path}/proofs`, proofBy(caller.proofs[0], hash, custom)]
@@ -52,7 +52,7 @@ export async function compareWrite({ client, view, history, versions }, step) {
   if (unspecified) return undefined
 
   const path = versionPath(step)
-  const [method, url, body] = request(step, versions.get(path) ?? NO_VERSION, new Date(view.now).toISOString())
+  const [method, url, body] = request(step, versions.get(path) ?? NO_VERSION, view.now)
   const answer = await client.send(method, url, step.caller, body)
   if (refusals) {
     const expected = refusals.includes(answer.refusal) ? answer.refusal : refusals.join(' or ')
@@ -71,17 +71,18 @@ export async function compareWrite({ client, view, history, versions }, step) {
 }
 
 /** A change set's body, and the versions that it leaves if it is accepted. */
-export function changeSetBody({ view, versions }, step) {
+export function changeSetBody({ view, versions }, step, dryRun = false) {
+  const ledger = dryRun ? 'dry run' : undefined
   const after = new Map(versions)
   const writes = writesOf(step).map((each, index) => {
     const stored = after.get(versionPath(each)) ?? NO_VERSION
-    const [method, path, body] = request(each, stored, new Date(view.now).toISOString(), `write ${index}`)
+    const [method, path, body] = request(each, stored, view.now, { nonce: `write ${index}`, ledger })
     if (each.way === 'update') after.set(versionPath(each), { ...stored, hash: hashOf(body.data) })
     if (each.way === 'create' || each.way === 'link') after.set(versionPath(each), { hash: hashOf(body.data) })
     return { method, path, body }
   })
   // The model does not know which writes could not be undone.
-  return { body: { writes, force: true }, after }
+  return { body: { writes, dryRun, force: true }, after }
 }
 
 export async function compareChangeSet(session, step) {

@@ -1,0 +1,69 @@
+import { expect, test } from 'bun:test'
+import { targetName } from '../model/compare/client.ts'
+import { changeSetBody } from '../model/compare/writes.ts'
+import { KEYS } from '../model/wire.ts'
+import {
+  AUDITOR,
+  answersTo,
+  changeSets,
+  forSeeds,
+  ledgerAfter,
+  questionsAbout,
+  RANK,
+  STRANGER,
+  writesOnly,
+} from './random-ledger.ts'
+
+const SETS_PER_LEDGER = 4
+
+/** One line for each right that moved, in the forecast's own terms: `?` marks a right on a condition. */
+function whatMoved(before, after) {
+  return after.flatMap(({ key, target, action, record, effect }, index) => {
+    const earlier = before[index].effect
+    if (earlier === effect) return []
+    const right = [action, record].join(' ').trim() + ([earlier, effect].includes('allow') ? '' : '?')
+    return { key, what: `${RANK[effect] > RANK[earlier] ? 'gain' : 'loss'} of ${right} at ${target}` }
+  })
+}
+
+function whatIsForecast({ access }) {
+  return access.flatMap(({ change, actions, everyone, signers, record, handles }) => {
+    const keys = [...signers.map((signer) => signer.public), ...(everyone ? [STRANGER] : [])]
+    const whats = handles.flatMap((handle) =>
+      actions.map((right) => `${change} of ${right} at ${targetName({ kind: record, handle })}`),
+    )
+    return keys.flatMap((key) => whats.map((what) => ({ key, what })))
+  })
+}
+
+const lineOf = ({ key, what }) => `${what} for ${key}`
+
+test('a forecast holds whatever the change set really does to anyone’s rights, and nothing else', async () => {
+  const seen = { gain: 0, loss: 0 }
+  await forSeeds(5, async (seed) => {
+    const ledger = await ledgerAfter(writesOnly(seed))
+    const draw = changeSets(seed)
+    try {
+      for (let second = ledger.second; second < ledger.second + SETS_PER_LEDGER; second++) {
+        const session = ledger.at(second)
+        const { step, next } = draw(session.view)
+        const questions = questionsAbout(session.view.ledger, next)
+        const before = await answersTo(ledger, questions)
+        const dryRun = await ledger.client.send('POST', 'changes', AUDITOR, changeSetBody(session, step, true).body)
+        expect(dryRun.body.data).toMatchObject({ forecast: { complete: true, denials: [] } })
+        expect((await ledger.compare({ ...step, second })).actual).toBe(next.revision)
+
+        const moved = whatMoved(before, await answersTo(ledger, questions))
+        const forecast = whatIsForecast(dryRun.body.data.forecast)
+        const [real, told] = [moved, forecast].map((changes) => new Set(changes.map(lineOf)))
+        const unforeseen = moved.filter((one) => !told.has(lineOf(one)) && !told.has(lineOf({ ...one, key: STRANGER })))
+        const invented = forecast.filter((one) => [...KEYS, STRANGER].includes(one.key) && !real.has(lineOf(one)))
+        expect([...unforeseen.map(lineOf), ...invented.map((one) => `no ${lineOf(one)}`)].slice(0, 5)).toEqual([])
+        for (const { what } of moved) seen[what.slice(0, 4)]++
+      }
+    } finally {
+      ledger.close()
+    }
+  })
+  expect(Math.min(seen.gain, seen.loss)).toBeGreaterThan(100)
+})

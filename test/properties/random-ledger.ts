@@ -1,0 +1,85 @@
+// Random ledgers for the properties, and what everyone may do in one.
+// The model's generator makes the writes. Every right is measured by asking the server, never the model.
+import fc from 'fast-check'
+import { targetName } from '../model/compare/client.ts'
+import { generate } from '../model/generate/history.ts'
+import { LEDGER } from '../model/generate/names.ts'
+import { seeded } from '../model/generate/random.ts'
+import { changeSet } from '../model/generate/writes.ts'
+import { openSession } from '../model/play.ts'
+import { ACTIONS } from '../model/reference/questions.ts'
+import { WRITES, writeAll } from '../model/reference/writes.ts'
+import { KEYS, OUTSIDER } from '../model/wire.ts'
+
+export const RANK = { deny: 0, conditional: 1, allow: 2 }
+export const STRANGER = 'AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8='
+
+/** May see everything, by a rule of the server that no write can touch. Its token grants no write. */
+export const AUDITOR = { proofs: [], token: { key: OUTSIDER, iss: 'audit', aud: LEDGER } }
+const AUDITORS_RULE = { action: { $in: ['access', 'reveal'] }, record: 'any', signer: { public: OUTSIDER } }
+
+/** Runs the property on random seeds, the same ones each time unless PROPERTY_SEED is set. */
+export function forSeeds(runs, property) {
+  const { PROPERTY_SEED = 1, PROPERTY_SCALE = 1 } = process.env
+  const seeds = fc.noShrink(fc.noBias(fc.integer({ min: 1, max: 1e8 })))
+  return fc.assert(fc.asyncProperty(seeds, property), {
+    seed: Number(PROPERTY_SEED),
+    numRuns: runs * Number(PROPERTY_SCALE),
+  })
+}
+
+/** A seed's history, without its questions. */
+export function writesOnly(seed) {
+  const { serverRules, steps, ...founding } = generate(seed)
+  const writes = steps.filter(({ way }) => way in WRITES || way === 'changes')
+  return { ...founding, serverRules: [AUDITORS_RULE, ...serverRules], steps: writes }
+}
+
+/** A server that has been through the history. `second` is a time after its last write. */
+export async function ledgerAfter(testCase) {
+  const session = await openSession(testCase)
+  for (const step of testCase.steps) await session.compare(step)
+  return { ...session, second: testCase.steps.at(-1).second + 1 }
+}
+
+/** Makes change sets for a view. Each is one that should be accepted, and comes with the ledger that it leaves. */
+export function changeSets(seed) {
+  const random = seeded(seed)
+  return (view) => {
+    for (;;) {
+      // Through JSON, as it is sent: the model takes a field that is `undefined` for one that is there.
+      const step = JSON.parse(JSON.stringify({ ...changeSet(random, view), caller: AUDITOR }))
+      const { next } = writeAll(view, step)
+      if (next) return { step, next }
+    }
+  }
+}
+
+const INNER_KINDS = ['wallet', 'symbol', 'signer', 'circle', 'policy', 'schema', 'domain']
+
+/** Every action on each record of the ledgers, signing it, and creating records within it. */
+export function questionsAbout(...ledgers) {
+  const targets = new Map(ledgers.flatMap(({ records }) => records).map((record) => [targetName(record), record]))
+  return [...targets].flatMap(([target, { kind }]) => {
+    const within = kind === 'ledger' || kind === 'domain' ? INNER_KINDS.filter((inner) => inner !== kind) : []
+    return [
+      ...ACTIONS.map((action) => ({ target, action })),
+      ...[`${kind}-proof`, ...within].map((record) => ({ target, action: 'create', record })),
+    ]
+  })
+}
+
+/** Each key's answer to each question, as `{key, target, action, record, effect, rules}`. A missing record denies. */
+export async function answersTo({ client }, questions, { at = undefined } = {}) {
+  const answers = []
+  for (const key of [...KEYS, STRANGER]) {
+    for (let start = 0; start < questions.length; start += 1000) {
+      const checks = questions.slice(start, start + 1000)
+      const { refusal, body } = await client.ask('batch', undefined, AUDITOR, { checks, as: key, at })
+      if (refusal) throw new Error(`${refusal}: ${client.lastDetail}`)
+      for (const [index, { effect = 'deny', rules = [] }] of body.data.entries())
+        answers.push({ key, ...checks[index], effect, rules })
+    }
+  }
+  return answers
+}
