@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import published from '../../docs/layout.schema.json'
 import { STARTER } from '../../src/layout/starter.ts'
 import { countersign, temporaryFolder } from '../support/cli.ts'
+import { applied, destination } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 
 const server = startServer()
@@ -72,4 +73,17 @@ test('export prints the same twice, and keeps warnings out of it', async () => {
 
 test('schema prints the published schema', async () => {
   expect(JSON.parse((await countersign(['schema'])).stdout)).toEqual(published)
+})
+
+test('lint finds a stored rule that now denies a record of the live ledger, and still exits 0', async () => {
+  using folder = temporaryFolder()
+  const access = [
+    { action: 'read', signer: { $circle: 'treasurers' }, filter: { 'custom.flag': { $nin: ['blocked'] } } },
+  ]
+  const wallet = [{ data: { handle: 'flagged', custom: { flag: ['blocked'] }, access } }]
+  await applied(destination(server, server.demoKeys.admin, 'demo'), { wallet })
+  expect(await countersign(['lint', ...asAuditor(folder)])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('wallets/flagged: note exclusion-denies: wallet flagged, rule 1'),
+  })
 })

@@ -198,12 +198,103 @@ finds('unguarded-pattern', [
   ['custom data', [domain('north', may('create', 'signer')), BY_ROLE], 'wallet vault, rule 1: within domain north'],
   [
     'a pattern of circles',
-    [domain('north', may('create', 'circle')), wallet('vault', { ...SPEND, signer: { $circle: { $regex: '^boss' } } })],
+    [
+      domain('north', may('create', 'circle')),
+      wallet('vault', { ...SPEND, signer: { $circle: { $regex: '^boss.*' } } }),
+    ],
     'create a circle',
   ],
 ])
 
 finds('administrator-can-grant', [['all but spend', [ledger(may({ $nin: ['spend'] }, 'any'))], 'gain spend']])
+
+const NOT_BLOCKED = { 'custom.flag': { $nin: ['blocked', 7] } }
+const withCustom = (custom, ...access) => record('wallet', { handle: 'till', custom, access })
+
+finds('exclusion-on-custom', [
+  ['a filter', [withCustom({ flag: 'blocked' }, { ...SPEND, filter: NOT_BLOCKED })], 'custom.flag if that field is'],
+  ['a change', [ledger(may('create', 'wallet', { change: NOT_BLOCKED }))], 'a change passes'],
+  ['a matcher', [wallet('till', { ...SPEND, signer: { custom: { a: { b: { $ne: 1 } } } } })], 'custom.a.b'],
+  ['a quorum', [quorumOf({ custom: { left: { $ne: true } } })], 'policy freeze, value 1: a signer'],
+  ["a policy's filter", [policy('p', [SPEND], { filter: NOT_BLOCKED }), wallet('till', { policy: 'p' })], 'policy p:'],
+])
+
+describe('exclusion-denies', () => {
+  const denied = (groups) => findingsIn(groups).filter(({ code }) => code === 'exclusion-denies')
+  const wide = ledger(may('spend', 'wallet', { filter: NOT_BLOCKED }))
+  test.each([
+    ['a list', [withCustom({ flag: ['blocked'] }, { ...SPEND, filter: NOT_BLOCKED })], 'wallet till'],
+    ['a number as text', [wide, withCustom({ flag: '7' })], 'wallet till'],
+    [
+      'a signer',
+      [
+        signer('omar', [], { custom: { jobs: [{ left: 'true' }] } }),
+        wallet('till', { ...SPEND, signer: { custom: { jobs: { left: { $ne: true } } } } }),
+      ],
+      'signer omar',
+    ],
+  ])('%s', (_, groups, name) => {
+    expect(denied(groups)).toMatchObject([{ severity: 'note', message: expect.stringMatching(`^${name}: `) }])
+  })
+
+  test('not for the very value, another value, or a record that the rule does not cover', () => {
+    expect(denied([wide, withCustom({ flag: 'blocked' })])).toEqual([])
+    expect(denied([wide, withCustom({ flag: ['fine'] })])).toEqual([])
+    expect(denied([wide, signer('omar', [], { custom: { flag: ['blocked'] } })])).toEqual([])
+  })
+})
+
+finds('exclusion-on-proof', [
+  ['labels', [ledger(may('create', 'wallet-proof', { change: { 'meta.labels': { $nin: ['vip'] } } }))], 'meta.labels'],
+  ['a status', [wallet('till', may('create', undefined, { change: { 'meta.status': { $nin: ['a'] } } }))], 'refused'],
+])
+
+const TWO_KEYS = [{ status: { $in: ['created', 'active', 'frozen'] }, quorum: [tellers, treasurers] }]
+const freezing = (filter, values = TWO_KEYS, handle = 'freeze') =>
+  record('policy', { handle, schema: 'status', record: 'wallet', filter, values })
+const BIG = { 'custom.big': true }
+const bigTill = (...access) => withCustom({ big: true }, SPEND, ...access)
+
+finds('quorum-by-label', [
+  ['a quorum', [freezing({ 'meta.labels': 'vip' })], 'needs every such quorum'],
+  [
+    'and the label cannot be pulled for a gain',
+    [
+      freezing({ 'meta.labels': 'vip' }),
+      record(
+        'wallet',
+        { handle: 'till', access: [{ ...SPEND, filter: { 'meta.labels': { $nin: ['vip'] } } }, may('create')] },
+        { meta: { labels: ['vip'] } },
+      ),
+    ],
+    'picks by label',
+  ],
+])
+
+finds('quorum-bypass', [
+  ['an update', [freezing(BIG), bigTill(may('update'))], 'nadia may update wallet till, and so gain a way round'],
+  ['a key with data.', [freezing({ 'data.custom.big': true }), bigTill(may('update'))], 'changing its custom.big'],
+  [
+    'an update into a laxer policy',
+    [freezing(), freezing({ 'custom.test': true }, [{ quorum: [] }], 'lax'), bigTill(may('update'))],
+    'changing its custom.test',
+  ],
+  [
+    'a status that the policy does not pick',
+    [freezing({ 'meta.status': 'frozen' }, [...TWO_KEYS, { status: 'review', quorum: [] }]), bigTill(may('create'))],
+    'setting the status review first',
+  ],
+  ['a drop', [freezing(), bigTill(may('drop')), ledger(may('create', 'wallet'))], 'creating it anew'],
+])
+
+const byPattern = ($regex) => [wallet('till', { ...SPEND, signer: { handle: { $regex } } })]
+
+finds('unanchored-pattern', [
+  ['no anchor', byPattern('teller-[0-9]+'), 'any text before or after it'],
+  ['one anchor', byPattern('^teller-[0-9]+'), 'any text after it'],
+  ['alternatives', byPattern('^a|b$'), 'before or after'],
+  ['an escaped $', [wallet('till', { ...SPEND, filter: { handle: { $regex: '^till\\$' } } })], 'after it'],
+])
 
 describe('a sound layout has no findings', () => {
   test.each([
@@ -239,6 +330,15 @@ describe('a sound layout has no findings', () => {
       'an update by a revoked signer',
       [signer('rex', [], {}, { status: 'revoked' }), wallet('till', { action: 'update', signer: { handle: 'rex' } })],
     ],
+    ['anchored patterns', byPattern('(^a$|^b-.*)')],
+    ['an exclusion beside a list', [wallet('till', { ...SPEND, filter: { 'custom.a': { $in: [1, 2], $nin: [2] } } })]],
+    [
+      'an update that must keep what a quorum picks',
+      [freezing(BIG), bigTill(may('update', undefined, { change: BIG }))],
+    ],
+    ['a quorum that picks by handle', [freezing({ handle: 'till' }), bigTill(may('update'), may('create'))]],
+    ['a quorum only to thaw', [freezing({ 'meta.status': 'frozen' }), bigTill(may('create'))]],
+    ['a drop with no right to create', [freezing(), bigTill(may('drop'))]],
     ['a thaw that takes a quorum', [FROZEN, quorumOf(tellers, treasurers)]],
     ['an update of a wallet in a policy-based ledger', [...byPolicy, policy('p', [may('update')]), wallet('till')]],
   ])('%s', (_, groups) => {

@@ -3,9 +3,9 @@
 import type { Facts, Identity, ListedRule, RecordFacts } from '../../policy/facts.ts'
 import type { LinkData, SignerData } from '../../schema/data.ts'
 import type { Kind } from '../../schema/kinds.ts'
-import { indexRowsOf } from '../../store/index-rows.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Transaction } from '../../store/transaction.ts'
+import { unstoredRulesOf } from '../../store/unstored-rules.ts'
 import { Version } from '../../store/version.ts'
 
 export class Overlay implements Facts {
@@ -16,7 +16,6 @@ export class Overlay implements Facts {
   readonly records = new Map<Kind, Map<string, RecordFacts | undefined>>()
   /** The keys whose signer or links were written. */
   readonly identities = new Map<string, Identity>()
-  readonly #rules = new WeakMap<RecordFacts, (ListedRule & { list: string })[]>()
   #policies: RecordFacts<'policy'>[] | undefined
 
   /** Within the transaction. */
@@ -48,16 +47,7 @@ export class Overlay implements Facts {
     // The stored index does not know whom a written policy names, so it cannot pick references by index key.
     if (holder instanceof Version)
       return this.before?.rulesOf(holder, list, this.records.has('policy') ? undefined : indexKeys) ?? []
-    let rules = this.#rules.get(holder)
-    if (!rules) {
-      rules = indexRowsOf(holder, []).rules.map((row) => ({
-        list: row.list,
-        index: row.place,
-        entry: JSON.parse(row.rule),
-      }))
-      this.#rules.set(holder, rules)
-    }
-    return rules.filter((rule) => rule.list === list)
+    return unstoredRulesOf(holder, list)
   }
 
   accessPolicies(indexKeys?: string[]): RecordFacts<'policy'>[] {

@@ -1,10 +1,9 @@
 // Records as facts for the decision function. Unlike a store, it takes a layout with faults, and signs nothing.
 import type { Facts, Identity, ListedRule, RecordFacts } from '../../policy/facts.ts'
-import { isReference } from '../../policy/facts.ts'
-import type { AccessPolicyData, LinkData, RecordData, SignerData } from '../../schema/data.ts'
+import type { LinkData, SignerData } from '../../schema/data.ts'
 import type { Kind } from '../../schema/kinds.ts'
 import { parseMoment } from '../../schema/moments.ts'
-import { listOf } from '../../schema/names.ts'
+import { unstoredRulesOf } from '../../store/unstored-rules.ts'
 import { ofKind, type Wanted } from '../layout.ts'
 import { domainAskedBy, inDependencyOrder } from '../order.ts'
 
@@ -69,14 +68,8 @@ export class Draft implements Facts {
     return { key, signer: signer.handle, disabledReason, links: this.#linksOfSigner.get(signer.handle) ?? [] }
   }
 
-  rulesOf({ data }: RecordFacts, list: 'access' | 'values'): ListedRule[] {
-    if (list === 'values') {
-      const { values, record = 'any' } = data as AccessPolicyData
-      return values.map((value, index) => ({ index, entry: { ...value, record: value.record ?? record } }))
-    }
-    return ((data as RecordData).access ?? []).flatMap((entry, index): ListedRule[] =>
-      isReference(entry) ? listOf(entry.policy).map((policy) => ({ index, entry: { policy } })) : [{ index, entry }],
-    )
+  rulesOf(holder: RecordFacts, list: 'access' | 'values'): ListedRule[] {
+    return unstoredRulesOf(holder, list)
   }
 
   accessPolicies(): Drafted<'policy'>[] {

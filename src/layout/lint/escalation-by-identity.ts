@@ -36,11 +36,11 @@ function without<Matcher extends object>(fields: Field[], matcher: Matcher): Mat
 
 const BY_PATTERN = 'pattern'
 
-export class Disguises {
+export class IdentityChanges {
   readonly #draft: Draft
   readonly #rulesNaming = new Map<string, PlacedRule[]>()
-  /** The terms under which no rule gives a person anything new, so that no long list is walked twice. */
-  readonly #barren = new Map<Person, Set<string>>()
+  /** The index keys under which no rule gives a person anything new, so that no long list is walked twice. */
+  readonly #exhausted = new Map<Person, Set<string>>()
 
   constructor(draft: Draft, rules: PlacedRule[]) {
     this.#draft = draft
@@ -57,16 +57,16 @@ export class Disguises {
   #gainAs(person: Person, identity: Identity, indexKeys: string[], chosen: Field[] = []): Gain | undefined {
     const draft = this.#draft
     const isFor = (rule: Rule): boolean => admits(draft, without(chosen, rule), identity)
-    for (const name of indexKeys.filter((one) => !this.#barren.get(person)?.has(one))) {
-      let isBarren = true
+    for (const name of indexKeys.filter((one) => !this.#exhausted.get(person)?.has(one))) {
+      let isExhausted = true
       for (const through of this.#rulesNaming.get(name) ?? []) {
         if (admits(draft, through.written.entry, person.identity)) continue
         const right = firstOf(through.places, (placed) => gainFromRule(draft, person, placed))
         if (right === undefined) continue
         if (isFor(through.written.entry)) return { right, through }
-        isBarren = false
+        isExhausted = false
       }
-      if (isBarren) this.#barren.set(person, (this.#barren.get(person) ?? new Set()).add(name))
+      if (isExhausted) this.#exhausted.set(person, (this.#exhausted.get(person) ?? new Set()).add(name))
     }
     return undefined
   }

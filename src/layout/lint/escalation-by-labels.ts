@@ -1,14 +1,14 @@
 // What a person gains by giving a record the status or the labels that a filter asks for, which takes only a proof.
 
 import { allows } from '../../policy/authorize.ts'
-import { listedValues } from '../../policy/filters.ts'
+import { excludedValues, listedValues } from '../../policy/filters.ts'
 import { expand, ledgerEntries, localEntries } from '../../policy/in-force.ts'
-import { isQuorumMet } from '../../policy/quorum.ts'
-import { valuesNaming } from '../../policy/statuses.ts'
+import { resultOfProof } from '../../policy/statuses.ts'
 import type { Filter } from '../../schema/rules.ts'
 import { titleOf } from '../layout.ts'
 import type { Draft, Drafted } from './draft.ts'
 import type { Person } from './people.ts'
+import { statusPoliciesOf } from './quorums.ts'
 
 const USUAL_STATUSES = ['active', 'created']
 
@@ -18,20 +18,23 @@ const filtersIn = (draft: Draft, entries: ReturnType<typeof ledgerEntries>): Fil
     .map(({ policyFilter, rule }) => ({ ...policyFilter, ...rule.filter }))
     .filter((filter) => 'meta.labels' in filter || 'meta.status' in filter)
 
-export function gainByMarking(draft: Draft): (person: Person, record: Drafted) => string | undefined {
+export function gainByProof(draft: Draft): (person: Person, record: Drafted) => string | undefined {
   const ofLedger = filtersIn(draft, ledgerEntries(draft))
-  const statusPolicies = draft.all('policy').filter(({ data }) => data.schema === 'status')
+  const policies = statusPoliciesOf(draft)
 
-  const maySetAlone = ({ identity, caller }: Person, record: Drafted, status: string): boolean =>
-    valuesNaming(draft, statusPolicies, record, status)?.some(({ quorum }) =>
-      isQuorumMet(draft, quorum, record, [identity.key], caller.context.now),
-    ) ?? true
-
-  const markedFor = (person: Person, record: Drafted, filter: Filter): Drafted[] => {
-    const labels = 'meta.labels' in filter ? (listedValues(filter['meta.labels']) ?? []) : record.labels
+  /** The states that the person's own proof can leave the record in, when it asks for what the filter wants. */
+  const statesFor = ({ identity, caller }: Person, record: Drafted, filter: Filter): Drafted[] => {
+    const wantedLabels = 'meta.labels' in filter ? (listedValues(filter['meta.labels']) ?? []) : undefined
     const statuses = 'meta.status' in filter ? (listedValues(filter['meta.status']) ?? USUAL_STATUSES) : []
-    const settable = statuses.filter((status) => maySetAlone(person, record, status))
-    return [record.status, ...settable].map((status) => ({ ...record, status, labels }))
+    const context = { facts: draft, now: caller.context.now, policies }
+    const kept = (record.labels ?? []).filter((label) => !excludedValues(filter['meta.labels'])?.includes(label))
+    const labelEdits = wantedLabels ? [wantedLabels, [...kept, ...wantedLabels]] : [undefined]
+    return [undefined, record.status, ...statuses].flatMap((status) =>
+      labelEdits.flatMap((labels) => {
+        const result = resultOfProof(context, record, { key: identity.key, status, labels }, () => [])
+        return 'refused' in result ? [] : { ...record, ...result }
+      }),
+    )
   }
 
   return (person, record) => {
@@ -39,7 +42,7 @@ export function gainByMarking(draft: Draft): (person: Person, record: Drafted) =
     const filters = [...ofLedger, ...filtersIn(draft, localEntries(draft, record))]
     if (filters.length === 0 || allows(person.caller, action, record)) return undefined
     const isGained = filters.some((filter) =>
-      markedFor(person, record, filter).some((marked) => allows(person.caller, action, marked)),
+      statesFor(person, record, filter).some((state) => allows(person.caller, action, state)),
     )
     return isGained ? `${action} on ${titleOf(record)}` : undefined
   }

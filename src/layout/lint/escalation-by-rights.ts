@@ -6,18 +6,18 @@ import type { NamedKind } from '../../schema/kinds.ts'
 import { titleOf } from '../layout.ts'
 import { asksForQuorum, entriesIn } from '../written-rules.ts'
 import type { Draft, Drafted } from './draft.ts'
-import { Disguises, firstOf, type Gain } from './escalation-by-identity.ts'
-import { gainByMarking } from './escalation-by-labels.ts'
+import { firstOf, type Gain, IdentityChanges } from './escalation-by-identity.ts'
+import { gainByProof } from './escalation-by-labels.ts'
 import { gainByRewriting, gainFromRule, narrowed } from './gains.ts'
 import { admits } from './open-rules.ts'
 import type { Person } from './people.ts'
 import type { Placed, Placement } from './placement.ts'
 
-export interface Lever extends Permission {
+export interface RiskyRight extends Permission {
   /** The kind of the records that it is tried on. Without it, it is tried in general, at a ledger or a domain. */
   on?: NamedKind
   /** What the person does, as it follows "may". */
-  deed(target: Drafted): string
+  describe(target: Drafted): string
   gain(person: Person, target: Drafted): Gain | undefined
 }
 
@@ -26,35 +26,35 @@ const gainOf = (right: string | undefined): Gain | undefined => (right === undef
 const rewriting = (person: Person, holder: Drafted | undefined): Gain | undefined =>
   gainOf(holder && gainByRewriting(person, holder))
 
-export function leversOf(draft: Draft, { rules, holdersOf }: Placement): Lever[] {
-  const disguises = new Disguises(draft, rules)
+export function riskyRightsOf(draft: Draft, { rules, holdersOf }: Placement): RiskyRight[] {
+  const identities = new IdentityChanges(draft, rules)
   const scopeOf = (policy: Drafted, holder: Drafted): Drafted | undefined =>
     narrowed(draft, holder, policy.domain === undefined ? [] : [policy.domain])
-  const update = (kind: NamedKind, how: string, gain: Lever['gain']): Lever => ({
+  const update = (kind: NamedKind, how: string, gain: RiskyRight['gain']): RiskyRight => ({
     action: 'update',
     kind,
     on: kind,
-    deed: (target) => `${how} ${titleOf(target)}`,
+    describe: (target) => `${how} ${titleOf(target)}`,
     gain,
   })
   const withoutQuorum = (policy: Drafted): Gain | undefined =>
     entriesIn(policy.wanted).some(asksForQuorum) ? { right: 'a way round its quorum' } : undefined
-  const create = (kind: 'signer' | 'circle'): Lever => ({
+  const create = (kind: 'signer' | 'circle'): RiskyRight => ({
     action: 'create',
     kind,
-    deed: () => `create a ${kind} that matches`,
-    gain: (person) => disguises.byCreating(person, kind),
+    describe: () => `create a ${kind} that matches`,
+    gain: (person) => identities.byCreating(person, kind),
   })
-  const byMarking = gainByMarking(draft)
-  const mark = (kind: 'wallet' | 'symbol'): Lever => ({
+  const byProof = gainByProof(draft)
+  const addProof = (kind: 'wallet' | 'symbol'): RiskyRight => ({
     action: 'create',
     kind: `${kind}-proof`,
     on: kind,
-    deed: (target) => `set the status and labels of ${titleOf(target)}`,
-    gain: (person, target) => gainOf(byMarking(person, target)),
+    describe: (target) => `set the status and labels of ${titleOf(target)}`,
+    gain: (person, target) => gainOf(byProof(person, target)),
   })
 
-  const underBoth: Lever[] = [
+  const underBoth: RiskyRight[] = [
     update('ledger', 'rewrite', rewriting),
     update(
       'policy',
@@ -67,29 +67,29 @@ export function leversOf(draft: Draft, { rules, holdersOf }: Placement): Lever[]
       action: 'drop',
       kind: 'policy',
       on: 'policy',
-      deed: (one) => `drop ${titleOf(one)}`,
+      describe: (one) => `drop ${titleOf(one)}`,
       gain: (_, one) => withoutQuorum(one),
     },
     {
       action: 'assign-signer',
       kind: 'circle',
       on: 'circle',
-      deed: (circle) => `join ${titleOf(circle)}`,
-      gain: (person, circle) => disguises.byJoining(person, circle),
+      describe: (circle) => `join ${titleOf(circle)}`,
+      gain: (person, circle) => identities.byJoining(person, circle),
     },
     update('signer', 'change the key and data of', (person, one) =>
-      disguises.byUpdating(person, one as Drafted<'signer'>),
+      identities.byUpdating(person, one as Drafted<'signer'>),
     ),
     create('signer'),
     create('circle'),
-    mark('wallet'),
-    mark('symbol'),
+    addProof('wallet'),
+    addProof('symbol'),
   ]
   if (!isPolicyBased(draft)) {
     const how = 'rewrite the rules of'
     return [
       ...underBoth,
-      update('circle', how, (person, circle) => disguises.byJoining(person, circle)),
+      update('circle', how, (person, circle) => identities.byJoining(person, circle)),
       ...(['domain', 'wallet', 'symbol'] as const).map((kind) => update(kind, how, rewriting)),
     ]
   }
@@ -97,7 +97,7 @@ export function leversOf(draft: Draft, { rules, holdersOf }: Placement): Lever[]
 }
 
 /** In a policy-based ledger a proof brings a policy into force: one that waits, or one of the person's own making. */
-function activations(draft: Draft): Lever[] {
+function activations(draft: Draft): RiskyRight[] {
   const ofWaiting = (person: Person, policy: Drafted): Gain | undefined => {
     if (policy.status === 'active') return undefined
     const values = expand(draft, { policy: policy.handle, level: { name: 'ledger', holder: draft.ledger } }) as Placed[]
@@ -113,12 +113,12 @@ function activations(draft: Draft): Lever[] {
     return effect === 'deny' ? undefined : rewriting(person, scope)
   }
   return [
-    { action: 'create', kind: 'policy', deed: () => 'create a policy and activate it', gain: ofNew },
+    { action: 'create', kind: 'policy', describe: () => 'create a policy and activate it', gain: ofNew },
     {
       action: 'create',
       kind: 'policy-proof',
       on: 'policy',
-      deed: (one) => `activate ${titleOf(one)}`,
+      describe: (one) => `activate ${titleOf(one)}`,
       gain: ofWaiting,
     },
   ]

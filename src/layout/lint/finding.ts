@@ -15,7 +15,13 @@ export const CODES = {
   'inactive-policy-grants': 'error',
   'more-rights': 'error',
   'unguarded-pattern': 'error',
+  'quorum-bypass': 'error',
   'administrator-can-grant': 'note',
+  'exclusion-on-custom': 'note',
+  'exclusion-denies': 'note',
+  'exclusion-on-proof': 'note',
+  'quorum-by-label': 'note',
+  'unanchored-pattern': 'note',
 } as const
 
 export type Code = keyof typeof CODES

@@ -15,7 +15,7 @@ import type { Placed } from './placement.ts'
 const USUAL: Action[] = ['update', 'create', 'read', 'query']
 
 /** What can be done to each kind, the weightiest first, since a finding names the first that is lacking. */
-const DOABLE: [RecordName, Action[]][] = [
+const ACTIONS_BY_KIND: [RecordName, Action[]][] = [
   ['wallet', ['spend', 'drop', ...USUAL]],
   ['symbol', ['issue', 'destroy', ...USUAL]],
   ['ledger', ['update', 'reveal', 'read']],
@@ -31,23 +31,27 @@ const DOABLE: [RecordName, Action[]][] = [
   ]),
 ]
 
-const ASKS = DOABLE.flatMap(([kind, actions]) => actions.map((action): Permission => ({ action, kind })))
+const PERMISSIONS = ACTIONS_BY_KIND.flatMap(([kind, actions]) =>
+  actions.map((action): Permission => ({ action, kind })),
+)
 
 /** Whoever rewrites one record sees it anyway, so at a single record only these count as more. */
-const POWERS: Action[] = ['spend', 'issue', 'destroy', 'assign-signer']
+const STRONG_ACTIONS: Action[] = ['spend', 'issue', 'destroy', 'assign-signer']
 
-const asksByKind = new Map<string, Permission[]>()
+const permissionsByKind = new Map<string, Permission[]>()
 
-/** At a ledger or a domain, the asks about other kinds are about such records in general. */
-function asksAt(holder: Drafted): Permission[] {
-  const asks =
-    asksByKind.get(holder.kind) ??
-    ASKS.filter((ask) => {
-      const target = targetOf(holder, ask)
-      return target && !(target.record && target.creating) && (holder.kind === 'ledger' || isBehindGate(ask.kind))
+/** At a ledger or a domain, the permissions on other kinds are about such records in general. */
+function permissionsAt(holder: Drafted): Permission[] {
+  const permissions =
+    permissionsByKind.get(holder.kind) ??
+    PERMISSIONS.filter((permission) => {
+      const target = targetOf(holder, permission)
+      return (
+        target && !(target.record && target.creating) && (holder.kind === 'ledger' || isBehindGate(permission.kind))
+      )
     })
-  asksByKind.set(holder.kind, asks)
-  return asks
+  permissionsByKind.set(holder.kind, permissions)
+  return permissions
 }
 
 function rightText(holder: Drafted, { action, kind }: Permission): string {
@@ -78,8 +82,10 @@ export function narrowed(draft: Draft, holder: Drafted, domains: string[] = []):
 /** A right that the person could take by writing any rules at all for the holder. */
 export function gainByRewriting({ caller }: Person, holder: Drafted): string | undefined {
   const holdsOthers = holder.kind === 'ledger' || holder.kind === 'domain'
-  const lacking = asksAt(holder).find(
-    (ask) => (holdsOthers || POWERS.includes(ask.action)) && decisionOn(caller, holder, ask).effect !== 'allow',
+  const lacking = permissionsAt(holder).find(
+    (permission) =>
+      (holdsOthers || STRONG_ACTIONS.includes(permission.action)) &&
+      decisionOn(caller, holder, permission).effect !== 'allow',
   )
   return lacking && rightText(holder, lacking)
 }
@@ -89,10 +95,10 @@ export function gainFromRule(draft: Draft, { caller }: Person, placed: Placed): 
   const holder = narrowed(draft, placed.level.holder, placed.confinedTo)
   const lacking =
     holder &&
-    asksAt(holder).find((ask) => {
-      const target = targetOf(holder, ask)
+    permissionsAt(holder).find((permission) => {
+      const target = targetOf(holder, permission)
       if (!target || !appliesTo(draft, placed, target)) return false
-      const { effect, reasons } = decisionOn(caller, holder, ask)
+      const { effect, reasons } = decisionOn(caller, holder, permission)
       return effect !== 'allow' && !reasons.some(({ inForce }) => conditionsOf(inForce) === conditionsOf(placed))
     })
   return lacking && rightText(holder, lacking)

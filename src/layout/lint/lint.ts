@@ -1,12 +1,16 @@
 // Finds faults in the records of one ledger, from files or from a server.
 import type { Wanted } from '../layout.ts'
 import { Draft } from './draft.ts'
+import { exclusionFindings, proofExclusionFindings } from './exclusions.ts'
+import { fieldTestsOf } from './field-tests.ts'
 import type { Finding } from './finding.ts'
 import { moreRightsFindings } from './more-rights.ts'
 import { gateFindings, neverHoldsFindings } from './never-holds.ts'
 import { openRuleFindings } from './open-rules.ts'
+import { patternFindings } from './patterns.ts'
 import { placementOf } from './placement.ts'
 import { policyFindings } from './policies.ts'
+import { labelQuorumFindings } from './quorums.ts'
 import { unknownNameFindings } from './unknown-names.ts'
 
 function byPlace({ place: one }: Finding, { place: other }: Finding): number {
@@ -19,6 +23,7 @@ export function lint(records: Wanted[]): Finding[] {
   const draft = new Draft(records)
   const placement = placementOf(draft)
   const { rules } = placement
+  const fieldTests = fieldTestsOf(draft, placement)
   return [
     ...gateFindings(draft, rules),
     ...rules.flatMap(({ written }) => openRuleFindings(draft, written)),
@@ -26,5 +31,9 @@ export function lint(records: Wanted[]): Finding[] {
     ...neverHoldsFindings(draft, rules),
     ...policyFindings(draft, placement),
     ...moreRightsFindings(draft, placement),
+    ...exclusionFindings(fieldTests),
+    ...rules.flatMap(proofExclusionFindings),
+    ...labelQuorumFindings(draft),
+    ...fieldTests.flatMap(patternFindings),
   ].sort(byPlace)
 }

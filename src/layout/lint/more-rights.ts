@@ -11,23 +11,24 @@ import { StepBudget } from '../../schema/pattern.ts'
 import type { Rule } from '../../schema/rules.ts'
 import { append, type Draft, type Drafted, OWNER_OF_LEDGER, OWNER_OF_RECORD } from './draft.ts'
 import { firstOf, type Gain } from './escalation-by-identity.ts'
-import { type Lever, leversOf } from './escalation-by-rights.ts'
+import { type RiskyRight, riskyRightsOf } from './escalation-by-rights.ts'
 import { type Finding, findingAt, subjectOf } from './finding.ts'
 import { gainByRewriting, narrowed } from './gains.ts'
 import { isOpen } from './open-rules.ts'
 import { People, type Person } from './people.ts'
 import type { Placed, PlacedRule, Placement } from './placement.ts'
+import { quorumBypassesOf } from './quorums.ts'
 
-/** The records at which a rule may grant a lever. */
-interface Opening {
-  lever: Lever
+/** The records at which a rule may grant a risky right. */
+interface Candidate {
+  right: RiskyRight
   placed: Placed
   targets: Drafted[]
 }
 
 interface Escalation {
   person: Person
-  lever: Lever
+  right: RiskyRight
   target: Drafted
   gain: Gain
 }
@@ -41,6 +42,9 @@ const ADMINISTRATION: Permission[] = [
     { action: 'update', kind },
   ]),
 ]
+
+const BYPASS_FIX =
+  'Narrow this rule with a filter or a change condition, or let the status policy pick by handle or domain alone.'
 
 const isAdministrator = (draft: Draft, { caller, identity }: Person): boolean =>
   identity.key === OWNER_OF_LEDGER ||
@@ -71,41 +75,53 @@ const isWithin = (draft: Draft, { domain }: Drafted, scope: Drafted): boolean =>
   scope.kind === 'ledger' || domainChain(draft, domain).some(({ handle }) => handle === scope.handle)
 
 /** Spares most of the work on a ledger whose every wallet grants its holder both update and spend. */
-const grantsItsGain = ({ action, change, invoke }: Rule, lever: Lever): boolean =>
-  lever.action === 'update' && lever.kind === 'wallet' && covers(action, 'spend') && !change && !invoke
+const grantsItsGain = ({ action, change, invoke }: Rule, right: RiskyRight): boolean =>
+  right.action === 'update' && right.kind === 'wallet' && covers(action, 'spend') && !change && !invoke
 
-function mayPull(draft: Draft, { caller, identity }: Person, placed: Placed, lever: Lever, target: Drafted): boolean {
+function mayUse(
+  draft: Draft,
+  { caller, identity }: Person,
+  placed: Placed,
+  right: RiskyRight,
+  target: Drafted,
+): boolean {
   // Who owns a policy, a circle or a signer is not in a layout, and is most often its administrator.
   if (identity.key === OWNER_OF_RECORD && target.kind !== 'wallet' && target.kind !== 'symbol') return false
-  const asked = targetOf(target, lever)
+  const asked = targetOf(target, right)
   if (!asked || !appliesTo(draft, placed, asked)) return false
   const outcome = evaluateRule({ ...caller, budget: new StepBudget() }, placed, asked)
   return (
     (outcome === 'allow' || outcome === 'conditional') &&
-    (!isBehindGate(lever.kind) || entersGate(caller, lever.action))
+    (!isBehindGate(right.kind) || entersGate(caller, right.action))
   )
 }
 
-function findingOf(draft: Draft, rule: PlacedRule, { person, lever, target, gain }: Escalation): Finding {
-  const through = gain.through && subjectOf(gain.through.written)
-  const deed = `${person.name} may ${lever.deed(target)}`
-  const message = `${deed}, and so gain ${gain.right}${through ? ` (${through})` : ''}.`
+function messageOf({ person, right, target, gain }: Escalation): string {
+  const through = gain.through ? ` (${subjectOf(gain.through.written)})` : ''
+  return `${person.name} may ${right.describe(target)}, and so gain ${gain.right}${through}.`
+}
+
+function findingOf(draft: Draft, rule: PlacedRule, escalation: Escalation): Finding {
+  const { person, right, target, gain } = escalation
+  const step = `${person.name} may ${right.describe(target)}`
+  const message = messageOf(escalation)
   if (isAdministrator(draft, person)) {
     const fix = 'No rule limits an administrator. Keep them few, and review the log of changes.'
     return findingAt(rule.written, 'administrator-can-grant', { message, fix })
   }
-  if (gain.through && !lever.on && target.kind === 'domain') {
+  if (gain.through && !right.on && target.kind === 'domain') {
     return findingAt(gain.through.written, 'unguarded-pattern', {
-      message: `within domain ${target.handle}, ${deed} this rule, and so gain ${gain.right} (${subjectOf(rule.written)}).`,
+      message: `within domain ${target.handle}, ${step} this rule, and so gain ${gain.right} (${subjectOf(rule.written)}).`,
       fix: 'Name circles or signers here, in place of a pattern or custom data: a domain cannot take those names.',
     })
   }
-  const fix = `Leave ${lever.action} on ${lever.kind} to those who have that right already, or narrow the rule with a filter.`
+  const fix = `Leave ${right.action} on ${right.kind} to those who have that right already, or narrow the rule with a filter.`
   return findingAt(rule.written, 'more-rights', { message, fix })
 }
 
 export function moreRightsFindings(draft: Draft, placement: Placement): Finding[] {
-  const levers = leversOf(draft, placement)
+  const rights = riskyRightsOf(draft, placement)
+  const bypasses = quorumBypassesOf(draft)
   const people = new People(draft)
   const targetsOf = targetFinder(draft)
   const limited = new Map<Person, boolean>()
@@ -114,29 +130,38 @@ export function moreRightsFindings(draft: Draft, placement: Placement): Finding[
     return limited.get(person) === true
   }
 
-  const escalationBy = (person: Person, { lever, placed, targets }: Opening): Escalation | undefined =>
+  const escalationBy = (person: Person, { right, placed, targets }: Candidate): Escalation | undefined =>
     firstOf(targets, (target) => {
-      const gain = mayPull(draft, person, placed, lever, target) ? lever.gain(person, target) : undefined
-      return gain && { person, lever, target, gain }
+      const gain = mayUse(draft, person, placed, right, target) ? right.gain(person, target) : undefined
+      return gain && { person, right, target, gain }
     })
 
-  return placement.rules.flatMap((rule) => {
+  /** For each person whom the rule is for and who is worth trying, the first escalation that it allows them. */
+  const escalationsBy = (rule: PlacedRule, tried: RiskyRight[], isTried: (person: Person) => boolean): Escalation[] => {
     const { entry } = rule.written
-    const openings = levers
-      .filter((lever) => covers(entry.action, lever.action) && !grantsItsGain(entry, lever))
-      .flatMap((lever) =>
-        rule.places.map((placed): Opening => ({ lever, placed, targets: targetsOf(placed, lever.on) })),
+    const candidates = tried
+      .filter((right) => covers(entry.action, right.action))
+      .flatMap((right) =>
+        rule.places.map((placed): Candidate => ({ right, placed, targets: targetsOf(placed, right.on) })),
       )
       .filter(({ targets }) => targets.length > 0)
     // A rule that is open to everyone has a finding of its own.
-    if (openings.length === 0 || isOpen(draft, entry)) return []
-    const findings = people
+    if (candidates.length === 0 || isOpen(draft, entry)) return []
+    return people
       .of(entry)
-      .filter(canGain)
-      .flatMap((person) => {
-        const found = firstOf(openings, (opening) => escalationBy(person, opening))
-        return found ? findingOf(draft, rule, found) : []
-      })
-    return findings.find(({ severity }) => severity === 'error') ?? findings.slice(0, 1)
+      .filter(isTried)
+      .flatMap((person) => firstOf(candidates, (candidate) => escalationBy(person, candidate)) ?? [])
+  }
+
+  return placement.rules.flatMap((rule) => {
+    const tried = rights.filter((right) => !grantsItsGain(rule.written.entry, right))
+    const findings = escalationsBy(rule, tried, canGain).map((found) => findingOf(draft, rule, found))
+    const worst = findings.find(({ severity }) => severity === 'error') ?? findings[0]
+    // An administrator may rewrite the status policy itself.
+    const [bypass] = escalationsBy(rule, bypasses, (person) => !isAdministrator(draft, person))
+    return [
+      ...(worst ? [worst] : []),
+      ...(bypass ? [findingAt(rule.written, 'quorum-bypass', { message: messageOf(bypass), fix: BYPASS_FIX })] : []),
+    ]
   })
 }

@@ -38,7 +38,7 @@ function faultOfWording(draft: Draft, { record, list, entry: rule }: Written<Rul
   return cause === undefined ? undefined : fault(cause, 'Correct the condition, or take the rule out.')
 }
 
-function aimsReached(draft: Draft, placed: Placed): Target[] {
+function targetsCovered(draft: Draft, placed: Placed): Target[] {
   const actions = REAL_ACTIONS.filter((action) => covers(placed.rule.action, action))
   const { holder } = placed.level
   // What a domain confines is asked about there.
@@ -48,7 +48,7 @@ function aimsReached(draft: Draft, placed: Placed): Target[] {
     .filter((target) => appliesTo(draft, placed, target))
 }
 
-function faultOfReach({ rule, level, confinedTo }: Placed): Fault {
+function faultOfScope({ rule, level, confinedTo }: Placed): Fault {
   const title = titleOf(level.holder)
   const kinds = namesText(rule.record ?? level.holder.kind) || 'no kind'
   if (confinedTo) {
@@ -64,10 +64,10 @@ function faultOfReach({ rule, level, confinedTo }: Placed): Fault {
 
 function faultOfPlace(draft: Draft, placed: Placed, needsOwner: boolean): Fault | undefined {
   const { rule, level } = placed
-  const targets = aimsReached(draft, placed).filter(
+  const targets = targetsCovered(draft, placed).filter(
     ({ action }) => !(rule.change || rule.invoke) || action === 'create' || action === 'update',
   )
-  if (targets.length === 0) return faultOfReach(placed)
+  if (targets.length === 0) return faultOfScope(placed)
   if (targets.every(({ creating }) => creating)) {
     if (rule.filter) return fault('a filter tests the stored record, and a create has none', 'Write change for filter.')
     if (needsOwner) return fault('a record that is being created has no owner yet', 'Name a circle or a signer.')

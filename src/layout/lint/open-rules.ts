@@ -11,14 +11,14 @@ import type { Written } from '../written-rules.ts'
 import { type Draft, OWNER_OF_RECORD } from './draft.ts'
 import { type Finding, findingAt } from './finding.ts'
 
-const LOOKS: Action[] = ['access', 'lookup', 'query', 'read', 'reveal']
-const WRITES = REAL_ACTIONS.filter((action) => !LOOKS.includes(action))
+const READS: Action[] = ['access', 'lookup', 'query', 'read', 'reveal']
+const WRITES = REAL_ACTIONS.filter((action) => !READS.includes(action))
 
 /** Whether the rule is for that key, which may put any claims in its token. */
 export function admits(facts: Draft, { signer, bearer }: Pick<Rule, 'signer' | 'bearer'>, identity: Identity): boolean {
-  const setting: MatchContext = { facts, now: Date.now(), owners: () => [OWNER_OF_RECORD], budget: new StepBudget() }
+  const context: MatchContext = { facts, now: Date.now(), owners: () => [OWNER_OF_RECORD], budget: new StepBudget() }
   return (
-    (!signer || matchesSigner(signer, identity, setting)) && !(bearer && failingClaim(bearer, { identity }, setting))
+    (!signer || matchesSigner(signer, identity, context)) && !(bearer && failingClaim(bearer, { identity }, context))
   )
 }
 
