@@ -1,9 +1,23 @@
+// Reads flags from the environment, and refuses empty values: CI turns a variable that nobody defined into one.
 import process from 'node:process'
 import { Command, type Option } from 'commander'
 import { UserError } from '../errors.ts'
 
 const ON = /^(1|true|yes|on)$/i
 const OFF = /^(0|false|no|off)$/i
+
+/** Kubernetes and Docker set COUNTERSIGN_PORT to such an address for a service named countersign. */
+const SERVICE_ADDRESS = /^(tcp|udp|sctp):\/\//i
+
+/** The flags whose default is as safe as any value. An empty variable is refused for all others, but for switches. */
+const DEFAULT_IS_SAFE = ['host', 'port', 'client-timeout', 'format', 'ignore']
+
+const variableOf = (option: Option): string => `COUNTERSIGN_${option.name().replaceAll('-', '_').toUpperCase()}`
+
+export const isBlank = (value: unknown): boolean => typeof value === 'string' && value.trim() === ''
+
+export const emptyVariable = (name: string): UserError =>
+  new UserError(`${name} is set but empty. Give it a value, or unset it.`)
 
 /** A command whose every flag can come from the environment, as COUNTERSIGN_DATA does for --data. */
 export class CommandWithEnvironment extends Command {
@@ -12,11 +26,39 @@ export class CommandWithEnvironment extends Command {
   }
 
   override addOption(option: Option): this {
-    const name = `COUNTERSIGN_${option.name().replaceAll('-', '_').toUpperCase()}`
-    const value = process.env[name]
+    const name = variableOf(option)
+    const value = process.env[name] ?? ''
+    const isServiceAddress = option.name() === 'port' && SERVICE_ADDRESS.test(value)
     // Commander would switch a flag on for any value at all, even "false".
-    if (!value || (option.isBoolean() && OFF.test(value))) return super.addOption(option)
+    if (isBlank(value) || isServiceAddress || (option.isBoolean() && OFF.test(value))) return super.addOption(option)
     if (option.isBoolean() && !ON.test(value)) throw new UserError(`${name} must be true or false, not ${value}.`)
     return super.addOption(option.env(name))
+  }
+}
+
+/** The flags for a server, when this run talks to none. A pull request from a fork has no secrets, and still lints. */
+function unusedFlags(command: Command): string[] {
+  if (command.name() === 'lint' && command.args.length > 0) return ['url', 'ledger', 'key', 'system-key']
+  if (command.name() === 'verify' && command.getOptionValueSource('url') !== 'cli') return ['url', 'ledger', 'key']
+  return []
+}
+
+/** Taken for "not given", an empty value would switch off a guard, or change whom a question is about. */
+export function assertNoEmptyValues(command: Command): void {
+  for (const [index, argument] of command.registeredArguments.entries()) {
+    if ([command.processedArgs[index]].flat().some(isBlank)) {
+      throw new UserError(`The argument <${argument.name()}> is empty. Give it a value.`)
+    }
+  }
+  const mayBeEmpty = [...DEFAULT_IS_SAFE, ...unusedFlags(command)]
+  for (const option of command.options.filter((one) => !one.isBoolean())) {
+    const key = option.attributeName()
+    if (command.getOptionValueSource(key) === 'cli') {
+      if ([command.getOptionValue(key)].flat().some(isBlank)) {
+        throw new UserError(`${option.long} is empty. Give it a value, or leave it out.`)
+      }
+    } else if (isBlank(process.env[variableOf(option)]) && !mayBeEmpty.includes(option.name())) {
+      throw emptyVariable(variableOf(option))
+    }
   }
 }

@@ -11,7 +11,7 @@ import { addReadCommands } from './commands/read.ts'
 import { addServeCommand } from './commands/serve.ts'
 import { addStoreCommands } from './commands/store.ts'
 import { addVerifyCommand } from './commands/verify.ts'
-import { CommandWithEnvironment } from './environment.ts'
+import { assertNoEmptyValues, CommandWithEnvironment } from './environment.ts'
 import { EXIT, printErr } from './output.ts'
 
 const FOOTER = `
@@ -25,6 +25,7 @@ function programFor(entry: URL): Command {
     .version(manifest.version)
     .enablePositionalOptions()
     .exitOverride()
+    .hook('preAction', (_, command) => assertNoEmptyValues(command))
     .configureOutput({ outputError: (text) => printErr(...text.trimEnd().split('\n')) })
     .showHelpAfterError('Add --help for the flags and an example.')
     .addHelpText('after', FOOTER)

@@ -4,20 +4,29 @@ import { isObject } from '../crypto/canonical.ts'
 import { portable } from '../crypto/portable.ts'
 import { type Envelope, hashOf, type Proof, proofHolds } from '../crypto/proof.ts'
 import type { Inquiry, Receipt } from '../schema/answers.ts'
+import type { Effect } from '../schema/names.ts'
 
-export interface Attestation {
+/** What the system key's proof says about an answer. */
+export interface Statement {
+  moment?: string
+  /** For a caller's own check of the present. */
+  receipt?: Receipt
+  /** For the answer to any other question. */
+  inquiry?: Inquiry
+  /** A check's verdict. Countersign 0.1 signed none for a check with `as` or `at`. */
+  effect?: Effect
+  /** How many items a list leaves out because a rule's pattern took too long on them. */
+  undecided?: number
+}
+
+/** The fields of the statement are absent unless it is verified. */
+export interface Attestation extends Statement {
   /** The hash and every proof hold, and one proof is the system key's. */
   verified: boolean
   /** Why it is not verified. */
   fault?: string
   /** The keys of its proofs, when all of them hold. */
   signers: string[]
-  // These come from the system key's proof, so they are absent unless it is verified.
-  moment?: string
-  /** For a caller's own check of the present. */
-  receipt?: Receipt
-  /** For the answer to any other question. */
-  inquiry?: Inquiry
 }
 
 export function isEnvelope(value: unknown): value is Envelope {
@@ -39,7 +48,18 @@ function faultOf(envelope: unknown, backend: Backend): string | undefined {
   return broken && `The proof by ${broken.public} does not hold: it is forged, or was changed after signing.`
 }
 
-/** Anyone can sign, so nothing is verified without a system key to trust. Several stand for a key and its forerunners. */
+/** Countersign 0.1 signed `granted` and no effect, in receipts and explanations. */
+export function signedEffect({ effect, granted }: { effect?: Effect; granted: boolean }): Effect {
+  return effect ?? (granted ? 'allow' : 'deny')
+}
+
+/** Reads a proof without verifying it. */
+export function statementIn({ custom = {} }: Proof): Statement {
+  const { moment, check, inquiry, effect, undecided } = custom as Omit<Statement, 'receipt'> & { check?: Receipt }
+  return { moment, receipt: check, inquiry, effect: check ? signedEffect({ ...check, effect }) : effect, undecided }
+}
+
+/** Anyone can sign, so nothing is verified without a system key to trust. A list may add the ledger's earlier keys. */
 export function verify(envelope: unknown, systemKey?: string | string[], backend: Backend = portable): Attestation {
   const fault = faultOf(envelope, backend)
   if (fault) return { verified: false, fault, signers: [] }
@@ -51,6 +71,5 @@ export function verify(envelope: unknown, systemKey?: string | string[], backend
     const lack = trusted.length > 0 ? `not by the system key ${trusted[0]}` : 'but anyone can sign'
     return { verified: false, fault: `It is signed by ${signers.join(' and ')}, ${lack}.`, signers }
   }
-  const { moment, check, inquiry } = (own.custom ?? {}) as { moment?: string; check?: Receipt; inquiry?: Inquiry }
-  return { verified: true, signers, moment, receipt: check, inquiry }
+  return { verified: true, signers, ...statementIn(own) }
 }

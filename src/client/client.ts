@@ -1,38 +1,17 @@
 // Asks a Countersign server, and accepts only answers that its system key has signed about the question asked.
 import { canonical, isObject } from '../crypto/canonical.ts'
 import { type Envelope, hashOf, seal } from '../crypto/proof.ts'
-import type { Answers, LedgerChange, Receipt, RecordAnswer, ShownRule } from '../schema/answers.ts'
+import type { LedgerChange, Receipt, RecordAnswer } from '../schema/answers.ts'
 import type { ChangeSet, ChangesAnswer, SentWrite } from '../schema/changes.ts'
 import type { LinkData } from '../schema/data.ts'
-import { type InnerKind, KINDS, type NamedKind, pathOf } from '../schema/kinds.ts'
-import type { Action, RecordName } from '../schema/names.ts'
+import { type InnerKind, KINDS, pathOf } from '../schema/kinds.ts'
 import type { Question, Verb, Viewpoint } from '../schema/questions.ts'
 import { isEnvelope } from './attestation.ts'
 import { Connection, type ConnectionOptions } from './connection.ts'
 import { Refused, Untrusted } from './errors.ts'
+import type { Answered } from './questions.ts'
 import { addressOfTarget, membersPathOf, newNonce, urlPathOf, Writes } from './writes.ts'
 
-/** What every question gives besides its own fields. */
-export interface Signed {
-  /** The envelope as the server signed it. Keep it as evidence. */
-  answer: Envelope
-  /** The state of the ledger that the answer was read from. */
-  revision: number
-}
-
-export interface Verdict extends Signed {
-  granted: boolean
-  rules: ShownRule[]
-}
-
-export interface Check {
-  target: string
-  action: Action
-  record?: RecordName
-}
-
-export type CheckOptions = Viewpoint & { record?: RecordName }
-export type Paging = Pick<Question<'who'>, 'limit' | 'cursor'>
 export type Query = Record<string, string | number | string[] | undefined>
 
 const PAGE = 1000
@@ -44,15 +23,6 @@ function withQuery(path: string, query: Query): string {
   return pairs.length === 0 ? path : `${path}?${new URLSearchParams(pairs)}`
 }
 
-/** Only a receipt states a verdict. For `as` and `at` it is read off the rules: one of them has no open condition. */
-function grantsOutright(rules: ShownRule[], { target, action, record }: Check): boolean {
-  // A caller without types may send `{$in}`, and a rule for one of several actions is no yes to all of them.
-  if (isObject(action) || isObject(record)) throw new TypeError('Ask about one action and one kind at a time.')
-  const { kind } = addressOfTarget(target)
-  const isAboutOthers = (kind === 'ledger' || kind === 'domain') && ![kind, `${kind}-proof`].includes(record ?? kind)
-  return rules.some(({ filter, change, invoke }) => !change && !invoke && !(isAboutOthers && filter))
-}
-
 /** `body` is an envelope or a bare proof. */
 function isOutcomeOf(body: unknown, { hash, meta }: RecordAnswer): boolean {
   if (isEnvelope(body)) return body.hash === hash
@@ -62,14 +32,14 @@ function isOutcomeOf(body: unknown, { hash, meta }: RecordAnswer): boolean {
 export class Client extends Connection {
   /** Reads the server's status first. Without `systemKey`, it trusts the key that signed that: fine on a trusted network. */
   static async connect(options: Omit<ConnectionOptions, 'systemKey'> & { systemKey?: string }): Promise<Client> {
-    const probe = new Connection({ ...options, systemKey: '' })
+    const probe = new Client({ ...options, systemKey: '' })
     const reply = await probe.exchange('GET', '', undefined, false)
     const signer = isEnvelope(reply.body) ? reply.body.meta.proofs[0]?.public : undefined
     if (signer && reply.status === 200 && !reply.headers.has('x-revision')) {
       throw new Refused(404, 'api.route-not-found', `${probe.url} has no ledger ${probe.ledger}.`)
     }
     const systemKey = options.systemKey ?? signer ?? ''
-    const { answer } = await new Connection({ ...options, systemKey }).trust<{ server: string }>(reply)
+    const { answer } = await new Client({ ...options, systemKey }).trust<{ server: string }>(reply)
     const publicUrl = answer.data.server.replace(/\/v2$/, probe.url.endsWith('/api/v2') ? '/api/v2' : '/v2')
     return new Client({ publicUrl, ...options, systemKey })
   }
@@ -86,65 +56,23 @@ export class Client extends Connection {
     return { path, body: seal(this.backend, data, this.key ? [this.key] : [], custom) }
   }
 
-  async #ask<V extends Verb>(verb: V, target: string, question: Question<V>): Promise<Signed & { granted?: boolean }> {
+  protected async ask<V extends Verb>(verb: V, target: string, question: Question<V>): Promise<Answered> {
     const nonce = newNonce()
     const { path, body } = this.question(verb, target, question, nonce)
     const { answer, attestation } = await this.request('POST', path, body)
     const { as, at } = question as Viewpoint
     const isReceipt = verb === 'check' && as === undefined && at === undefined
-    const { revision, granted, ...bound } = (attestation[isReceipt ? 'receipt' : 'inquiry'] ?? {}) as Partial<Receipt>
+    const {
+      revision,
+      granted: _,
+      ...bound
+    } = (attestation[isReceipt ? 'receipt' : 'inquiry'] ?? {}) as Partial<Receipt>
     const caller = this.key ? { signers: [this.key.public], bearer: this.key.public, nonce } : { signers: [] }
     const asked = { ledger: this.ledger, target: pathOf(addressOfTarget(target)), question, ...caller }
     if (revision === undefined || canonical(bound) !== canonical(isReceipt ? asked : { ...asked, verb })) {
       throw new Untrusted('The answer is signed by the system key, but is about another question.')
     }
-    return { answer, revision, granted }
-  }
-
-  async #inquire<V extends 'explain' | 'actions' | 'search' | 'who'>(
-    verb: V,
-    target: string,
-    question: Question<V>,
-  ): Promise<Answers[V] & Signed> {
-    const { answer, revision } = await this.#ask(verb, target, question)
-    return { ...(answer.data as Answers[V]), answer, revision }
-  }
-
-  /** May this key, or the signer in `as`, do the action? `target` is such as `wallets/till`, `till` or `ledger`. */
-  async check(target: string, action: Action, options: CheckOptions = {}): Promise<Verdict> {
-    const { answer, revision, granted } = await this.#ask('check', target, { action, ...options })
-    const rules = (answer.data as Envelope<ShownRule>[]).map(({ data }) => data)
-    return { granted: granted ?? grantsOutright(rules, { target, action, ...options }), rules, answer, revision }
-  }
-
-  /** Up to 1,000 checks from one state of the ledger. A check that fails has `error`, and is not granted. */
-  async batch(
-    checks: Check[],
-    viewpoint: Viewpoint = {},
-  ): Promise<Signed & { results: (Answers['batch'][number] & { granted: boolean })[] }> {
-    const sent = checks.map((check) => ({ ...check, target: pathOf(addressOfTarget(check.target)) }))
-    const { answer, revision } = await this.#ask('batch', 'ledger', { checks: sent, ...viewpoint })
-    const results = (answer.data as Answers['batch']).map((item, at) => ({
-      ...item,
-      granted: 'rules' in item && grantsOutright(item.rules, sent[at] as Check),
-    }))
-    return { results, answer, revision }
-  }
-
-  explain(target: string, action: Action, options: CheckOptions = {}): Promise<Answers['explain'] & Signed> {
-    return this.#inquire('explain', target, { action, ...options })
-  }
-
-  actions(target: string, viewpoint: Viewpoint = {}): Promise<Answers['actions'] & Signed> {
-    return this.#inquire('actions', target, viewpoint)
-  }
-
-  search(record: NamedKind, action: Action, options: Viewpoint & Paging = {}): Promise<Answers['search'] & Signed> {
-    return this.#inquire('search', 'ledger', { action, record, ...options })
-  }
-
-  who(target: string, action: Action, options: Pick<Viewpoint, 'at'> & Paging = {}): Promise<Answers['who'] & Signed> {
-    return this.#inquire('who', target, { action, ...options })
+    return { answer, statement: attestation }
   }
 
   /** The signatures cover a record's `data`. Its status, labels and owners are as the connection delivered them. */
@@ -158,9 +86,14 @@ export class Client extends Connection {
 
   /** One page of a list such as `wallets`, with filters such as `{ 'meta.status': 'active', 'page.index': 1 }`. */
   async list<Item = RecordAnswer>(path: string, query: Query = {}): Promise<Item[]> {
-    const { data } = (await this.request<Item[]>('GET', withQuery(path, query))).answer
-    if (!Array.isArray(data)) throw new Untrusted(`The answer to ${path} is not a list.`)
-    return data
+    return (await this.page<Item>(path, query)).items
+  }
+
+  /** As `list`, with the number of items that were left out because a rule's pattern took too long on them. */
+  async page<Item = RecordAnswer>(path: string, query: Query = {}): Promise<{ items: Item[]; undecided?: number }> {
+    const { answer, attestation } = await this.request<Item[]>('GET', withQuery(path, query))
+    if (!Array.isArray(answer.data)) throw new Untrusted(`The answer to ${path} is not a list.`)
+    return { items: answer.data, undecided: attestation.undecided }
   }
 
   /** Every item of a list, page by page. */
@@ -230,7 +163,7 @@ export class Client extends Connection {
     return new Writes(this.backend, this.key, audience)
   }
 
-  /** Makes one write. Gives the record, or nothing after a drop. Only `change` gets a signed word that it was made. */
+  /** Makes one write. Gives the record, or nothing after a drop. Only the answer to `change` proves that a write was made. */
   async send({ method, path, body }: SentWrite): Promise<RecordAnswer | undefined> {
     const reply = await this.exchange(method, path, body)
     const isDrop = method === 'DELETE' || (method === 'POST' && path.endsWith('/drop'))

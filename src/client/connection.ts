@@ -7,10 +7,12 @@ import { bindingOf, signToken } from '../crypto/token.ts'
 import type { PublishedKey } from '../schema/answers.ts'
 import { type Attestation, isEnvelope, verify } from './attestation.ts'
 import { Refused, Unreachable, Untrusted } from './errors.ts'
+import { missingName, type SentRequest } from './missing-name.ts'
+import { Questions } from './questions.ts'
 
 export interface ConnectionOptions {
-  /** Such as `http://127.0.0.1:3000/v2`. */
-  url: string
+  /** Such as `http://127.0.0.1:3000/v2`. With the `fetch` of an embedded engine, leave it out. */
+  url?: string
   /** `main` by default. */
   ledger?: string
   /** Without one, the caller is anonymous. */
@@ -23,6 +25,8 @@ export interface ConnectionOptions {
   timeout?: number
   backend?: Backend
   fetch?: (url: string, init: RequestInit) => Promise<Response>
+  /** Called when a list or an answer leaves out items on which a rule's pattern took too long. */
+  onUndecided?: (count: number) => void
 }
 
 export interface Reply {
@@ -30,6 +34,7 @@ export interface Reply {
   headers: Headers
   /** Undefined unless it is JSON. */
   body: unknown
+  request: SentRequest
 }
 
 export interface Verified<Data = unknown> {
@@ -41,6 +46,8 @@ export interface Verified<Data = unknown> {
 
 type Expected = 'answer' | 'record'
 
+/** No host has a name under `.invalid`, so nothing leaves the machine if `fetch` is a real one after all. */
+const EMBEDDED_URL = 'http://embedded.invalid/v2'
 const TOKEN_SECONDS = 300
 const CHANGES_TIMEOUT = 600_000
 
@@ -54,15 +61,16 @@ function parsed(text: string): unknown {
   }
 }
 
-/** Goes by the signed body, since the status is not signed. */
-export function refusalIn({ status, headers, body }: Reply): Refused | undefined {
+/** Reads the error from the signed body, since the status is not signed. */
+export function refusalIn({ status, headers, body, request }: Reply): Refused | undefined {
   if (!isEnvelope(body) || !isObject(body.data) || !('reason' in body.data)) return undefined
   const { reason, detail, custom } = body.data
   const cause = /error_description="(.*)"/.exec(headers.get('www-authenticate') ?? '')?.[1]
-  return new Refused(status, String(reason), cause ? `${detail} ${cause}` : String(detail), custom as Refused['custom'])
+  const message = cause ? `${detail} ${cause}` : String(detail)
+  return new Refused(status, String(reason), message, custom as Refused['custom'], missingName(message, request))
 }
 
-export class Connection {
+export abstract class Connection extends Questions {
   readonly url: string
   readonly ledger: string
   readonly key: KeyPair | undefined
@@ -71,7 +79,10 @@ export class Connection {
   readonly #options: ConnectionOptions
 
   constructor(options: ConnectionOptions) {
-    this.url = baseOf(options.url)
+    super()
+    const url = options.url ?? (options.fetch && EMBEDDED_URL)
+    if (!url) throw new TypeError('A client needs a url, or the fetch of an embedded engine.')
+    this.url = baseOf(url)
     this.ledger = options.ledger ?? 'main'
     this.key = options.key
     this.systemKey = options.systemKey
@@ -91,7 +102,7 @@ export class Connection {
   /** Sends the request, and verifies nothing. `path` follows `/v2/`. */
   async exchange(method: string, path: string, body?: unknown, withToken = true): Promise<Reply> {
     const { publicUrl = this.url, timeout = 30_000, fetch: send = fetch } = this.#options
-    // The list of ledgers is in none of them.
+    // Listing and creating ledgers are requests to the server, and not to a ledger.
     const headers: Record<string, string> = /^ledgers(\?|$)/.test(path) ? {} : { 'x-ledger': this.ledger }
     if (this.key && withToken) {
       const url = new URL(`${baseOf(publicUrl)}/${path}`).href
@@ -103,7 +114,8 @@ export class Connection {
       const signal = AbortSignal.timeout(path === 'changes' ? CHANGES_TIMEOUT : timeout)
       const init: RequestInit = { method, headers, body: JSON.stringify(body), redirect: 'error', signal }
       const response = await send(`${this.url}/${path}`, init)
-      return { status: response.status, headers: response.headers, body: parsed(await response.text()) }
+      const answer = parsed(await response.text())
+      return { status: response.status, headers: response.headers, body: answer, request: { path, body } }
     } catch (cause) {
       const how =
         cause instanceof Error && cause.name === 'TimeoutError' ? 'did not answer in time' : 'cannot be reached'
@@ -135,6 +147,7 @@ export class Connection {
     }
     if (refusal) throw refusal
     if (status >= 400) throw new Untrusted(`${this.url} answered ${status}, and not with an error.`)
+    if (attestation.undecided) this.#options.onUndecided?.(attestation.undecided)
     return { answer: body as Envelope<Data>, attestation, revision: Number(headers.get('x-revision')) }
   }
 

@@ -1,31 +1,13 @@
-// Rules and attestations in words, for the command line and the console.
+// What a signed answer attests, in words, for the command line and the console.
 import { isObject } from '../crypto/canonical.ts'
-import type { Inquiry, Receipt, RuleSource, ShownRule } from '../schema/answers.ts'
-import type { NameSet } from '../schema/names.ts'
-import type { Attestation } from './attestation.ts'
+import type { BatchItem, Explanation, Inquiry, Receipt, RuleSource } from '../schema/answers.ts'
+import type { Effect, NameSet } from '../schema/names.ts'
+import type { Asked, At, Question, Viewpoint } from '../schema/questions.ts'
+import { type Attestation, signedEffect } from './attestation.ts'
 
 export function namesText(names: NameSet<string>): string {
   if (typeof names === 'string') return names
   return '$in' in names ? names.$in.join(', ') : `all but ${names.$nin.join(', ')}`
-}
-
-/** Such as `spend, read on wallet where {"meta.status":"active"}`. */
-export function ruleText({
-  action,
-  record,
-  filter,
-  change,
-  invoke,
-}: Partial<ShownRule> & Pick<ShownRule, 'action'>): string {
-  return [
-    namesText(action),
-    record && `on ${namesText(record)}`,
-    filter && `where ${JSON.stringify(filter)}`,
-    change && `if the change is ${JSON.stringify(change)}`,
-    invoke && `if ${invoke}`,
-  ]
-    .filter(Boolean)
-    .join(' ')
 }
 
 /** Such as `policy desk, rule 1`. People count from 1. */
@@ -33,14 +15,69 @@ export function sourceText({ record, handle, index }: RuleSource): string {
   return `${record === 'server' ? 'the server' : `${record} ${handle}`}, rule ${index + 1}`
 }
 
-function callerText({ signers, bearer }: Receipt | Inquiry): string {
-  return [...new Set([...signers, ...(bearer ? [bearer] : [])])].join(' with ') || 'An anonymous caller'
+/** Such as `spend at wallets/till`. */
+export function askedText({ action, record }: Asked, target: string): string {
+  return `${namesText(action)}${record ? ` (on ${namesText(record)})` : ''} at ${target}`
 }
 
-function receiptText(receipt: Receipt): string {
-  const { question, granted, target } = receipt
-  const kinds = question.record ? ` (on ${namesText(question.record)})` : ''
-  return `${callerText(receipt)} was ${granted ? 'granted' : 'denied'} ${namesText(question.action)}${kinds} at ${target}.`
+export function undecidedText(count: number): string {
+  const items = count === 1 ? '1 item is' : `${count} items are`
+  return `${items} left out, because a rule's pattern took too long and was cut off. The list may be incomplete.`
+}
+
+function callerText({ signers, bearer }: Receipt | Inquiry): string {
+  return [...new Set([...signers, ...(bearer ? [bearer] : [])])].join(' with ') || 'a caller with no key'
+}
+
+function verdictText(subject: string, asked: string, effect: Effect | undefined): string {
+  if (effect === undefined) return `It states no verdict on whether ${subject} may ${asked}.`
+  if (effect === 'allow') return `Yes: ${subject} was granted ${asked}.`
+  if (effect === 'conditional') return `Only on a condition: ${subject} was not granted ${asked} outright.`
+  return `No: ${subject} was denied ${asked}.`
+}
+
+function pastText(at: At): string {
+  if (typeof at === 'object') return `revision ${at.revision} at ${at.moment}`
+  return typeof at === 'number' ? `revision ${at}` : at
+}
+
+function batchText(subject: string, { checks }: Question<'batch'>, items: BatchItem[]): string[] {
+  return checks.map((check, index) => {
+    const [asked, item] = [askedText(check, check.target), items[index]]
+    if (item && 'error' in item) return `No answer on whether ${subject} may ${asked}: ${item.error.detail}`
+    return verdictText(subject, asked, item?.effect)
+  })
+}
+
+function answersText(inquiry: Inquiry, effect: Effect | undefined, data: unknown): string[] {
+  const { verb, target } = inquiry
+  const question = inquiry.question as Asked & Viewpoint
+  const subject = question.as ?? callerText(inquiry)
+  switch (verb) {
+    case 'check':
+      return [verdictText(subject, askedText(question, target), effect)]
+    case 'explain':
+      return [verdictText(subject, askedText(question, target), signedEffect(data as Explanation))]
+    case 'batch':
+      return batchText(subject, inquiry.question as Question<'batch'>, data as BatchItem[])
+    case 'actions':
+      return [`It lists what ${subject} may do at ${target}.`]
+    case 'search':
+      return [`It lists each ${question.record} at which ${subject} may ${question.action}.`]
+    case 'who':
+      return [`It lists who may ${askedText(question, target)}.`]
+  }
+}
+
+/** Only a receipt proves a right of the one who holds the answer. */
+function caveatText(inquiry: Inquiry): string {
+  const { as, at, action } = inquiry.question as Partial<Asked> & Viewpoint
+  const caller = callerText(inquiry)
+  if (as === undefined && at === undefined)
+    return `It was asked by ${caller}. It is not a receipt, which only a check gives.`
+  const about = [as, at !== undefined && `the ledger as of ${pastText(at)}`].filter(Boolean).join(', in ')
+  const claim = `${caller} may ${action ? namesText(action) : 'do any of this'}${as === undefined ? ' now' : ''}`
+  return `This answer is about ${about}. It does not prove that ${claim}.`
 }
 
 function subjectText(data: unknown): string {
@@ -51,11 +88,13 @@ function subjectText(data: unknown): string {
 }
 
 /** Sentences on what a verified envelope attests. `data` is the envelope's. */
-export function attestationText({ receipt, inquiry, moment }: Attestation, data: unknown): string[] {
-  const bound = receipt ?? inquiry
-  if (!bound) return [subjectText(data), `Signed at ${moment}.`]
-  const state = `Ledger ${bound.ledger}, revision ${bound.revision}, signed at ${moment}.`
-  if (receipt) return [receiptText(receipt), state]
-  const asked = `!${inquiry?.verb} ${JSON.stringify(bound.question)} at ${bound.target}`
-  return [`${callerText(bound)} asked ${asked}.`, 'It answers that question, and is no receipt for the asker.', state]
+export function attestationText({ receipt, inquiry, effect, undecided, moment }: Attestation, data: unknown): string[] {
+  const gaps = undecided ? [undecidedText(undecided)] : []
+  const state = ({ ledger, revision }: Receipt | Inquiry): string =>
+    `Ledger ${ledger}, revision ${revision}, signed at ${moment}.`
+  if (receipt) {
+    return [verdictText(callerText(receipt), askedText(receipt.question, receipt.target), effect), state(receipt)]
+  }
+  if (inquiry) return [...answersText(inquiry, effect, data), ...gaps, caveatText(inquiry), state(inquiry)]
+  return [subjectText(data), ...gaps, `Signed at ${moment}.`]
 }

@@ -4,12 +4,15 @@ export class Refused extends Error {
   readonly status: number
   readonly reason: string
   readonly custom: Record<string, unknown> | undefined
+  /** The name that was asked for, when the message is such as `Wallet not found`. */
+  readonly missing: string | undefined
 
-  constructor(status: number, reason: string, detail: string, custom?: Record<string, unknown>) {
+  constructor(status: number, reason: string, detail: string, custom?: Record<string, unknown>, missing?: string) {
     super(detail)
     this.status = status
     this.reason = reason
     this.custom = custom
+    this.missing = missing
   }
 }
 

@@ -45,7 +45,7 @@ test('a teller checks her own access, and is led to the signer who can see why',
   await tab.go('check?handle=disputed@north')
   await shows(verdict, 'nadia is not granted spend')
   await button('Switch to admin').click()
-  await shows(page.locator('.step.failed'), 'meta.status is not frozen')
+  await shows(page.locator('.step.failed'), 'unless frozen')
   await shows(verdict, 'nadia is not granted spend')
 })
 

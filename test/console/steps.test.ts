@@ -20,12 +20,12 @@ async function drawn(target, action, as, source) {
 const DESK = 'Policy: north-desk'
 
 test.each([
-  ['nadia', 'till@north', '+Signer: S +Circle: north-tellers +DESK +Rule 2: spend on wallet +Only if'],
-  ['nadia', 'disputed@north', '+Signer: S +Circle: north-tellers +DESK +Rule 2: spend on wallet !Only if'],
-  ['omar', 'till@north', '+Signer: S !Circle: north-tellers ?DESK ?Rule 2: spend on wallet ?Only if'],
-  ['rex', 'till@north', '!Signer: S ?Circle: north-tellers ?DESK ?Rule 2: spend on wallet ?Only if'],
+  ['nadia', 'till@north', '+Signer: S +Circle: north-tellers +DESK +Rule 2: spend on wallet +Condition'],
+  ['nadia', 'disputed@north', '+Signer: S +Circle: north-tellers +DESK +Rule 2: spend on wallet !Condition'],
+  ['omar', 'till@north', '+Signer: S !Circle: north-tellers ?DESK ?Rule 2: spend on wallet ?Condition'],
+  ['rex', 'till@north', '!Signer: S ?Circle: north-tellers ?DESK ?Rule 2: spend on wallet ?Condition'],
 ])('%s spending from %s', async (as, wallet, steps) => {
-  expect(await drawn(wallet, 'spend', as)).toBe(`${steps.replace('DESK', DESK)}: meta.status is not frozen`)
+  expect(await drawn(wallet, 'spend', as)).toBe(`${steps.replace('DESK', DESK)}: unless frozen`)
 })
 
 test('the rule that holds is drawn first', async () => {
@@ -52,11 +52,11 @@ test.each([
     { bearer: { iss: 'idp', $signer: { handle: 'tess' } } },
     '!Who: with a token: handle is tess and {"iss":"idp"}',
   ],
-  ['spend', { filter: { 'custom.tier': 'gold' } }, '!Only if: custom.tier is gold'],
-  ['spend', { change: { 'custom.tier': 'gold' } }, '!Only if: in the change, custom.tier is gold'],
-  ['update', { change: { 'custom.tier': { $in: [1, 2] } } }, '!Only if: in the change, custom.tier is one of 1, 2'],
-  ['update', { invoke: 'wallet.canSpendAllChangedRouteTargets' }, '!Only if: wallet.canSpend'],
-  ['update', { invoke: 'intent.canSpendAnyClaimWallet' }, '!Only if: intent.canSpend'],
+  ['spend', { filter: { 'custom.tier': 'gold' } }, '!Condition: if custom.tier is gold'],
+  ['spend', { change: { 'custom.tier': 'gold' } }, '!Condition: if custom.tier is gold in the change'],
+  ['update', { change: { 'custom.tier': { $in: [1, 2] } } }, '!Condition: if custom.tier is one of 1, 2 in the change'],
+  ['update', { invoke: 'wallet.canSpendAllChangedRouteTargets' }, '!Condition: if wallet.canSpend'],
+  ['update', { invoke: 'intent.canSpendAnyClaimWallet' }, '!Condition: if intent.canSpend'],
 ])('%s under %j', async (action, rule, failing) => {
   const handle = crypto.randomUUID()
   await admin.send(admin.writes().create('wallet', { handle, access: [{ action, ...rule }] }))

@@ -1,10 +1,12 @@
 import { type Command, InvalidArgumentError } from 'commander'
-import type { CheckOptions, Client, Signed } from '../../client/client.ts'
-import { ruleText, sourceText } from '../../client/describe.ts'
+import type { Client } from '../../client/client.ts'
+import { askedText, sourceText } from '../../client/describe.ts'
+import type { CheckOptions, Outcome, Signed } from '../../client/questions.ts'
+import { ruleText } from '../../client/rule-words.ts'
 import { nearest } from '../../layout/nearest.ts'
 import type { Explanation } from '../../schema/answers.ts'
 import { KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
-import { ACTIONS, type Action, RECORD_NAMES } from '../../schema/names.ts'
+import { ACTIONS, type Action, type Effect, RECORD_NAMES } from '../../schema/names.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
 import { revisionOrMoment } from '../moment-flags.ts'
 import { exitWith, printErr, printOut, saySigned, table } from '../output.ts'
@@ -29,29 +31,28 @@ function show({ json }: Options, { answer }: Signed, lines: string[]): void {
   else printOut(...lines)
 }
 
-function verdictText(
-  granted: boolean,
-  client: Client,
-  target: string,
-  action: Action,
-  options: Options,
-  { revision }: Signed,
-): string {
-  const who = options.as ?? (client.key ? 'this key' : 'a caller with no key')
-  const what = `${action}${options.record ? ` (on ${options.record})` : ''} at ${target}`
-  return `${granted ? 'yes' : 'no'}: ${who} is ${granted ? 'granted' : 'not granted'} ${what} (ledger ${client.ledger}, revision ${revision})`
+function verdictText(client: Client, asked: string, as: string | undefined, verdict: Outcome & Signed): string {
+  const { effect, granted, revision } = verdict
+  const who = as ?? (client.key ? 'this key' : 'a caller with no key')
+  const finding = granted ? `yes: ${who} is granted ${asked}` : `no: ${who} is not granted ${asked}`
+  const caveat = effect === 'conditional' ? ' outright, only on a condition' : ''
+  return `${finding}${caveat} (ledger ${client.ledger}, revision ${revision})`
+}
+
+const RULE_LEADS: Record<Effect, string> = {
+  allow: 'granted by',
+  conditional: 'only on a condition',
+  deny: 'not enough',
 }
 
 async function check(client: Client, target: string, action: Action, options: Options): Promise<void> {
   const { as, at, record } = options
   const verdict = await client.check(target, action, { as, at, record })
-  const { granted, rules } = verdict
-  const lead = granted ? 'granted by' : 'only on a condition'
   show(options, verdict, [
-    verdictText(granted, client, target, action, options, verdict),
-    ...rules.map((rule) => `  ${lead}: ${ruleText(rule)}`),
+    verdictText(client, askedText({ action, record }, target), as, verdict),
+    ...verdict.rules.map((rule) => `  ${RULE_LEADS[verdict.effect]}: ${ruleText(rule)}`),
   ])
-  exitWith(granted)
+  exitWith(verdict.granted)
 }
 
 function explanationLines({ rules, hints = [] }: Explanation): string[] {
@@ -65,12 +66,11 @@ function explanationLines({ rules, hints = [] }: Explanation): string[] {
 async function explain(client: Client, target: string, action: Action, options: Options): Promise<void> {
   const { as, at, record } = options
   const explanation = await client.explain(target, action, { as, at, record })
-  const { granted } = explanation
   show(options, explanation, [
-    verdictText(granted, client, target, action, options, explanation),
+    verdictText(client, askedText({ action, record }, target), as, explanation),
     ...explanationLines(explanation),
   ])
-  exitWith(granted)
+  exitWith(explanation.granted)
 }
 
 async function actions(client: Client, target: string, options: Options): Promise<void> {

@@ -1,10 +1,10 @@
 // The answer to one check: yes or no, why, and the evidence.
-import { type Client, type Explanation, type Verdict, verify } from '../../../client/index.ts'
+import { type Client, type Effect, type Explanation, type Verdict, verify } from '../../../client/index.ts'
+import { ruleText } from '../../../client/rule-words.ts'
 import { isKeyText } from '../../../crypto/points.ts'
 import { printable } from '../../../printable.ts'
 import { useLoad } from '../load.ts'
 import { goTo, linkTo, paramsOfTarget } from '../route.ts'
-import { conditionText, grantText } from '../rule-words.ts'
 import { useConsole } from '../session.ts'
 import { Icon } from '../ui/icon.tsx'
 import { Loaded, NeedsReveal } from '../ui/states.tsx'
@@ -28,20 +28,26 @@ async function ask(client: Client, question: CheckQuestion, mayReveal: boolean):
   return { question, verdict, explanation: await client.explain(target, action, { ...options, at }) }
 }
 
+const BANNERS = {
+  allow: { tone: 'good', icon: 'yes', word: 'Yes' },
+  conditional: { tone: 'caution', icon: 'warning', word: 'Only on a condition' },
+  deny: { tone: 'bad', icon: 'no', word: 'No' },
+} as const satisfies Record<Effect, object>
+
 function Banner({ question, verdict, signer }: Answered & { signer: string }) {
   const { target, action, options } = question
-  const { granted, rules, revision } = verdict
+  const { effect, granted, revision } = verdict
   const record = paramsOfTarget(target)
   const verb = `${options.at === undefined ? 'is' : 'was'} ${granted ? 'granted' : 'not granted'}`
-  const [tone, word] = granted ? ['good', 'Yes'] : rules.length > 0 ? ['caution', 'Only on a condition'] : ['bad', 'No']
+  const { tone, icon, word } = BANNERS[effect]
   return (
     <section class={`verdict ${tone}`} role="status" aria-label="Verdict">
-      <Icon name={granted ? 'yes' : rules.length > 0 ? 'warning' : 'no'} />
+      <Icon name={icon} />
       <div>
         <h2>{word}</h2>
         <p>
           <b>{printable(signer)}</b> {verb} <b>{action}</b> {options.record && `(on ${options.record}) `}
-          {!granted && rules.length > 0 && 'outright '}
+          {effect === 'conditional' && 'outright '}
           {options.record ? 'at' : 'on'} {record.handle ? record.kind : 'the'}{' '}
           <a href={linkTo('records', record)}>{printable(record.handle ?? 'ledger')}</a>.
         </p>
@@ -64,8 +70,7 @@ function OwnRules({ question: { target, action, options }, verdict: { rules } }:
       {rules.length === 0 && <p>No rule grants this to you.</p>}
       {rules.map((rule, index) => (
         <p key={index}>
-          A rule grants you <b>{grantText(rule)}</b>
-          {conditionText(rule) && `, if ${printable(conditionText(rule))}`}.
+          A rule grants you <b>{printable(ruleText(rule))}</b>.
         </p>
       ))}
       <NeedsReveal

@@ -1,7 +1,8 @@
 // The way from a signer to a grant through one rule, and the step on it that fails.
+
+import { circlesText, conditionText, grantText, whoText } from '../../../client/rule-words.ts'
 import type { ExplainedRule } from '../../../schema/answers.ts'
 import { KINDS } from '../../../schema/kinds.ts'
-import { circlesText, conditionText, grantText, whoText } from '../rule-words.ts'
 
 export interface Step {
   label: string
@@ -52,7 +53,7 @@ export function stepsOf(explained: ExplainedRule, signer: string): Step[] {
     ['rule', { label: `Rule ${source.index + 1}`, text: grantText(rule) }],
   ]
   const condition = conditionText(rule)
-  if (condition) stages.push(['condition', { label: 'Only if', text: condition }])
+  if (condition) stages.push(['condition', { label: 'Condition', text: condition }])
   const failing = failingStage(explained)
   const stop = failing ? stages.findIndex(([stage]) => stage === failing) : stages.length
   return stages.map(([, step], at) => ({ ...step, state: at < stop ? 'passed' : at === stop ? 'failed' : 'unreached' }))

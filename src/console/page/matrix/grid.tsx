@@ -4,7 +4,7 @@ import { usePages } from '../load.ts'
 import { linkTo } from '../route.ts'
 import { Icon } from '../ui/icon.tsx'
 import { Pager } from '../ui/pager.tsx'
-import { Empty, Loaded } from '../ui/states.tsx'
+import { Empty, Loaded, Undecided } from '../ui/states.tsx'
 import type { Place } from './merge.ts'
 import type { Rows } from './rows.ts'
 
@@ -37,13 +37,14 @@ export function Grid<Item>({ rowTitle, footnote, emptyTitle, inputs, load }: Pro
   const pages = usePages<Place<Item>, Rows<Item>>(load, inputs)
   return (
     <Loaded from={pages}>
-      {({ actions, rows, next }) =>
-        rows.length === 0 && !next && pages.paging.number === 1 ? (
+      {({ actions, rows, next, undecided }) =>
+        rows.length === 0 && !next && !undecided && pages.paging.number === 1 ? (
           <Empty icon="matrix" title={emptyTitle}>
             <p>Nothing is allowed unless a rule grants it. Check shows which rule comes nearest.</p>
           </Empty>
         ) : (
           <>
+            <Undecided count={undecided} />
             <div class="card table">
               <table class="grid">
                 <thead>

@@ -20,6 +20,8 @@ export interface Rows<Item> {
   actions: readonly Action[]
   rows: Row[]
   next?: Place<Item>
+  /** How many cells could not be judged, and so show as a no. */
+  undecided?: number
 }
 
 const COMMON: Action[] = ['read', 'query', 'update']
@@ -35,9 +37,14 @@ export const USUAL_ACTIONS: Record<NamedKind, Action[]> = {
   schema: COMMON,
 }
 
-async function ownRow({ client, handle }: Session, params: Params, actions: readonly Action[]): Promise<Row> {
+async function ownRow(
+  { client, handle }: Session,
+  params: Params,
+  actions: readonly Action[],
+): Promise<Rows<SignerName>> {
   const own = await client.actions(targetIn(params) ?? '')
-  return { name: handle ?? 'You', question: params, allowed: actions.map((action) => own.actions.includes(action)) }
+  const allowed = actions.map((action) => own.actions.includes(action))
+  return { actions, rows: [{ name: handle ?? 'You', question: params, allowed }], undecided: own.undecided }
 }
 
 /** Who may do each action on one record. Without `reveal`, that is the caller alone. */
@@ -48,12 +55,14 @@ export async function signerRows(
   place?: Place<SignerName>,
 ): Promise<Rows<SignerName>> {
   const { kind, handle, at } = params
-  if (!session.mayReveal) return { actions, rows: [await ownRow(session, { kind, handle }, actions)] }
+  if (!session.mayReveal) return ownRow(session, { kind, handle }, actions)
   const everyone = actions.map(() => false)
+  let undecided = 0
   async function read(list: number, cursor?: string): Promise<{ items: SignerName[]; cursor?: string }> {
     const options = { at: viewpointIn(params).at, limit: PAGE_SIZE, cursor }
     const answer = await session.client.who(targetIn(params) ?? '', actions[list] as Action, options)
     everyone[list] = answer.everyone
+    undecided += answer.undecided ?? 0
     return { items: answer.signers, cursor: answer.cursor }
   }
   const page = await mergedPage({ count: actions.length, idOf: (signer) => signer.public, read }, PAGE_SIZE, place)
@@ -73,7 +82,7 @@ export async function signerRows(
       allowed: everyone,
     })
   }
-  return { actions, rows, next: page.next }
+  return { actions, rows, next: page.next, undecided }
 }
 
 /** The records of one kind on which one signer may do any of the actions. */
@@ -84,12 +93,14 @@ export async function recordRows(
   place?: Place<string>,
 ): Promise<Rows<string>> {
   const kind = kindIn(params)
+  let undecided = 0
   async function read(list: number, cursor?: string): Promise<{ items: string[]; cursor?: string }> {
     const answer = await client.search(kind, actions[list] as Action, {
       ...viewpointIn(params),
       limit: PAGE_SIZE,
       cursor,
     })
+    undecided += answer.undecided ?? 0
     return { items: answer.handles, cursor: answer.cursor }
   }
   const page = await mergedPage({ count: actions.length, idOf: (handle) => handle, read }, PAGE_SIZE, place)
@@ -99,5 +110,5 @@ export async function recordRows(
     question: { kind, handle: item, as, at },
     allowed: lists,
   }))
-  return { actions, rows, next: page.next }
+  return { actions, rows, next: page.next, undecided }
 }

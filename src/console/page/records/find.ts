@@ -12,6 +12,7 @@ export interface Found {
   next?: string | number
   /** The search is a whole handle, and no other record was looked at. */
   isExact?: boolean
+  undecided?: number
 }
 
 /** `meta.status=frozen` is a filter of the API. Anything else is part of a handle. */
@@ -25,7 +26,11 @@ async function browse(client: Client, kind: InnerKind, cursor: string | undefine
   const page = await client.search(kind, 'query', { limit: PAGE_SIZE, cursor })
   const place = ({ data }: RecordAnswer): number => page.handles.indexOf(String(data.handle))
   const records = await Array.fromAsync(client.lookUp(kind, 'handle', page.handles))
-  return { records: records.sort((one, other) => place(one) - place(other)), next: page.cursor }
+  return {
+    records: records.sort((one, other) => place(one) - place(other)),
+    next: page.cursor,
+    undecided: page.undecided,
+  }
 }
 
 async function exactly(client: Client, kind: InnerKind, handle: string): Promise<RecordAnswer | undefined> {
@@ -48,7 +53,7 @@ export async function findRecords(
   if (exact) return { records: [exact], isExact: true }
   const index = Number(place ?? 0)
   const query = { ...filter, 'page.index': index, 'page.limit': PAGE_SIZE }
-  const records = await client.list(KINDS[kind].path, query).catch(async (error) => {
+  const { items: records, undecided } = await client.page(KINDS[kind].path, query).catch(async (error) => {
     // A scan that is cut off looks like a server that is down, unless the server still answers.
     if (!(error instanceof Unreachable)) throw error
     await client.revision()
@@ -56,5 +61,5 @@ export async function findRecords(
       `There are too many ${KINDS[kind].path} to read through in time. Search for a whole handle instead.`,
     )
   })
-  return { records, next: records.length === PAGE_SIZE ? index + 1 : undefined }
+  return { records, undecided, next: records.length === PAGE_SIZE ? index + 1 : undefined }
 }

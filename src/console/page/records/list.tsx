@@ -10,7 +10,7 @@ import { VERBATIM } from '../ui/field.tsx'
 import { Icon } from '../ui/icon.tsx'
 import { Pager } from '../ui/pager.tsx'
 import { useDraft } from '../ui/question-form.tsx'
-import { Empty, Loaded, SwitchToGuide, Waiting } from '../ui/states.tsx'
+import { Empty, Loaded, SwitchToGuide, Undecided, Waiting } from '../ui/states.tsx'
 import { Moment, Status } from '../ui/text.tsx'
 import { Editor } from './editor.tsx'
 import { type Found, findRecords } from './find.ts'
@@ -125,8 +125,9 @@ export function RecordList({ kind, params }: { kind: InnerKind; params: Params }
         <Waiting>Searching… A whole handle is found at once. Any other search reads through the {path}.</Waiting>
       ) : (
         <Loaded from={pages}>
-          {({ records, isExact }) => (
+          {({ records, isExact, undecided }) => (
             <>
+              <Undecided count={undecided} />
               {records.length > 0 ? <Table kind={kind} records={records} /> : none}
               {isExact && (
                 <a href={linkTo('records', { ...params, wide: 'yes' })}>Look for handles that contain it too</a>

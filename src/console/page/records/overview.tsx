@@ -2,6 +2,7 @@
 import type { ComponentChildren } from 'preact'
 import { namesText } from '../../../client/describe.ts'
 import type { RecordAnswer } from '../../../client/index.ts'
+import { conditionText, filterText, grantText, signerText, whoText } from '../../../client/rule-words.ts'
 import { printable, printableJson } from '../../../printable.ts'
 import type { PolicyData } from '../../../schema/data.ts'
 import type { NamedKind } from '../../../schema/kinds.ts'
@@ -9,7 +10,6 @@ import { listOf } from '../../../schema/names.ts'
 import type { AccessEntry, StatusValue } from '../../../schema/rules.ts'
 import { useLoad } from '../load.ts'
 import { linkTo } from '../route.ts'
-import { conditionText, filterText, grantText, signerText, whoText } from '../rule-words.ts'
 import { handlesOf, useConsole } from '../session.ts'
 import { Code } from '../ui/code.tsx'
 import { Moment } from '../ui/text.tsx'
@@ -37,7 +37,7 @@ function entryText(entry: AccessEntry | StatusValue): ComponentChildren {
     <>
       <b>{grantText(entry)}</b>
       <small>Who: {printable(whoText(entry))}</small>
-      {conditionText(entry) && <small>Only if {printable(conditionText(entry))}</small>}
+      {conditionText(entry) && <small>Condition: {printable(conditionText(entry))}</small>}
     </>
   )
 }

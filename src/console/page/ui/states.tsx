@@ -1,5 +1,7 @@
 // What a view shows in place of its content: while it waits, when there is none, and when it fails.
+
 import type { ComponentChildren } from 'preact'
+import { undecidedText } from '../../../client/describe.ts'
 import { Refused, Untrusted } from '../../../client/index.ts'
 import { messageOf } from '../../../errors.ts'
 import { printable } from '../../../printable.ts'
@@ -93,4 +95,8 @@ export function Loaded<Value>(props: { from: Loading<Value>; children(value: Val
       {props.children(value)}
     </div>
   )
+}
+
+export function Undecided({ count }: { count: number | undefined }) {
+  return count ? <Note tone="caution">{undecidedText(count)}</Note> : null
 }

@@ -31,9 +31,6 @@ export function Attested(props: { attestation: Attestation; data: unknown; syste
       {attestationText(attestation, data).map((sentence) => (
         <p key={sentence}>{printable(named(sentence))}</p>
       ))}
-      {attestation.inquiry?.verb === 'check' && Array.isArray(data) && (
-        <p>Rules that the answer lists as granting: {data.length || 'none'}.</p>
-      )}
     </div>
   )
 }

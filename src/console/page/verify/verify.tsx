@@ -27,7 +27,7 @@ function Again({ receipt, again: { grantedThen, grantedNow } }: { receipt: Recei
 
 function Result({ attestation, data, systemKey = '', isFormerKey, again }: Finding) {
   const { client, mayReveal } = useConsole()
-  const { verified, fault = '', receipt, inquiry } = attestation
+  const { verified, fault = '', receipt, inquiry, effect } = attestation
   const ledger = (receipt ?? inquiry)?.ledger ?? client.ledger
   if (!verified) {
     return (
@@ -42,7 +42,11 @@ function Result({ attestation, data, systemKey = '', isFormerKey, again }: Findi
   }
   return (
     <section class="card stack" role="status" aria-label="Verdict">
-      <h2>{receipt ? `A genuine receipt: ${word(receipt.granted)}` : 'A genuine answer, but no receipt'}</h2>
+      <h2>
+        {receipt
+          ? `A genuine receipt: ${effect === 'conditional' ? 'only on a condition' : word(receipt.granted)}`
+          : 'A genuine answer, but no receipt'}
+      </h2>
       <Attested attestation={attestation} data={data} systemKey={systemKey} />
       {ledger !== client.ledger && (
         <Note tone="caution">
