@@ -4,6 +4,8 @@ import { ApiError, forbidden } from '../errors.ts'
 import { authorize, EFFECT_ONLY, entersGate, isAdmitted } from '../policy/authorize.ts'
 import type { Caller, Decision } from '../policy/decision.ts'
 import type { RecordFacts } from '../policy/facts.ts'
+import { shownControls } from '../policy/shown.ts'
+import type { ShownControl } from '../schema/controls.ts'
 import type { Address, Kind, NamedKind } from '../schema/kinds.ts'
 import { KINDS } from '../schema/kinds.ts'
 import type { Action, Effect, RecordName } from '../schema/names.ts'
@@ -28,6 +30,11 @@ export function notFound(kind: Kind): ApiError {
   return new ApiError('record.not-found', `${KINDS[kind].title} not found`)
 }
 
+export function assertSymbolExists(ledger: Snapshot, symbol: string | undefined): void {
+  if (symbol !== undefined && !ledger.find('symbol', symbol))
+    throw new ApiError('record.relation-not-found', `Symbol ${symbol} not found.`)
+}
+
 export function lookUp(ledger: Snapshot, address: Address): Version<NamedKind> | undefined {
   return address.kind === 'ledger' ? ledger.ledger : ledger.lookUp(address.kind, address.id)
 }
@@ -47,16 +54,22 @@ export function loadResource(
   return record
 }
 
-const isUndecided = ({ effect, errors }: Decision): boolean => effect !== 'allow' && errors.length > 0
+const isUndecided = ({ effectOfRules, errors }: Decision): boolean => effectOfRules !== 'allow' && errors.length > 0
 
 /** A rule that was cut off might have granted, so the caller gets an error that says so, and not a plain no. */
 export function assertDecided(decision: Decision): void {
   if (isUndecided(decision)) throw new CutOff("Denied: a rule's pattern took too long on this record, and was cut off.")
 }
 
+/** The usual 403, which names the controls that are its cause. */
+export function refusedBy(controls: ShownControl[] | undefined, action: Action, kind: string): ApiError {
+  const { reason, message } = forbidden(action, kind)
+  return new ApiError(reason, message, { custom: controls && { controls } })
+}
+
 export function assertAllowed(decision: Decision, action: Action, kind: RecordName): void {
   assertDecided(decision)
-  if (decision.effect !== 'allow') throw forbidden(action, kind)
+  if (decision.effect !== 'allow') throw refusedBy(shownControls(decision), action, kind)
 }
 
 /** Refuses the request unless the caller may do the action to the record, or to its proofs or links. */
@@ -64,7 +77,10 @@ export function enforce(caller: Caller, action: Action, record: RecordFacts, kin
   assertAllowed(authorize({ ...caller, action, resource: { record, kind } }, EFFECT_ONLY), action, kind)
 }
 
-/** For one item of a list. One that cannot be judged is denied and counted, and does not spoil the list. */
+/**
+ * For one item of a list: `conditional` only where a rule allows it and a control makes it wait. An item that cannot be
+ * judged is denied and counted, and does not spoil the list.
+ */
 export function effectInList(
   request: RequestContext,
   { principal, context }: Caller,
@@ -74,7 +90,7 @@ export function effectInList(
 ): Effect {
   const decision = authorize({ principal, action, resource: { record, kind }, context }, EFFECT_ONLY)
   if (isUndecided(decision)) request.undecided = (request.undecided ?? 0) + 1
-  return decision.effect
+  return decision.effectOfRules === 'allow' ? decision.effect : 'deny'
 }
 
 /** For what shows rules and people. Only the token counts, since the proof of a question can be replayed. */

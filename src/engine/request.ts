@@ -4,7 +4,9 @@ import type { Claims } from '../crypto/token.ts'
 import type { Caller, Decision } from '../policy/decision.ts'
 import type { Identity } from '../policy/facts.ts'
 import { principalOf } from '../policy/principal.ts'
+import { shownControls } from '../policy/shown.ts'
 import type { RuleSource } from '../schema/answers.ts'
+import type { ShownControl } from '../schema/controls.ts'
 import type { Effect } from '../schema/names.ts'
 import type { Asked } from '../schema/questions.ts'
 import type { Rule } from '../schema/rules.ts'
@@ -34,6 +36,7 @@ export interface DecisionNote extends Asked {
   granted: boolean
   effect: Effect
   rules: RuleSource[]
+  controls?: ShownControl[]
   revision: number
 }
 
@@ -79,6 +82,12 @@ export function callerOf(
   return { principal: principalOf(context, signers, bearer), context }
 }
 
-export function outcomeOf({ effect, reasons }: Decision): Pick<DecisionNote, 'granted' | 'effect' | 'rules'> {
-  return { granted: effect === 'allow', effect, rules: reasons.map(({ inForce }) => inForce.source) }
+export function outcomeOf(decision: Decision): Pick<DecisionNote, 'granted' | 'effect' | 'rules' | 'controls'> {
+  const { effect, reasons } = decision
+  return {
+    granted: effect === 'allow',
+    effect,
+    rules: reasons.map(({ inForce }) => inForce.source),
+    controls: shownControls(decision),
+  }
 }

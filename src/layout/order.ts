@@ -1,4 +1,5 @@
 // The order in which records can be written: each after those that it needs.
+import { isControl } from '../policy/controls.ts'
 import type { LedgerData } from '../schema/data.ts'
 import { domainInHandle } from '../schema/handles.ts'
 import { KINDS, type Kind } from '../schema/kinds.ts'
@@ -34,7 +35,11 @@ export function inDependencyOrder(records: Wanted[], ledger: Pick<LedgerData, 'c
     visit(needed.get(`schema ${schemaOf(record) ?? ''}`))
     ordered.push(record)
   }
-  const rankOf = (record: Wanted): number => 2 * RANKS.indexOf(record.kind) + (schemaOf(record) === undefined ? 0 : 1)
+  // Controls come last: a limit needs its symbol, and a new control must not stop the writes that come with it.
+  const rankOf = (record: Wanted): number =>
+    record.kind === 'policy' && isControl(record.data)
+      ? 2 * RANKS.length
+      : 2 * RANKS.indexOf(record.kind) + (schemaOf(record) === undefined ? 0 : 1)
   for (const record of records.toSorted((one, other) => rankOf(one) - rankOf(other))) visit(record)
   return ordered
 }

@@ -1,7 +1,10 @@
 // The one function that decides access, for every route and every question. It is pure: it reads only its arguments,
 // changes none of them, and returns a refusal as a value.
+
 import { type Action, type Effect, type RecordName, worstOf } from '../schema/names.ts'
 import { CutOff, StepBudget } from '../schema/pattern.ts'
+import type { Obstacle } from './controls.ts'
+import { ControlEvaluator, effectOfObstacles, inListedOrder, writesControl } from './controls.ts'
 import type { AuthorizationRequest, Caller, Decision, Grant, Outcome, Trace, TraceStep } from './decision.ts'
 import { type Evaluation, evaluateRule } from './evaluate-rule.ts'
 import type { RecordFacts } from './facts.ts'
@@ -13,12 +16,22 @@ export interface Options {
   effectOnly?: boolean
   /** Evaluate these rules, and record what each gives. They must be all that are in force at the record, in order. */
   trace?: RuleInForce[]
+  /** Leave the controls out. Only for what narrows a search or compares grants: never to let a request through. */
+  grantsOnly?: boolean
   /** For a decision that is part of another. */
   budget?: StepBudget
 }
 
 export const EFFECT_ONLY: Options = { effectOnly: true }
+export const GRANTS_ONLY: Options = { effectOnly: true, grantsOnly: true }
 
+/** What the rules give for one target, and whether one of the server's own allows it. */
+interface GrantedEffect {
+  effect: Effect
+  byServer: boolean
+}
+
+const NO_GRANT: GrantedEffect = { effect: 'deny', byServer: false }
 const SERVER: Target = { action: 'access', kind: 'server', creating: false }
 
 const listed = <Name extends string>(names: Name | readonly Name[]): readonly Name[] =>
@@ -34,6 +47,8 @@ export function authorize(request: AuthorizationRequest, options: Options = {}):
   return {
     effect: worstOf(effects),
     effects,
+    effectOfRules: worstOf(evaluator.effectsOfRules),
+    controls: inListedOrder(evaluator.obstacles),
     reasons: evaluator.reasons(),
     errors: evaluator.errors,
     trace: evaluator.trace,
@@ -64,9 +79,12 @@ class Evaluator implements Evaluation {
   readonly budget: StepBudget
   readonly change: Evaluation['change']
   readonly errors: Decision['errors'] = []
+  readonly effectsOfRules: Effect[] = []
+  readonly obstacles: Obstacle[] = []
   readonly trace: Trace | undefined
   readonly #record: RecordFacts | undefined
   readonly #effectOnly: boolean
+  readonly #controls: ControlEvaluator | undefined
   readonly #wideRules: RuleInForce[]
   #rules: RuleInForce[] | undefined
   /** By a rule's position in `#rules`, the first kind that it granted. */
@@ -80,6 +98,7 @@ class Evaluator implements Evaluation {
     this.trace = options.trace && { steps: [], closed: {} }
     this.#record = resource?.record
     this.#effectOnly = options.effectOnly === true
+    this.#controls = context.facts && !options.grantsOnly ? new ControlEvaluator(context.facts, this) : undefined
     this.#rules = options.trace
     this.#wideRules =
       options.trace?.filter(({ level }) => level.name === 'server' || level.name === 'ledger') ??
@@ -92,29 +111,29 @@ class Evaluator implements Evaluation {
     const needsGate = isBehindGate(kind) || (record !== undefined && isBehindGate(record.kind))
     const isInside = (!needsGate || this.entersGate(action)) && isAdmitted
     const target = targetOf(record, { action, kind })
+    const mayBeGranted = target !== undefined && isInside && this.#meetsPreconditions(target)
     // A trace goes on, to show the rules that would grant once the principal is let in.
-    if (!target || (!isInside && !this.trace)) return 'deny'
-    return this.#grantOf(target, isInside)
+    const grant = target && (mayBeGranted || this.trace) ? this.#grantOf(target, mayBeGranted) : NO_GRANT
+    this.effectsOfRules.push(grant.effect)
+    return target && grant.effect !== 'deny' ? this.#afterControls(target, grant) : 'deny'
   }
 
   isAdmitted(action: Action): boolean {
-    return this.#hasAccess('server', SERVER, action)
+    return this.#ruleOpening('server', SERVER, action) !== undefined
   }
 
   entersGate(action: Action): boolean {
     const record = this.context.facts?.ledger
-    return !record || this.#hasAccess('gate', { action: 'access', kind: 'ledger', record, creating: false }, action)
+    if (!record) return true
+    const opener = this.#ruleOpening('gate', { action: 'access', kind: 'ledger', record, creating: false }, action)
+    if (!opener || opener.level.name === 'server') return opener !== undefined
+    const closing = this.#controls?.obstaclesAtGate() ?? []
+    if (this.trace && closing.length > 0) this.trace.gateControls = closing
+    return closing.length === 0
   }
 
-  maySpendFrom(record: RecordFacts): boolean {
-    const { principal, context, budget } = this
-    const resource = { record, kind: record.kind }
-    const { effect, errors } = authorize(
-      { principal, action: 'spend', resource, context },
-      { effectOnly: true, budget },
-    )
-    this.errors.push(...errors)
-    return effect === 'allow'
+  maySpendFrom(wallet: RecordFacts): boolean {
+    return this.#alsoAllows('spend', wallet)
   }
 
   reasons(): Grant[] {
@@ -126,36 +145,68 @@ class Evaluator implements Evaluation {
     return reasons
   }
 
-  #hasAccess(barrier: keyof Trace['closed'], target: Target, requested: Action): boolean {
+  #alsoAllows(action: Action, record: RecordFacts): boolean {
+    const { principal, context, budget } = this
+    const options = { effectOnly: true, grantsOnly: !this.#controls, budget }
+    const { effect, errors } = authorize(
+      { principal, action, resource: { record, kind: record.kind }, context },
+      options,
+    )
+    this.errors.push(...errors)
+    return effect === 'allow'
+  }
+
+  /** What two targets need besides a rule of their own: the gate itself, and a write to a control. */
+  #meetsPreconditions(target: Target): boolean {
+    const ledger = this.context.facts?.ledger
+    if (!ledger || !this.#controls) return true
+    if (target.action === 'access' && target.kind === 'ledger') return this.entersGate('access')
+    if (!writesControl(target, this.change) || this.#alsoAllows('update', ledger)) return true
+    if (this.trace) this.trace.lacksLedgerUpdate = true
+    return false
+  }
+
+  #afterControls(target: Target, { effect, byServer }: GrantedEffect): Effect {
+    // What the server's own rules grant is the way out of a lock-out, so only spending is controlled there.
+    const isExempt = byServer && target.action !== 'spend'
+    if (!this.#controls || (isExempt && target.action !== 'any')) return effect
+    const obstacles = this.#controls.obstaclesAt(isExempt ? { ...target, action: 'spend' } : target)
+    for (const obstacle of obstacles) this.obstacles.push(obstacle)
+    return worstOf([effect, effectOfObstacles(obstacles)])
+  }
+
+  #ruleOpening(barrier: keyof Trace['closed'], target: Target, requested: Action): RuleInForce | undefined {
     const steps: TraceStep[] | undefined = this.trace && []
     for (const inForce of this.#wideRules) {
       if (!appliesTo(this.context.facts, inForce, target)) continue
       const outcome = this.#outcomeOf(inForce, target, requested)
-      if (outcome === 'allow') return true
+      if (outcome === 'allow') return inForce
       steps?.push({ inForce, target, outcome })
     }
     if (this.trace) this.trace.closed[barrier] ??= steps
-    return false
+    return undefined
   }
 
   /** The best that any rule gives. */
-  #grantOf(target: Target, isInside: boolean): Effect {
+  #grantOf(target: Target, mayBeGranted: boolean): GrantedEffect {
     const { facts } = this.context
     const record = this.#record
     this.#rules ??=
       facts && record ? rulesAtRecord(facts, record, this.#wideRules, this.principal.indexKeys) : this.#wideRules
     let effect: Effect = 'deny'
+    let byServer = false
     for (let position = 0; position < this.#rules.length; position++) {
       const inForce = this.#rules[position] as RuleInForce
       if (!appliesTo(facts, inForce, target)) continue
       const outcome = this.#outcomeOf(inForce, target, target.action)
       this.trace?.steps.push({ inForce, target, outcome })
-      if (!isInside || (outcome !== 'allow' && outcome !== 'conditional')) continue
+      if (!mayBeGranted || (outcome !== 'allow' && outcome !== 'conditional')) continue
       this.#grantedKinds[position] ??= target.kind
       if (effect !== 'allow') effect = outcome
+      byServer ||= outcome === 'allow' && inForce.level.name === 'server'
       if (effect === 'allow' && this.#effectOnly) break
     }
-    return effect
+    return { effect, byServer }
   }
 
   #outcomeOf(inForce: RuleInForce, target: Target, requested: Action): Outcome {

@@ -1,7 +1,10 @@
 // What `authorize` takes, and what it returns.
+
 import type { RuleSource } from '../schema/answers.ts'
+import type { Context } from '../schema/controls.ts'
 import type { Action, Effect, RecordName } from '../schema/names.ts'
 import type { Rule } from '../schema/rules.ts'
+import type { Obstacle } from './controls.ts'
 import type { Attributes, Facts, RecordFacts } from './facts.ts'
 import type { RuleInForce } from './in-force.ts'
 import type { Principal } from './principal.ts'
@@ -34,8 +37,10 @@ export interface EvaluationContext {
   /** The ledger at one revision. Absent outside any ledger, where only the server's rules are in force. */
   readonly facts?: Facts
   readonly serverRules: Rule[]
-  /** The time at which memberships are judged, in milliseconds. */
+  /** The time at which memberships and conditions are judged, in milliseconds. */
   readonly now: number
+  /** The signed `context` of the question or payment, for the conditions of controls. */
+  readonly values?: Context
 }
 
 /** The parts of a request that stay the same while one caller asks about several things. */
@@ -48,6 +53,10 @@ export interface Decision {
   effects: Effect[]
   /** The rules that grant any of them, outright or on a condition, in the order in which they are in force. */
   reasons: Grant[]
+  /** What `effect` would be without `controls`. */
+  effectOfRules: Effect
+  /** The controls that stand in the way of what those rules grant. */
+  controls: Obstacle[]
   /** The rules that could not be evaluated. Such a rule grants nothing. */
   errors: RuleSource[]
   trace?: Trace
@@ -74,4 +83,8 @@ export interface Trace {
   steps: TraceStep[]
   /** Where the server's rules, or the ledger's gate, kept the principal out: the rules that would have let it in. */
   closed: { server?: TraceStep[]; gate?: TraceStep[] }
+  /** The controls that closed the gate, although a rule opens it. */
+  gateControls?: Obstacle[]
+  /** The record is a control, and the principal lacks the `update` on the ledger that writing one takes. */
+  lacksLedgerUpdate?: boolean
 }

@@ -1,7 +1,9 @@
 // What a decision is made from. The store supplies it; nothing in this folder reads SQL, HTTP or the clock.
+
 import type { DataOf } from '../schema/data.ts'
 import type { Kind } from '../schema/kinds.ts'
 import type { AccessEntry, Rule } from '../schema/rules.ts'
+import type { Control } from './controls.ts'
 import type { RuleInForce } from './in-force.ts'
 
 /** What a `filter` or a `change` is matched against. */
@@ -49,6 +51,8 @@ export interface Facts {
   rulesOf(holder: RecordFacts, list: 'access' | 'values', indexKeys?: string[]): ListedRule[]
   /** The access policies, oldest first. With `indexKeys`, only those that have or inherit a value indexed under one. */
   accessPolicies(indexKeys?: string[]): RecordFacts<'policy'>[]
+  /** The controls whose policy lives in that very domain, or with '' in none. Without an argument, all of them. */
+  controlsIn?(domain?: string): Control[]
   /** Lets a store cache what `gather` reads: the rules of a domain or, with '', of the ledger. */
   inForceThroughout?(domain: string, indexKeys: string[], gather: () => RuleInForce[]): RuleInForce[]
 }

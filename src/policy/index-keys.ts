@@ -12,7 +12,8 @@ export const ANYONE = '*'
 export const RECORD_OWNER = 'record-owner'
 export const LEDGER_OWNER = 'ledger-owner'
 
-export type IndexKeyType = 'key' | 'handle' | 'circle' | 'policy' | 'owned-by' | 'within' | 'link-of' | 'governs'
+export type IndexKeyType =
+  'key' | 'handle' | 'circle' | 'policy' | 'owned-by' | 'within' | 'link-of' | 'governs' | 'control-in'
 
 export function indexKey(type: IndexKeyType, name: string): string {
   return `${type}:${name}`

@@ -4,6 +4,7 @@
 import { type Static, type TProperties, type TSchema, Type } from '@sinclair/typebox'
 import { METHOD, type Proof as ProofType } from '../crypto/proof.ts'
 import { DATA_SCHEMAS } from './bodies.ts'
+import { ExplainedControl, ShownControl } from './controls.ts'
 import { AnyObject, Hash } from './data.ts'
 import { ALL_KINDS, type Kind, SYSTEM_SIGNERS } from './kinds.ts'
 import { EFFECTS } from './names.ts'
@@ -102,6 +103,7 @@ export type LedgerChange = Static<typeof LedgerChange>
 // Questions
 
 const { action, change, invoke } = Rule.properties
+const controls = Optional(List(ShownControl))
 const filter = Optional(Type.Unsafe<Filter | { $and: Filter[] }>(AnyObject))
 
 /** A rule as a check shows it: without the people that it names. */
@@ -131,13 +133,14 @@ export const Explanation = Closed({
   effect: Effect,
   gate: Flag,
   rules: List(ExplainedRule),
+  controls: Optional(List(ExplainedControl)),
   /** What is in the way besides those rules, such as a closed gate or a policy that is not active. Absent if nothing. */
   hints: Optional(Texts),
 })
 export type Explanation = Static<typeof Explanation>
 
 export const BatchItem = Type.Union([
-  Closed({ target: Text, effect: Effect, rules: List(ShownRule) }),
+  Closed({ target: Text, effect: Effect, rules: List(ShownRule), controls }),
   Closed({ target: Text, error: Closed({ reason: Text, detail: Text }) }),
 ])
 export type BatchItem = Static<typeof BatchItem>
@@ -149,10 +152,16 @@ export type SignerName = Static<typeof SignerName>
 const ANSWERS = {
   check: List(ShownRule),
   explain: Explanation,
-  actions: Closed({ actions: List(ActionName) }),
+  actions: Closed({ actions: List(ActionName), conditional: Optional(List(ActionName)) }),
   batch: List(BatchItem),
-  search: Closed({ handles: Texts, cursor: Optional(Text) }),
-  who: Closed({ everyone: Flag, signers: List(SignerName), cursor: Optional(Text) }),
+  search: Closed({ handles: Texts, conditional: Optional(Texts), cursor: Optional(Text) }),
+  who: Closed({
+    everyone: Flag,
+    everyoneConditional: Optional(Type.Literal(true)),
+    signers: List(SignerName),
+    conditional: Optional(List(SignerName)),
+    cursor: Optional(Text),
+  }),
 }
 export type Answers = { [V in Verb]: Static<(typeof ANSWERS)[V]> }
 
@@ -177,6 +186,7 @@ export type Inquiry<V extends Verb = Verb> = Static<typeof Binding> & { question
 
 export const CheckMeta = metaSigning({
   effect: Effect,
+  controls,
   check: Optional(Receipt),
   inquiry: Optional({ ...inquiryOf('check'), description: 'In place of check, when the question has as or at.' }),
 })

@@ -1,6 +1,8 @@
 // The `data` of each kind of record.
+
 import { type Static, Type } from '@sinclair/typebox'
 import { LIMITS } from '../limits.ts'
+import { ControlValue } from './controls.ts'
 import { RECORD_NAMES } from './names.ts'
 import { AccessList, Closed, Filter, OneOf, RecordSet, Rule, StatusValue } from './rules.ts'
 
@@ -65,7 +67,14 @@ const StatusPolicyData = Closed({
   values: Type.Array(StatusValue, { maxItems: LIMITS.rules }),
 })
 
-export const PolicyData = Type.Union([AccessPolicyData, StatusPolicyData])
+const ControlPolicyData = Closed({
+  ...common,
+  schema: Type.Literal('control'),
+  record: RecordSet,
+  values: Type.Array(ControlValue, { maxItems: LIMITS.rules }),
+})
+
+export const PolicyData = Type.Union([AccessPolicyData, StatusPolicyData, ControlPolicyData])
 
 export const SchemaData = Closed({
   ...common,
@@ -83,7 +92,8 @@ export type SignerData = Static<typeof SignerData>
 export type WalletData = Static<typeof WalletData>
 export type AccessPolicyData = Static<typeof AccessPolicyData>
 export type StatusPolicyData = Static<typeof StatusPolicyData>
-export type PolicyData = Static<typeof PolicyData>
+export type ControlPolicyData = Static<typeof ControlPolicyData> & { filter?: undefined; extend?: undefined }
+export type PolicyData = AccessPolicyData | StatusPolicyData | ControlPolicyData
 export type SchemaData = Static<typeof SchemaData>
 export type LinkData = Static<typeof LinkData>
 

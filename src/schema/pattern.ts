@@ -27,7 +27,7 @@ export class StepBudget {
 
   /** Never past what it started with. */
   refill(steps: number): void {
-    this.#left = Math.min(this.#most, this.#left + steps)
+    this.#left = Math.min(this.#most, Math.max(0, this.#left) + steps)
   }
 
   spend(steps: number): void {

@@ -1,7 +1,9 @@
 // The `data` of each question.
+
 import { type Static, type TSchema, Type } from '@sinclair/typebox'
 import { LIMITS } from '../limits.ts'
 import { QuestionProof } from './bodies.ts'
+import { Context } from './controls.ts'
 import { Hash } from './data.ts'
 import { NAMED_KINDS } from './kinds.ts'
 import { ActionName, Closed, OneOf, OneOrMore, RecordName } from './rules.ts'
@@ -10,7 +12,8 @@ const Optional = Type.Optional
 const Revision = Type.Integer({ minimum: 0 })
 const At = Type.Union([Revision, Type.String(), Closed({ revision: Revision, moment: Type.String() })])
 
-const asked = { action: OneOrMore(ActionName), record: Optional(OneOrMore(RecordName)) }
+const context = Optional(Type.Unsafe<Context>(Context))
+const asked = { action: OneOrMore(ActionName), record: Optional(OneOrMore(RecordName)), context }
 const viewpoint = { as: Optional(Type.String()), at: Optional(At) }
 const page = {
   limit: Optional(Type.Integer({ minimum: 1, maximum: LIMITS.pageSize })),
@@ -20,18 +23,18 @@ const page = {
 export const QUESTIONS = {
   check: Closed({ ...asked, ...viewpoint }),
   explain: Closed({ ...asked, ...viewpoint }),
-  actions: Closed(viewpoint),
+  actions: Closed({ context, ...viewpoint }),
   batch: Closed({
     checks: Type.Array(Closed({ target: Type.String(), ...asked }), { maxItems: LIMITS.checksInBatch }),
     ...viewpoint,
   }),
-  search: Closed({ action: ActionName, record: OneOf(NAMED_KINDS), ...page, ...viewpoint }),
-  who: Closed({ action: ActionName, ...page, at: viewpoint.at }),
+  search: Closed({ action: ActionName, record: OneOf(NAMED_KINDS), context, ...page, ...viewpoint }),
+  who: Closed({ action: ActionName, context, ...page, at: viewpoint.at }),
 }
 
 export type Verb = keyof typeof QUESTIONS
 export type Question<V extends Verb> = Static<(typeof QUESTIONS)[V]>
-export type Asked = Pick<Question<'check'>, 'action' | 'record'>
+export type Asked = Pick<Question<'check'>, 'action' | 'record' | 'context'>
 export type Viewpoint = Pick<Question<'check'>, 'as' | 'at'>
 export type At = Static<typeof At>
 

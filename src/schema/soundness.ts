@@ -3,6 +3,7 @@
 import { isObject } from '../crypto/canonical.ts'
 import { isUsableKey } from '../crypto/portable.ts'
 import { ApiError } from '../errors.ts'
+import { assertSoundControl } from './control-faults.ts'
 import { type DataOf, KNOWN_SETTINGS, type LinkData, type PolicyData, type RecordData } from './data.ts'
 import { assertHandle } from './handles.ts'
 import { ALL_KINDS, KINDS, type Kind } from './kinds.ts'
@@ -56,6 +57,10 @@ function assertSoundLink({ circle, signer, until }: LinkData): void {
 
 function assertSoundPolicy(policy: PolicyData): void {
   assertPatterns(policy.values, 'values')
+  if (policy.schema === 'control') {
+    assertSoundControl(policy)
+    return
+  }
   assertPatterns(policy.filter, 'filter')
   const record = policy.record ?? 'any'
   if (policy.schema === 'status') {

@@ -1,11 +1,13 @@
 // What one version puts into the policy index. Pure, so that `audit` can derive it again and compare.
+
 import { isReference, type RecordFacts } from '../policy/facts.ts'
 import { indexKey, indexKeysNamedIn, indexKeysOfRule } from '../policy/index-keys.ts'
+import type { ControlValue } from '../schema/controls.ts'
 import type { LinkData, PolicyData, RecordData, SchemaData } from '../schema/data.ts'
 import { isHandle } from '../schema/handles.ts'
 import { NAMED_KINDS } from '../schema/kinds.ts'
 import { ACTIONS, covers, listOf } from '../schema/names.ts'
-import type { AccessEntry, Rule } from '../schema/rules.ts'
+import type { AccessEntry, Rule, SignerMatcher } from '../schema/rules.ts'
 
 /** `about` holds terms of the record itself, and `names` the people named by its rules but not filed under. */
 export type List = 'access' | 'values' | 'about' | 'names'
@@ -32,6 +34,8 @@ export interface IndexRows {
 
 /** Every access policy is filed under this. */
 export const ACCESS_POLICY = 'access-policy'
+/** Every control policy is indexed under this, and under `control-in` with its domain. */
+export const CONTROL_POLICY = 'control-policy'
 /** Lists the policy among the heirs of its parent. */
 export const extending = (parent: string): string => `extends:${parent}`
 
@@ -67,13 +71,22 @@ export function inlineRulesOf(rules: RuleRow[]): string | null {
   return rules.length > 0 && text.length <= SHORT_TEXT ? text : null
 }
 
-function indexKeysAbout({ kind, data }: RecordFacts): string[] {
+function indexKeysAbout({ kind, data, domain = '' }: RecordFacts): string[] {
   if (kind === 'schema') return [indexKey('governs', (data as SchemaData).record)]
   if (kind !== 'policy') return []
   const { schema, record = 'any', extend } = data as PolicyData
+  if (schema === 'control') return [CONTROL_POLICY, indexKey('control-in', domain)]
   const heirOf = extend !== undefined && isHandle(extend) ? [extending(extend)] : []
   const governed = NAMED_KINDS.filter((one) => covers(record, one)).map((one) => indexKey('governs', one))
   return [...heirOf, ...(schema === 'access' ? [ACCESS_POLICY] : governed)]
+}
+
+/** Any quoted text in a condition on the signer may be a handle or a circle, whose name a domain must not take. */
+function namedInCondition(value: object): SignerMatcher[] {
+  const { when } = value as ControlValue
+  if (!when?.includes('signer')) return []
+  const $in = [...when.matchAll(/(?<=['"])[^'"\s]+(?=['"])/g)].map(([text]) => text)
+  return [{ handle: { $in }, $circle: { $in } }]
 }
 
 /** `domains` are the record's domain and those above it. */
@@ -96,7 +109,8 @@ export function indexRowsOf(record: RecordFacts, domains: string[]): IndexRows {
     addRules(rows, 'values', values)
     naming.push(...values)
   } else if (policy) {
-    for (const { quorum } of policy.values) naming.push({ signer: { $in: quorum } })
+    for (const value of policy.values)
+      naming.push({ signer: { $in: [...(value.quorum ?? []), ...namedInCondition(value)] } })
   }
 
   const filed = new Set(rows.indexKeys.map((row) => row.indexKey))

@@ -1,12 +1,15 @@
 // One ledger at one revision: the prepared statements that a decision runs.
+
 import { LRUCache } from 'lru-cache'
 import { LIMITS } from '../limits.ts'
+import type { Control } from '../policy/controls.ts'
+import { controlsOf } from '../policy/controls.ts'
 import type { DisabledReason, Facts, Identity, ListedRule, RecordFacts } from '../policy/facts.ts'
 import type { RuleInForce } from '../policy/in-force.ts'
 import { indexKey } from '../policy/index-keys.ts'
 import { isLuid } from '../schema/handles.ts'
 import type { Kind } from '../schema/kinds.ts'
-import { ACCESS_POLICY, extending, type List, SHORT_TEXT } from './index-rows.ts'
+import { ACCESS_POLICY, CONTROL_POLICY, extending, type List, SHORT_TEXT } from './index-rows.ts'
 import { markOfKey, nameOfRow, type RowCache } from './row-cache.ts'
 import type { Sqlite } from './sqlite.ts'
 import { isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
@@ -231,6 +234,13 @@ export class Snapshot implements Facts {
     return this.#findAll('policy', handles)
       .filter(({ data }) => data.schema === 'access')
       .sort((one, other) => one.row.origin - other.row.origin)
+  }
+
+  controlsIn(domain?: string): Control[] {
+    return this.remember('controls', domain ?? 0, () => {
+      const indexedUnder = domain === undefined ? CONTROL_POLICY : indexKey('control-in', domain)
+      return controlsOf(this.#findAll('policy', this.#indexedUnder('policy', 'about', indexedUnder)))
+    })
   }
 
   heirsOf(policy: string): string[] {

@@ -1,10 +1,13 @@
 // Whether the keys behind some writes could still undo them.
 
+import { ApiError } from '../../errors.ts'
 import { authorize } from '../../policy/authorize.ts'
+import { isControl } from '../../policy/controls.ts'
 import type { Caller } from '../../policy/decision.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
 import type { Permission } from '../../policy/scope.ts'
 import type { LinkData } from '../../schema/data.ts'
+import { snapshotAt } from '../../store/history.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import type { Version } from '../../store/version.ts'
@@ -15,8 +18,8 @@ const MOST_LISTED = 20
 interface Right extends Permission {
   /** The record that it is asked at. */
   at: Pick<RecordFacts, 'kind' | 'handle'>
-  /** For a record that is gone, and would have to be created again. */
-  gone?: RecordFacts
+  /** Stands in where the record is not stored: it was dropped, or is not created yet. */
+  absent?: RecordFacts
 }
 
 function rightToUndo(version: Version): Right | undefined {
@@ -27,13 +30,34 @@ function rightToUndo(version: Version): Right | undefined {
   }
   if (row.action === 'update') return { action: 'update', kind, at: version }
   if (row.action === 'proof') return { action: 'create', kind: `${kind}-proof`, at: version }
-  return row.action === 'drop' ? { action: 'create', kind, at: version, gone: version } : undefined
+  return row.action === 'drop' ? { action: 'create', kind, at: version, absent: version } : undefined
 }
 
-/** Undefined where the record is missing. A right on a condition counts, since the undoing may meet it. */
-function has(caller: Caller, { action, kind, at, gone }: Right): boolean | undefined {
-  const record = gone ?? caller.context.facts?.find(at.kind, at.handle)
-  return record && authorize({ ...caller, action, resource: { record, kind } }).effect !== 'deny'
+/** Undefined where the record is missing. A rule's condition counts as met, since the undoing may meet it. */
+function has(caller: Caller, { action, kind, at, absent }: Right): boolean | undefined {
+  const record = caller.context.facts?.find(at.kind, at.handle) ?? absent
+  const decision = record && authorize({ ...caller, action, resource: { record, kind } })
+  return decision && decision.effect !== 'deny' && decision.controls.length === 0
+}
+
+/** The right to drop each control that was written and is still there. */
+function rightsToLift({ view, written }: Transaction): Right[] {
+  return written
+    .flatMap(({ kind, handle }) => (kind === 'policy' && view.find(kind, handle)) || [])
+    .filter(({ data }) => isControl(data))
+    .map((policy) => ({ action: 'drop', kind: 'policy', at: policy, absent: policy }))
+}
+
+/** For a write that is sent alone. A change set has `force`, and reports the same loss with its others. */
+export function assertControlsCanBeLifted(request: RequestContext, transaction: Transaction): void {
+  for (const right of rightsToLift(transaction)) {
+    const hasIn = (ledger: Snapshot | undefined): boolean | undefined =>
+      has(callerOf(request, request.signers ?? [], ledger), right)
+    const { view } = transaction
+    if (hasIn(view) || !hasIn(snapshotAt(view, view.head.revision - 1))) continue
+    const detail = `This write would take away your right to drop the control ${right.at.handle}, so you could not undo it. Narrow the control, or send the write in a change set with force.`
+    throw new ApiError('record.invalid', detail)
+  }
 }
 
 /** The rights that the keys had before and lack after: to update the ledger, and to undo each write. */
@@ -41,14 +65,20 @@ export function rightsLost(
   request: RequestContext,
   keys: string[],
   before: Snapshot | undefined,
-  { view, written }: Transaction,
+  transaction: Transaction,
 ): string[] {
+  const { view, written } = transaction
   const then = before && callerOf(request, keys, before)
   const now = callerOf(request, keys, view)
   const overLedger: Right = { action: 'update', kind: 'ledger', at: view.ledger }
   const lost = new Set<string>()
-  for (const right of [overLedger, ...written.flatMap((version) => rightToUndo(version) ?? [])]) {
-    if (has(now, right) !== false || !(then ? has(then, right) : right === overLedger)) continue
+  for (const right of [
+    overLedger,
+    ...rightsToLift(transaction),
+    ...written.flatMap((version) => rightToUndo(version) ?? []),
+  ]) {
+    if (has(now, right) !== false || !(then ? has(then, right) : right === overLedger || right.action === 'drop'))
+      continue
     lost.add(`${right.action} ${right.kind} ${right.at.handle}`)
     if (lost.size === MOST_LISTED) break
   }

@@ -56,7 +56,7 @@ export async function candidatesFor(
   const found: NonNullable<Candidates>[] = []
   if (!entersGate(caller, action)) return { ranges: [], handles: [] }
   const grantsWithin = (record: RecordFacts): Grant[] =>
-    authorize({ ...caller, action, resource: { record, kind } }).reasons
+    authorize({ ...caller, action, resource: { record, kind } }, { grantsOnly: true }).reasons
   for (const grant of grantsWithin(ledger.ledger)) {
     const covered = coveredBy(grant, undefined)
     if (!covered) return undefined

@@ -1,9 +1,11 @@
 // Takes a question from its signed body to its signed answer. The answer's proof binds the question that it answers.
 
 import { canonical, Verbatim } from '../../crypto/canonical.ts'
-import { shownRule } from '../../policy/shown.ts'
+import { shownControls, shownRules } from '../../policy/shown.ts'
 import type { Answers, Inquiry, Receipt } from '../../schema/answers.ts'
 import type { SentProof, SignedBody } from '../../schema/bodies.ts'
+import { assertSoundContext } from '../../schema/control-faults.ts'
+import type { Context } from '../../schema/controls.ts'
 import type { Address } from '../../schema/kinds.ts'
 import { pathOf } from '../../schema/kinds.ts'
 import type { Action, Effect } from '../../schema/names.ts'
@@ -61,6 +63,12 @@ function nonceOf(proofs: SentProof[]): unknown {
   return isShared ? nonce : undefined
 }
 
+function assertSoundContexts(question: object): void {
+  const { context, checks = [] } = question as { context?: Context; checks?: { context?: Context }[] }
+  assertSoundContext(context, '/data/context')
+  for (const [index, item] of checks.entries()) assertSoundContext(item.context, `/data/checks/${index}/context`)
+}
+
 /** Validates the body, verifies its hash and proofs, and works out whom and which revision it is about. */
 async function readQuestion<V extends Verb>(
   request: RequestContext,
@@ -71,6 +79,7 @@ async function readQuestion<V extends Verb>(
   assertShape(QUESTION_BODIES[verb], body)
   const signed = body as SignedBody<Question<V>>
   const { data: question } = signed
+  assertSoundContexts(question)
   const proofs = signed.meta?.proofs ?? []
   const questionText = new Verbatim(canonical(question))
   const verifying = verifyBody({ hash: signed.hash, data: questionText, meta: signed.meta })
@@ -104,11 +113,14 @@ export async function answerCheck(
   const isReceipt = isOwnAndPresent(binding.question)
   // A receipt's moment is the one at which links were judged, so that asking again at it gives the same answer.
   const time = isReceipt ? context.caller.context.now : Date.now()
-  const items = decision.reasons.map((grant) => signedRule(request, shownRule(grant), time))
+  const items = shownRules(decision).map((rule) => signedRule(request, rule, time))
+  const controls = shownControls(decision)
   // The members are in canonical order, which makes them quicker to serialize.
   const { bearer, ledger, nonce, question, revision, signers, target } = binding
   const receipt: Receipt = { bearer, granted: effect === 'allow', ledger, nonce, question, revision, signers, target }
-  const custom = isReceipt ? { check: receipt, effect } : { effect, inquiry: { ...binding, verb: 'check' } }
+  const custom = isReceipt
+    ? { check: receipt, controls, effect }
+    : { controls, effect, inquiry: { ...binding, verb: 'check' } }
   return { text: await signAnswer(request, `[${items.join(',')}]`, { custom, time }), effect }
 }
 

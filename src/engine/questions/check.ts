@@ -2,8 +2,8 @@
 
 import { ApiError } from '../../errors.ts'
 import { authorize, entersGate } from '../../policy/authorize.ts'
-import type { Decision } from '../../policy/decision.ts'
-import { shownRule } from '../../policy/shown.ts'
+import type { Caller, Decision } from '../../policy/decision.ts'
+import { shownControls, shownRules } from '../../policy/shown.ts'
 import type { Answers, BatchItem } from '../../schema/answers.ts'
 import { assertId } from '../../schema/handles.ts'
 import type { Address } from '../../schema/kinds.ts'
@@ -11,18 +11,28 @@ import { addressOf, pathOf } from '../../schema/kinds.ts'
 import type { Action } from '../../schema/names.ts'
 import { listOf, REAL_ACTIONS } from '../../schema/names.ts'
 import type { Asked, Question } from '../../schema/questions.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
 import { assertDecided, effectInList, lookUp, notFound } from '../enforce.ts'
 import { outcomeOf } from '../request.ts'
 import { Yielder } from '../yielder.ts'
+import { EffectPage } from './page.ts'
 import type { QuestionContext } from './viewpoint.ts'
-import { authorizationRequest } from './viewpoint.ts'
+import { authorizationRequest, callerWith } from './viewpoint.ts'
 
-const OUTSIDE_THE_GATE: Decision = { effect: 'deny', effects: [], reasons: [], errors: [] }
+const OUTSIDE_THE_GATE: Decision = {
+  effect: 'deny',
+  effects: [],
+  effectOfRules: 'deny',
+  controls: [],
+  reasons: [],
+  errors: [],
+}
 
 /** Undefined for a missing record when the caller is outside the gate, who must not learn that it is missing. */
 function addressed(
-  { ledger, caller }: QuestionContext,
+  ledger: Snapshot,
+  caller: Caller,
   address: Address,
   actions: readonly Action[],
 ): Version | undefined {
@@ -32,9 +42,11 @@ function addressed(
 }
 
 function decisionAt(context: QuestionContext, address: Address | 'server', asked: Asked): Decision {
-  if (address === 'server') return authorize(authorizationRequest(context.caller, undefined, asked))
-  const record = addressed(context, address, listOf(asked.action))
-  return record ? authorize(authorizationRequest(context.caller, record, asked)) : OUTSIDE_THE_GATE
+  const actions = listOf(asked.action)
+  const caller = callerWith(context, asked.context, actions)
+  if (address === 'server') return authorize(authorizationRequest(caller, undefined, asked))
+  const record = addressed(context.ledger, caller, address, actions)
+  return record ? authorize(authorizationRequest(caller, record, asked)) : OUTSIDE_THE_GATE
 }
 
 export function check(context: QuestionContext, address: Address | 'server', asked: Asked): Decision {
@@ -43,6 +55,7 @@ export function check(context: QuestionContext, address: Address | 'server', ask
     target: address === 'server' ? address : pathOf(address),
     action: asked.action,
     record: asked.record,
+    context: asked.context,
     signers: context.signers,
     as: context.as,
     ...outcomeOf(decision),
@@ -59,7 +72,7 @@ function batchItem(context: QuestionContext, asked: Question<'batch'>['checks'][
     if (address.kind !== 'ledger') assertId(address.kind, address.id)
     const decision = check(context, address, asked)
     assertDecided(decision)
-    return { effect: decision.effect, rules: decision.reasons.map(shownRule), target }
+    return { controls: shownControls(decision), effect: decision.effect, rules: shownRules(decision), target }
   } catch (error) {
     if (!(error instanceof ApiError)) throw error
     return { target, error: { reason: error.reason, detail: error.message } }
@@ -76,14 +89,19 @@ export async function batch(context: QuestionContext, { checks }: Question<'batc
   return items
 }
 
-export async function actionsAt(context: QuestionContext, address: Address): Promise<Answers['actions']> {
-  const { request, caller } = context
-  const record = addressed(context, address, REAL_ACTIONS)
+export async function actionsAt(
+  context: QuestionContext,
+  address: Address,
+  question: Pick<Question<'actions'>, 'context'> = {},
+): Promise<Answers['actions']> {
+  const { request, ledger } = context
+  const caller = callerWith(context, question.context, REAL_ACTIONS)
+  const record = addressed(ledger, caller, address, REAL_ACTIONS)
   const yielder = new Yielder(request)
-  const actions: Action[] = []
+  const page = new EffectPage<Action>(REAL_ACTIONS.length)
   for (const action of REAL_ACTIONS) {
     if (yielder.isDue) await yielder.pause()
-    if (record && effectInList(request, caller, action, record) === 'allow') actions.push(action)
+    if (record) page.add(action, effectInList(request, caller, action, record))
   }
-  return { actions }
+  return { actions: page.allowed, conditional: page.conditional }
 }

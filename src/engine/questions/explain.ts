@@ -1,21 +1,26 @@
 // A trace of a decision in words: every rule in force for an action, and why each holds or does not.
 
-import { authorize } from '../../policy/authorize.ts'
+import { allows, authorize } from '../../policy/authorize.ts'
+import type { MayRead } from '../../policy/control-explanation.ts'
+import { whyControl } from '../../policy/control-explanation.ts'
 import type { AuthorizationRequest, Caller, Trace, TraceStep } from '../../policy/decision.ts'
 import { whyOf } from '../../policy/explanation.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
 import type { RuleInForce } from '../../policy/in-force.ts'
 import { expand, isPolicyBased } from '../../policy/in-force.ts'
-import { filterOf } from '../../policy/shown.ts'
+import { targetOf } from '../../policy/scope.ts'
+import { filterOf, shownControl } from '../../policy/shown.ts'
 import type { ExplainedRule, Explanation } from '../../schema/answers.ts'
 import type { Address } from '../../schema/kinds.ts'
+import { listOf } from '../../schema/names.ts'
 import type { Asked } from '../../schema/questions.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import { lookUp, notFound } from '../enforce.ts'
+import { callerOf } from '../request.ts'
 import { Yielder } from '../yielder.ts'
 import { entriesAt, rulesAt } from './rules-at.ts'
 import type { QuestionContext } from './viewpoint.ts'
-import { authorizationRequest } from './viewpoint.ts'
+import { authorizationRequest, callerWith } from './viewpoint.ts'
 
 function explained(caller: Caller, step: TraceStep): ExplainedRule {
   const { inForce, outcome } = step
@@ -61,14 +66,29 @@ function whyGateIsClosed(caller: Caller, steps: TraceStep[]): string {
   return `the gate is closed, since no rule grants access on the ledger${why}`
 }
 
+/** By the asker's own rights today, whoever and whenever the question is about. */
+const mayReadIn =
+  ({ request, ledger }: QuestionContext): MayRead =>
+  (kind, handle) => {
+    const record = request.ledger.find(kind, handle)
+    if (request.isTrusted) return true
+    // A handle that was dropped and used again is another record.
+    return (
+      record !== undefined &&
+      record.row.luid === ledger.find(kind, handle)?.row.luid &&
+      allows(callerOf(request, []), 'read', record)
+    )
+  }
+
 export async function explain(context: QuestionContext, address: Address, asked: Asked): Promise<Explanation> {
-  const { caller, ledger } = context
+  const { ledger } = context
+  const caller = callerWith(context, asked.context, listOf(asked.action))
   const record = lookUp(ledger, address)
   if (!record) throw notFound(address.kind)
   const yielder = new Yielder(context.request)
   const inForce = await rulesAt(context, record, yielder)
   const request = authorizationRequest(caller, record, asked)
-  const { effect, trace } = authorize(request, { trace: inForce })
+  const { effect, controls, trace } = authorize(request, { trace: inForce })
 
   const rules: ExplainedRule[] = []
   for (const step of bestSteps(inForce, trace)) {
@@ -81,8 +101,28 @@ export async function explain(context: QuestionContext, address: Address, asked:
   const hints = [
     ...(server ? ["the server's rules do not admit this key"] : []),
     ...(gate ? [whyGateIsClosed(caller, gate)] : []),
+    ...(trace?.gateControls ?? []).map(
+      ({ control }) => `the gate is closed by control ${control.policy}, value ${control.index + 1}`,
+    ),
+    ...(trace?.lacksLedgerUpdate ? ['this policy is a control, and writing one also takes update on the ledger'] : []),
     ...missingPolicies(context, record),
   ]
   rules.push(...awaitingActivation(ledger, request))
-  return { granted: false, effect, gate: !gate, rules, hints: hints.length > 0 ? hints : undefined }
+  // At a ledger or domain, a question about another kind is about no one record.
+  const isAboutRecord = listOf(asked.record ?? address.kind).some(
+    (kind) => targetOf(record, { action: 'read', kind })?.record,
+  )
+  const explainedControls = controls.map((obstacle) => ({
+    ...shownControl(obstacle),
+    when: obstacle.control.value.when,
+    why: whyControl(caller, isAboutRecord ? record : undefined, obstacle, mayReadIn(context)),
+  }))
+  return {
+    granted: false,
+    effect,
+    gate: !gate && !trace?.gateControls,
+    rules,
+    controls: controls.length > 0 ? explainedControls : undefined,
+    hints: hints.length > 0 ? hints : undefined,
+  }
 }

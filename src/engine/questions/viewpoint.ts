@@ -2,16 +2,18 @@
 
 import { isKeyText } from '../../crypto/points.ts'
 import { ApiError } from '../../errors.ts'
+import { entersGate } from '../../policy/authorize.ts'
 import type { AuthorizationRequest, Caller } from '../../policy/decision.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
 import { callerAs } from '../../policy/principal.ts'
+import type { Context } from '../../schema/controls.ts'
 import { MOMENT_EXAMPLE, parseMoment } from '../../schema/moments.ts'
 import type { Action, RecordName } from '../../schema/names.ts'
 import { listOf } from '../../schema/names.ts'
 import type { Asked, At, Viewpoint } from '../../schema/questions.ts'
 import { revisionAt, snapshotAt } from '../../store/history.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
-import { assertAdmitted, assertMayReveal, notFound } from '../enforce.ts'
+import { assertAdmitted, assertMayReveal, assertSymbolExists, notFound } from '../enforce.ts'
 import type { RequestContext } from '../request.ts'
 import { callerOf } from '../request.ts'
 export interface QuestionContext {
@@ -72,6 +74,25 @@ export function beginQuestion(
   const context = as === undefined ? own : askedAs(own, as)
   if (!context) throw notFound('signer')
   return context
+}
+
+export const withValues = ({ principal, context }: Caller, values: Context | undefined): Caller => ({
+  principal,
+  context: { facts: context.facts, serverRules: context.serverRules, now: context.now, values },
+})
+
+/** The caller with a question's `context`. Only a caller inside the gate learns that its symbol does not exist. */
+export function callerWith(
+  { caller, ledger }: QuestionContext,
+  values: Context | undefined,
+  actions: readonly Action[],
+): Caller {
+  if (!values) return caller
+  const given = withValues(caller, values)
+  const isUnknown = values.symbol !== undefined && !ledger.find('symbol', values.symbol)
+  if (isUnknown && given.context.facts && actions.some((action) => entersGate(given, action)))
+    assertSymbolExists(ledger, values.symbol)
+  return given
 }
 
 /** The request for `authorize` that a check or an explanation makes. Without a record, it is about the server. */

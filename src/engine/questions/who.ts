@@ -7,21 +7,24 @@ import type { Answers, SignerName } from '../../schema/answers.ts'
 import type { Address } from '../../schema/kinds.ts'
 import type { Effect } from '../../schema/names.ts'
 import type { Question } from '../../schema/questions.ts'
-import { effectInList, lookUp, notFound } from '../enforce.ts'
+import { assertSymbolExists, effectInList, lookUp, notFound } from '../enforce.ts'
 import { candidateKeys } from '../prefilters/signers.ts'
 import { walk } from '../walk.ts'
 import { Yielder } from '../yielder.ts'
-import { cursorAfter, DEFAULT_LIMIT, readCursor } from './cursor.ts'
+import { EffectPage, readCursor } from './page.ts'
 import { rulesAt } from './rules-at.ts'
 import type { QuestionContext } from './viewpoint.ts'
+import { withValues } from './viewpoint.ts'
 
 export async function who(
   context: QuestionContext,
   address: Address,
   question: Question<'who'>,
 ): Promise<Answers['who']> {
-  const { request, ledger, caller } = context
-  const { action, limit = DEFAULT_LIMIT, cursor } = question
+  const { request, ledger } = context
+  const { action, limit, cursor } = question
+  assertSymbolExists(ledger, question.context?.symbol)
+  const caller = withValues(context.caller, question.context)
   const start = readCursor(cursor)
   const record = lookUp(ledger, address)
   if (!record) throw notFound(address.kind)
@@ -29,14 +32,18 @@ export async function who(
   const effectFor = (identity: Identity): Effect =>
     effectInList(request, callerAs(caller.context, identity), action, record)
 
-  const signers: SignerName[] = []
+  const page = new EffectPage<SignerName>(limit)
   const candidates = await candidateKeys(ledger, await rulesAt(context, record, yielder), record, action, yielder)
   await walk(candidates, start, yielder, (key) => {
     const identity = ledger.identify(key)
-    if (effectFor(identity) === 'allow') signers.push({ public: key, handle: identity.signer })
-    return signers.length <= limit
+    return page.add({ public: key, handle: identity.signer }, effectFor(identity))
   })
-  const last = signers.length > limit ? signers[limit - 1] : undefined
-  const everyone = effectFor(ledger.identify(UNKNOWN_KEY)) === 'allow'
-  return { everyone, signers: signers.slice(0, limit), cursor: last && cursorAfter(last.public) }
+  const ofUnknownKey = effectFor(ledger.identify(UNKNOWN_KEY))
+  return {
+    everyone: ofUnknownKey === 'allow',
+    everyoneConditional: ofUnknownKey === 'conditional' || undefined,
+    signers: page.allowed,
+    conditional: page.conditional,
+    cursor: page.cursor((signer) => signer.public),
+  }
 }

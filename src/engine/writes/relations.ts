@@ -3,16 +3,18 @@
 import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { authorize } from '../../policy/authorize.ts'
+import { isControl } from '../../policy/controls.ts'
 import { circlesOf, domainChain, domainsAround, type RecordFacts } from '../../policy/facts.ts'
 import { indexKey } from '../../policy/index-keys.ts'
 import { signingKeys } from '../../policy/principal.ts'
 import { valuesNaming } from '../../policy/statuses.ts'
-import type { PolicyData, RecordData, SchemaData, SignerData } from '../../schema/data.ts'
+import type { ControlPolicyData, PolicyData, RecordData, SchemaData, SignerData } from '../../schema/data.ts'
 import { isSystemSigner, KINDS } from '../../schema/kinds.ts'
 import type { StatusValue } from '../../schema/rules.ts'
 import { isNamedOutside } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
+import { assertSymbolExists } from '../enforce.ts'
 import { assertValid, validatorOf } from './validators.ts'
 import type { WriteContext } from './write-context.ts'
 
@@ -108,6 +110,9 @@ function assertShortChain(view: Snapshot, { handle, extend }: PolicyData): void 
 export function assertRelations(view: Snapshot, next: RecordFacts, hash: string): void {
   if (KINDS[next.kind].takesSchema) assertFitsSchema(view, next)
   if (next.kind === 'policy') assertShortChain(view, next.data as PolicyData)
+  if (next.kind === 'policy' && isControl(next.data)) {
+    for (const { limit } of (next.data as ControlPolicyData).values) assertSymbolExists(view, limit?.symbol)
+  }
   if (next.kind === 'schema') validatorOf(hash, (next.data as SchemaData).schema)
   if (next.kind === 'domain' && domainChain(view, next.domain).length >= LIMITS.chain) {
     throw invalid(`Domains can be nested at most ${LIMITS.chain} deep.`)

@@ -1,5 +1,6 @@
 // Every write inside a ledger, in two steps: signatures are verified first, which takes time and needs no store, and
 // then the write is authorized and made within a transaction, which must not wait for anything.
+
 import type { TSchema } from '@sinclair/typebox'
 import type { Proof } from '../../crypto/proof.ts'
 import { DropBody, RECORD_BODIES, type SentProof, type SignedBody, WriteProof } from '../../schema/bodies.ts'
@@ -10,6 +11,7 @@ import { assertShape } from '../../schema/shape.ts'
 import { assertSound } from '../../schema/soundness.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import type { Version } from '../../store/version.ts'
+import { assertControlsCanBeLifted } from '../changes/lock-out.ts'
 import { assertFewProofs, isWhole, missingSignature, verifyBody, verifySignature } from '../proofs.ts'
 import type { RequestContext } from '../request.ts'
 import { addProof } from './add-proof.ts'
@@ -97,7 +99,11 @@ export async function commitWrite(request: RequestContext, write: Write, body: u
   const make = await verifyWrite(write, body)
   const { store } = request.engine
   const { handle } = request.ledger.head
-  const written = store.write(handle, Date.now(), (transaction) => make(request, transaction))
+  const written = store.write(handle, Date.now(), (transaction) => {
+    const record = make(request, transaction)
+    assertControlsCanBeLifted(request, transaction)
+    return record
+  })
   request.ledger = store.ledger(handle) ?? request.ledger
   return written
 }

@@ -1,0 +1,173 @@
+// Controls: policies that only take away. Whatever a rule grants, they can deny it or make it wait for a payment.
+
+import { LIMITS } from '../limits.ts'
+import type { Condition, ConditionFault } from '../schema/condition/compile.ts'
+import { compileCondition } from '../schema/condition/compile.ts'
+import type { ControlValue } from '../schema/controls.ts'
+import type { PolicyData } from '../schema/data.ts'
+import type { Action, Effect, NameSet, RecordName } from '../schema/names.ts'
+import { REAL_ACTIONS, RECORD_NAMES } from '../schema/names.ts'
+import { StepBudget } from '../schema/pattern.ts'
+import { ConditionVariables } from './condition-variables.ts'
+import type { Caller, Change } from './decision.ts'
+import type { Facts, Identity, RecordFacts } from './facts.ts'
+import { domainsAround } from './facts.ts'
+import type { RuleInForce } from './in-force.ts'
+import type { Target } from './scope.ts'
+import { appliesTo, isBehindGate, targetOf } from './scope.ts'
+
+/** One value of a control policy that is in force. */
+export interface Control {
+  policy: string
+  index: number
+  value: ControlValue
+  /** The domain that the policy lives in. */
+  domain?: string
+  /** A control covers what this rule would. */
+  scope: RuleInForce
+  isGate: boolean
+  condition?: Condition | ConditionFault
+}
+
+/** A control that holds, or may hold. */
+export interface Obstacle {
+  control: Control
+  unknown: boolean
+  /** The key that the condition was evaluated for. Absent for an anonymous caller. */
+  identity?: Identity
+}
+
+export const isControl = (data: object | undefined): boolean => (data as PolicyData | undefined)?.schema === 'control'
+
+const names = (set: NameSet<string>, name: string): boolean =>
+  set === name || (typeof set === 'object' && '$in' in set && set.$in.includes(name))
+
+/** The values of those control policies that are in force. */
+export function controlsOf(policies: RecordFacts<'policy'>[]): Control[] {
+  return policies.flatMap(({ handle: policy, data, domain, status }) => {
+    if (data.schema !== 'control' || status === 'inactive') return []
+    return data.values.map((value, index): Control => {
+      const source = { record: 'policy', handle: policy, index } as const
+      const scope: RuleInForce = {
+        rule: { action: value.action, record: data.record },
+        level: { name: 'ledger' },
+        source,
+      }
+      const isGate = domain === undefined && names(value.action, 'access') && names(data.record, 'ledger')
+      return {
+        policy,
+        index,
+        value,
+        domain,
+        scope,
+        isGate,
+        condition: value.when === undefined ? undefined : compileCondition(value.when),
+      }
+    })
+  })
+}
+
+/** The kinds that asking for `any` kind stands for. */
+const kindsAt = ({ record }: Target): readonly RecordName[] =>
+  record ? RECORD_NAMES.filter((kind) => targetOf(record, { action: 'read', kind })?.record) : RECORD_NAMES
+
+function coversTarget(control: Control, target: Target): boolean {
+  const { action, kind } = target
+  if (action === 'any') return REAL_ACTIONS.some((one) => coversTarget(control, { ...target, action: one }))
+  if (kind === 'any')
+    return kindsAt(target).some((one) => one !== 'any' && coversTarget(control, { ...target, kind: one }))
+  return action === 'access' && kind === 'ledger' ? control.isGate : appliesTo(undefined, control.scope, target)
+}
+
+/** Enough for a plain condition, so that a costly one does not make those after it unknown. */
+const STEPS_FOR_EACH_CONDITION = 1000
+
+/** Evaluates the controls for one decision. Its conditions share one budget of steps. */
+export class ControlEvaluator {
+  readonly #facts: Facts
+  readonly #caller: Caller
+  readonly #budget = new StepBudget(LIMITS.conditionSteps)
+  #variables: ConditionVariables | undefined
+
+  constructor(facts: Facts, caller: Caller) {
+    this.#facts = facts
+    this.#caller = caller
+  }
+
+  obstaclesAt(target: Target): Obstacle[] {
+    const facts = this.#facts
+    const obstacles: Obstacle[] = []
+    const around = ['', ...domainsAround(facts, target.domain)]
+    for (const domain of around) {
+      for (const control of facts.controlsIn?.(domain) ?? []) {
+        const obstacle = coversTarget(control, target) && this.#obstacleOf(control, target.record)
+        if (obstacle) obstacles.push(obstacle)
+      }
+    }
+    if (target.record) return obstacles
+
+    // A question about a kind in general is also about the records of the domains below.
+    for (const control of facts.controlsIn?.() ?? []) {
+      if (control.domain === undefined || around.includes(control.domain) || !isBehindGate(target.kind)) continue
+      const isBelow = target.domain === undefined || domainsAround(facts, control.domain).includes(target.domain)
+      const obstacle = isBelow && coversTarget(control, target) && this.#obstacleOf(control, undefined)
+      if (obstacle) obstacles.push({ ...obstacle, unknown: true })
+    }
+    return obstacles
+  }
+
+  /** The controls that close the gate. */
+  obstaclesAtGate(): Obstacle[] {
+    const gates = this.#facts.controlsIn?.('').filter(({ isGate }) => isGate) ?? []
+    return gates.flatMap((control) => this.#obstacleOf(control, this.#facts.ledger) ?? [])
+  }
+
+  #obstacleOf(control: Control, record: RecordFacts | undefined): Obstacle | undefined {
+    const { condition, value } = control
+    const paid = this.#caller.context.values?.symbol
+    if (value.limit?.symbol !== undefined && paid !== undefined && paid !== value.limit.symbol) return undefined
+    if (!condition) return { control, unknown: false }
+    if ('fault' in condition) return { control, unknown: true }
+
+    this.#variables ??= new ConditionVariables(this.#facts, this.#caller.context)
+    const { signers, bearer } = this.#caller.principal
+    const identities = !condition.readsSigner
+      ? []
+      : bearer && !signers.includes(bearer.identity)
+        ? [...signers, bearer.identity]
+        : signers
+    // With several keys the strictest outcome counts, so that a second key lifts nothing.
+    let obstacle: Obstacle | undefined
+    for (const identity of identities.length > 0 ? identities : [undefined]) {
+      this.#budget.refill(STEPS_FOR_EACH_CONDITION)
+      const holds = condition.evaluate(this.#variables.about(record, identity), this.#budget)
+      if (holds) return { control, unknown: false, identity }
+      if (holds === undefined) obstacle ??= { control, unknown: true, identity }
+    }
+    return obstacle
+  }
+}
+
+/** Unknown never allows, and only a payment can settle a quorum or a limit. */
+export function effectOfObstacles(obstacles: Obstacle[]): Effect {
+  if (obstacles.length === 0) return 'allow'
+  return obstacles.some(({ control, unknown }) => control.value.deny && !unknown) ? 'deny' : 'conditional'
+}
+
+/** Each control once, by policy and then by index. One that is certain anywhere is certain. */
+export function inListedOrder(obstacles: Obstacle[]): Obstacle[] {
+  if (obstacles.length < 2) return obstacles
+  const byName = new Map<string, Obstacle>()
+  for (const obstacle of obstacles) {
+    const name = `${obstacle.control.policy} ${String(obstacle.control.index).padStart(4, '0')}`
+    if (!obstacle.unknown || !byName.has(name)) byName.set(name, obstacle)
+  }
+  return [...byName].sort(([one], [other]) => (one < other ? -1 : 1)).map(([, obstacle]) => obstacle)
+}
+
+/** Whether the action would add, change or lift a control, which takes `update` on the ledger as well. */
+export function writesControl({ action, kind, record }: Target, change: Change | undefined): boolean {
+  if (record?.kind !== 'policy') return false
+  const writes: Action[] = kind === 'policy-proof' ? ['create', 'any'] : ['create', 'update', 'drop', 'any']
+  return writes.includes(action) && (isControl(record.data) || isControl(change?.data))
+}

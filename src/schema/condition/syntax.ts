@@ -1,0 +1,52 @@
+// Walks the syntax tree of a condition.
+import type { ASTNode } from '@marcbachmann/cel-js'
+import { VARIABLE_NAMES } from './variables.ts'
+
+/** The macros that loop. Their first argument names the item. */
+export const LOOPS = ['all', 'exists', 'exists_one', 'filter', 'map']
+
+export function childrenOf(node: ASTNode): ASTNode[] {
+  switch (node.op) {
+    case 'value':
+    case 'id':
+      return []
+    case '.':
+    case '.?':
+      return [node.args[0]]
+    case '!_':
+    case '-_':
+      return [node.args]
+    case 'call':
+      return node.args[1]
+    case 'rcall':
+      return [node.args[1], ...node.args[2]]
+    case 'map':
+      return node.args.flat()
+    default:
+      return node.args
+  }
+}
+
+/** The node and all below it. */
+export const nodesIn = (node: ASTNode): ASTNode[] => [node, ...childrenOf(node).flatMap(nodesIn)]
+
+export const textOf = (node: ASTNode | undefined): string | undefined =>
+  node?.op === 'value' && typeof node.args === 'string' ? node.args : undefined
+
+/** For `record.custom.cap` or `record.custom['cap']`: those three names. Undefined for anything but a variable's field. */
+export function pathOf(node: ASTNode): string[] | undefined {
+  if (node.op === 'id') return VARIABLE_NAMES.includes(node.args) ? [node.args] : undefined
+  if (node.op !== '.' && node.op !== '[]') return undefined
+  const name = node.op === '.' ? node.args[1] : textOf(node.args[1])
+  const above = pathOf(node.args[0])
+  return above && name !== undefined ? [...above, name] : undefined
+}
+
+/** Each variable or field that the condition reads, once. */
+export function pathsIn(root: ASTNode): string[][] {
+  const below = (node: ASTNode): string[][] => {
+    const path = pathOf(node)
+    return path ? [path] : childrenOf(node).flatMap(below)
+  }
+  return [...new Map(below(root).map((path) => [JSON.stringify(path), path])).values()]
+}

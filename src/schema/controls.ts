@@ -1,0 +1,62 @@
+// The shape of controls, and of the context that their conditions read.
+import { type Static, Type } from '@sinclair/typebox'
+import { LIMITS } from '../limits.ts'
+import { Closed, OneOf, Rule, SignerMatcher } from './rules.ts'
+
+const { Optional } = Type
+const YEAR_SECONDS = 366 * 86_400
+
+export const Amount = Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER })
+
+/** What a limit can keep a total for. */
+export const LIMIT_SCOPES = ['signer', 'source', 'target', 'domain'] as const
+
+export const Limit = Closed({
+  amount: Optional(Amount),
+  count: Optional(Amount),
+  symbol: Optional(Type.String()),
+  per: Type.Array(OneOf(LIMIT_SCOPES), { maxItems: LIMIT_SCOPES.length }),
+  period: Optional(OneOf(['day', 'week', 'month'])),
+  zone: Optional(Type.String({ maxLength: LIMITS.nameLength })),
+  seconds: Optional(Type.Integer({ minimum: 1, maximum: YEAR_SECONDS })),
+})
+
+export const ControlValue = Closed({
+  action: Rule.properties.action,
+  when: Optional(Type.String({ maxLength: LIMITS.conditionLength })),
+  reason: Optional(Type.String({ maxLength: LIMITS.reasonLength })),
+  deny: Optional(Type.Literal(true)),
+  quorum: Optional(Type.Array(SignerMatcher, { minItems: 1, maxItems: LIMITS.quorumPlaces })),
+  limit: Optional(Limit),
+})
+
+/** What a question says about the payment or the circumstances. It may have any other members too. */
+export const Context = Type.Object(
+  { amount: Optional(Amount), symbol: Optional(Type.String()), target: Optional(Type.String()) },
+  { additionalProperties: true },
+)
+
+/** A control that stands in the way, as an answer shows it. */
+export const ShownControl = Closed({
+  policy: Type.String(),
+  index: Type.Integer({ minimum: 0 }),
+  type: OneOf(['deny', 'quorum', 'limit']),
+  reason: Optional(Type.String()),
+  /** Its condition could not be evaluated. */
+  unknown: Optional(Type.Literal(true)),
+  /** In a payment, the places of the quorum that are still open. */
+  missing: Optional(Type.Integer({ minimum: 1 })),
+})
+
+export const ExplainedControl = Closed({
+  ...ShownControl.properties,
+  when: Optional(Type.String()),
+  why: Type.String(),
+})
+
+export type Limit = Static<typeof Limit>
+export type LimitScope = (typeof LIMIT_SCOPES)[number]
+export type ControlValue = Static<typeof ControlValue>
+export type Context = Static<typeof Context> & Record<string, unknown>
+export type ShownControl = Static<typeof ShownControl>
+export type ExplainedControl = Static<typeof ExplainedControl>
