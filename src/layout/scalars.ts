@@ -34,7 +34,7 @@ export function withSettledScalars(document: Document, value: unknown, at: Key[]
 
   const settle = (container: object, key: Key, member: unknown, isFree: boolean): unknown => {
     if (typeof member === 'string') {
-      // Braces that are written as escapes are meant as they stand.
+      // Braces written as escapes, such as \u007b, are literal text and no template.
       const template = member.includes('{{') && TEMPLATE.exec(member)?.[0]
       if (!template || !document.source.includes(template)) return member
       throw failureAt(document.placeOf([...path, key]), templateCause(template))

@@ -7,7 +7,7 @@ import { unstoredRulesOf } from '../../store/unstored-rules.ts'
 import { ofKind, type Wanted } from '../layout.ts'
 import { domainAskedBy, inDependencyOrder } from '../order.ts'
 
-/** A layout has no owners, so these stand for their keys. */
+/** A layout does not say who owns a record, so these are placeholders for the owners' keys. */
 export const OWNER_OF_LEDGER = 'an owner of the ledger'
 export const OWNER_OF_RECORD = 'an owner of the record'
 

@@ -18,7 +18,7 @@ export interface Gain {
 
 type Field = 'handle' | 'schema' | 'custom' | '$circle'
 
-/** Whether whoever writes the record chooses a value that passes, as they cannot for a name that is listed. */
+/** Whether the author of a signer or circle can pick a value that passes. A listed name is already taken. */
 function isChosen(matcher: SignerMatcher, field: Field): boolean {
   if (matcher[field] === undefined) return false
   return field === 'custom' || field === 'schema' || !listedValues(matcher[field])

@@ -57,6 +57,8 @@ export function exclusionFindings(fieldTests: FieldTest[]): Finding[] {
   // Many rules share a matcher, and each would be tried on every signer.
   const ofSigners = new Map<string, Drafted[]>()
   const excludedBy = (one: FieldTest): Drafted[] => {
+    // Statuses, labels and domains are always text, so text excludes them only directly.
+    if (one.path[0] === 'meta' && excludedValues(one.test)?.every((value) => typeof value === 'string')) return []
     const search = (): Drafted[] => one.subjects().filter((record) => isExcludedIndirectly(record, one))
     if (one.part !== 'signer') return search()
     const name = canonical([one.path, one.test])

@@ -14,7 +14,7 @@ import type { Placed } from './placement.ts'
 
 const USUAL: Action[] = ['update', 'create', 'read', 'query']
 
-/** What can be done to each kind, the weightiest first, since a finding names the first that is lacking. */
+/** What can be done to each kind, the most serious first, since a finding names the first that is lacking. */
 const ACTIONS_BY_KIND: [RecordName, Action[]][] = [
   ['wallet', ['spend', 'drop', ...USUAL]],
   ['symbol', ['issue', 'destroy', ...USUAL]],
@@ -35,7 +35,7 @@ const PERMISSIONS = ACTIONS_BY_KIND.flatMap(([kind, actions]) =>
   actions.map((action): Permission => ({ action, kind })),
 )
 
-/** Whoever rewrites one record sees it anyway, so at a single record only these count as more. */
+/** Someone who may update a record can already see it, so on a single record only these count as a gain. */
 const STRONG_ACTIONS: Action[] = ['spend', 'issue', 'destroy', 'assign-signer']
 
 const permissionsByKind = new Map<string, Permission[]>()
@@ -66,7 +66,7 @@ const decisionOn = (caller: Caller, record: Drafted, { action, kind }: Permissio
 const conditionsOf = ({ rule, policyFilter }: RuleInForce): string =>
   canonical([policyFilter, rule.filter, rule.change, rule.invoke])
 
-/** The part of the holder's reach that is within the domains: the holder, one of the domains, or nothing. */
+/** Where the holder's rules still apply when confined to the domains: at the holder, in one of them, or nowhere. */
 export function narrowed(draft: Draft, holder: Drafted, domains: string[] = []): Drafted | undefined {
   const around = (record: Drafted): string[] =>
     domainChain(draft, record.kind === 'domain' ? record.handle : record.domain).map(({ handle }) => handle)

@@ -41,7 +41,7 @@ function faultOfWording(draft: Draft, { record, list, entry: rule }: Written<Rul
 function targetsCovered(draft: Draft, placed: Placed): Target[] {
   const actions = REAL_ACTIONS.filter((action) => covers(placed.rule.action, action))
   const { holder } = placed.level
-  // What a domain confines is asked about there.
+  // A policy that lives in a domain covers records only there, so that domain is tried too.
   const innermost = placed.confinedTo?.flatMap((handle) => draft.find('domain', handle) ?? []) ?? []
   return [holder, ...(placed.level.name === 'record' ? [] : innermost)]
     .flatMap((at) => REAL_KINDS.flatMap((kind) => actions.flatMap((action) => targetOf(at, { action, kind }) ?? [])))

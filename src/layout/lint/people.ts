@@ -1,4 +1,4 @@
-// Whom a rule is for, as callers that the decision function can be asked about.
+// The people whom a rule matches, as callers for `authorize`.
 
 import { canonical } from '../../crypto/canonical.ts'
 import type { Caller } from '../../policy/decision.ts'
