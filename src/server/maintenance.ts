@@ -83,6 +83,17 @@ export async function auditFolder(options: StoreOptions & { against?: string }):
   }
 }
 
+export function writeBesideServer<Result>(store: Store, write: () => Result): Result {
+  // A busy server leaves only short gaps between its writes.
+  store.db.exec('PRAGMA busy_timeout = 30000')
+  try {
+    return write()
+  } catch (error) {
+    if (!isUnavailable(error)) throw error
+    throw new UserError(`Cannot write to the store: ${messageOf(error)}. Run this again when it takes writes.`)
+  }
+}
+
 /** A running server signs with the new keys from its next answer on. */
 export function rotateKeys(options: StoreOptions & { ledger: string; all?: boolean }): Rotation[] {
   using held = new DisposableStack()
@@ -92,14 +103,7 @@ export function rotateKeys(options: StoreOptions & { ledger: string; all?: boole
   if (!options.all && !store.ledger(options.ledger)) {
     throw new UserError(`${options.data} has no ledger ${options.ledger}. countersign audit lists those that it has.`)
   }
-  // A busy server leaves only short gaps between its writes.
-  store.db.exec('PRAGMA busy_timeout = 30000')
-  try {
-    return handles.map((handle) => rotateSystemKeys(store, handle))
-  } catch (error) {
-    if (!isUnavailable(error)) throw error
-    throw new UserError(`Cannot write to the store: ${messageOf(error)}. Run this again when it takes writes.`)
-  }
+  return writeBesideServer(store, () => handles.map((handle) => rotateSystemKeys(store, handle)))
 }
 
 export function changePassphrase(options: StoreOptions, newFile: string): void {

@@ -60,3 +60,38 @@ export function ledgersToTrack(db: Sqlite, now: number): Head[] {
     WHERE (moment > ?) <> (id IN (SELECT ledger FROM clock_faults WHERE ended IS NULL))`
   return db.all<Head>(sql, now + TOLERANCE)
 }
+
+/** Within the transaction of `repair`, the revision that sets the ledger's time back to its own moment. */
+export function recordRepair(db: Sqlite, { id, revision, moment }: Head): void {
+  db.run('UPDATE clock_faults SET ended = ?3, repair = ?2 WHERE ledger = ?1 AND ended IS NULL', id, revision, moment)
+  db.run('UPDATE clock_faults SET ended = ?2 WHERE ledger = ?1 AND ended > ?2', id, moment)
+  // Clients accept a system key only between its dates.
+  db.run('UPDATE system_keys SET created = min(created, ?2), retired = min(retired, ?2) WHERE ledger = ?1', id, moment)
+}
+
+export interface PastFault extends Period {
+  id: number
+  noticed: number
+}
+
+/** The ledger's latest fault, if it ended without a repair. */
+export function lastUnrepairedFault(db: Sqlite, ledger: number): PastFault | undefined {
+  const sql = `SELECT id, noticed, began, ended FROM clock_faults
+    WHERE id = (SELECT max(id) FROM clock_faults WHERE ledger = ?) AND ended IS NOT NULL AND repair IS NULL`
+  return db.get<PastFault>(sql, ledger)
+}
+
+/** Within a transaction. The clock was behind, so only what was written during the fault has a wrong date. */
+export function trustEarlierDates(db: Sqlite, ledger: number, { id, noticed }: PastFault): void {
+  const sql = 'SELECT moment FROM revisions WHERE ledger = ? AND revision = ?'
+  const [before, next] = [noticed, noticed + 1].map((one) => db.get<{ moment: number }>(sql, ledger, one)?.moment)
+  // A write during the fault took the date of the one before it.
+  if (before !== undefined && before === next) db.run('UPDATE clock_faults SET began = ? WHERE id = ?', before - 1, id)
+  else db.run('UPDATE clock_faults SET began = ended WHERE id = ?', id)
+}
+
+/** How many memberships have ended by the ledger's latest date, and not by `now`. */
+export function membershipsEndedEarly(db: Sqlite, { id, revision, moment }: Head, now: number): number {
+  const sql = 'SELECT count(*) AS count FROM signer_keys WHERE ledger = ? AND until > ? AND ends > ? AND ends <= ?'
+  return db.get<{ count: number }>(sql, id, revision, now, moment)?.count ?? 0
+}

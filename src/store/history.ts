@@ -1,7 +1,9 @@
 // The past: earlier revisions, a record's changes and a ledger's.
+import { ApiError } from '../errors.ts'
 import type { LedgerChange } from '../schema/answers.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { formatMoment } from '../schema/moments.ts'
+import { doubtAround, lastDatedBy } from './clock.ts'
 import { Snapshot } from './snapshot.ts'
 import { type ChangeAction, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 
@@ -11,11 +13,15 @@ export function momentOfRevision({ db, head }: Snapshot, revision: number): numb
   return db.get<{ moment: number }>(sql, head.id, revision)?.moment
 }
 
-/** The revision that was the latest at that time; 0 before the ledger existed. */
+/** The revision that was the latest at that time; 0 before the ledger existed. Refuses if a wrong clock hides it. */
 export function revisionAt({ db, head }: Snapshot, time: number): number {
-  const sql = `SELECT revision FROM revisions INDEXED BY revisions_by_moment WHERE ledger = ? AND moment <= ?
-    ORDER BY moment DESC, revision DESC LIMIT 1`
-  return Math.min(db.get<{ revision: number }>(sql, head.id, time)?.revision ?? 0, head.revision)
+  const doubt = doubtAround(db, head, time, Date.now())
+  if (!doubt) return Math.min(lastDatedBy(db, head.id, time)?.revision ?? 0, head.revision)
+  const period = `${doubt.began > 0 ? `between ${formatMoment(doubt.began)} and` : 'before'} ${formatMoment(doubt.ended)}`
+  throw new ApiError(
+    'record.invalid',
+    `The server's clock was wrong, so the ledger's state at a moment ${period} is not known. Give a revision instead.`,
+  )
 }
 
 export function snapshotAt(present: Snapshot, revision: number): Snapshot | undefined {

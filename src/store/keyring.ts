@@ -31,7 +31,7 @@ export class Keyring {
   keysOf(ledger: Snapshot): SystemKey[] {
     return ledger.remember('system keys', '', () =>
       ledger.db.all<SystemKey>(
-        'SELECT public, signer, created, retired FROM system_keys WHERE ledger = ? ORDER BY created',
+        'SELECT public, signer, created, retired FROM system_keys WHERE ledger = ? ORDER BY created, retired IS NULL',
         ledger.head.id,
       ),
     )
@@ -53,6 +53,11 @@ export class Keyring {
 
   #opened({ public: key, secret }: StoredPair): KeyPair {
     return { format: 'ed25519-raw', public: key, secret: this.vault.unlock(key, secret) }
+  }
+
+  /** Drops the secrets that are kept in memory. */
+  forget(): void {
+    this.#pairs.clear()
   }
 
   /** Throws unless the vault is the one that the secrets were stored with. */

@@ -6,31 +6,34 @@ import type { Head } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
 import { isShared, type VersionRow } from './version.ts'
 
-const MOST_KEPT = 12_000
-const OFFERS_NOTED = 16_384
-const OFFERS_TO_KEEP = 3
+const MAX_ENTRIES = 12_000
+const COUNTER_SLOTS = 16_384
+const READS_TO_ADMIT = 3
 const MOST_CHANGES = 500
 const REFILL_MILLISECONDS = 60_000
 
 const CHANGED = `SELECT kind, handle FROM versions INDEXED BY versions_by_revision
   WHERE ledger = ? AND since > ? AND since <= ? LIMIT ${MOST_CHANGES}`
 
-/** When it is full it takes nothing for a while and then starts afresh, which is cheaper than evicting one by one. */
-class Shelf<Name, Value> extends Map<Name, Value> {
-  readonly #marks = new Int32Array(OFFERS_NOTED)
-  readonly #times = new Uint8Array(OFFERS_NOTED)
+/**
+ * A map that admits only values which are read repeatedly, so the rarely read rows of a large ledger take no room.
+ * When it is full it takes nothing for a while and then starts afresh, which is cheaper than evicting one by one.
+ */
+class FrequencyCache<Name, Value> extends Map<Name, Value> {
+  readonly #hashes = new Int32Array(COUNTER_SLOTS)
+  readonly #reads = new Uint8Array(COUNTER_SLOTS)
   #offers = 0
   #emptied = performance.now()
 
-  /** A value is kept when its `mark`, a whole number, keeps coming. What a large ledger seldom reads so takes no room. */
-  offer(name: Name, value: Value, mark: number): void {
-    if (++this.#offers % OFFERS_NOTED === 0) this.#times.fill(0)
-    const slot = mark % OFFERS_NOTED
-    const times = this.#marks[slot] === (mark | 0) ? (this.#times[slot] as number) + 1 : 1
-    this.#marks[slot] = mark
-    this.#times[slot] = times
-    if (times < OFFERS_TO_KEEP) return
-    if (this.size >= MOST_KEPT) {
+  /** Reads are counted by `hash`, a whole number that stands for the name. */
+  offer(name: Name, value: Value, hash: number): void {
+    if (++this.#offers % COUNTER_SLOTS === 0) this.#reads.fill(0)
+    const slot = hash % COUNTER_SLOTS
+    const reads = this.#hashes[slot] === (hash | 0) ? (this.#reads[slot] as number) + 1 : 1
+    this.#hashes[slot] = hash
+    this.#reads[slot] = reads
+    if (reads < READS_TO_ADMIT) return
+    if (this.size >= MAX_ENTRIES) {
       if (performance.now() - this.#emptied < REFILL_MILLISECONDS) return
       this.#emptied = performance.now()
       this.clear()
@@ -42,18 +45,18 @@ class Shelf<Name, Value> extends Map<Name, Value> {
 export const nameOfRow = (ledger: number, kind: string, handle: string): string => `${ledger} ${kind} ${handle}`
 
 export function markOfKey(key: string): number {
-  let mark = 0
-  for (let at = 0; at < 5; at++) mark = mark * 67 + key.charCodeAt(at)
-  return mark
+  let hash = 0
+  for (let at = 0; at < 5; at++) hash = hash * 67 + key.charCodeAt(at)
+  return hash
 }
 
 export class RowCache {
   /** By `nameOfRow`. */
-  readonly rows = new Shelf<string, VersionRow>()
+  readonly rows = new FrequencyCache<string, VersionRow>()
   /** By ledger and key. */
-  readonly identities = new Shelf<string, Identity>()
+  readonly identities = new FrequencyCache<string, Identity>()
   /** A record's own rules, by its base version, which never changes. */
-  readonly rules = new Shelf<number, ListedRule[]>()
+  readonly rules = new FrequencyCache<number, ListedRule[]>()
   readonly #revisions = new Map<number, number>()
 
   /** Only a snapshot of that very revision may read or add rows. */

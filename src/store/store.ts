@@ -1,10 +1,11 @@
-import { LRUCache } from 'lru-cache'
 import { UserError } from '../errors.ts'
+import { isAheadOfClock, ledgersToTrack, recordRepair, trackClock } from './clock.ts'
 import { Keyring } from './keyring.ts'
 import { FORMAT, formatOf, migrate } from './migrations.ts'
-import { RowCache } from './row-cache.ts'
-import { type Head, Snapshot } from './snapshot.ts'
-import { type ReadBatch, resultCodeOf, SQLITE_BUSY, Sqlite } from './sqlite.ts'
+import type { ReadBatch } from './read-batches.ts'
+import type { Head, Snapshot } from './snapshot.ts'
+import { SnapshotCache } from './snapshot-cache.ts'
+import { resultCodeOf, SQLITE_BUSY, Sqlite } from './sqlite.ts'
 import { Transaction } from './transaction.ts'
 import { NO_VAULT, SHUT_VAULT } from './vault.ts'
 
@@ -18,6 +19,7 @@ export class OlderFormat extends UserError {}
 
 /** Another process, such as a backup tool, may hold the lock for a moment. */
 const WAIT_FOR_LOCK = 'PRAGMA busy_timeout = 2000'
+const FAIL_ON_LOCK = 'PRAGMA busy_timeout = 0'
 
 function configure(db: Sqlite): void {
   db.exec(`
@@ -38,8 +40,7 @@ function configure(db: Sqlite): void {
 export class Store {
   readonly db: Sqlite
   readonly keyring: Keyring
-  readonly #latest = new LRUCache<string, Snapshot>({ max: 64 })
-  readonly #rowCache = new RowCache()
+  readonly #snapshots: SnapshotCache
   #lastRead: { readBatch?: ReadBatch; snapshot: Snapshot } | undefined
   #wasLockedOut = false
 
@@ -55,6 +56,7 @@ export class Store {
       if (access !== 'read') configure(this.db)
       migrate(this.db, format)
       this.keyring = new Keyring(this.db, this.setting('vault') === undefined ? NO_VAULT : SHUT_VAULT)
+      this.#snapshots = new SnapshotCache(this.db, () => this.keyring.forget())
     } catch (error) {
       this.db.close()
       throw error
@@ -69,24 +71,19 @@ export class Store {
     this.db.run('INSERT OR REPLACE INTO settings VALUES (?, ?)', name, value)
   }
 
-  #head(handle: string): Head | undefined {
-    return this.db.get<Head>('SELECT id, handle, revision, moment FROM ledgers WHERE handle = ?', handle)
+  #headToWrite(handle: string): Head {
+    const head = this.db.get<Head>('SELECT id, handle, revision, moment FROM ledgers WHERE handle = ?', handle)
+    if (!head) throw new Error(`The store has no ledger ${handle}`)
+    return head
   }
 
-  /** The ledger as it is now. Its revision is read in every turn, so a write holds from the very next request. */
+  /** The ledger as it is now. Its revision is read in every read batch, so a write holds from the very next request. */
   ledger(handle: string): Snapshot | undefined {
     const { readBatch } = this.db
     const last = this.#lastRead
     if (readBatch && last?.readBatch === readBatch && last.snapshot.head.handle === handle) return last.snapshot
-    const head = this.#head(handle)
-    if (!head) return undefined
-    let snapshot = this.#latest.get(handle)
-    if (snapshot?.head.revision !== head.revision) {
-      const sharesRows = this.#rowCache.advance(this.db, head)
-      snapshot = new Snapshot(this.db, head, this.#rowCache, sharesRows ? snapshot : undefined)
-      this.#latest.set(handle, snapshot)
-    }
-    this.#lastRead = { readBatch, snapshot }
+    const snapshot = this.#snapshots.latest(handle)
+    this.#lastRead = snapshot && { readBatch, snapshot }
     return snapshot
   }
 
@@ -100,7 +97,7 @@ export class Store {
     return this.db.get<{ id: number | null }>('SELECT max(id) AS id FROM versions')?.id ?? 0
   }
 
-  /** After one wait in vain, writes fail at once until the lock is free. Else each in a queue would wait its turn. */
+  /** Once a write has timed out on the lock, later ones fail at once until it is free, and do not each wait as long. */
   #transaction<Result>(work: () => Result): Result {
     try {
       return this.db.transaction(() => {
@@ -110,7 +107,7 @@ export class Store {
       })
     } catch (error) {
       this.#wasLockedOut = resultCodeOf(error) === SQLITE_BUSY
-      if (this.#wasLockedOut) this.db.exec('PRAGMA busy_timeout = 0')
+      if (this.#wasLockedOut) this.db.exec(FAIL_ON_LOCK)
       throw error
     }
   }
@@ -118,10 +115,43 @@ export class Store {
   /** Runs `work` as the next revision of an existing ledger. All of it is kept, or none if it throws. */
   write<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
     return this.#transaction(() => {
-      const head = this.#head(handle)
-      if (!head) throw new Error(`The store has no ledger ${handle}`)
+      const head = this.#headToWrite(handle)
+      // Not `now`, which dates from before the wait for the lock.
+      trackClock(this.db, head, Date.now())
       return this.#revise(head, now, work)
     })
+  }
+
+  /** As `write`, but dated `now` though the ledger's latest date is later. It does nothing if that is not so. */
+  writeEarlier(handle: string, now: number, work: (transaction: Transaction, latestDate: number) => void): void {
+    this.#transaction(() => {
+      const head = this.#headToWrite(handle)
+      if (!isAheadOfClock(head, Date.now())) return
+      trackClock(this.db, head, now)
+      this.#revise({ ...head, moment: now }, now, (transaction) => {
+        work(transaction, head.moment)
+        recordRepair(this.db, transaction.view.head)
+      })
+    })
+  }
+
+  /** Records the clock faults that have begun or ended since the last write. */
+  trackClock(): void {
+    if (ledgersToTrack(this.db, Date.now()).length === 0) return
+    this.db.transaction(() => {
+      const now = Date.now()
+      for (const head of ledgersToTrack(this.db, now)) trackClock(this.db, head, now)
+    })
+  }
+
+  /** `work` fails at once if another connection is writing. */
+  withoutWaiting(work: () => void): void {
+    this.db.exec(FAIL_ON_LOCK)
+    try {
+      work()
+    } finally {
+      this.db.exec(WAIT_FOR_LOCK)
+    }
   }
 
   /** As `write`, for the first revision of a new ledger. */

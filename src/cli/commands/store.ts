@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import type { Copy } from '../../server/backup.ts'
 import { DEFAULT_FOLDERS } from '../../server/folder.ts'
 import type { StoreOptions } from '../../server/maintenance.ts'
+import type { ClockRepair, RepairOptions } from '../../server/repair-clock.ts'
 import type { AuditReport } from '../../store/audit/audit.ts'
 import { command, type JsonOption, withJson } from '../command.ts'
 import { exitWith, report, table } from '../output.ts'
@@ -79,6 +80,33 @@ function addKeyCommands(program: Command): void {
   })
 }
 
+function linesOfRepair({ clock, applied, ledgers }: ClockRepair): string[] {
+  if (ledgers.length === 0) return [`This machine's clock says ${clock}. There is nothing to repair.`]
+  const rows = ledgers.map((one) => [
+    `  ${one.ledger}`,
+    'datedAhead' in one
+      ? `set back from ${one.datedAhead}; ended memberships that hold again: ${one.membershipsResumed}`
+      : `trust the dates of the writes from before the clock fell behind, between ${one.doubtedFrom} and ${one.doubtedUntil}`,
+  ])
+  const end = applied
+    ? 'Repaired. Every write is kept.'
+    : 'Nothing is changed yet. If that time is right, add --confirm.'
+  return [`This machine's clock says ${clock}.`, ...table(rows), end]
+}
+
+function addClockCommand(program: Command): void {
+  const examples = ['repair-clock', 'repair-clock --confirm']
+  const repair = onStore(program, 'repair-clock', 'recover from a wrong clock, also while the server runs', ...examples)
+  withPassphrase(repair, 'the passphrase of the keys')
+    .option('--ledger <handle>', 'this ledger only')
+    .option('--was-behind', 'the clock was behind for a while, and the earlier dates are right')
+    .option('--confirm', 'make the repair, and not only show it')
+    .action(async (options: RepairOptions & JsonOption) => {
+      const result = (await import('../../server/repair-clock.ts')).repairClockOf(options)
+      report(options, result, () => linesOfRepair(result))
+    })
+}
+
 export function addStoreCommands(program: Command): void {
   addCopyCommands(program)
   const examples = ['audit', 'audit --json --against yesterday.json']
@@ -91,4 +119,5 @@ export function addStoreCommands(program: Command): void {
       exitWith(result.passed)
     })
   addKeyCommands(program)
+  addClockCommand(program)
 }

@@ -33,7 +33,7 @@ function auditAuditedHead(store: Store, { ledger, revision, hash }: AuditedHead,
 }
 
 async function auditLedger(store: Store, ledger: Snapshot, findings: Findings): Promise<AuditedHead & LedgerTotals> {
-  const totals = await new HistoryAudit(store.db, ledger.head, store.keyring.keysOf(ledger), findings).run()
+  const totals = await new HistoryAudit(store.db, ledger.head, findings).run()
   auditSystemKeys(store, ledger, findings)
   return { ledger: ledger.head.handle, revision: ledger.head.revision, ...totals }
 }

@@ -1,13 +1,14 @@
 // Audits what a ledger says happened: the chain of revisions, and each version's hash, proofs and parent.
 import { native, verifyOffThread } from '../../crypto/native.ts'
 import { digestOf, hashOf, METHOD, type Proof } from '../../crypto/proof.ts'
+import { formatMoment } from '../../schema/moments.ts'
 import { RevisionHash } from '../chain.ts'
-import type { SystemKey } from '../keyring.ts'
 import type { Head } from '../snapshot.ts'
 import type { Sqlite } from '../sqlite.ts'
 import { isUsed } from '../used-proofs.ts'
 import type { Findings } from './findings.ts'
 import { revisionsOf, type StoredVersion, versionsOf } from './stored-versions.ts'
+import { type RecordedKey, recordedKeys } from './system-keys.ts'
 
 /** Enough to keep every core verifying. */
 const VERIFIED_AT_ONCE = 256
@@ -22,15 +23,15 @@ export interface LedgerTotals {
 export class HistoryAudit {
   readonly #db: Sqlite
   readonly #head: Head
-  readonly #keys: SystemKey[]
+  readonly #keys: RecordedKey[]
   readonly #findings: Findings
   readonly #totals: LedgerTotals = { hash: '', versions: 0, proofs: 0 }
   readonly #verifying: Promise<void>[] = []
 
-  constructor(db: Sqlite, head: Head, keys: SystemKey[], findings: Findings) {
+  constructor(db: Sqlite, head: Head, findings: Findings) {
     this.#db = db
     this.#head = head
-    this.#keys = keys
+    this.#keys = recordedKeys(db, head.id, 'system')
     this.#findings = findings
   }
 
@@ -40,11 +41,13 @@ export class HistoryAudit {
     for (const stored of revisionsOf(this.#db, id)) {
       const { revision, moment } = stored
       if (revision !== last.revision + 1) this.#find(`revision ${last.revision + 1} is missing`)
-      if (moment < last.moment) this.#find(`revision ${revision} is dated before the one that it follows`)
+      if (moment < last.moment && !this.#isClockRepair(revision, moment, last.moment)) {
+        this.#find(`revision ${revision} is dated before the one that it follows`)
+      }
       const chain = new RevisionHash(last.hash, { handle, revision, moment })
       for (const version of versionsOf(this.#db, id, revision)) {
         chain.add(version.kind, version, version)
-        this.#auditVersion(version, moment)
+        this.#auditVersion(version)
         if (this.#verifying.length >= VERIFIED_AT_ONCE) await Promise.all(this.#verifying.splice(0))
       }
       if (chain.digest() !== stored.hash) {
@@ -63,14 +66,14 @@ export class HistoryAudit {
     this.#findings.add(`Ledger ${this.#head.handle}: ${fault}.`)
   }
 
-  #auditVersion(version: StoredVersion, moment: number): void {
+  #auditVersion(version: StoredVersion): void {
     const { kind, handle, change, since } = version
     const find = (fault: string): void =>
       this.#find(`change ${change} of ${kind} ${handle} (revision ${since}) ${fault}`)
     this.#totals.versions++
     try {
       this.#auditData(version, find)
-      this.#auditProofs(version, moment, find)
+      this.#auditProofs(version, find)
     } catch (error) {
       if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error
       find('is not the JSON that the server writes')
@@ -88,7 +91,7 @@ export class HistoryAudit {
     else if (before.hash !== (bringsData ? data?.parent : hash)) find('does not have the change before it as parent')
   }
 
-  #auditProofs(version: StoredVersion, moment: number, find: (fault: string) => void): void {
+  #auditProofs(version: StoredVersion, find: (fault: string) => void): void {
     const { action, luid } = version
     const proofs: Proof[] = JSON.parse(version.proofs)
     const hash = action === 'drop' ? hashOf(native, { parent: version.hash }) : version.hash
@@ -108,15 +111,25 @@ export class HistoryAudit {
     if (proofs.length === 0) find('has no proof')
     if (action === 'proof' || action === 'drop') return
     const isCountersigned = proofs.some(
-      (proof) => proof.custom?.luid === luid && this.#wasSystemKey(proof.public, moment),
+      (proof) => proof.custom?.luid === luid && this.#wasSystemKey(proof.public, version.since),
     )
     if (!isCountersigned) find('has no proof by the system key of its time')
   }
 
-  #wasSystemKey(key: string, moment: number): boolean {
+  /** Both keys count in the revision that replaces one with the other. */
+  #wasSystemKey(key: string, revision: number): boolean {
     return this.#keys.some(
-      (one) =>
-        one.public === key && one.signer === 'system' && one.created <= moment && moment <= (one.retired ?? moment),
+      (one, at) => one.public === key && one.since <= revision && revision <= (this.#keys[at + 1]?.since ?? revision),
     )
+  }
+
+  /** Whether the system key says that it set the time back here. The proof itself is verified with all the others. */
+  #isClockRepair(revision: number, moment: number, from: number): boolean {
+    const sql = `SELECT proofs ->> '$[0].public' AS key FROM versions INDEXED BY versions_by_revision JOIN contents USING (id)
+      WHERE ledger = ?1 AND since = ?2 AND kind = 'ledger' AND json_valid(proofs)
+        AND proofs ->> '$[0].custom.moment' = ?3 AND proofs ->> '$[0].custom.clockSetBackFrom' = ?4
+        AND EXISTS (SELECT 1 FROM clock_faults WHERE ledger = ?1 AND repair = ?2)`
+    const proof = this.#db.get<{ key: string }>(sql, this.#head.id, revision, formatMoment(moment), formatMoment(from))
+    return proof !== undefined && this.#wasSystemKey(proof.key, revision)
   }
 }

@@ -44,7 +44,7 @@ function replay(db: Sqlite, scratch: Sqlite): void {
   for (const { ledger, revision, moment } of revisionsInOrder(db)) {
     const head = scratch.get<Head>('SELECT id, handle, revision, moment FROM ledgers WHERE id = ?', ledger)
     if (!head) throw new Error(`there are revisions of ledger number ${ledger}, which is missing`)
-    const transaction = new Transaction(scratch, head, moment)
+    const transaction = new Transaction(scratch, { ...head, moment }, moment)
     for (const version of versionsOf(db, ledger, revision)) redo(transaction, version)
     transaction.finish()
   }

@@ -3,12 +3,26 @@ import { Buffer } from 'node:buffer'
 import { keyPairOf } from '../../crypto/portable.ts'
 import { SYSTEM_SIGNERS, type SystemSigner } from '../../schema/kinds.ts'
 import type { Snapshot } from '../snapshot.ts'
+import type { Sqlite } from '../sqlite.ts'
 import type { Store } from '../store.ts'
 import { SHUT_VAULT } from '../vault.ts'
 import type { Findings } from './findings.ts'
 
-const RECORDED = `SELECT data ->> 'public' AS public, moment FROM versions JOIN contents USING (id)
-  WHERE ledger = ? AND kind = 'signer' AND handle = ? AND json_valid(data) ORDER BY id`
+export interface RecordedKey {
+  public: string
+  since: number
+  /** The date of its revision, or of a later repair of the clock that set the time back before that. */
+  moment: number
+}
+
+/** The keys that a system signer's record has had, in order. */
+export function recordedKeys(db: Sqlite, ledger: number, signer: SystemSigner): RecordedKey[] {
+  const sql = `SELECT data ->> 'public' AS public, since,
+      (SELECT min(moment) FROM revisions WHERE ledger = ?1 AND revision >= since) AS moment
+    FROM versions JOIN contents USING (id)
+    WHERE ledger = ?1 AND kind = 'signer' AND handle = ?2 AND json_valid(data) ORDER BY id`
+  return db.all<RecordedKey>(sql, ledger, signer)
+}
 
 function hasItsSecret({ keyring }: Store, ledger: Snapshot, signer: SystemSigner): boolean {
   try {
@@ -22,9 +36,9 @@ function hasItsSecret({ keyring }: Store, ledger: Snapshot, signer: SystemSigner
 export function auditSystemKeys(store: Store, ledger: Snapshot, findings: Findings): void {
   const { id, handle } = ledger.head
   for (const signer of SYSTEM_SIGNERS) {
-    const recorded = store.db
-      .all<{ public: string; moment: number }>(RECORDED, id, signer)
-      .map((key, at, all) => [key.public, key.moment, all[at + 1]?.moment].join())
+    const recorded = recordedKeys(store.db, id, signer).map((key, at, all) =>
+      [key.public, key.moment, all[at + 1]?.moment].join(),
+    )
     const published = store.keyring
       .keysOf(ledger)
       .filter((key) => key.signer === signer)

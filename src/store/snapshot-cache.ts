@@ -1,0 +1,62 @@
+// The latest snapshot of each ledger, and the rows that they share. All of it is dropped when the file turns out to
+// hold another history, as it does when a backup is restored into it.
+import { LRUCache } from 'lru-cache'
+import { RowCache } from './row-cache.ts'
+import { type Head, Snapshot } from './snapshot.ts'
+import type { Sqlite } from './sqlite.ts'
+
+/** A revision's hash covers its ledger's whole history. The hash is null while a ledger is being created. */
+type HashedHead = Head & { hash: string | null }
+
+interface Revision {
+  ledger: number
+  revision: number
+  hash: string
+}
+
+const HEAD = `SELECT id, handle, ledgers.revision, ledgers.moment, hash FROM ledgers
+  LEFT JOIN revisions ON ledger = id AND revisions.revision = ledgers.revision WHERE handle = ?`
+
+const NEWEST_REVISION = `SELECT versions.ledger, revision, revisions.hash FROM versions
+  CROSS JOIN revisions ON revisions.ledger = versions.ledger AND revision = since ORDER BY id DESC LIMIT 1`
+
+const HAS_REVISION = 'SELECT 1 FROM revisions WHERE ledger = ? AND revision = ? AND hash = ?'
+
+export class SnapshotCache {
+  readonly #db: Sqlite
+  readonly #onOtherHistory: () => void
+  readonly #latest = new LRUCache<string, { hash: string | null; snapshot: Snapshot }>({ max: 64 })
+  #rowCache = new RowCache()
+  /** The newest revision seen, of any ledger, since row ids are shared. While it is there, so is all before it. */
+  #newest: Revision | undefined
+
+  constructor(db: Sqlite, onOtherHistory: () => void) {
+    this.#db = db
+    this.#onOtherHistory = onOtherHistory
+  }
+
+  latest(handle: string): Snapshot | undefined {
+    const row = this.#db.get<HashedHead>(HEAD, handle)
+    if (!row) return undefined
+    const known = this.#latest.get(handle)
+    if (known?.hash === row.hash && known.snapshot.head.revision === row.revision) return known.snapshot
+
+    this.#dropIfOtherHistory()
+    const { hash, ...head } = row
+    const sharesRows = this.#rowCache.advance(this.#db, head)
+    const earlier = sharesRows ? this.#latest.get(handle)?.snapshot : undefined
+    const snapshot = new Snapshot(this.#db, head, this.#rowCache, earlier)
+    this.#latest.set(handle, { hash, snapshot })
+    return snapshot
+  }
+
+  #dropIfOtherHistory(): void {
+    const seen = this.#newest
+    this.#newest = this.#db.get<Revision>(NEWEST_REVISION)
+    if (!seen || this.#db.get(HAS_REVISION, seen.ledger, seen.revision, seen.hash)) return
+    this.#latest.clear()
+    // A new one, because a request under way may still add rows to the old.
+    this.#rowCache = new RowCache()
+    this.#onOtherHistory()
+  }
+}
