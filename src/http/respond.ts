@@ -8,7 +8,7 @@ import { ApiError, type Reason } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import { assertHandle } from '../schema/handles.ts'
 import type { Snapshot } from '../store/snapshot.ts'
-import { isDamage, isUnavailable } from '../store/sqlite.ts'
+import { isDamage, isUnavailable, wroteNothing } from '../store/sqlite.ts'
 import { parseBody, tooLong } from './body.ts'
 import { paramsOf, type Reply, type Route, signedReply } from './route.ts'
 import { bearerTokenIn, isBoundTo } from './token-binding.ts'
@@ -54,15 +54,18 @@ function mainOf({ store }: Site): Snapshot {
   return main
 }
 
-function refusalFor(error: unknown): ApiError {
+function refusalFor(route: Route, error: unknown): ApiError {
   if (error instanceof ApiError) return error
   if (!isUnavailable(error)) return new ApiError('api.unexpected-error', 'An unexpected error occurred')
-  const detail = 'The store is locked, full or out of reach, so nothing was written. Try again shortly.'
+  const detail =
+    route.writes && !wroteNothing(error)
+      ? 'The store failed, and the write may or may not have been made. Send the same signed write again: it counts once.'
+      : 'The store is locked, full or out of reach, so nothing was written. Try again shortly.'
   return new ApiError('api.store-unavailable', detail, { headers: { 'retry-after': '1' } })
 }
 
 function refusedWith(call: RequestContext, route: Route, error: unknown): Outgoing {
-  const { reason, message: detail, custom, status, headers } = refusalFor(error)
+  const { reason, message: detail, custom, status, headers } = refusalFor(route, error)
   const reply = route.authzen
     ? { status: status === 422 ? 400 : status, text: JSON.stringify(detail) }
     : signedReply(call, canonical({ reason, detail, custom }), { status })

@@ -1,12 +1,13 @@
 // Puts a server together: the folder, the store, the routes, the writing thread and the listener.
 
 import { existsSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, resolve, sep } from 'node:path'
 import { defaultServerRules } from '../engine/server-rules.ts'
 import { UserError } from '../errors.ts'
 import { type Endpoint, type Listener, listen } from '../http/listen.ts'
 import { unlockOrEncrypt } from '../store/passphrase.ts'
 import type { Store } from '../store/store.ts'
+import { watchClock } from './clock-watch.ts'
 import { DecisionLog } from './decision-log.ts'
 import type { FirstRun } from './first-run.ts'
 import { lockFolder, STORE_FILE } from './folder.ts'
@@ -57,16 +58,29 @@ export async function serve(settings: Settings): Promise<Running> {
   const { folder, host, mode, publicUrl } = settings
   const ownRules = settings.serverAccess === undefined ? undefined : readServerRules(settings.serverAccess)
   const isFirstRun = !existsSync(join(folder, STORE_FILE))
-  if (isFirstRun) (await import('./first-run.ts')).runFirst(folder, settings)
-
   await using held = new AsyncDisposableStack()
+  const openDecisionLog = (): DecisionLog | undefined =>
+    settings.decisionLog
+      ? held.adopt(new DecisionLog(settings.decisionLog, (message) => log('error', message)), (opened) =>
+          opened.close(),
+        )
+      : undefined
+
+  let decisions: DecisionLog | undefined
+  if (isFirstRun) {
+    // Whatever else can stop the start is tried first, so that it leaves no new folder behind.
+    await listen(settings, () => new Response(null, { status: 503 })).stop()
+    if (!resolve(settings.decisionLog ?? '').startsWith(resolve(folder) + sep)) decisions = openDecisionLog()
+    const { runFirst } = await import('./first-run.ts')
+    runFirst(folder, settings)
+  }
+
   held.defer(lockFolder(folder))
   const store = held.adopt(openStore(folder, 'upgrade'), (opened) => opened.close())
   assertMadeFor(store, settings)
   const vaultKey = unlockOrEncrypt(store, settings.passphrase)
-  const decisions = settings.decisionLog
-    ? held.adopt(new DecisionLog(settings.decisionLog, (message) => log('error', message)), (opened) => opened.close())
-    : undefined
+  decisions ??= openDecisionLog()
+  held.defer(watchClock(store))
 
   const serverRules = ownRules ?? defaultServerRules(mode, store.setting('operator') ?? '')
   const shared = { serverRules, publicUrl, logsDecisions: decisions !== undefined }

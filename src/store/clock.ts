@@ -65,7 +65,7 @@ export function ledgersToTrack(db: Sqlite, now: number): Head[] {
 export function recordRepair(db: Sqlite, { id, revision, moment }: Head): void {
   db.run('UPDATE clock_faults SET ended = ?3, repair = ?2 WHERE ledger = ?1 AND ended IS NULL', id, revision, moment)
   db.run('UPDATE clock_faults SET ended = ?2 WHERE ledger = ?1 AND ended > ?2', id, moment)
-  // Clients accept a system key only between its dates.
+  // Else a key that was retired meanwhile would be published as valid for a time to come.
   db.run('UPDATE system_keys SET created = min(created, ?2), retired = min(retired, ?2) WHERE ledger = ?1', id, moment)
 }
 

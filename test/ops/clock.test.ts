@@ -61,7 +61,7 @@ test('after a write a year ahead, a moment is answered rightly or refused, befor
   ])
   await expect(the.maySpend('leaver', 3 * HOUR)).rejects.toMatchObject(REFUSED)
   for (const bound of ['from', 'to']) {
-    await expect(the.client.exchange('GET', `changes?${bound}=${iso(start + HOUR)}`)).rejects.toMatchObject(REFUSED)
+    expect(await the.client.exchange('GET', `changes?${bound}=${iso(start + HOUR)}`)).toMatchObject({ status: 422 })
   }
   expect(repairClockOf({ data: the.data })).toMatchObject({ applied: false, ledgers: [{ membershipsResumed: 1 }] })
   expect(await the.maySpend('temp')).toBe(false)

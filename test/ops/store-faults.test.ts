@@ -1,12 +1,17 @@
 import { Database } from 'bun:sqlite'
 import { expect, test } from 'bun:test'
 import { readFileSync, statSync, writeFileSync } from 'node:fs'
+import { sqliteError } from '../../src/store/sqlite.ts'
 import { serveProcess } from '../support/cli.ts'
 import { inProcess, preparedFolder } from './folder.ts'
 import { addWallet, auditOf, jsonLines, metricsOf, operatorOf, pageOf, readOrMiss } from './operator.ts'
 
 // The client throws this only for an error that the system key has signed.
-const UNAVAILABLE = { status: 503, reason: 'api.store-unavailable' }
+const UNAVAILABLE = {
+  status: 503,
+  reason: 'api.store-unavailable',
+  message: expect.stringContaining('nothing was written'),
+}
 const filler = (bytes) => ({ custom: { filler: 'x'.repeat(bytes) } })
 
 test('a locked store refuses writes while checks go on, and writes resume by themselves', async () => {
@@ -64,6 +69,29 @@ test('a full store refuses a write whole, and takes the same one when there is r
 
   store.db.exec('PRAGMA max_page_count = 100000')
   expect((await client.change({ writes })).revision).toBe(2)
+})
+
+test.each([
+  ['in the commit', (sql) => sql === 'COMMIT'],
+  ['after the commit', (sql) => sql !== 'COMMIT'],
+])('an I/O fault %s does not say that nothing was written', async (_, fails) => {
+  using folder = preparedFolder()
+  using served = inProcess(folder.data)
+  const { client, store } = served
+  let stage = 'writing'
+  for (const name of ['run', 'get', 'all']) {
+    const real = store.db[name].bind(store.db)
+    store.db[name] = (sql, ...values) => {
+      const result = real(sql, ...values)
+      if (sql === 'COMMIT' && stage === 'writing') stage = 'committed'
+      if (stage !== 'committed' || !fails(sql)) return result
+      stage = 'failed'
+      throw sqliteError('disk I/O error', 10)
+    }
+  }
+  const message = expect.stringContaining('may or may not have been made')
+  await expect(addWallet(client, 'till')).rejects.toMatchObject({ ...UNAVAILABLE, message })
+  expect(await readOrMiss(client, 'till')).toBeDefined()
 })
 
 test('the WAL stays bounded under writes and checks', async () => {
