@@ -22,8 +22,8 @@ export function temporaryFolder() {
   }
 }
 
-export function spawn(args, { env = {}, ...options } = {}) {
-  return Bun.spawn([...PROGRAM, ...args], {
+export function spawn(args, { program = PROGRAM, env = {}, ...options } = {}) {
+  return Bun.spawn([...program, ...args], {
     stdout: 'pipe',
     stderr: 'pipe',
     env: { ...cleanEnvironment, ...env },

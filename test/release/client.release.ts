@@ -1,0 +1,74 @@
+// Runs program.mjs on Node with either client. With the release at both ends, it sets what is expected.
+import { afterAll, beforeAll, expect, test } from 'bun:test'
+import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { $ } from 'bun'
+import { temporaryFolder } from '../support/cli.ts'
+import { copyOf, makeSandbox, promised, released, today } from './programs.ts'
+
+const MAIN = `
+import { readFileSync } from 'node:fs'
+import { run } from './program.mjs'
+const key = (name) => readFileSync('data/keys/' + name + '.json', 'utf8')
+console.log(JSON.stringify(await run(process.argv[2], { admin: key('admin'), nadia: key('nadia') })))`
+
+const folder = temporaryFolder()
+let expected = {}
+
+/** A user's project, in which the package countersign is that client's. */
+function projectWith(client, name) {
+  const cwd = copyOf(folder, name)
+  mkdirSync(join(cwd, 'node_modules'))
+  symlinkSync(client.root, join(cwd, 'node_modules/countersign'))
+  copyFileSync(join(import.meta.dir, 'program.mjs'), join(cwd, 'program.mjs'))
+  writeFileSync(join(cwd, 'main.mjs'), MAIN)
+  return cwd
+}
+
+async function resultOf(client, host, name) {
+  const cwd = projectWith(client, name)
+  await using server = await host.serve(cwd, '--sandbox --data data')
+  return promised(await $`node main.mjs ${server.url}`.cwd(cwd).json())
+}
+
+beforeAll(async () => {
+  mkdirSync(folder.file('original'))
+  await makeSandbox(folder.file('original'))
+  expected = await resultOf(released, released, 'released')
+})
+
+afterAll(() => folder[Symbol.dispose]())
+
+test('the program sees yes, no and each kind of failure', () => {
+  const { questions, afterwards, failures } = expected
+  const verdicts = [questions.own, questions.denied, questions.as, questions.conditional, afterwards.now, afterwards.at]
+  expect(verdicts.map(({ granted }) => granted)).toEqual([true, false, true, false, false, true])
+  expect(questions.batch.results.map(({ granted }) => granted)).toEqual([true, false, false, false])
+  expect(failures.map((failure) => failure.status ?? failure)).toEqual([403, 404, 409, 'untrusted', 'unreachable'])
+})
+
+test("the released client gets the same results from today's server", async () => {
+  expect(await resultOf(released, today, 'upgraded-server')).toMatchObject(expected)
+})
+
+test("the program gets the same results with today's client", async () => {
+  expect(await resultOf(today, today, 'upgraded-both')).toMatchObject(expected)
+})
+
+test.each([
+  ['the released', released],
+  ["today's", today],
+])('the program type-checks against %s declarations', async (name, client) => {
+  const tsc = [process.execPath, join(today.root, 'node_modules/typescript/bin/tsc')]
+  const flags = '--noEmit --strict --allowJs --checkJs --module nodenext --target es2022'.split(' ')
+  const { exitCode, stdout } = await $`${tsc} ${flags} program.mjs`.cwd(projectWith(client, name)).nothrow().quiet()
+  expect({ exitCode, errors: String(stdout) }).toEqual({ exitCode: 0, errors: '' })
+})
+
+test('every released export, and every method of its Client, is still there', async () => {
+  const [before, now] = await Promise.all([released, today].map(({ root }) => import(`${root}/dist/client/index.js`)))
+  expect(Object.keys(now)).toEqual(expect.arrayContaining(Object.keys(before)))
+  const { prototype } = before.Client
+  const methods = [prototype, Object.getPrototypeOf(prototype)].flatMap(Object.getOwnPropertyNames)
+  expect(methods.filter((name) => !(name in now.Client.prototype))).toEqual([])
+})
