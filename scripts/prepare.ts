@@ -4,5 +4,5 @@ import process from 'node:process'
 // It also runs this for every `npx countersign` in a checkout, which must be quick.
 if (process.env.npm_command !== 'exec') {
   await import('./build-console.ts')
-  await import('./build-client.ts')
+  await import('./build-library.ts')
 }

@@ -1,8 +1,23 @@
 // Findings and test results, as lines for a person.
 import { sourceText } from '../client/describe.ts'
+import type { Explanation } from '../schema/answers.ts'
+import type { Action, RecordName } from '../schema/names.ts'
+import type { Place } from './layout.ts'
 import { placeText } from './layout.ts'
 import type { Finding } from './lint/finding.ts'
-import type { TestResult } from './run-tests.ts'
+
+/** One action of one test. */
+export interface TestResult {
+  place: Place
+  as: string
+  target: string
+  record?: RecordName
+  action: Action
+  expected: 'can' | 'cannot'
+  passed: boolean
+  /** For a failure. */
+  explanation?: Explanation
+}
 
 /** One slip in a generated file can repeat on every wallet. */
 const MOST_OF_A_CODE = 50

@@ -1,9 +1,9 @@
 import { expect, test } from 'bun:test'
 import { join } from 'node:path'
+import { runTests } from '../../src/embedded/run-tests.ts'
 import { lint } from '../../src/layout/lint/lint.ts'
 import { readLayout, readLayoutFiles } from '../../src/layout/read.ts'
 import { resultLines } from '../../src/layout/reports.ts'
-import { runTests } from '../../src/layout/run-tests.ts'
 import { STARTER } from '../../src/layout/starter.ts'
 import { wholeLedgerOf } from '../../src/layout/starting-point.ts'
 

@@ -44,7 +44,7 @@ async function lintFilesOrLedger(files: string[], options: LintOptions): Promise
 }
 
 async function test(files: string[], options: JsonOption): Promise<void> {
-  const { runTests } = await import('../../layout/run-tests.ts')
+  const { runTests } = await import('../../embedded/run-tests.ts')
   const { resultLines } = await import('../../layout/reports.ts')
   const results = await runTests(await readFiles(files))
   const failed = results.filter(({ passed }) => !passed).length

@@ -1,36 +1,23 @@
-// Runs the `tests` of a layout against a temporary store, as `check --as` and `explain --as` would answer them.
-
+// Runs the `tests` of a layout on an engine in memory.
+import { Refused } from '../client/errors.ts'
+import type { Questions } from '../client/questions.ts'
 import { addressOfTarget } from '../client/writes.ts'
 import { lookUp } from '../engine/enforce.ts'
-import { check } from '../engine/questions/check.ts'
-import { explain } from '../engine/questions/explain.ts'
-import type { QuestionContext } from '../engine/questions/viewpoint.ts'
-import { askedAs } from '../engine/questions/viewpoint.ts'
-import { callerOf, type RequestContext } from '../engine/request.ts'
+import { keyNamed } from '../engine/questions/viewpoint.ts'
 import { defaultServerRules } from '../engine/server-rules.ts'
 import { UserError } from '../errors.ts'
+import { failureAt, type Layout, type LayoutTest, ofKind, type Wanted } from '../layout/layout.ts'
+import { nearest } from '../layout/nearest.ts'
+import type { TestResult } from '../layout/reports.ts'
+import { seedLedger } from '../layout/seed.ts'
+import { wholeLedgerOf } from '../layout/starting-point.ts'
 import { targetOf } from '../policy/scope.ts'
 import type { Explanation } from '../schema/answers.ts'
-import type { Address, Kind } from '../schema/kinds.ts'
-import { type Action, REAL_ACTIONS, type RecordName } from '../schema/names.ts'
+import type { Kind } from '../schema/kinds.ts'
+import { REAL_ACTIONS } from '../schema/names.ts'
+import type { Snapshot } from '../store/snapshot.ts'
 import { Store } from '../store/store.ts'
-import { failureAt, type Layout, type LayoutTest, ofKind, type Place, type Wanted } from './layout.ts'
-import { nearest } from './nearest.ts'
-import { seedLedger } from './seed.ts'
-import { wholeLedgerOf } from './starting-point.ts'
-
-/** One action of one test. */
-export interface TestResult {
-  place: Place
-  as: string
-  target: string
-  record?: RecordName
-  action: Action
-  expected: 'can' | 'cannot'
-  passed: boolean
-  /** For a failure. */
-  explanation?: Explanation
-}
+import { LocalEngine } from './local-engine.ts'
 
 function unknownName({ place }: LayoutTest, records: Wanted[], kind: Kind, handle: string): UserError {
   const handles = ofKind(records, kind).flatMap((record) => (record.drop ? [] : record.handle))
@@ -39,15 +26,9 @@ function unknownName({ place }: LayoutTest, records: Wanted[], kind: Kind, handl
   return failureAt(place, `this test names ${kind} '${handle}', which the files do not define. ${advice}`)
 }
 
-// A `cannot` would pass for any misspelt name, so a test that is about nothing is refused.
-function prepare(
-  call: RequestContext,
-  records: Wanted[],
-  test: LayoutTest,
-): { asking: QuestionContext; address: Address } {
-  const { ledger } = call
-  const asking = askedAs({ request: call, signers: [], ledger, caller: callerOf(call, []) }, test.as)
-  if (!asking) throw unknownName(test, records, 'signer', test.as)
+/** A `cannot` would pass for any misspelt name, so every name must exist. */
+function assertMeaningful(ledger: Snapshot, records: Wanted[], test: LayoutTest): void {
+  if (keyNamed(ledger, test.as) === undefined) throw unknownName(test, records, 'signer', test.as)
   const address = addressOfTarget(test.target)
   const record = lookUp(ledger, address)
   if (!record) throw unknownName(test, records, address.kind, 'id' in address ? address.id : test.target)
@@ -55,20 +36,20 @@ function prepare(
     const cause = `this test asks about ${test.record} at a ${address.kind}, where nothing can grant it.`
     throw failureAt(test.place, `${cause} To ask about such records in general, write target: ledger.`)
   }
-  return { asking, address }
 }
 
-async function resultsOf(call: RequestContext, records: Wanted[], test: LayoutTest): Promise<TestResult[]> {
-  const { asking, address } = prepare(call, records, test)
+async function resultsOf(engine: Questions, test: LayoutTest): Promise<TestResult[]> {
   const { can, cannot, ...about } = test
   // A check of `any` finds only the rules that say `any`, which would make `cannot: any` an empty promise.
   const denied = cannot.includes('any') ? REAL_ACTIONS : cannot
+  const options = { as: test.as, record: test.record }
   const results: TestResult[] = []
   for (const [expected, actions] of [['can', can] as const, ['cannot', denied] as const]) {
     for (const action of actions) {
-      const asked = { action, record: test.record }
-      const passed = (check(asking, address, asked).effect === 'allow') === (expected === 'can')
-      const explanation = passed ? undefined : await explain(asking, address, asked)
+      const passed = (await engine.check(test.target, action, options)).granted === (expected === 'can')
+      const explanation = passed
+        ? undefined
+        : ((await engine.explain(test.target, action, options)).answer.data as Explanation)
       results.push({ ...about, action, expected, passed, explanation })
     }
   }
@@ -83,16 +64,23 @@ export async function runTests(layout: Layout): Promise<TestResult[]> {
   }
   const { records, owner } = wholeLedgerOf(layout.records)
   const store = new Store(':memory:')
+  const parts = { store, serverRules: defaultServerRules('closed', owner) }
+  const handle = ofKind(records, 'ledger')[0]?.handle ?? ''
+  const engine = new LocalEngine({ engine: parts, ledger: handle, release: () => store.close() })
   try {
-    const engine = { store, serverRules: defaultServerRules('closed', owner) }
-    seedLedger(engine, records, owner)
-    const ledger = store.ledger(ofKind(records, 'ledger')[0]?.handle ?? '')
+    seedLedger(parts, records, owner)
+    const ledger = store.ledger(handle)
     if (!ledger) throw new Error('The temporary store has no ledger')
     const results: TestResult[] = []
-    for (const test of layout.tests)
-      results.push(...(await resultsOf({ engine, ledger, outside: false }, records, test)))
+    for (const test of layout.tests) {
+      assertMeaningful(ledger, records, test)
+      const atPlace = (error: unknown): never => {
+        throw error instanceof Refused ? failureAt(test.place, `this test has no answer. ${error.message}`) : error
+      }
+      results.push(...(await resultsOf(engine, test).catch(atPlace)))
+    }
     return results
   } finally {
-    store.close()
+    await engine.close()
   }
 }

@@ -1,17 +1,27 @@
-// Writes the client library into dist/client, as plain JavaScript with type declarations.
+// Writes the client and the embedded engine into dist/library, as plain JavaScript with type declarations.
 import { execFileSync } from 'node:child_process'
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import process from 'node:process'
 
-const entry = 'src/client/index.ts'
-const outdir = 'dist/client'
+const entrypoints = ['src/client/index.ts', 'src/embedded/index.ts']
+const outdir = 'dist/library'
 const types = join(outdir, 'types')
 
 rmSync(outdir, { recursive: true, force: true })
-await Bun.build({ entrypoints: [entry], outdir, target: 'browser', packages: 'external' })
+// One build with shared chunks, so that both entries throw the same error classes. The browser target adds no code that
+// needs Node, and only the engine's chunks import its modules.
+await Bun.build({
+  entrypoints,
+  root: 'src',
+  outdir,
+  splitting: true,
+  target: 'browser',
+  packages: 'external',
+  external: ['node:*'],
+})
 
-const compile = ['node_modules/typescript/bin/tsc', '-p', 'scripts/tsconfig.client.json']
+const compile = ['node_modules/typescript/bin/tsc', '-p', 'scripts/tsconfig.library.json']
 execFileSync(process.execPath, compile, { stdio: 'inherit' })
 
 // The sources import each other as .ts, which not every consumer's compiler resolves to a declaration.
