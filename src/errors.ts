@@ -23,31 +23,44 @@ const STATUS = {
 
 export type Reason = keyof typeof STATUS
 
-interface Extras {
+/** Why a request is refused. It is plain data, so that it can cross threads. */
+export interface Refusal {
+  reason: Reason
+  detail: string
   /** Goes into the signed error as `data.custom`. */
   custom?: Record<string, unknown>
-  status?: number
-  headers?: Record<string, string>
+  /** The request or its answer is past a limit on size. */
+  isTooLarge?: boolean
+  /** What is wrong with the token. It is told beside the signed error, and never holds the client's text. */
+  tokenFault?: string
 }
+
+export const statusOf = ({ reason, isTooLarge }: Refusal): number => (isTooLarge ? 413 : STATUS[reason])
 
 /** A refused request. A denial in a check is a value, never one of these. */
 export class ApiError extends Error {
+  readonly refusal: Refusal
   readonly reason: Reason
-  readonly status: number
-  readonly custom: Extras['custom']
-  readonly headers: Extras['headers']
+  readonly custom: Refusal['custom']
 
-  constructor(reason: Reason, detail: string, { custom, status, headers }: Extras = {}) {
+  constructor(reason: Reason, detail: string, more: Omit<Refusal, 'reason' | 'detail'> = {}) {
     super(detail)
+    this.refusal = { reason, detail, ...more }
     this.reason = reason
-    this.status = status ?? STATUS[reason]
-    this.custom = custom
-    this.headers = headers
+    this.custom = more.custom
+  }
+
+  get status(): number {
+    return statusOf(this.refusal)
+  }
+
+  static from({ reason, detail, ...more }: Refusal): ApiError {
+    return new ApiError(reason, detail, more)
   }
 }
 
 export function tooLarge(detail: string): ApiError {
-  return new ApiError('api.body-malformed', detail, { status: 413 })
+  return new ApiError('api.body-malformed', detail, { isTooLarge: true })
 }
 
 export function forbidden(action: string, kind: string): ApiError {

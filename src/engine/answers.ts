@@ -1,18 +1,28 @@
 // Stored versions in the shape that the API gives them.
+
+import { canonical } from '../crypto/canonical.ts'
 import { tooLarge } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import type { ChangeAnswer, RecordAnswer } from '../schema/answers.ts'
+import type { Kind } from '../schema/kinds.ts'
 import { formatMoment } from '../schema/moments.ts'
 import { momentOfRevision } from '../store/history.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
-import type { Yielder } from './yielder.ts'
+import { conditionsOf, isOldestFirst, pageOf, type Query } from './list-query.ts'
+import type { Listing } from './lists.ts'
+import type { Answer } from './operation.ts'
+import type { RequestContext } from './request.ts'
+import { signEnvelope } from './signing.ts'
+import { Yielder } from './yielder.ts'
 
 export function recordAnswer(record: Version): RecordAnswer {
   const { row, status, owners, domain, labels } = record
   const meta = { proofs: record.proofs(), status, moment: formatMoment(row.moment), owners, domain, labels }
   return { hash: row.hash, data: record.data, luid: row.luid, meta }
 }
+
+export const recordText = (record: Version): string => JSON.stringify(recordAnswer(record))
 
 export function changeAnswer(ledger: Snapshot, record: Version): ChangeAnswer {
   const { meta, ...answer } = recordAnswer(record)
@@ -47,4 +57,23 @@ export async function pageText<Item>(
     }
   }
   return `[${texts.join(',')}]`
+}
+
+/** The signed page of records that `list` finds for the query. */
+export async function listAnswer(
+  request: RequestContext,
+  kind: Kind,
+  query: Query,
+  list: (listing: Listing) => Promise<Version[]>,
+): Promise<Answer> {
+  const page = pageOf(query)
+  const yielder = new Yielder(request)
+  const records = await list({
+    page,
+    conditions: conditionsOf(kind, query),
+    oldestFirst: isOldestFirst(query),
+    yielder,
+  })
+  const items = await pageText(records, (record) => canonical(recordAnswer(record)), yielder)
+  return { text: signEnvelope(request, items, { page, custom: { undecided: request.undecided } }) }
 }

@@ -1,4 +1,4 @@
-// Reads the pages and filters of a list from its query string.
+// Reads the pages and filters of a list from its parameters.
 
 import { ApiError } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
@@ -21,6 +21,11 @@ const OWN_PATHS: Partial<Record<Kind, string[]>> = {
   'circle-signer': ['data.circle', 'data.signer'],
 }
 
+/** A list's parameters, as names and values in the order given. A name may be repeated. */
+export type Query = [name: string, value: string][]
+
+export const valueIn = (query: Query, name: string): string | undefined => query.find(([one]) => one === name)?.[1]
+
 export interface Condition {
   path: string
   operator: (typeof OPERATORS)[number]
@@ -31,14 +36,14 @@ export function malformedQuery(detail: string): ApiError {
   return new ApiError('api.query-malformed', detail)
 }
 
-function wholeNumber(query: URLSearchParams, name: string, least: number, most: number, fallback: number): number {
-  const text = query.get(name)
-  if (text === null) return fallback
+function wholeNumber(query: Query, name: string, least: number, most: number, fallback: number): number {
+  const text = valueIn(query, name)
+  if (text === undefined) return fallback
   if (/^\d{1,15}$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text)
   throw malformedQuery(`${name} must be a whole number from ${least} to ${most}.`)
 }
 
-export function pageOf(query: URLSearchParams): Page {
+export function pageOf(query: Query): Page {
   return {
     index: wholeNumber(query, 'page.index', 0, 1_000_000_000, 0),
     limit: wholeNumber(query, 'page.limit', 1, LIMITS.pageSize, 20),
@@ -69,17 +74,17 @@ function momentIn(name: string, text: string): string {
 }
 
 /** Lists are newest first, unless `sort.meta.moment=1` reverses that. No other order or text search is served. */
-export function isOldestFirst(query: URLSearchParams): boolean {
+export function isOldestFirst(query: Query): boolean {
   for (const [name, value] of query) {
     if (/^\$text\b/.test(name)) throw malformedQuery('$text is not served. Filter with data.handle.$regex instead.')
     if (/^sort\b/.test(name) && (name !== 'sort.meta.moment' || !['1', '-1'].includes(value))) {
       throw malformedQuery('A list can be sorted only by sort.meta.moment, with 1 or -1.')
     }
   }
-  return query.get('sort.meta.moment') === '1'
+  return valueIn(query, 'sort.meta.moment') === '1'
 }
 
-export function conditionsOf(kind: Kind, query: URLSearchParams): Condition[] {
+export function conditionsOf(kind: Kind, query: Query): Condition[] {
   const conditions: Condition[] = []
   const unsupported = new Set<string>()
   for (const [name, value] of query) {

@@ -9,7 +9,7 @@ import { changesOfLedger, changesOfRecord, revisionAt } from '../store/history.t
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
 import { assertMayReveal, enforce, loadResource } from './enforce.ts'
-import { malformedQuery } from './list-query.ts'
+import { malformedQuery, type Query, valueIn } from './list-query.ts'
 import { callerOf, type RequestContext } from './request.ts'
 
 export function readRecord(request: RequestContext, address: Address): Version {
@@ -54,22 +54,18 @@ export function linkIn(ledger: Snapshot, circle: Version, id: string): Version<'
   return link
 }
 
-function revisionBound(ledger: Snapshot, query: URLSearchParams, name: 'from' | 'to'): number | undefined {
-  const text = query.get(name)
-  if (text === null) return undefined
+function revisionBound(ledger: Snapshot, query: Query, name: 'from' | 'to'): number | undefined {
+  const text = valueIn(query, name)
+  if (text === undefined) return undefined
   if (/^\d{1,15}$/.test(text)) return Number(text)
   const time = parseMoment(text)
   if (time === undefined) throw malformedQuery(`${name} must be a revision or a moment, such as ${MOMENT_EXAMPLE}.`)
   return name === 'to' ? revisionAt(ledger, time) : revisionAt(ledger, time - 1) + 1
 }
 
-export function readLedgerChanges(
-  request: RequestContext,
-  query: URLSearchParams,
-  { index, limit }: Page,
-): LedgerChange[] {
+export function readLedgerChanges(request: RequestContext, query: Query, { index, limit }: Page): LedgerChange[] {
   const { ledger } = request
-  const kind = query.get('record') ?? undefined
+  const kind = valueIn(query, 'record')
   if (kind !== undefined && !isKind(kind)) throw malformedQuery(`record must be one of ${ALL_KINDS.join(', ')}.`)
   const from = revisionBound(ledger, query, 'from') ?? 1
   const to = revisionBound(ledger, query, 'to') ?? ledger.head.revision

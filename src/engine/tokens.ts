@@ -1,7 +1,8 @@
 // Checks a bearer token against the request and the ledger's settings.
 import { LRUCache } from 'lru-cache'
+import { native } from '../crypto/native.ts'
 import { isKeyText } from '../crypto/points.ts'
-import { type Claims, parseToken } from '../crypto/token.ts'
+import { type BoundRequest, bindingOf, type Claims, parseToken } from '../crypto/token.ts'
 import { ApiError } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import { formatMoment } from '../schema/moments.ts'
@@ -27,10 +28,22 @@ const parsed = new LRUCache<string, ReturnType<typeof parseToken>>({
   memoMethod: readToken,
 })
 
-/** The body is the same for every cause, as Minka's is. The header gives the cause, and never the client's text. */
-export function unauthorized(cause: string): ApiError {
-  const headers = { 'www-authenticate': `Bearer error="invalid_token", error_description="${cause}"` }
-  return new ApiError('auth.unauthorized', 'Invalid token.', { headers })
+/** A bearer token as it arrived. */
+export interface SentToken {
+  text: string
+  /** Each form of the request, less its body, that the token's `hsh` claim may stand for. */
+  requestForms?: Omit<BoundRequest, 'body'>[]
+}
+
+/** Not yet verified. From it a transport learns which parts of the request the token claims to be bound to. */
+export function bindingClaimOf(text: string): string | undefined {
+  const token = parsed.memo(text)
+  return 'fault' in token ? undefined : token.claims.hsh
+}
+
+/** The signed error is the same for every cause, as Minka's is. */
+export function unauthorized(tokenFault: string): ApiError {
+  return new ApiError('auth.unauthorized', 'Invalid token.', { tokenFault })
 }
 
 /** Whether the name stands for this ledger: its handle, or a system key that it has or had. */
@@ -64,11 +77,10 @@ function assertClaims(request: RequestContext, claims: Claims): void {
   }
 }
 
-/** `isBound` says whether an `hsh` claim is for the request at hand, which only the transport knows. */
 export async function authenticate(
   request: RequestContext,
-  text: string,
-  isBound: (hsh: string) => boolean,
+  { text, requestForms = [] }: SentToken,
+  body: unknown,
 ): Promise<VerifiedToken> {
   const token = parsed.memo(text)
   if ('fault' in token) throw unauthorized(token.fault)
@@ -83,7 +95,8 @@ export async function authenticate(
     )
   }
   assertClaims(request, token.claims)
-  if (token.claims.hsh && !isBound(token.claims.hsh)) {
+  const { hsh } = token.claims
+  if (hsh && !requestForms.some((form) => bindingOf(native, { ...form, body }) === hsh)) {
     throw unauthorized('hsh is for another request; behind a proxy, the server needs --public-url')
   }
   return { key, claims: token.claims }

@@ -1,5 +1,5 @@
 // Counts requests for Prometheus. A label is a route's pattern or a status, so none can hold a handle or a key.
-import type { Outgoing } from './respond.ts'
+import type { Served } from './app.ts'
 import type { Route } from './route.ts'
 
 const BUCKET_MILLISECONDS = [0.25, 0.5, 1, 2.5, 5, 10, 25, 100, 500, 2500, 10_000, Number.POSITIVE_INFINITY]
@@ -35,7 +35,7 @@ export class RequestMetrics {
   #granted = 0
   #denied = 0
 
-  count(route: Route, { status, granted }: Outgoing, milliseconds: number): void {
+  count({ route, status, outcome: { granted }, milliseconds }: Served): void {
     let tally = this.#tallies.get(route)
     if (!tally) {
       tally = { byStatus: new Map(), buckets: BUCKET_MILLISECONDS.map(() => 0), milliseconds: 0 }

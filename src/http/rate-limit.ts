@@ -33,7 +33,7 @@ export class RateLimit {
   constructor(perSecond: number) {
     this.#perSecond = perSecond
     const detail = `An address can make at most ${perSecond} requests a second.`
-    this.#refusal = new ApiError('api.rate-limit-exceeded', detail, { headers: { 'retry-after': '1' } })
+    this.#refusal = new ApiError('api.rate-limit-exceeded', detail)
   }
 
   /** Counts the request, unless it is one too many. `now` is in milliseconds, on a clock that never goes back. */

@@ -1,15 +1,6 @@
+import { AUTHZEN_ROUTES } from './plugins/authzen.ts'
+import { MINKA_ROUTES } from './plugins/minka.ts'
 import type { Route } from './route.ts'
-import { AUTHZEN_ROUTES } from './routes/authzen.ts'
-import { CHANGES_ROUTE } from './routes/changes.ts'
-import { QUESTION_ROUTES } from './routes/questions.ts'
-import { RECORD_ROUTES } from './routes/records.ts'
-import { SERVER_ROUTES } from './routes/server.ts'
 
-/** Every route of the API. */
-export const ROUTES: Route[] = [
-  ...SERVER_ROUTES,
-  ...QUESTION_ROUTES,
-  ...RECORD_ROUTES,
-  CHANGES_ROUTE,
-  ...AUTHZEN_ROUTES,
-]
+/** Every route of the API, for the OpenAPI document and the tests. */
+export const ROUTES: Route[] = [...MINKA_ROUTES, ...AUTHZEN_ROUTES]

@@ -1,22 +1,7 @@
-// Reads the bearer token of a request, and checks that its `hsh` claim is for this very request.
+// Reads the bearer token of a request, and the forms of that request which its `hsh` claim may stand for.
 
-import { native } from '../crypto/native.ts'
-import { bindingOf } from '../crypto/token.ts'
-import { unauthorized } from '../engine/tokens.ts'
+import { bindingClaimOf, type SentToken, unauthorized } from '../engine/tokens.ts'
 import { API_PREFIX, originOf, startOfPath } from './urls.ts'
-
-export interface SentRequest {
-  method: string
-  url: string
-  headers: Headers
-  body: unknown
-}
-
-export function bearerTokenIn(authorization: string): string {
-  const token = /^bearer +(\S+)$/i.exec(authorization)?.[1]
-  if (token === undefined) throw unauthorized('the Authorization header must be Bearer and a token')
-  return token
-}
 
 function orNothing(spell: () => string): string[] {
   try {
@@ -50,12 +35,18 @@ function spellingsOf(url: string, publicUrl: string | undefined): Set<string> {
   return new Set(base ? [...urls, ...targets.map((target) => base + target.replace(API_PREFIX, ''))] : urls)
 }
 
-export function isBoundTo(hsh: string, { method, url, headers: sent, body }: SentRequest, publicUrl?: string): boolean {
+function formsOf({ method, url, headers: sent }: Request, hsh: string, publicUrl?: string): SentToken['requestForms'] {
   const names = hsh.split(':')[1]?.split(',') ?? []
-  if (!names.every((name) => /^[a-z0-9!#$%&'*+.^_`|~-]+$/.test(name) && sent.has(name))) return false
+  if (!names.every((name) => /^[a-z0-9!#$%&'*+.^_`|~-]+$/.test(name) && sent.has(name))) return []
   const headers = Object.fromEntries(names.map((name) => [name, sent.get(name) ?? '']))
-  for (const spelling of spellingsOf(url, publicUrl)) {
-    if (bindingOf(native, { method, url: spelling, headers, body }) === hsh) return true
-  }
-  return false
+  return [...spellingsOf(url, publicUrl)].map((spelling) => ({ method, url: spelling, headers }))
+}
+
+export function sentToken(request: Request, publicUrl: string | undefined): SentToken | undefined {
+  const authorization = request.headers.get('authorization')
+  if (authorization === null) return undefined
+  const text = /^bearer +(\S+)$/i.exec(authorization)?.[1]
+  if (text === undefined) throw unauthorized('the Authorization header must be Bearer and a token')
+  const hsh = bindingClaimOf(text)
+  return { text, requestForms: hsh ? formsOf(request, hsh, publicUrl) : undefined }
 }

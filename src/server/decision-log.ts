@@ -2,8 +2,7 @@
 import { Buffer } from 'node:buffer'
 import { closeSync, constants, fstatSync, openSync, statSync, writeSync } from 'node:fs'
 import { messageOf, UserError } from '../errors.ts'
-import type { Incoming, Outgoing } from '../http/respond.ts'
-import type { Route } from '../http/route.ts'
+import type { Served } from '../http/app.ts'
 import { routePathOf } from '../http/urls.ts'
 import { printableJson } from '../printable.ts'
 import { formatMoment } from '../schema/moments.ts'
@@ -15,19 +14,19 @@ const open = (path: string): number => openSync(path, O_WRONLY | O_APPEND | O_CR
 
 const ROTATION_CHECK_MILLISECONDS = 1000
 
-function entriesOf(route: Route, { id, method, url }: Incoming, outgoing: Outgoing): object[] {
-  const { decided, ledger, revision, status, refusal } = outgoing
+function entriesOf({ route, id, method, url, status, outcome }: Served): object[] {
+  const { decided, ledger, revision, refusal } = outcome
   const notes = decided?.notes ?? []
   const isRefusedWrite = route.writes === true && refusal !== undefined
   if (notes.length === 0 && !isRefusedWrite) return []
   const common = {
     moment: formatMoment(Date.now()),
     ledger,
-    requestId: id?.slice(0, 200),
+    requestId: id.slice(0, 200),
     request: `${method} ${routePathOf(url).slice(0, 1000)}`,
     bearer: decided?.bearer,
     status,
-    reason: refusal,
+    reason: refusal?.reason,
   }
   if (notes.length === 0) return [{ ...common, signers: decided?.signers ?? [], granted: false, rules: [], revision }]
   // A guard can forbid a write that a rule grants.
@@ -54,8 +53,8 @@ export class DecisionLog {
     }
   }
 
-  record(route: Route, incoming: Incoming, outgoing: Outgoing): void {
-    const entries = entriesOf(route, incoming, outgoing)
+  record(served: Served): void {
+    const entries = entriesOf(served)
     if (entries.length === 0) return
     this.#followRotation()
     try {

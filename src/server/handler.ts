@@ -1,7 +1,6 @@
 // Joins the API to what surrounds it in a real server: the writing thread, the logs, the rate limit and the pages.
-import { type AppOptions, createApp, type Handler } from '../http/app.ts'
+import { type AppOptions, createApp, type Handler, type Site } from '../http/app.ts'
 import type { Listener } from '../http/listen.ts'
-import type { Site } from '../http/respond.ts'
 import type { DecisionLog } from './decision-log.ts'
 import { Monitor } from './monitor.ts'
 import type { Settings } from './serve.ts'
@@ -15,7 +14,7 @@ interface Parts {
   listener: () => Listener
 }
 
-async function gateOf({ rateLimit, trustProxy }: Settings, { listener }: Parts): Promise<AppOptions['gate']> {
+async function throttleOf({ rateLimit, trustProxy }: Settings, { listener }: Parts): Promise<AppOptions['throttle']> {
   if (!rateLimit) return undefined
   const { RateLimit, forwardedFor } = await import('../http/rate-limit.ts')
   const limit = new RateLimit(rateLimit)
@@ -49,11 +48,11 @@ export async function handlerOf(settings: Settings, parts: Parts): Promise<Handl
       '/readyz': () => monitor.readiness(),
       '/metrics': () => monitor.metrics(writer.waiting, decisions?.lost ?? 0),
     },
-    gate: await gateOf(settings, parts),
-    write: (route, incoming, request) => listener().patiently(request, writer.write(route, incoming, request)),
-    onAnswer(route, incoming, outgoing, milliseconds) {
-      decisions?.record(route, incoming, outgoing)
-      monitor.record(route, incoming, outgoing, milliseconds)
+    throttle: await throttleOf(settings, parts),
+    write: (call, request) => listener().patiently(request, writer.write(call, request.signal)),
+    onAnswer(served) {
+      decisions?.record(served)
+      monitor.record(served)
     },
   })
 }

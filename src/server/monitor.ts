@@ -4,8 +4,8 @@ import { join } from 'node:path'
 import process from 'node:process'
 import manifest from '../../package.json' with { type: 'json' }
 import { MAIN } from '../engine/request.ts'
+import type { Served } from '../http/app.ts'
 import { metric, RequestMetrics } from '../http/metrics.ts'
-import type { Incoming, Outgoing } from '../http/respond.ts'
 import type { Route } from '../http/route.ts'
 import { routePathOf } from '../http/urls.ts'
 import { clockLag } from '../store/clock.ts'
@@ -40,15 +40,16 @@ export class Monitor {
     this.#logsRequests = logsRequests
   }
 
-  record(route: Route, incoming: Incoming, outgoing: Outgoing, milliseconds: number): void {
-    const { status, fault, ledger, refusal } = outgoing
-    this.#requests.count(route, outgoing, milliseconds)
+  record(served: Served): void {
+    const { route, id, method, url, status, milliseconds } = served
+    const { fault, ledger, refusal, metDamage } = served.outcome
+    this.#requests.count(served)
     if (route.writes) this.#noteWrite(route, status)
     if (fault === undefined && !this.#logsRequests) return
-    if (outgoing.metDamage) this.#isDamaged = true
+    if (metDamage) this.#isDamaged = true
     // No header, query or body is logged: any of them can hold a token.
-    const request = `${incoming.method} ${routePathOf(incoming.url).slice(0, 1000) || '/'}`
-    const fields = { requestId: incoming.id?.slice(0, 200), request, ledger, status, reason: refusal }
+    const request = `${method} ${routePathOf(url).slice(0, 1000) || '/'}`
+    const fields = { requestId: id.slice(0, 200), request, ledger, status, reason: refusal?.reason }
     if (fault === undefined) log('info', 'Answered', { ...fields, milliseconds: Number(milliseconds.toFixed(3)) })
     else this.#logFault('A request failed', { ...fields, fault })
   }

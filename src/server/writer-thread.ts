@@ -1,11 +1,10 @@
-// The other end of writer.ts: the same routes, on a connection of their own.
+// The other end of writer.ts: the same engine, on a connection of their own.
 import { join } from 'node:path'
 import process from 'node:process'
 import { parentPort, workerData } from 'node:worker_threads'
+import { perform } from '../engine/perform.ts'
+import type { Engine } from '../engine/request.ts'
 import { messageOf } from '../errors.ts'
-import { respond, type Site } from '../http/respond.ts'
-import type { Route } from '../http/route.ts'
-import { ROUTES } from '../http/routes.ts'
 import { resultCodeOf } from '../store/sqlite.ts'
 import { Store } from '../store/store.ts'
 import { vaultOf } from '../store/vault.ts'
@@ -15,21 +14,20 @@ import { type FromWriter, LISTENING, type ToWriter, type WriteJob, type WriterSe
 export function serveWrites(): void {
   const { folder, vaultKey, ...settings } = workerData as WriterSetup
   const wanted = new Set<number>()
-  let site: Site | undefined
+  let engine: Engine | undefined
 
   // The disk may be full just now, so each write tries again.
-  function opened(): Site {
+  function opened(): Engine {
     const store = new Store(join(folder, STORE_FILE), 'write')
     if (vaultKey) store.keyring.vault = vaultOf(vaultKey)
     return { ...settings, store }
   }
 
-  async function replyTo({ id, route, headers, ...request }: WriteJob): Promise<FromWriter> {
+  async function replyTo({ id, call }: WriteJob): Promise<FromWriter> {
     wanted.add(id)
     try {
-      site ??= opened()
-      const incoming = { ...request, headers: new Headers(headers), isAbandoned: () => !wanted.has(id) }
-      return { id, outgoing: await respond(site, ROUTES[route] as Route, incoming) }
+      engine ??= opened()
+      return { id, outcome: await perform(engine, call, () => !wanted.has(id)) }
     } catch (error) {
       return { id, fault: { message: messageOf(error), resultCode: resultCodeOf(error) } }
     } finally {
@@ -40,7 +38,7 @@ export function serveWrites(): void {
   parentPort?.on('message', async (message: ToWriter) => {
     if ('id' in message) return parentPort?.postMessage(await replyTo(message))
     if ('abandon' in message) return void wanted.delete(message.abandon)
-    site?.store.close()
+    engine?.store.close()
     // On a thread, this ends the thread alone.
     process.exit(0)
   })

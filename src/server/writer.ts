@@ -1,27 +1,26 @@
 // Hands writes to a thread of their own, so that no check waits for a disk.
 import { Worker } from 'node:worker_threads'
-import type { Incoming, Outgoing, Site } from '../http/respond.ts'
-import type { Route } from '../http/route.ts'
-import { ROUTES } from '../http/routes.ts'
+import { operationNamed } from '../engine/operations.ts'
+import type { Call, Outcome } from '../engine/perform.ts'
+import type { Engine } from '../engine/request.ts'
 import { sqliteError } from '../store/sqlite.ts'
 
-export type WriterSetup = Omit<Site, 'store'> & { folder: string; vaultKey?: Uint8Array }
+export type WriterSetup = Omit<Engine, 'store'> & { folder: string; vaultKey?: Uint8Array }
 
-export interface WriteJob extends Pick<Incoming, 'method' | 'url' | 'bytes'> {
+export interface WriteJob {
   id: number
-  route: number
-  headers: [string, string][]
+  call: Call
 }
 
 export type ToWriter = WriteJob | { abandon: number } | { stop: true }
-export type FromWriter = { id: number } & ({ outgoing: Outgoing } | { fault: { message: string; resultCode?: number } })
+export type FromWriter = { id: number } & ({ outcome: Outcome } | { fault: { message: string; resultCode?: number } })
 
 export const LISTENING = 'listening'
 
 export class Writer {
   readonly #entry: URL
   readonly #setup: WriterSetup
-  readonly #waiting = new Map<number, PromiseWithResolvers<Outgoing>>()
+  readonly #waiting = new Map<number, PromiseWithResolvers<Outcome>>()
   #worker: Worker | undefined
   /** What was sent before the thread said that it listens. Deno drops a message that nobody listens for. */
   #early: ToWriter[] | undefined
@@ -62,7 +61,7 @@ export class Writer {
   #settle(reply: FromWriter): void {
     const answer = this.#waiting.get(reply.id)
     this.#waiting.delete(reply.id)
-    if ('outgoing' in reply) answer?.resolve(reply.outgoing)
+    if ('outcome' in reply) answer?.resolve(reply.outcome)
     else {
       const { message, resultCode } = reply.fault
       answer?.reject(resultCode === undefined ? new Error(message) : sqliteError(message, resultCode))
@@ -74,13 +73,14 @@ export class Writer {
     else this.#worker?.postMessage(message)
   }
 
-  async write(route: Route, { method, url, headers, bytes }: Incoming, request: Request): Promise<Outgoing> {
+  /** `signal` says that the caller has gone, which stops a long forecast. */
+  async write(call: Call, signal: AbortSignal): Promise<Outcome> {
     const id = ++this.#jobs
-    const answer = Promise.withResolvers<Outgoing>()
+    const answer = Promise.withResolvers<Outcome>()
     this.#started()
     this.#waiting.set(id, answer)
-    this.#send({ id, route: ROUTES.indexOf(route), method, url, headers: [...headers], bytes })
-    if (route.bulk) request.signal.addEventListener('abort', () => this.#send({ abandon: id }))
+    this.#send({ id, call })
+    if (operationNamed(call.operation).bulk) signal.addEventListener('abort', () => this.#send({ abandon: id }))
     return answer.promise
   }
 

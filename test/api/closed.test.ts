@@ -50,11 +50,11 @@ const AUTHZEN = {
 }
 
 /** A body that would be accepted from someone with the right. */
-async function bodyFor({ method, path, authzen }, keys) {
+async function bodyFor({ method, path, atRoot }, keys) {
   const signed = (data) => seal(native, data, keys, { nonce: crypto.randomUUID() })
   const [, collection] = path.split('/')
   if (method === 'GET') return undefined
-  if (authzen) return AUTHZEN
+  if (atRoot) return AUTHZEN
   if (path.includes('!')) return signed(QUESTIONS[path.split('!')[1]] ?? { action: 'read' })
   if (path === '/changes') return { writes: [{ method: 'POST', path: 'wallets', body: signed({ handle: 'new' }) }] }
   if (path === `/${collection}` && method === 'POST') return signed({ ...DATA[collection], handle: 'new' })
@@ -81,7 +81,7 @@ describe.each([
         .replace('/ledgers/:id', '/ledgers/main')
         .replace(/:id|:link/g, 'x')
         .replace(':change', '1')
-      const url = `${route.authzen ? server.url.slice(0, -3) : server.url}${filled}`
+      const url = `${route.atRoot ? server.url.slice(0, -3) : server.url}${filled}`
       const headers = { ...credentials, ...(path === '/ledgers' ? {} : { 'x-ledger': 'main' }) }
       const response = await server.fetch(url, { method, headers, body: JSON.stringify(await bodyFor(route, keys)) })
       const text = await response.text()

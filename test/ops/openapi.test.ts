@@ -4,7 +4,6 @@ import Ajv from 'ajv/dist/2020.js'
 import addFormats from 'ajv-formats'
 import { generateKeyPair } from '../../src/client/index.ts'
 import { openApiPathOf } from '../../src/http/openapi/document.ts'
-import { fits } from '../../src/http/route.ts'
 import { ROUTES } from '../../src/http/routes.ts'
 import { routePathOf } from '../../src/http/urls.ts'
 import { serveProcess } from '../support/cli.ts'
@@ -18,6 +17,9 @@ afterAll(async () => {
   await server.stop()
   folder[Symbol.dispose]()
 })
+
+const routeAt = (method, path) =>
+  ROUTES.find((route) => route.method === method && new RegExp(`^${route.path.replace(/:\w+/g, '[^/]+')}$`).test(path))
 
 test('the document is valid OpenAPI 3.1, with every route once', async () => {
   expect(await new Validator().validate(structuredClone(document))).toEqual({ valid: true })
@@ -60,7 +62,7 @@ test('real requests and answers fit it', async () => {
       misfits.push(`${route.method} ${route.path} ${part.join(' ')}: ${ajv.errorsText(validate?.errors)}`)
   }
   async function judged(url, init) {
-    const route = ROUTES.find((one) => fits(one, init.method, routePathOf(url).replace(/\/$/, '')))
+    const route = routeAt(init.method, routePathOf(url).replace(/\/$/, ''))
     const response = await fetch(url, init)
     if (init.body) judge(route, ['requestBody'], JSON.parse(init.body))
     const status = response.ok ? String(response.status) : 'default'
@@ -90,7 +92,7 @@ test('real requests and answers fit it', async () => {
     action: { name: 'read' },
     resource: { type: 'wallet', id: 'till' },
   }
-  for (const { path, method, body } of ROUTES.filter(({ authzen }) => authzen)) {
+  for (const { path, method, body } of ROUTES.filter(({ tag }) => tag === 'AuthZEN')) {
     await judged(server.url.replace('/v2', path), { method, headers, body: body && JSON.stringify(asked) })
   }
   expect(misfits).toEqual([])

@@ -25,8 +25,7 @@ const VERIFIED_AT_ONCE = 16
 /** Adds the write's place in the request to a refusal. */
 export function atWrite(index: number, error: unknown): unknown {
   if (!(error instanceof ApiError)) return error
-  const { reason, message, custom, status } = error
-  return new ApiError(reason, message, { status, custom: { ...custom, write: index } })
+  return ApiError.from({ ...error.refusal, custom: { ...error.custom, write: index } })
 }
 
 async function verifyAll(steps: Step[]): Promise<(VerifiedWrite | undefined)[]> {

@@ -54,7 +54,7 @@ async function paths(random, client) {
   const filled = route.path.replace(/:\w+/g, () => random.pick(['till', '1', word(random)]))
   const path = random.chance(0.05)
     ? random.pick(['/console/', '/metrics', '/reference'])
-    : (route.authzen ? '' : '/v2') + filled
+    : (route.atRoot ? '' : '/v2') + filled
   const body = JSON.stringify(client.question('check', 'till', { action: 'read' }).body)
   const fields = [path, 'localhost', 'main', 'id', body].map((one, at) =>
     random.chance(at === 0 ? 0.6 : 0.15) ? garbledText(random, one) : one,

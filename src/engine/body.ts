@@ -1,5 +1,4 @@
-// Reads a request's body within its limits, as JSON whatever its content type.
-import { Buffer } from 'node:buffer'
+// Parses a call's body as JSON, within the limits on its size and depth.
 import { type ParseErrorCode, printParseErrorCode, visit } from 'jsonc-parser'
 import { ApiError, tooLarge } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
@@ -9,22 +8,6 @@ const malformed = (cause: string): ApiError => new ApiError('api.body-malformed'
 const tooDeep = (): ApiError => tooLarge(`A body can be nested at most ${LIMITS.nesting} deep.`)
 
 export const tooLong = (limit: number): ApiError => tooLarge(`A body can have at most ${limit / 2 ** 20} MiB.`)
-
-/** Undefined as soon as the body is known to be past the limit. */
-export async function readBytes(request: Request, limit: number): Promise<Uint8Array | undefined> {
-  const declared = request.headers.get('content-length')
-  if (Number(declared) > limit) return undefined
-  if (declared !== null && !request.headers.has('transfer-encoding')) return new Uint8Array(await request.arrayBuffer())
-  const chunks: Uint8Array[] = []
-  let size = 0
-  // Cancelling would close the connection before the refusal is sent.
-  for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
-    size += chunk.length
-    if (size > limit) return undefined
-    chunks.push(chunk)
-  }
-  return Buffer.concat(chunks)
-}
 
 /** The runtime's parser does not say where it stopped, so a second one looks. */
 function faultOfJson(text: string, nesting: number): ApiError {

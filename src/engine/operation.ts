@@ -1,0 +1,32 @@
+// What the engine can be asked to do. operations.ts has the table of them, and perform.ts runs one.
+
+import type { RequestContext } from './request.ts'
+
+export interface Answer {
+  /** JSON. Absent when there is nothing to show, as after a drop. */
+  text?: string
+  /** A check's verdict. */
+  granted?: boolean
+}
+
+/** `Input` is what the caller says besides the body, such as an address. It must be plain data. */
+export interface Operation<Input = undefined> {
+  /** It changes the store, so a server runs it on the writing thread. */
+  writes?: true
+  /** It carries several writes, so its body may be larger and deeper than others. */
+  bulk?: true
+  /** Its body, answer and errors have no proofs. */
+  unsigned?: true
+  /**
+   * By default the named ledger must exist. `unless-outside`: it must, unless `isOutside` says that it plays no part.
+   * `optional`: if it does not exist, the request is to the server itself. `none`: the request always is.
+   */
+  ledger?: 'unless-outside' | 'optional' | 'none'
+  /** Whether the request is to the server itself, where no ledger's rules or settings hold. */
+  isOutside?(input: Input, body: unknown): boolean
+  /** The body is parsed, and the token is verified. The operation validates the body and authorizes the caller. */
+  run(request: RequestContext, input: Input, body: unknown): Answer | Promise<Answer>
+}
+
+/** Infers the type of the input. */
+export const operation = <Input = undefined>(definition: Operation<Input>): Operation<Input> => definition

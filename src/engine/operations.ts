@@ -1,0 +1,21 @@
+// Every operation of the engine, by the name that a call gives.
+
+import type { Operation } from './operation.ts'
+import { AUTHZEN_OPERATIONS } from './operations/authzen.ts'
+import { CHANGE_OPERATIONS } from './operations/changes.ts'
+import { QUESTION_OPERATIONS } from './operations/questions.ts'
+import { RECORD_OPERATIONS } from './operations/records.ts'
+import { SERVER_OPERATIONS } from './operations/server.ts'
+
+const OPERATIONS = {
+  ...SERVER_OPERATIONS,
+  ...QUESTION_OPERATIONS,
+  ...RECORD_OPERATIONS,
+  ...CHANGE_OPERATIONS,
+  ...AUTHZEN_OPERATIONS,
+}
+
+export type OperationName = keyof typeof OPERATIONS
+export type InputOf<Name extends OperationName> = Parameters<(typeof OPERATIONS)[Name]['run']>[1]
+
+export const operationNamed = (name: OperationName): Operation<unknown> => OPERATIONS[name]

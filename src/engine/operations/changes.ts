@@ -1,0 +1,36 @@
+// A ledger's revisions: making one from several writes, and listing what each one changed.
+
+import { canonical, isObject } from '../../crypto/canonical.ts'
+import { native } from '../../crypto/native.ts'
+import { hashOf } from '../../crypto/proof.ts'
+import { ChangeSet, type ChangesAnswer } from '../../schema/changes.ts'
+import { assertShape } from '../../schema/shape.ts'
+import { applyChanges } from '../changes/apply.ts'
+import { createsLedger, stepsOf } from '../changes/steps.ts'
+import { pageOf, type Query } from '../list-query.ts'
+import { operation } from '../operation.ts'
+import { readLedgerChanges } from '../reads.ts'
+import { signEnvelope } from '../signing.ts'
+
+export const CHANGE_OPERATIONS = {
+  applyChangeSet: operation({
+    writes: true,
+    bulk: true,
+    ledger: 'unless-outside',
+    isOutside: (_, body) => isObject(body) && Array.isArray(body.writes) && createsLedger(body.writes[0]),
+    async run(request, _, body) {
+      assertShape(ChangeSet, body)
+      const { writes, ...options } = body as ChangeSet
+      const applied = await applyChanges(request, stepsOf(writes), options)
+      const answer: ChangesAnswer = { ...applied, request: hashOf(native, body) }
+      return { text: signEnvelope(request, canonical(answer)) }
+    },
+  }),
+
+  listLedgerChanges: operation<Query>({
+    run(request, query) {
+      const page = pageOf(query)
+      return { text: signEnvelope(request, canonical(readLedgerChanges(request, query, page)), { page }) }
+    },
+  }),
+}

@@ -1,0 +1,68 @@
+// Reading, listing and writing the records of a ledger, and the members of its circles.
+
+import { canonical } from '../../crypto/canonical.ts'
+import type { Address, InnerKind } from '../../schema/kinds.ts'
+import { validAddress, validId } from '../../schema/paths.ts'
+import { changeAnswer, listAnswer, pageText, recordText } from '../answers.ts'
+import { pageOf, type Query } from '../list-query.ts'
+import { listLinks, listLinksOfSigner, listRecords } from '../lists.ts'
+import { operation } from '../operation.ts'
+import { linkIn, loadCircleForMembers, readChange, readChanges, readRecord } from '../reads.ts'
+import { signEnvelope } from '../signing.ts'
+import { commitWrite, type Write } from '../writes/write.ts'
+import { Yielder } from '../yielder.ts'
+
+export const RECORD_OPERATIONS = {
+  write: operation<Write>({
+    writes: true,
+    async run(request, write, body) {
+      const record = await commitWrite(request, write, body)
+      return { text: record && recordText(record) }
+    },
+  }),
+
+  readRecord: operation<Address>({
+    run: (request, address) => ({ text: recordText(readRecord(request, validAddress(address))) }),
+  }),
+
+  listRecords: operation<{ kind: InnerKind; query: Query }>({
+    run: (request, { kind, query }) =>
+      listAnswer(request, kind, query, (listing) => listRecords(request, kind, listing)),
+  }),
+
+  readChange: operation<{ address: Address; change: string }>({
+    run(request, { address, change }) {
+      const version = readChange(request, validAddress(address), change)
+      return { text: JSON.stringify(changeAnswer(request.ledger, version)) }
+    },
+  }),
+
+  listChanges: operation<{ address: Address; query: Query }>({
+    async run(request, { address, query }) {
+      const page = pageOf(query)
+      const { changes, total } = readChanges(request, validAddress(address), page)
+      const items = await pageText(changes, (one) => canonical(changeAnswer(request.ledger, one)), new Yielder(request))
+      return { text: signEnvelope(request, items, { page: { ...page, total } }) }
+    },
+  }),
+
+  readMembership: operation<{ circle: string; link: string }>({
+    run(request, input) {
+      const link = validId('signer', input.link)
+      const circle = loadCircleForMembers(request, validId('circle', input.circle), 'read')
+      return { text: recordText(linkIn(request.ledger, circle, link)) }
+    },
+  }),
+
+  listMembers: operation<{ circle: string; query: Query }>({
+    run: (request, { circle, query }) =>
+      listAnswer(request, 'circle-signer', query, (listing) => listLinks(request, validId('circle', circle), listing)),
+  }),
+
+  listMemberships: operation<{ signer: string; query: Query }>({
+    run: (request, { signer, query }) =>
+      listAnswer(request, 'circle-signer', query, (listing) =>
+        listLinksOfSigner(request, validId('signer', signer), listing),
+      ),
+  }),
+}

@@ -1,0 +1,58 @@
+// The server itself: its status, its ledgers and their public keys.
+
+import manifest from '../../../package.json' with { type: 'json' }
+import { canonical } from '../../crypto/canonical.ts'
+import { ApiError } from '../../errors.ts'
+import type { PublishedKey, ServerStatus } from '../../schema/answers.ts'
+import { formatMoment } from '../../schema/moments.ts'
+import { listAnswer, recordText } from '../answers.ts'
+import { assertAdmitted } from '../enforce.ts'
+import type { Query } from '../list-query.ts'
+import { listLedgers } from '../lists.ts'
+import { operation } from '../operation.ts'
+import { callerOf } from '../request.ts'
+import { signEnvelope } from '../signing.ts'
+import { createLedger } from '../writes/create-ledger.ts'
+import { verifiedRecord } from '../writes/write.ts'
+
+export const SERVER_OPERATIONS = {
+  readStatus: operation<{ server: string }>({
+    ledger: 'optional',
+    run(request, { server }) {
+      const status: ServerStatus = { handle: manifest.name, server, semver: manifest.version, status: 'UP' }
+      return { text: signEnvelope(request, canonical(status)) }
+    },
+  }),
+
+  listSystemKeys: operation({
+    run(request) {
+      assertAdmitted(callerOf(request, []), 'read')
+      const keys = request.engine.store.keyring.keysOf(request.ledger).map(
+        ({ created, retired, ...key }): PublishedKey => ({
+          ...key,
+          from: formatMoment(created),
+          until: retired === null ? undefined : formatMoment(retired),
+        }),
+      )
+      return { text: signEnvelope(request, canonical({ keys })) }
+    },
+  }),
+
+  createLedger: operation({
+    writes: true,
+    ledger: 'none',
+    async run(request, _, body) {
+      const record = createLedger(request, await verifiedRecord('ledger', body))
+      Object.assign(request, { ledger: request.engine.store.ledger(record.handle), outside: false })
+      return { text: recordText(record) }
+    },
+  }),
+
+  listLedgers: operation<{ namesLedger: boolean; query: Query }>({
+    ledger: 'none',
+    run(request, { namesLedger, query }) {
+      if (namesLedger) throw new ApiError('api.no-tenant-allowed', 'Ledgers are listed without x-ledger.')
+      return listAnswer(request, 'ledger', query, (listing) => listLedgers(request, listing))
+    },
+  }),
+}

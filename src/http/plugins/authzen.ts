@@ -1,0 +1,63 @@
+// OpenID AuthZEN 1.0: the same questions in another dialect, unsigned.
+
+import { type TSchema, Type } from '@sinclair/typebox'
+import type { AnyElysia } from 'elysia'
+import type { AUTHZEN_OPERATIONS } from '../../engine/operations/authzen.ts'
+import type { Outcome } from '../../engine/perform.ts'
+import {
+  ActionSearch,
+  Actions,
+  Configuration,
+  Decision,
+  Decisions,
+  Entities,
+  Evaluation,
+  Evaluations,
+  ResourceSearch,
+  SubjectSearch,
+} from '../../schema/authzen.ts'
+import { pluginOf, type Serve } from '../plugin.ts'
+import { noInput, type Reply, type RequestParts, type Route, runs } from '../route.ts'
+
+/** The standard's error is a string, and its status for a faulty request is 400. */
+function reword(reply: Reply, { refusal }: Outcome): Reply {
+  if (!refusal) return reply
+  return { ...reply, status: reply.status === 422 ? 400 : reply.status, text: JSON.stringify(refusal.detail) }
+}
+
+const DIALECT = { tag: 'AuthZEN', atRoot: true, status: 200, refusal: Type.String(), reword } as const
+
+type Question = Exclude<keyof typeof AUTHZEN_OPERATIONS, 'describeEndpoints'>
+
+function post(name: string, summary: string, operation: Question, body: TSchema, answer: TSchema): Route {
+  return { method: 'POST', path: `/access/v1/${name}`, summary, body, answer, ...DIALECT, ...runs(operation, noInput) }
+}
+
+// biome-ignore format: one route to a line
+const ENDPOINTS = {
+  access_evaluation_endpoint: post('evaluation', 'Evaluate one request', 'evaluate', Evaluation, Decision),
+  access_evaluations_endpoint: post('evaluations', 'Evaluate several requests', 'evaluateAll', Evaluations, Decisions),
+  search_subject_endpoint: post('search/subject', 'Search for subjects', 'searchSubjects', SubjectSearch, Entities),
+  search_resource_endpoint: post('search/resource', 'Search for resources', 'searchResources', ResourceSearch, Entities),
+  search_action_endpoint: post('search/action', 'Search for actions', 'searchActions', ActionSearch, Actions),
+}
+
+function configurationFor(parts: RequestParts): Record<string, string> {
+  const origin = parts.origin()
+  const endpoints = Object.entries(ENDPOINTS).map(([name, { path }]) => [name, origin + path])
+  return { policy_decision_point: origin, ...Object.fromEntries(endpoints) }
+}
+
+export const AUTHZEN_ROUTES: Route[] = [
+  ...Object.values(ENDPOINTS),
+  {
+    method: 'GET',
+    path: '/.well-known/authzen-configuration',
+    summary: 'Discover the AuthZEN endpoints',
+    answer: Configuration,
+    ...DIALECT,
+    ...runs('describeEndpoints', configurationFor),
+  },
+]
+
+export const authzen = (serve: Serve): AnyElysia => pluginOf('authzen', [''], AUTHZEN_ROUTES, serve)

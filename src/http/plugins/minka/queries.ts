@@ -1,0 +1,29 @@
+// The query parameters of lists, as the reference describes them.
+
+import { Type } from '@sinclair/typebox'
+import { LIMITS } from '../../../limits.ts'
+
+const paging = {
+  'page.index': Type.Integer({ minimum: 0, description: 'From 0.' }),
+  'page.limit': Type.Integer({ minimum: 1, maximum: LIMITS.pageSize, description: '20 by default.' }),
+}
+
+const filters = Type.Object(
+  {},
+  {
+    additionalProperties: Type.String(),
+    description:
+      'Parameters such as meta.status=active or data.handle.$regex=^a, with $eq $ne $gt $gte $lt $lte $in $nin $regex $isNull. sort.meta.moment=1 lists the oldest first.',
+  },
+)
+
+export const PageQuery = Type.Object(paging)
+
+export const ListQuery = Type.Object({ ...paging, filters })
+
+export const ChangesQuery = Type.Object({
+  ...paging,
+  from: Type.String({ description: 'The first revision or moment.' }),
+  to: Type.String({ description: 'The last revision or moment.' }),
+  record: Type.String({ description: 'Only this kind of record.' }),
+})

@@ -1,0 +1,79 @@
+// Turns an HTTP request into a call to the engine.
+
+import { Buffer } from 'node:buffer'
+import type { Query } from '../engine/list-query.ts'
+import type { Call } from '../engine/perform.ts'
+import { ApiError, type Refusal } from '../errors.ts'
+import { decodeSegment } from '../schema/paths.ts'
+import type { RequestParts, Route } from './route.ts'
+import { sentToken } from './token-binding.ts'
+import { originOf, queryOf, routePathOf } from './urls.ts'
+
+class Parts implements RequestParts {
+  readonly #route: Route
+  readonly #request: Request
+  readonly #publicUrl: string | undefined
+
+  constructor(route: Route, request: Request, publicUrl: string | undefined) {
+    this.#route = route
+    this.#request = request
+    this.#publicUrl = publicUrl
+  }
+
+  // Not from Elysia's `params`, which cannot tell `%2F` from `%252F`. A handle may hold both a slash and a percent sign.
+  param(name: string): string {
+    const place = this.#route.path.split('/').indexOf(`:${name}`)
+    return decodeSegment(routePathOf(this.#request.url).split('/')[place] ?? '')
+  }
+
+  query(): Query {
+    return [...queryOf(this.#request.url)]
+  }
+
+  namesLedger(): boolean {
+    return this.#request.headers.has('x-ledger')
+  }
+
+  origin(): string {
+    return originOf(this.#request.url, this.#publicUrl)
+  }
+}
+
+export const ledgerNamedBy = (route: Route, request: Request): string | undefined =>
+  route.ledger ? route.ledger(request.url) : (request.headers.get('x-ledger') ?? undefined)
+
+function refusalIn(error: unknown): Refusal {
+  if (error instanceof ApiError) return error.refusal
+  throw error
+}
+
+/** Adds the operation's input and the token. A fault in either goes into the call, for the engine to report. */
+export function completeCall(call: Call, route: Route, request: Request, publicUrl: string | undefined): void {
+  try {
+    call.input = route.input(new Parts(route, request, publicUrl))
+  } catch (error) {
+    call.fault = refusalIn(error)
+  }
+  try {
+    call.token = sentToken(request, publicUrl)
+  } catch (error) {
+    // Of the two faults, this one comes first.
+    call.fault = refusalIn(error)
+  }
+}
+
+/** Undefined as soon as the body is known to be past the limit. */
+export async function readBytes(request: Request, limit: number): Promise<Uint8Array | undefined> {
+  const declared = request.headers.get('content-length')
+  if (Number(declared) > limit) return undefined
+  if (declared !== null && !request.headers.has('transfer-encoding')) return new Uint8Array(await request.arrayBuffer())
+  const chunks: Uint8Array[] = []
+  let size = 0
+  // Cancelling would close the connection before the refusal is sent.
+  for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
+    size += chunk.length
+    if (size > limit) return undefined
+    chunks.push(chunk)
+  }
+  return Buffer.concat(chunks)
+}

@@ -1,0 +1,34 @@
+// Turns the outcome of a call into an HTTP response.
+
+import type { Outcome } from '../engine/perform.ts'
+import { type Refusal, statusOf } from '../errors.ts'
+import { ALLOWED_ORIGIN, EXPOSED_HEADERS } from './cors.ts'
+import type { Reply, Route } from './route.ts'
+
+function headersFor({ reason, tokenFault }: Refusal): Reply['headers'] {
+  if (reason === 'api.rate-limit-exceeded' || reason === 'api.store-unavailable') return { 'retry-after': '1' }
+  if (reason !== 'auth.unauthorized') return undefined
+  const challenge = tokenFault ? `Bearer error="invalid_token", error_description="${tokenFault}"` : 'Bearer'
+  return { 'www-authenticate': challenge }
+}
+
+export function replyFor(route: Route, outcome: Outcome): Reply {
+  const { refusal, text } = outcome
+  const reply = refusal
+    ? { status: statusOf(refusal), text, headers: headersFor(refusal) }
+    : { status: route.status, text }
+  return route.reword ? route.reword(reply, outcome) : reply
+}
+
+export function responseOf({ status, text, headers: extra }: Reply, id: string, revision?: number): Response {
+  const headers: Record<string, string> = {
+    'access-control-allow-origin': ALLOWED_ORIGIN,
+    'access-control-expose-headers': EXPOSED_HEADERS,
+    'cache-control': 'no-store',
+    'x-request-id': id,
+    ...extra,
+  }
+  if (text !== undefined) headers['content-type'] ??= 'application/json; charset=utf-8'
+  if (revision !== undefined) headers['x-revision'] = String(revision)
+  return new Response(text, { status, headers })
+}
