@@ -9,7 +9,7 @@ import { NAMED_KINDS } from '../schema/kinds.ts'
 import { ACTIONS, covers, listOf } from '../schema/names.ts'
 import type { AccessEntry, Rule, SignerMatcher } from '../schema/rules.ts'
 
-/** `about` holds terms of the record itself, and `names` the people named by its rules but not filed under. */
+/** `about` holds index keys of the record itself, and `names` the people named by its rules but not filed under. */
 export type List = 'access' | 'values' | 'about' | 'names'
 
 export interface RuleRow {
@@ -65,7 +65,7 @@ function addRules(rows: IndexRows, list: List, entries: AccessEntry[]): void {
 /** A text up to this length is cheap to parse again, and cheap to keep. */
 export const SHORT_TEXT = 400
 
-/** The `brief` of a version whose rules are all in its `access`. */
+/** The `inlineRules` of a version whose rules are all in its `access`. */
 export function inlineRulesOf(rules: RuleRow[]): string | null {
   const text = `[${rules.map(({ place, rule }) => `{"index":${place},"entry":${rule}}`).join(',')}]`
   return rules.length > 0 && text.length <= SHORT_TEXT ? text : null

@@ -12,7 +12,7 @@ export function disabledReasonOf(status: string | null | undefined): DisabledRea
 /** The `circle` of the row that says whose a key is. */
 const OWN = ''
 
-/** Ends the open row. One that began in this same revision never held, so it goes. */
+/** Ends the open row. One that began in this same revision was never in force, so it is deleted. */
 function close({ db, head }: Snapshot, key: string, circle: string): void {
   const row = `ledger = ?1 AND public = ?2 AND until = ${OPEN_ENDED} AND circle = ?4`
   db.run(`DELETE FROM signer_keys WHERE ${row} AND since = ?3`, head.id, key, head.revision, circle)

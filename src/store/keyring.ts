@@ -42,7 +42,7 @@ export class Keyring {
     const key = this.keysOf(ledger).find((one) => one.signer === signer && one.retired === null)?.public ?? ''
     let pair = this.#pairs.get(key)
     if (!pair) {
-      // Not by `key`, which another process may just have retired.
+      // Looked up by signer, because another process may just have retired `key` and dropped its secret.
       const row = ledger.db.get<StoredPair>(`${IN_USE} AND ledger = ? AND signer = ?`, ledger.head.id, signer)
       if (!row) throw new Error(`The store has no ${signer} key for ledger ${ledger.head.handle}`)
       pair = this.#opened(row)

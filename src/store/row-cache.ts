@@ -44,7 +44,7 @@ class FrequencyCache<Name, Value> extends Map<Name, Value> {
 
 export const nameOfRow = (ledger: number, kind: string, handle: string): string => `${ledger} ${kind} ${handle}`
 
-export function markOfKey(key: string): number {
+export function hashOfKey(key: string): number {
   let hash = 0
   for (let at = 0; at < 5; at++) hash = hash * 67 + key.charCodeAt(at)
   return hash

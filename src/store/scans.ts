@@ -10,7 +10,7 @@ import { VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 /** Gives, in rising order, up to `limit` distinct places that come after the given one. */
 export type Scan<Place> = (after: Place, limit: number) => Place[]
 
-/** The records that have one term in one list, with rules for one set of actions. */
+/** The records that have one index key in one list, with rules for one set of actions. */
 export interface IndexRange {
   list: List
   indexKey: string
@@ -60,7 +60,7 @@ export function everyHandleAfter({ db, head }: Snapshot, kind: Kind, after: stri
   return db.all<{ handle: string }>(sql, head.id, kind, after, head.revision, limit).map(({ handle }) => handle)
 }
 
-/** Moments never decrease, so the order of base versions is that of `meta.moment`. A place is the base, negated. */
+/** By base version: the order of `meta.moment`, unless the clock was repaired. A place is the base, negated. */
 export function newestFirst(ledger: Snapshot, kind: Kind): Order<number> {
   const { db, head } = ledger
   const all = `SELECT -base AS place FROM versions INDEXED BY versions_by_base
@@ -111,7 +111,7 @@ export function ruleRanges({ db, head }: Snapshot, kind: Kind, indexedUnder: str
   return ranges
 }
 
-/** The filing of the records that have a term of their own, such as their domain. */
+/** The range of the records that have an index key of their own, such as their domain. */
 export function about(indexedUnder: string): IndexRange {
   return { list: 'about', indexKey: indexedUnder, actions: 'any' }
 }
@@ -128,7 +128,7 @@ export function keysOfMembers(ledger: Snapshot, circle: string): Scan<string> {
   return scanOf(ledger, sql, circle)
 }
 
-/** Whether a rule or quorum on a record that is neither the domain nor within it has the term. */
+/** Whether a rule or quorum on a record that is neither the domain nor within it has the index key. */
 export function isNamedOutside({ db, head }: Snapshot, named: string, domain: string): boolean {
   const sql = `SELECT 1 FROM terms INDEXED BY terms_by_handle
     WHERE term = ?2 AND ledger = ?1 AND ${HOLDS} AND NOT (kind = 'domain' AND handle = ?4) AND NOT EXISTS (

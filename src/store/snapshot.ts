@@ -10,7 +10,7 @@ import { indexKey } from '../policy/index-keys.ts'
 import { isLuid } from '../schema/handles.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { ACCESS_POLICY, CONTROL_POLICY, extending, type List, SHORT_TEXT } from './index-rows.ts'
-import { markOfKey, nameOfRow, type RowCache } from './row-cache.ts'
+import { hashOfKey, nameOfRow, type RowCache } from './row-cache.ts'
 import type { Sqlite } from './sqlite.ts'
 import { isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 
@@ -22,7 +22,7 @@ export interface Head {
   moment: number
 }
 
-/** Up to this many rules, reading them all is cheaper than looking each of the caller's terms up. */
+/** Up to this many rules, reading them all is cheaper than looking each of the caller's index keys up. */
 const FEW_RULES = 16
 const MOST_REMEMBERED = 2000
 const MOST_IN_FORCE = 64
@@ -39,7 +39,7 @@ const IDENTIFY = `SELECT signer, off AS disabledReason, circle, ends FROM signer
 
 const ALL_RULES = 'SELECT position, place, rule FROM rules WHERE holder = ? AND list = ? ORDER BY position'
 
-const RULES_BY_TERM = `SELECT position, place, rule FROM terms CROSS JOIN rules USING (holder, list, position)
+const RULES_BY_INDEX_KEY = `SELECT position, place, rule FROM terms CROSS JOIN rules USING (holder, list, position)
   WHERE holder = ? AND list = ? AND term = ?`
 
 const FILED_UNDER = `SELECT handle FROM terms INDEXED BY terms_by_handle
@@ -65,13 +65,13 @@ function listed({ position, place, rule }: RuleRow): PlacedRule {
   return { position, index: place, entry: rule.length <= SHORT_TEXT ? JSON.parse(rule) : parsedRules.memo(rule) }
 }
 
-/** Each once, since a rule can be filed under several terms. */
+/** Each once, since a rule can be filed under several index keys. */
 const inOrder = (rules: PlacedRule[]): PlacedRule[] =>
   rules
     .sort((one, other) => one.position - other.position)
     .filter(({ position }, at) => position !== rules[at - 1]?.position)
 
-/** Such a term is one caller's alone, so what is filed under it is not worth remembering. */
+/** Such an index key is one caller's alone, so what is filed under it is not worth remembering. */
 const isPersonal = (indexedUnder: string): boolean =>
   indexedUnder.startsWith('key:') || indexedUnder.startsWith('handle:')
 
@@ -87,7 +87,7 @@ export class Snapshot implements Facts {
   /** By domain, the rules that were read for the latest principal, who often asks about many records in a row. */
   readonly #narrowed = new Map<string, { indexKeys: string[]; rules: RuleInForce[] }>()
   #ledger: Version<'ledger'> | undefined
-  #readsByTerm = 0
+  #readsByIndexKey = 0
 
   /** `rowCache` is for a committed revision only. `earlier` is one with the same shared records and system keys. */
   constructor(db: Sqlite, head: Head, rowCache?: RowCache, earlier?: Snapshot) {
@@ -117,9 +117,9 @@ export class Snapshot implements Facts {
     if (known) return known
     const last = this.#narrowed.get(domain)
     if (last?.indexKeys === indexKeys) return last.rules
-    const readsBefore = this.#readsByTerm
+    const readsBefore = this.#readsByIndexKey
     const rules = gather()
-    const isForEveryone = this.#readsByTerm === readsBefore
+    const isForEveryone = this.#readsByIndexKey === readsBefore
     if (isForEveryone && rules.length <= MOST_IN_FORCE) return this.remember('in force', domain, () => rules)
     if (this.#narrowed.size >= MOST_IN_FORCE) this.#narrowed.clear()
     this.#narrowed.set(domain, { indexKeys, rules })
@@ -181,14 +181,14 @@ export class Snapshot implements Facts {
         identity.disabledReason = disabledReason ?? undefined
       }
     }
-    if (rows.length > 0 && rows.length <= MOST_KEY_ROWS_KEPT) identities?.offer(name, identity, markOfKey(key))
+    if (rows.length > 0 && rows.length <= MOST_KEY_ROWS_KEPT) identities?.offer(name, identity, hashOfKey(key))
     return identity
   }
 
-  #briefRules(base: number, brief: string): ListedRule[] {
+  #parsedInlineRules(base: number, inlineRules: string): ListedRule[] {
     const known = this.#rowCache?.rules.get(base)
     if (known) return known
-    const rules: ListedRule[] = JSON.parse(brief)
+    const rules: ListedRule[] = JSON.parse(inlineRules)
     this.#rowCache?.rules.offer(base, rules, base)
     return rules
   }
@@ -197,35 +197,35 @@ export class Snapshot implements Facts {
     // Neither a draft nor a later version has rules in force here. A later one may yet be rolled back, and another
     // record would then get its id, and whatever is remembered under it.
     if (!(holder instanceof Version) || holder.row.since > this.head.revision || holder.row.rules === 0) return []
-    const { base, rules, brief } = holder.row
-    if (brief !== null) return this.#briefRules(base, brief)
+    const { base, rules, inlineRules } = holder.row
+    if (inlineRules !== null) return this.#parsedInlineRules(base, inlineRules)
     const readAll = (): ListedRule[] => this.db.all<RuleRow>(ALL_RULES, base, list).map(listed)
     if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(list, base, readAll) : readAll()
     if (!indexKeys) return readAll()
-    this.#readsByTerm++
+    this.#readsByIndexKey++
     let found: PlacedRule[] = []
     for (const one of indexKeys) {
       const read = (): PlacedRule[] => this.#rulesUnder(base, list, one)
       const more =
         isShared(holder.kind) && !isPersonal(one)
-          ? this.remember('rules by term', `${base} ${list} ${one}`, read)
+          ? this.remember('rules by index key', `${base} ${list} ${one}`, read)
           : read()
       if (more.length > 0) found = found.length > 0 ? inOrder([...found, ...more]) : more
     }
     return found
   }
 
-  /** The rules of a list that are filed under the term, and its references to the policies that are. */
+  /** The rules of a list that are filed under the index key, and its references to the policies that are. */
   #rulesUnder(base: number, list: List, indexedUnder: string): PlacedRule[] {
-    const rows = this.db.all<RuleRow>(RULES_BY_TERM, base, list, indexedUnder)
+    const rows = this.db.all<RuleRow>(RULES_BY_INDEX_KEY, base, list, indexedUnder)
     for (const { handle } of list === 'access' ? this.accessPolicies([indexedUnder]) : []) {
-      for (const row of this.db.all<RuleRow>(RULES_BY_TERM, base, list, indexKey('policy', handle))) rows.push(row)
+      for (const row of this.db.all<RuleRow>(RULES_BY_INDEX_KEY, base, list, indexKey('policy', handle))) rows.push(row)
     }
     return rows.length > 0 ? inOrder(rows.map(listed)) : []
   }
 
   accessPolicies(indexKeys?: string[]): Version<'policy'>[] {
-    this.#readsByTerm++
+    this.#readsByIndexKey++
     const filed = indexKeys?.flatMap((one) => this.#indexedUnder('policy', 'values', one))
     if (filed?.length === 0) return []
     const handles = new Set(filed ?? this.#indexedUnder('policy', 'about', ACCESS_POLICY))
@@ -254,7 +254,7 @@ export class Snapshot implements Facts {
     )
   }
 
-  /** The handles of the records of a kind that have the term in that list. */
+  /** The handles of the records of a kind that have the index key in that list. */
   #indexedUnder(kind: 'policy' | 'schema', list: List, indexedUnder: string): string[] {
     const { id, revision } = this.head
     const read = (): string[] =>

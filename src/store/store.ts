@@ -155,7 +155,7 @@ export class Store {
   }
 
   /** As `write`, for the first revision of a new ledger. */
-  found<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
+  writeNewLedger<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
     return this.#transaction(() => {
       const id = this.db.run('INSERT INTO ledgers (handle, revision, moment) VALUES (?, 0, 0)', handle)
       return this.#revise({ id, handle, revision: 0, moment: 0 }, now, work)

@@ -10,7 +10,7 @@ import { trackLink, trackSigner } from './key-rows.ts'
 import { OPEN_ENDED } from './migrations.ts'
 import { type Head, Snapshot } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
-import { type ChangeAction, isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
+import { type ChangeAction, isShared, STORED_COLUMNS, Version, type VersionRow } from './version.ts'
 
 /** Who made a change: the proofs that it adds, and the client's keys among them. */
 export interface Signed {
@@ -30,7 +30,7 @@ export interface NewRecord<K extends Kind> {
   domain?: string
 }
 
-const INSERT_VERSION = `INSERT INTO versions (ledger, kind, until, ${VERSION_COLUMNS})
+const INSERT_VERSION = `INSERT INTO versions (ledger, kind, until, ${STORED_COLUMNS})
   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
 
 const textOf = (labels: string[] | undefined): string | null => (labels ? JSON.stringify(labels) : null)
@@ -62,12 +62,12 @@ export class Transaction {
     return this.view.head.moment
   }
 
-  /** `replaced` is a link that has ended and gives its name up to the new one. */
+  /** `replaced` is an expired link with the same handle, which the new one replaces. */
   create<K extends Kind>(record: NewRecord<K>, signed: Signed, replaced?: Version<K>): Version<K> {
     const { kind, handle, luid, hash, data, owners, status = null, labels, domain = null } = record
     const id = ++this.#lastId
     const identity = { id, handle, luid, change: 1, origin: id, base: id, owners: JSON.stringify(owners), domain }
-    const state = { hash, moment: this.moment, status, labels: textOf(labels), rules: 0, brief: null }
+    const state = { hash, moment: this.moment, status, labels: textOf(labels), rules: 0, inlineRules: null }
     const row: VersionRow = { ...identity, ...state, action: 'create', since: this.view.head.revision }
     return this.#append(kind, row, signed, replaced, data)
   }
@@ -116,13 +116,13 @@ export class Transaction {
       const domains = domainChain(this.view, version.domain).map(({ handle }) => handle)
       const index = indexRowsOf(version, domains)
       row.rules = index.rules.length
-      row.brief = isShared(kind) ? null : inlineRulesOf(index.rules)
+      row.inlineRules = isShared(kind) ? null : inlineRulesOf(index.rules)
       this.#insertIndex(version, index)
     }
     const { id, handle, luid, change, action, origin, base, since, hash, moment, status, labels, owners, domain } = row
     const until = action === 'drop' ? revision : OPEN_ENDED
     const place = [id, handle, luid, change, action, origin, base, since]
-    const state = [hash, moment, status, labels, owners, domain, row.rules, row.brief]
+    const state = [hash, moment, status, labels, owners, domain, row.rules, row.inlineRules]
     db.run(INSERT_VERSION, ledger, kind, until, ...place, ...state)
     const content: ContentRow = {
       signers: JSON.stringify(signed.signers),

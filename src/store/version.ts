@@ -26,14 +26,17 @@ export interface VersionRow {
   /** How many rows it has in `rules`. */
   rules: number
   /** Those rules as a JSON list of `ListedRule`, if that is short. */
-  brief: string | null
+  inlineRules: string | null
 }
 
 /** One change of a record: the proofs that it added, and the status and labels that it left. */
 export type Step = Pick<VersionRow, 'action' | 'status' | 'labels'> & { proofs: Proof[] }
 
-export const VERSION_COLUMNS =
+export const STORED_COLUMNS =
   'id, handle, luid, change, action, origin, base, since, hash, moment, status, labels, owners, domain, rules, brief'
+
+/** For a SELECT that gives a `VersionRow`. */
+export const VERSION_COLUMNS = STORED_COLUMNS.replace('brief', 'brief AS inlineRules')
 
 /** The kinds that take part in the decisions about other records, and so are read again and again. */
 export function isShared(kind: Kind): boolean {

@@ -72,7 +72,7 @@ test.each([
   ['a head set back', 'UPDATE ledgers SET revision = 8', 'its chain ends at 12'],
   ['an earlier version brought back', `UPDATE versions SET until = 99 WHERE id = ${till(1)}`, 'Table versions'],
   ['a rule in the index', `UPDATE rules SET rule = '{"action":"any"}' WHERE holder = ${till(2)}`, 'Table rules'],
-  ["a record's brief rules", `UPDATE versions SET brief = '[]' WHERE id = ${till(3)}`, 'Table versions'],
+  ["a record's inline rules", `UPDATE versions SET brief = '[]' WHERE id = ${till(3)}`, 'Table versions'],
   ['a term', `DELETE FROM terms WHERE holder = ${till(2)}`, 'Table terms lacks'],
   ['a membership', "UPDATE signer_keys SET circle = 'checkers' WHERE circle = 'auditors'", 'Table signer_keys'],
   ['a replaced key', 'UPDATE signer_keys SET off = NULL', 'Table signer_keys'],

@@ -86,7 +86,7 @@ function linesOfRepair({ clock, applied, ledgers }: ClockRepair): string[] {
     `  ${one.ledger}`,
     'datedAhead' in one
       ? `set back from ${one.datedAhead}; ended memberships that hold again: ${one.membershipsResumed}`
-      : `trust the dates of the writes from before the clock fell behind, between ${one.doubtedFrom} and ${one.doubtedUntil}`,
+      : `in doubt from ${one.doubtedFrom} to ${one.doubtedUntil}; trust the writes from before the fault`,
   ])
   const end = applied
     ? 'Repaired. Every write is kept.'

@@ -59,7 +59,7 @@ export function createLedger(
   const { store } = request.engine
   const proofs: SentProof[] = meta?.proofs ?? []
   const isTaken = store.ledger(data.handle) !== undefined
-  const open = isTaken ? store.write : store.found
+  const open = isTaken ? store.write : store.writeNewLedger
   return open.call(store, data.handle, Date.now(), (transaction) => {
     const context = new WriteContext(request, transaction, proofs, false)
     request.signers = context.signers

@@ -9,7 +9,7 @@ import { HistoryAudit, type LedgerTotals } from './history.ts'
 import { auditDerivedRows } from './replay.ts'
 import { auditSystemKeys } from './system-keys.ts'
 
-/** Kept somewhere else, it lets a later audit see that the history up to here is still the same. */
+/** A ledger's latest revision in an audit's report. A later audit checks that the history up to it is unchanged. */
 export interface AuditedHead {
   ledger: string
   revision: number
