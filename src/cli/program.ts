@@ -3,6 +3,7 @@ import { type Command, CommanderError } from 'commander'
 import manifest from '../../package.json' with { type: 'json' }
 import { codeOf, messageOf } from '../errors.ts'
 import { addApplyCommands } from './commands/apply.ts'
+import { addImportCommands } from './commands/import.ts'
 import { addKeyCommands } from './commands/keys.ts'
 import { addLayoutCommands } from './commands/layout.ts'
 import { addPeopleCommands } from './commands/people.ts'
@@ -37,6 +38,7 @@ function programFor(entry: URL): Command {
   addPeopleCommands(program)
   addApplyCommands(program.commandsGroup('Access as code:'))
   addLayoutCommands(program)
+  addImportCommands(program)
   addStoreCommands(program.commandsGroup('Working on a store:'))
   return program
 }

@@ -43,10 +43,10 @@ const jsonOf = (entry: object): string =>
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   )
 
-type Group = [kind: Kind, entries: object[]]
+export type Group = [kind: Kind, entries: object[]]
 
 // One record to a line keeps a diff short, and a large ledger within what a file may hold.
-function jsonLines(groups: Group[]): string[] {
+function jsonLines(groups: Group[], source?: string): string[] {
   const comma = (at: number, list: unknown[]): string => (at < list.length - 1 ? ',' : '')
   const lines = groups.flatMap(([kind, entries], position) => [
     '    {',
@@ -56,7 +56,7 @@ function jsonLines(groups: Group[]): string[] {
     '      ]',
     `    }${comma(position, groups)}`,
   ])
-  return ['{', '  "values": [', ...lines, '  ]', '}']
+  return ['{', ...(source ? [`  "source": ${JSON.stringify(source)},`] : []), '  "values": [', ...lines, '  ]', '}']
 }
 
 function yamlLinesOf(entry: object): string[] {
@@ -65,13 +65,18 @@ function yamlLinesOf(entry: object): string[] {
   return text.split('\n').map((line) => `      ${line}`)
 }
 
-function yamlLines(groups: Group[]): string[] {
+function yamlLines(groups: Group[], source?: string): string[] {
   const lines = groups.flatMap(([kind, entries]) => [
     `  - record: ${kind}`,
     '    values:',
     ...entries.flatMap(yamlLinesOf),
   ])
-  return ['values:', ...lines]
+  return [...(source ? [`source: ${JSON.stringify(source)}`] : []), 'values:', ...lines]
+}
+
+/** The lines of a layout with exactly these entries. */
+export function groupLines(groups: Group[], format: Format, source?: string): string[] {
+  return format === 'json' ? jsonLines(groups, source) : yamlLines(groups, source)
 }
 
 /** The lines of the layout, none of which holds a control character. */
@@ -80,5 +85,5 @@ export function layoutLines(records: Wanted[], format: Format): string[] {
   const groups = ALL_KINDS.map((kind): Group => [kind, ofKind(sorted, kind).map(entryOf)]).filter(
     ([, entries]) => entries.length > 0,
   )
-  return format === 'json' ? jsonLines(groups) : yamlLines(groups)
+  return groupLines(groups, format)
 }

@@ -56,6 +56,7 @@ export const TestEntry = Closed({
 export const LayoutOf = <Item extends TSchema>(group: Item) =>
   Closed({
     $schema: Optional(Type.String()),
+    source: Optional(Name('The system, such as a spreadsheet, whose memberships this file lists in full.')),
     values: Optional(Type.Array(group)),
     tests: Optional(Type.Array(TestEntry)),
   })

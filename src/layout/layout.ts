@@ -22,8 +22,10 @@ export interface Wanted<K extends Kind = Kind> {
   domain?: string
   status?: string
   labels?: string[]
-  /** The link comes from `exec.circles` or `exec.members`, so it has no end, and keeps any `custom`. */
+  /** The link comes from `exec.circles` or `exec.members`, so it has no end, and keeps any `custom`. A circle is implied by a `source`. */
   implied?: true
+  /** The `source` of the layout that it is written in. */
+  source?: string
   place: Place
   /** The line of each of its rules, and of each of a policy's values. */
   lines?: { access?: number[]; values?: number[] }

@@ -8,6 +8,7 @@ import { EXTENSION_KEY, LayoutFile } from './file-shape.ts'
 import { filesAt, readBytes } from './files.ts'
 import { failureAt, type Layout, type LayoutTest, placeText, titleOf, type Wanted } from './layout.ts'
 import { withSettledScalars } from './scalars.ts'
+import { fromSource } from './source.ts'
 import type { Key } from './syntax/tree.ts'
 
 export interface Source {
@@ -53,13 +54,13 @@ function readLayoutDocument(document: Document, written: Record<string, unknown>
     fields.values = fields.values.map((group) => (group?.values === null ? { ...group, values: [] } : group))
   }
   assertShapeAt({ document, path: [], title: 'the layout' }, LayoutFile, fields)
-  const { values = [], tests = [] } = fields as LayoutFile
+  const { source, values = [], tests = [] } = fields as LayoutFile
   const records = values.flatMap((group, position) =>
     group.values.flatMap((entry, index) =>
       readEntry(document, ['values', position, 'values', index], group.record, entry),
     ),
   )
-  return { records, tests: readTests(document, tests) }
+  return { records: source ? fromSource(records, source) : records, tests: readTests(document, tests) }
 }
 
 function readDocument(document: Document): Layout {

@@ -5,6 +5,7 @@ import { isSystemSigner } from '../../schema/kinds.ts'
 import { parseMoment } from '../../schema/moments.ts'
 import { circlesNamedIn, failureAt, ofKind, type Place, placeText, titleOf, type Wanted } from '../layout.ts'
 import { inDependencyOrder, nameOf } from '../order.ts'
+import { sourceOf, sourcesIn } from '../source.ts'
 import type { Held, Live } from './live.ts'
 
 /** All that happens to one record. */
@@ -52,6 +53,7 @@ function linkOver(held: LinkData, { data, implied }: Wanted): LinkData {
 function editOf(wanted: Wanted, held: Held | undefined): Edit | undefined {
   const { kind, handle, domain, place } = wanted
   if (wanted.drop) return held && { kind, handle, change: 'drop', held, place }
+  if (held && kind === 'circle' && wanted.implied) return undefined
   const data = held && kind === 'circle-signer' ? linkOver(held.data as LinkData, wanted) : wanted.data
   const status = wanted.status === (held?.status ?? 'created') ? undefined : wanted.status
   const labels = canonical(wanted.labels) === canonical(held?.labels ?? []) ? undefined : wanted.labels
@@ -123,9 +125,13 @@ export function differenceOf(all: Wanted[], live: Live, prune: boolean): Differe
 
   const named = new Set(records.map(nameOf))
   const circles = circlesNamedIn(records)
-  const strays = [...live.records.values()].filter(
-    (held) => held.kind === 'circle-signer' && circles.has((held.data as LinkData).circle) && !named.has(nameOf(held)),
-  )
+  const sources = sourcesIn(records)
+  const strays = [
+    ...[...live.records.values()].filter(
+      (held) => held.kind === 'circle-signer' && circles.has((held.data as LinkData).circle),
+    ),
+    ...live.unmanaged.filter(({ data }) => sources.has(sourceOf(data as LinkData))),
+  ].filter((held) => !named.has(nameOf(held)))
   const pruned = (prune ? strays : []).map(
     (held): Edit => ({ kind: held.kind, handle: held.handle, change: 'drop', held }),
   )

@@ -12,6 +12,7 @@ import { linkHandle } from '../../schema/handles.ts'
 import { INNER_KINDS, type InnerKind, type Kind, pathOf } from '../../schema/kinds.ts'
 import { circlesNamedIn, ofKind, type Wanted } from '../layout.ts'
 import { nameOf } from '../order.ts'
+import { sourcesIn } from '../source.ts'
 
 /** A record without its proofs, which are most of its size. */
 export interface Held extends Pick<RecordAnswer, 'hash' | 'luid'> {
@@ -158,6 +159,6 @@ export async function readLive(client: Client, wanted: Wanted[], prune: boolean)
     if (key !== undefined && key !== signer.data.public && (await hadKey(client, signer)))
       replacedKeys.add(signer.handle)
   }
-  const unmanaged = prune ? await readUnmanaged(client, circlesNamedIn(wanted)) : []
+  const unmanaged = prune || sourcesIn(wanted).size > 0 ? await readUnmanaged(client, circlesNamedIn(wanted)) : []
   return { revision, records, rulebook: byName(await readRulebook(client)), unmanaged, replacedKeys }
 }

@@ -51,7 +51,9 @@ export async function makePlan(destination: Destination, written: Wanted[], prun
   const live = client.ledger === ledger ? await readLive(client, records, prune) : emptyLedger()
   const difference = differenceOf(records, live, prune)
   const steps = withLedgerPrepared(difference.edits, key.public)
-  const { revision, unmanaged } = live
+  const { revision } = live
+  const strays = new Set(difference.strays)
+  const unmanaged = prune ? live.unmanaged.filter((link) => !strays.has(link)) : []
   return {
     ...difference,
     ...caveatsOf(records, live, difference.edits),

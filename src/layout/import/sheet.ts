@@ -1,0 +1,126 @@
+// A CSV file as spreadsheets and HR systems save it: its encoding, its separator, its header and its rows.
+import { isUtf8 } from 'node:buffer'
+import { CsvError, type Options, parse } from 'csv-parse/sync'
+import { decodeText, plainText } from '../../decode-text.ts'
+import { UserError } from '../../errors.ts'
+
+export interface Row {
+  /** As a spreadsheet numbers it. */
+  number: number
+  cells: string[]
+}
+
+export interface Sheet {
+  header: Row
+  rows: Row[]
+  /** What was assumed or left out. */
+  notes: string[]
+}
+
+const SEPARATORS = [',', ';', '\t', '|']
+const MOST_TITLE_ROWS = 50
+const LONGEST_HEADER = 20_000
+const CSV: Options = { relax_column_count: true, relax_quotes: true, trim: true, record_delimiter: '\n' }
+/** How .xlsx and .ods files, which are zip archives, and .xls files begin. */
+const WORKBOOK = /^(504b0304|d0cf11e0)/
+const UTF8_LETTER = /[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf]|\xef\xbb\xbf/
+const INVISIBLE_AT_EDGES = /^[\s\u200b-\u200f\u2060]+|(?<![\s\u200b-\u200f\u2060])[\s\u200b-\u200f\u2060]+$/g
+/** `="007"` and `'007` are how people keep a spreadsheet from dropping the zeros. */
+const GUARDED_TEXT = /^="(.*)"$|^'([\d+=@-].*)$/
+const TOTAL = /^(Grand |GRAND )?(Totals?|TOTALS?|total:)( ?:)?$/
+
+export const rowFault = (file: string, row: number, cause: string): string => `${file}, row ${row}: ${cause}`
+
+function textOf(file: string, bytes: Uint8Array, notes: string[]): string {
+  const buffer = Buffer.from(bytes)
+  if (WORKBOOK.test(buffer.toString('hex', 0, 4))) throw new UserError(`${file} is a workbook. Save the sheet as CSV.`)
+  // Zero bytes mean UTF-16. A file that is partly UTF-8 has no right reading, and decodeText refuses it.
+  if (isUtf8(buffer) || buffer.includes(0) || UTF8_LETTER.test(buffer.toString('latin1')))
+    return decodeText(file, bytes)
+  notes.push(`${file} is not UTF-8, and was read as Windows-1252.`)
+  return plainText(new TextDecoder('windows-1252').decode(bytes))
+}
+
+function cleaned(cell: string): string {
+  const text = cell.replace(INVISIBLE_AT_EDGES, '').normalize()
+  const [, formula, quoted] = GUARDED_TEXT.exec(text) ?? []
+  return formula ?? quoted ?? text
+}
+
+function firstRowOf(text: string, delimiter: string): string[] {
+  try {
+    return (parse(text, { ...CSV, delimiter, to: 1 })[0] ?? []).map(cleaned)
+  } catch {
+    // A title may have a lone quote.
+    return []
+  }
+}
+
+/** Of the first lines under each separator, the header is the one with the most known names, or else the most cells. */
+function findHeader(text: string, isKnown: (header: string) => boolean) {
+  let best = { offset: 0, number: 1, delimiter: ',', known: 0, filled: 0 }
+  let offset = 0
+  for (const [index, line] of text.split('\n', MOST_TITLE_ROWS + 1).entries()) {
+    for (const delimiter of SEPARATORS) {
+      const cells = firstRowOf(text.slice(offset, offset + LONGEST_HEADER), delimiter).filter(Boolean)
+      const [known, filled] = [cells.filter(isKnown).length, cells.length]
+      const isWider = known === best.known && filled > best.filled && (known === 0 || offset === best.offset)
+      if (known > best.known || isWider) best = { offset, number: index + 1, delimiter, known, filled }
+    }
+    offset += line.length + 1
+  }
+  return best
+}
+
+function rowsOf(file: string, text: string, delimiter: string, firstNumber: number): Row[] {
+  try {
+    return parse(text, { ...CSV, delimiter }).map((cells, at) => ({
+      number: firstNumber + at,
+      cells: cells.map(cleaned),
+    }))
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error
+    const cause = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'a quote opens here and is never closed.' : error.message
+    throw new UserError(rowFault(file, firstNumber + Number(error.records), cause))
+  }
+}
+
+/** Refuses rows whose values may be under the wrong headers. */
+function assertAligned(file: string, { cells: headers }: Row, rows: Row[], delimiter: string): void {
+  const width = headers.length
+  // Some programs end every row but the header with a separator.
+  const narrowest = rows.reduce((least, { cells }) => Math.min(least, cells.length), Number.POSITIVE_INFINITY)
+  const holdsRow = (cell: string): boolean => cell.includes('\n') && cell.split(delimiter).length >= width
+  for (const { number, cells } of rows) {
+    if (cells.length > Math.max(width, narrowest) || cells.slice(width).some(Boolean)) {
+      const cause = `it has ${cells.length} cells, and the header ${width}. Put quotes around a value that holds '${delimiter}'.`
+      throw new UserError(rowFault(file, number, cause))
+    }
+    if (cells.length !== width ? cells.some((cell) => cell.includes('\n')) : cells.some(holdsRow)) {
+      throw new UserError(rowFault(file, number, 'a quote opens here and takes in the next row. Close or remove it.'))
+    }
+  }
+}
+
+export function readSheet(file: string, bytes: Uint8Array, isKnown: (header: string) => boolean): Sheet {
+  const notes: string[] = []
+  const text = textOf(file, bytes, notes).replaceAll('\x1a', '')
+  const { offset, number, delimiter } = findHeader(text, isKnown)
+  const [header, ...below] = rowsOf(file, text.slice(offset), delimiter, number).filter(({ cells }) =>
+    cells.some(Boolean),
+  )
+  if (!header) throw new UserError(`${file} is empty.`)
+  if (header.number > 1) notes.push(`The header is row ${header.number}. The rows above it were left out.`)
+
+  // A report may repeat its header on each page.
+  const rows = below.filter(({ cells }) => header.cells.some((name, at) => name !== (cells[at] ?? '')))
+  const last = rows.at(-1)
+  if (last && TOTAL.test(last.cells.find(Boolean) ?? '')) {
+    notes.push(`Row ${last.number} is a total, and was left out.`)
+    rows.pop()
+  } else if (last && last.cells.length < (rows.at(-2) ?? header).cells.length && !text.endsWith('\n')) {
+    throw new UserError(rowFault(file, last.number, 'the file ends in the middle of this row. Export it again.'))
+  }
+  assertAligned(file, header, rows, delimiter)
+  return { header, rows, notes }
+}
