@@ -2,7 +2,6 @@
 
 import manifest from '../../../package.json' with { type: 'json' }
 import { canonical } from '../../crypto/canonical.ts'
-import { ApiError } from '../../errors.ts'
 import type { PublishedKey, ServerStatus } from '../../schema/answers.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import { listAnswer, recordText } from '../answers.ts'
@@ -48,11 +47,8 @@ export const SERVER_OPERATIONS = {
     },
   }),
 
-  listLedgers: operation<{ namesLedger: boolean; query: Query }>({
+  listLedgers: operation<Query>({
     ledger: 'none',
-    run(request, { namesLedger, query }) {
-      if (namesLedger) throw new ApiError('api.no-tenant-allowed', 'Ledgers are listed without x-ledger.')
-      return listAnswer(request, 'ledger', query, (listing) => listLedgers(request, listing))
-    },
+    run: (request, query) => listAnswer(request, 'ledger', query, (listing) => listLedgers(request, listing)),
   }),
 }

@@ -1,5 +1,6 @@
 // The routes of the server itself and of whole ledgers: status, keys and revisions.
 
+import { ApiError } from '../../../errors.ts'
 import { envelopeOf, LedgerChange, pageOf, recordOf, ServerStatus, SystemKeys } from '../../../schema/answers.ts'
 import { RECORD_BODIES } from '../../../schema/bodies.ts'
 import { ChangeSet, ChangesAnswer } from '../../../schema/changes.ts'
@@ -28,7 +29,10 @@ export const SERVER_ROUTES: Route[] = [
     },
     {
       ...get('/ledgers', "List the ledgers that the token's key owns", pageOf(recordOf('ledger')), ListQuery),
-      ...runs('listLedgers', (parts) => ({ namesLedger: parts.namesLedger(), query: parts.query() })),
+      ...runs('listLedgers', (parts) => {
+        if (parts.namesLedger()) throw new ApiError('api.no-tenant-allowed', 'Ledgers are listed without x-ledger.')
+        return parts.query()
+      }),
     },
   ]),
   ...tagged('Server', [
