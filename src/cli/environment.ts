@@ -9,7 +9,7 @@ const OFF = /^(0|false|no|off)$/i
 /** Kubernetes and Docker set COUNTERSIGN_PORT to such an address for a service named countersign. */
 const SERVICE_ADDRESS = /^(tcp|udp|sctp):\/\//i
 
-/** The flags whose default is as safe as any value. An empty variable is refused for all others, but for switches. */
+/** For these flags, and for switches, an empty variable means the default. For any other it is an error. */
 const DEFAULT_IS_SAFE = ['host', 'port', 'client-timeout', 'format', 'ignore']
 
 const variableOf = (option: Option): string => `COUNTERSIGN_${option.name().replaceAll('-', '_').toUpperCase()}`
@@ -36,14 +36,14 @@ export class CommandWithEnvironment extends Command {
   }
 }
 
-/** The flags for a server, when this run talks to none. A pull request from a fork has no secrets, and still lints. */
+/** The connection flags of a run that talks to no server. CI gives a fork's pull request empty secrets, and it must still lint. */
 function unusedFlags(command: Command): string[] {
   if (command.name() === 'lint' && command.args.length > 0) return ['url', 'ledger', 'key', 'system-key']
   if (command.name() === 'verify' && command.getOptionValueSource('url') !== 'cli') return ['url', 'ledger', 'key']
   return []
 }
 
-/** Taken for "not given", an empty value would switch off a guard, or change whom a question is about. */
+/** If an empty value counted as absent, it would switch off a guard or change whom a question is about. */
 export function assertNoEmptyValues(command: Command): void {
   for (const [index, argument] of command.registeredArguments.entries()) {
     if ([command.processedArgs[index]].flat().some(isBlank)) {

@@ -16,18 +16,18 @@ export function printErr(...lines: string[]): void {
   process.stderr.write(textOf(lines))
 }
 
-export function sayJson(value: unknown): void {
+export function printJson(value: unknown): void {
   process.stdout.write(`${printableJson(value, 2)}\n`)
 }
 
 /** A signed answer takes one line, so that the pages of a long list can follow each other. */
-export function saySigned(answer: object): void {
+export function printSigned(answer: object): void {
   process.stdout.write(`${printableJson(answer)}\n`)
 }
 
 /** Prints the value with `--json`, and else the lines. */
 export function report({ json }: { json?: boolean }, value: unknown, lines: () => string[]): void {
-  if (json) sayJson(value)
+  if (json) printJson(value)
   else process.stdout.write(textOf(lines()))
 }
 

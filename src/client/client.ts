@@ -75,7 +75,7 @@ export class Client extends Connection {
     return { answer, statement: attestation }
   }
 
-  /** The signatures cover a record's `data`. Its status, labels and owners are as the connection delivered them. */
+  /** The signatures cover a record's `data`. Its status, labels and owners are not signed. */
   async read<Data = Record<string, unknown>>(target: string): Promise<RecordAnswer<Data>> {
     const record = (await this.get(urlPathOf(target))).answer as RecordAnswer
     const address = addressOfTarget(target)

@@ -123,14 +123,14 @@ export abstract class Connection extends Questions {
     }
   }
 
-  /** The system key, and then those that it says the ledger had before it. */
+  /** The system key, followed by the ledger's earlier system keys. */
   async systemKeys(): Promise<string[]> {
     const { keys } = (await this.request<{ keys: PublishedKey[] }>('GET', 'system-keys')).answer.data
     return [this.systemKey, ...keys.filter(({ signer }) => signer === 'system').map((one) => one.public)]
   }
 
   // A record keeps the proof that it got when it was written, perhaps by a key that has been rotated since. Such a
-  // key may have leaked, so it counts for nothing else.
+  // key may have leaked, so it is accepted for records only.
   async #keysFor(envelope: Envelope, expected: Expected): Promise<string[]> {
     const isCurrent = envelope.meta.proofs.some((proof) => proof.public === this.systemKey)
     return !isCurrent && expected === 'record' && 'luid' in envelope ? this.systemKeys() : [this.systemKey]

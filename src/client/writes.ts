@@ -6,7 +6,7 @@ import type { SentWrite } from '../schema/changes.ts'
 import type { LinkData } from '../schema/data.ts'
 import { type Address, addressOf, KINDS, type NamedKind, pathOf } from '../schema/kinds.ts'
 
-/** The version that a write follows. */
+/** The stored version that a write builds on. */
 export type Current = Pick<RecordAnswer, 'hash' | 'luid'>
 
 /** A target is `ledger`, a path such as `wallets/till`, or a wallet's bare handle. */
@@ -40,7 +40,7 @@ export class Writes {
     this.#audience = audience
   }
 
-  // A proof counts once, so two equal writes in one millisecond need the nonce.
+  // The server refuses a proof that it has seen. The nonce keeps two equal writes in one millisecond apart.
   #custom(custom?: Custom): Custom {
     return { ...custom, ledger: this.#audience, moment: new Date().toISOString(), nonce: newNonce() }
   }

@@ -8,10 +8,27 @@ const SQLITE_CANTOPEN = 14
 // SQLITE_BUSY, LOCKED, READONLY, IOERR, FULL, CANTOPEN and PROTOCOL.
 const PASSING_FAULTS = [5, 6, 8, 10, 13, 14, 15]
 
+/** Deno's errors have no result code, only SQLite's own text for it. */
+const CODES_BY_MESSAGE: Record<string, number> = {
+  'database is locked': 5,
+  'database table is locked': 6,
+  'attempt to write a readonly database': 8,
+  'disk I/O error': 10,
+  'database disk image is malformed': 11,
+  'database or disk is full': 13,
+  'unable to open database file': 14,
+  'locking protocol': 15,
+  'file is not a database': 26,
+}
+
 /** SQLite's primary result code, if the error is one of its own. */
 export function resultCodeOf(error: unknown): number | undefined {
-  const { errno, errcode, code } = (error ?? {}) as { errno?: number; errcode?: number; code?: unknown }
-  const result = String(code).includes('SQLITE') ? (errcode ?? errno) : undefined
+  const { errno, errcode, code, message } = (error ?? {}) as Partial<Error> & {
+    errno?: number
+    errcode?: number
+    code?: unknown
+  }
+  const result = String(code).includes('SQLITE') ? (errcode ?? errno ?? CODES_BY_MESSAGE[String(message)]) : undefined
   return result === undefined ? undefined : result & 0xff
 }
 

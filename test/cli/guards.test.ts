@@ -1,7 +1,8 @@
 // Empty values, names that do not exist, and answers that are less than a yes.
 import { afterAll, expect, test } from 'bun:test'
-import { existsSync, writeFileSync } from 'node:fs'
-import { countersign, serveProcess, temporaryFolder } from '../support/cli.ts'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { Client } from '../../src/client/index.ts'
+import { countersign, PROGRAM, serveProcess, temporaryFolder } from '../support/cli.ts'
 import { layoutOf } from '../support/clients.ts'
 
 const folder = temporaryFolder()
@@ -112,4 +113,18 @@ test('a list that leaves out what it could not judge says so, and so does verify
   expect(stderr).toContain('1 item is left out')
   writeFileSync(folder.file('list.json'), stdout)
   expect((await run(`verify list.json --url ${server.url}`)).stdout).toContain('1 item is left out')
+})
+
+test('the transcripts in docs/cli.md are what the commands print', async () => {
+  await using fresh = await serveProcess(['--sandbox', '--data', folder.file('fresh')])
+  const { systemKey } = await Client.connect({ url: fresh.url, ledger: 'demo' })
+  const env = { ...ADMIN, COUNTERSIGN_URL: fresh.url, COUNTERSIGN_KEY: 'fresh/keys/admin.json', SYSTEM_KEY: systemKey }
+  const page = readFileSync(new URL('../../docs/cli.md', import.meta.url), 'utf8')
+  const transcripts = [...page.matchAll(/^```console\n\$ (.*)\n([^`]*)```/gm)]
+  expect(transcripts).not.toBeEmpty()
+  for (const [, line, printed] of transcripts) {
+    const script = `countersign() { ${PROGRAM.map(Bun.$.escape).join(' ')} "$@"; }; ${line}`
+    const shell = Bun.spawn(['bash', '-c', script], { cwd: folder.path, env: { PATH: process.env.PATH, ...env } })
+    expect(await shell.stdout.text()).toMatch(new RegExp(`^${printed.split('…').map(RegExp.escape).join('.*')}$`))
+  }
 })

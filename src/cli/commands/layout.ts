@@ -6,7 +6,7 @@ import type { Format } from '../../layout/export.ts'
 import type { Layout, Wanted } from '../../layout/layout.ts'
 import { CODES } from '../../layout/lint/finding.ts'
 import { command, type JsonOption, type RemoteOptions, remote, withClient, withJson } from '../command.ts'
-import { exitWith, printErr, report, sayJson } from '../output.ts'
+import { exitWith, printErr, printJson, report } from '../output.ts'
 
 type LintOptions = RemoteOptions & { ignore?: string[] }
 
@@ -90,5 +90,5 @@ export function addLayoutCommands(program: Command): void {
     .action(init)
   withJson(
     command(program, 'schema', 'print the JSON Schema of a layout, for editors', 'schema > layout.schema.json'),
-  ).action(async () => sayJson((await import('../../layout/json-schema.ts')).layoutJsonSchema()))
+  ).action(async () => printJson((await import('../../layout/json-schema.ts')).layoutJsonSchema()))
 }

@@ -9,7 +9,7 @@ import { KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { ACTIONS, type Action, type Effect, RECORD_NAMES } from '../../schema/names.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
 import { revisionOrMoment } from '../moment-flags.ts'
-import { exitWith, printErr, printOut, saySigned, table } from '../output.ts'
+import { exitWith, printErr, printOut, printSigned, table } from '../output.ts'
 
 type Options = RemoteOptions & CheckOptions
 
@@ -27,7 +27,7 @@ const kindNamed = (text: string): NamedKind =>
   NAMED_KINDS.find((kind) => KINDS[kind].path === text) ?? oneOf(NAMED_KINDS)(text)
 
 function show({ json }: Options, { answer }: Signed, lines: string[]): void {
-  if (json) saySigned(answer)
+  if (json) printSigned(answer)
   else printOut(...lines)
 }
 

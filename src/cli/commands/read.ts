@@ -5,7 +5,7 @@ import type { ChangeAnswer, LedgerChange } from '../../schema/answers.ts'
 import type { SignerData } from '../../schema/data.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
 import { lastRevisionOrMoment, revisionOrMoment } from '../moment-flags.ts'
-import { printErr, printOut, report, sayJson, saySigned, table } from '../output.ts'
+import { printErr, printJson, printOut, printSigned, report, table } from '../output.ts'
 
 const PAGE = 1000
 
@@ -26,10 +26,10 @@ async function get(client: Client, given: string, { json }: RemoteOptions): Prom
   for (let index = 1; ; index++) {
     const { answer } = await client.get(`${path}?${query}`)
     const items = Array.isArray(answer.data) ? answer.data : undefined
-    if (json) saySigned(answer)
+    if (json) printSigned(answer)
     else if (items) printOut(...table(items.map(rowOf)))
     else
-      sayJson(
+      printJson(
         'luid' in answer
           ? { luid: answer.luid, data: answer.data, meta: { ...answer.meta, proofs: undefined } }
           : answer.data,

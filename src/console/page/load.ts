@@ -3,7 +3,7 @@ import { useEffect, useState } from 'preact/hooks'
 import { useConsole } from './session.ts'
 
 export interface Loading<Value> {
-  /** While `isBusy`, this is still the answer to the inputs before. */
+  /** While `isBusy`, this is still the answer to the previous inputs. */
   value?: Value
   error?: unknown
   isBusy: boolean
@@ -40,7 +40,7 @@ export interface Paging {
 
 export const PAGE_SIZE = 25
 
-/** A list that is read one page at a time. Each page gives the place of the `next`, if there is one. */
+/** A list that is read one page at a time. Each page has the cursor of the `next` one, if there is one. */
 export function usePages<Place, Page extends { next?: Place }>(
   load: (place: Place | undefined) => Promise<Page>,
   inputs: unknown,

@@ -32,7 +32,7 @@ export function useConsole(): Console {
 
 export const apiUrl = (): string => new URL('../v2', location.href).href
 
-/** For what is only nice to have: a caller who lacks the right goes without. */
+/** For optional data: a refusal gives the fallback value, and no error. */
 export function unlessRefused<Value>(fallback: Value): (error: unknown) => Value {
   return (error) => {
     if (error instanceof Refused) return fallback

@@ -11,7 +11,7 @@ import { mergedPage, type Place } from './merge.ts'
 
 export interface Row {
   name: string
-  /** The check that explains its cells, but for the action. */
+  /** With an action added, this is the check that explains a cell. */
   question: Params
   allowed: boolean[]
 }

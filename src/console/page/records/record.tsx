@@ -77,7 +77,7 @@ export function RecordView({ kind, target, params }: Props) {
   ]
 
   function content() {
-    // The members of a circle are under rights of their own.
+    // Listing a circle's members takes another right than reading the circle.
     if (tab === 'members') return <Members circle={handle} />
     if (error === undefined && !record) return <Waiting />
     if (record) return tab === 'history' ? <History target={target} /> : <Overview kind={kind} record={record} />

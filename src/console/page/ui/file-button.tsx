@@ -4,7 +4,7 @@ export function FileButton(props: { label: string; isPrimary?: boolean; onFile(f
   function take(input: HTMLInputElement): void {
     const file = input.files?.[0]
     if (file) props.onFile(file)
-    // Or choosing the same file again would do nothing.
+    // Otherwise, choosing the same file again would do nothing.
     input.value = ''
   }
   return (

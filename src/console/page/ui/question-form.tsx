@@ -1,4 +1,4 @@
-// The inputs that the check and the matrix share. What is typed is a draft until it is asked, and then the address.
+// The inputs that the check and the matrix share. What is typed stays a draft, and goes into the URL when it is submitted.
 import type { ComponentChildren } from 'preact'
 import { useLayoutEffect, useState } from 'preact/hooks'
 import { NAMED_KINDS } from '../../../schema/kinds.ts'

@@ -67,7 +67,7 @@ function Result({ attestation, data, systemKey = '', isFormerKey, again }: Findi
 function Examined({ text, pinnedKey }: { text: string; pinnedKey: string }) {
   const session = useConsole()
   const finding = useLoad(() => examine(session, text, pinnedKey), [text, pinnedKey])
-  // The verdict on the text before must never stand under this one.
+  // While new text is verified, the verdict on the previous text must not show.
   const from = { ...finding, value: finding.isBusy ? undefined : finding.value, retry: undefined }
   return <Loaded from={from}>{(found) => <Result {...found} />}</Loaded>
 }
