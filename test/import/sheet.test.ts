@@ -94,6 +94,14 @@ test('--map takes an export as it is, and the unused columns are named', () => {
   expect(listsMemberships).toBe(false)
 })
 
+test('doubtful spellings and surplus cells are pointed out', () => {
+  expect(read('handle,policy,status\na,counter,frozen.,\nb,Counter,FROZEN,\n', { kind: 'wallet' }).notes).toEqual([
+    expect.stringContaining('more cells than the header'),
+    expect.stringContaining("The status 'frozen.' is kept"),
+    "In policy, 'counter' and 'Counter' are two different names.",
+  ])
+})
+
 test('a column named after the prototype is only a field', () => {
   const { groups } = read('handle,custom.__proto__.x\nw,1\n', { kind: 'wallet' })
   expect(JSON.stringify(groups[0][1])).toBe('[{"data":{"handle":"w","custom":{"__proto__":{"x":"1"}}}}]')

@@ -4,6 +4,7 @@ import type { Group } from '../export.ts'
 import { type Columns, columnsOf, fieldsUnder, type Mapping, readMapping } from './columns.ts'
 import { type ImportedRow, importRow, type RowOptions } from './row.ts'
 import { readSheet, rowFault, type Sheet } from './sheet.ts'
+import { spellingNotes } from './spellings.ts'
 
 export interface ImportOptions extends RowOptions {
   /** Such as `handle=Employee ID`. */
@@ -66,7 +67,7 @@ export function importSheet(file: string, bytes: Uint8Array, options: ImportOpti
     }
   }
 
-  const notes = [...sheet.notes, ...unusedNotes(sheet, unused)]
+  const notes = [...sheet.notes, ...unusedNotes(sheet, unused), ...spellingNotes(imported)]
   if (imported.some(({ usesLocalZone }) => usesLocalZone)) {
     const { timeZone } = Intl.DateTimeFormat().resolvedOptions()
     notes.push(`Dates are in the time zone ${timeZone}; TZ sets another. An until with no time includes that day.`)

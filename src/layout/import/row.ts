@@ -21,11 +21,14 @@ export interface ImportedRow {
   links: object[]
   /** The values that no other row may have, by field. */
   unique: Record<string, string | undefined>
+  /** The names that the row refers to, by field. */
+  names: Record<string, string[]>
+  status?: string
   usesLocalZone: boolean
 }
 
 const SIGNER_STATUSES = ['created', 'active', 'inactive', 'revoked']
-const USUAL_STATUSES = [...SIGNER_STATUSES, 'frozen']
+export const USUAL_STATUSES = [...SIGNER_STATUSES, 'frozen']
 const MEANS_EMPTY = /^(n\/a|null|\\N|[-–—])$/i
 const FORMULA_ERROR = /^#(N\/A|NAME\?|REF!|VALUE!|DIV\/0!|NUM!|NULL!|SPILL!|ERROR!|#{2,})$/
 const ROUNDED_NUMBER = /^\d([.,]\d+)?E\+\d+$/i
@@ -108,7 +111,8 @@ export function importRow(cells: Cells, { kind, issuer, dateOrder }: RowOptions)
   const handle = asHandle('handle', written)
   if (kind === 'signer' && isSystemSigner(handle)) throw new UserError(`${handle} is the server's own signer.`)
 
-  const access = listIn(cells, 'policy').map((policy) => ({ policy: asHandle('policy', policy) }))
+  const names = { circles: listIn(cells, 'circles'), labels: listIn(cells, 'labels'), policy: listIn(cells, 'policy') }
+  const access = names.policy.map((policy) => ({ policy: asHandle('policy', policy) }))
   const data = {
     handle,
     ...(kind === 'signer' && credentialsOf(cells, issuer)),
@@ -116,7 +120,7 @@ export function importRow(cells: Cells, { kind, issuer, dateOrder }: RowOptions)
   }
   const custom = customOf(cells)
   const status = statusOf(cells, kind)
-  const meta = { ...(status && { status }), ...(cells.has('labels') && { labels: listIn(cells, 'labels') }) }
+  const meta = { ...(status && { status }), ...(cells.has('labels') && { labels: names.labels }) }
   const domain = textIn(cells, 'domain')
   const { from, until, usesLocalZone } = datesOf(cells, dateOrder)
   return {
@@ -125,7 +129,7 @@ export function importRow(cells: Cells, { kind, issuer, dateOrder }: RowOptions)
       ...(Object.keys(meta).length > 0 && { meta }),
       ...(domain && { exec: { domain: asHandle('domain', domain) } }),
     },
-    links: listIn(cells, 'circles').map((circle) => ({
+    links: names.circles.map((circle) => ({
       data: { circle: asHandle('circles', circle), signer: handle, ...(from && { from }), ...(until && { until }) },
     })),
     unique: {
@@ -133,6 +137,8 @@ export function importRow(cells: Cells, { kind, issuer, dateOrder }: RowOptions)
       public: textIn(cells, 'public'),
       subject: textIn(cells, 'subject')?.toLowerCase(),
     },
+    names,
+    status,
     usesLocalZone,
   }
 }

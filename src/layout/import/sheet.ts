@@ -122,5 +122,10 @@ export function readSheet(file: string, bytes: Uint8Array, isKnown: (header: str
     throw new UserError(rowFault(file, last.number, 'the file ends in the middle of this row. Export it again.'))
   }
   assertAligned(file, header, rows, delimiter)
+  if (rows.some(({ cells }) => cells.length > header.cells.length)) {
+    notes.push(
+      `Every row has more cells than the header, and they are empty. Check that a value with '${delimiter}' has quotes.`,
+    )
+  }
   return { header, rows, notes }
 }
