@@ -80,9 +80,9 @@ const SCRIPT = [
 
 /** These open the store itself, which a release cannot do once a later program has upgraded it. */
 const STORE_SCRIPT = [
-  [0, 'backup monday.db --data data'],
+  [0, 'backup monday.db --data data', { varies: ['bytes'] }],
   [2, 'backup monday.db --data data'],
-  [0, 'restore monday.db --data restored'],
+  [0, 'restore monday.db --data restored', { varies: ['bytes'] }],
   [0, 'audit --data restored', { save: 'audit.json' }],
   [0, 'rotate-key --data restored --ledger demo', { varies: ['rotations'] }],
   [0, 'change-passphrase passphrase.txt --data restored'],
