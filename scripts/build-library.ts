@@ -1,20 +1,20 @@
-// Writes the client and the embedded engine into dist/library, as plain JavaScript with type declarations.
+// Writes the client and the embedded engine into dist, as plain JavaScript with type declarations.
 import { execFileSync } from 'node:child_process'
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import process from 'node:process'
 
 const entrypoints = ['src/client/index.ts', 'src/embedded/index.ts']
-const outdir = 'dist/library'
-const types = join(outdir, 'types')
+const types = 'dist/client/types'
 
-rmSync(outdir, { recursive: true, force: true })
+for (const folder of ['client', 'embedded', 'chunks']) rmSync(join('dist', folder), { recursive: true, force: true })
 // One build with shared chunks, so that both entries throw the same error classes. The browser target adds no code that
 // needs Node, and only the engine's chunks import its modules.
 await Bun.build({
   entrypoints,
   root: 'src',
-  outdir,
+  outdir: 'dist',
+  naming: { chunk: 'chunks/[hash].js' },
   splitting: true,
   target: 'browser',
   packages: 'external',

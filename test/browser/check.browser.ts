@@ -168,3 +168,16 @@ test('a receipt is verified and asked again, and a forged one is not', async () 
   await field('Receipt').fill(receipt.slice(0, 50))
   await shows(tab.page.getByRole('alert'), 'This is not JSON')
 })
+
+test('the signed effect is shown, and so is what a list leaves out', async () => {
+  await using tab = await open()
+  const admin = await tab.clientOf('admin')
+  const access = [{ action: { $in: ['spend', 'query'] }, filter: { 'custom.note': { $regex: '(a*)*b' } } }]
+  await admin.send(admin.writes().create('wallet', { handle: 'slow', custom: { note: 'a'.repeat(600_000) }, access }))
+  await tab.signInAs('admin')
+  await tab.go('check?kind=domain&handle=north&action=spend&record=wallet&as=nadia')
+  await shows(tab.verdict, 'Only on a condition')
+  await shows(tab.page.locator('.attested'), 'This answer is about nadia. It does not prove that admin')
+  await tab.go('matrix?of=signer&as=nadia')
+  await shows(tab.page.getByRole('main'), 'left out, because')
+})
