@@ -70,7 +70,11 @@ test('every link between pages leads somewhere', () => {
       .map((name) => `docs/${name}`),
   ]
   const links = pages.flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!http|#)([^)#]+)/g)].map(([, target]) => join(dirname(page), target)),
+    [
+      ...read(page)
+        .replace(/^```.*?^```/gms, '')
+        .matchAll(/\]\((?!http|#)([^)#]+)/g),
+    ].map(([, target]) => join(dirname(page), target)),
   )
   expect(links).toContain('docs/api.md')
   expect(links.filter((link) => !existsSync(join(root, link)))).toEqual([])
