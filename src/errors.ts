@@ -7,6 +7,7 @@ const STATUS = {
   'api.route-not-found': 404,
   'record.not-found': 404,
   'record.duplicated': 409,
+  'payment.closed': 409,
   'api.no-tenant-allowed': 422,
   'record.invalid': 422,
   'record.schema-invalid': 422,

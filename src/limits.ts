@@ -14,6 +14,7 @@ export const LIMITS = {
   reasonLength: 1000,
   contextBytes: 4096,
   quorumPlaces: 16,
+  paymentDays: 30,
   nameLength: 255,
   pageSize: 1000,
   pageBytes: 16 * 1024 * 1024,

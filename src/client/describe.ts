@@ -64,6 +64,8 @@ function answersText(inquiry: Inquiry, effect: Effect | undefined, data: unknown
       return [`It lists what ${subject} may do at ${target}.`]
     case 'search':
       return [`It lists each ${question.record} at which ${subject} may ${question.action}.`]
+    case 'limits':
+      return [`It lists what is left of the limits on payments by ${subject} from ${target}.`]
     case 'who':
       return [`It lists who may ${askedText(question, target)}.`]
   }

@@ -64,7 +64,7 @@ export function assertDecided(decision: Decision): void {
 /** The usual 403, which names the controls that are its cause. */
 export function refusedBy(controls: ShownControl[] | undefined, action: Action, kind: string): ApiError {
   const { reason, message } = forbidden(action, kind)
-  return new ApiError(reason, message, { custom: controls && { controls } })
+  return new ApiError(reason, message, { custom: controls?.length ? { controls } : undefined })
 }
 
 export function assertAllowed(decision: Decision, action: Action, kind: RecordName): void {

@@ -84,7 +84,10 @@ export function isOldestFirst(query: Query): boolean {
   return valueIn(query, 'sort.meta.moment') === '1'
 }
 
-export function conditionsOf(kind: Kind, query: Query): Condition[] {
+export const conditionsOf = (kind: Kind, query: Query): Condition[] =>
+  conditionsOn(query, (path) => isFilterable(kind, path))
+
+export function conditionsOn(query: Query, isSupported: (path: string) => boolean): Condition[] {
   const conditions: Condition[] = []
   const unsupported = new Set<string>()
   for (const [name, value] of query) {
@@ -93,7 +96,7 @@ export function conditionsOf(kind: Kind, query: Query): Condition[] {
     const path = name.slice(0, name.length - suffix.length)
     const operator = OPERATORS.find((one) => one === written)
     const isList = operator === '$in' || operator === '$nin'
-    if (!operator || !isFilterable(kind, path) || (position && !isList)) {
+    if (!operator || !isSupported(path) || (position && !isList)) {
       unsupported.add(`'${name}'`)
       continue
     }
@@ -116,16 +119,23 @@ function like(found: unknown, text: string): Scalar {
   return typeof found === 'boolean' && (text === 'true' || text === 'false') ? text === 'true' : text
 }
 
-function holds({ path, operator, values }: Condition, record: Version, budget: StepBudget): boolean {
-  const found = path === 'meta.moment' ? formatMoment(record.row.moment) : valueAt(record, path.replace(/^data\./, ''))
-  if (operator === '$isNull') return passes(found, { $isNull: values[0] === 'true' }, budget)
+function testOf({ operator, values }: Condition, found: unknown, budget: StepBudget): Operators {
+  if (operator === '$isNull') return { $isNull: values[0] === 'true' }
   // Far more than a plain pattern takes, so that only a costly one runs a list's budget down.
   if (operator === '$regex') budget.refill(2000 + 32 * (JSON.stringify(found)?.length ?? 0))
   const typed = operator === '$regex' ? values : values.map((text) => like(found, text))
-  const test = { [operator]: operator === '$in' || operator === '$nin' ? typed : typed[0] } as Operators
-  return path === 'meta.moment'
-    ? passes(found, test, budget)
-    : passesAt(record, path.replace(/^data\./, ''), test, budget)
+  return { [operator]: operator === '$in' || operator === '$nin' ? typed : typed[0] }
+}
+
+export function valueMeets(condition: Condition, value: unknown, budget: StepBudget): boolean {
+  return passes(value, testOf(condition, value, budget), budget)
+}
+
+function holds(condition: Condition, record: Version, budget: StepBudget): boolean {
+  const key = condition.path.replace(/^data\./, '')
+  const found = key === 'meta.moment' ? formatMoment(record.row.moment) : valueAt(record, key)
+  if (key === 'meta.moment' || condition.operator === '$isNull') return valueMeets(condition, found, budget)
+  return passesAt(record, key, testOf(condition, found, budget), budget)
 }
 
 /** `budget` is the whole list's: a pattern that stays just within one on each record could take minutes. */

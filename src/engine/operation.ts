@@ -7,6 +7,8 @@ export interface Answer {
   text?: string
   /** A check's verdict. */
   granted?: boolean
+  /** The same was created before, so nothing was created now. */
+  isRepeat?: boolean
 }
 
 /** `Input` is what the caller says besides the body, such as an address. It must be plain data. */

@@ -3,6 +3,7 @@
 import type { Operation } from './operation.ts'
 import { AUTHZEN_OPERATIONS } from './operations/authzen.ts'
 import { CHANGE_OPERATIONS } from './operations/changes.ts'
+import { PAYMENT_OPERATIONS } from './operations/payments.ts'
 import { QUESTION_OPERATIONS } from './operations/questions.ts'
 import { RECORD_OPERATIONS } from './operations/records.ts'
 import { SERVER_OPERATIONS } from './operations/server.ts'
@@ -12,6 +13,7 @@ const OPERATIONS = {
   ...QUESTION_OPERATIONS,
   ...RECORD_OPERATIONS,
   ...CHANGE_OPERATIONS,
+  ...PAYMENT_OPERATIONS,
   ...AUTHZEN_OPERATIONS,
 }
 

@@ -66,7 +66,8 @@ function revisionBound(ledger: Snapshot, query: Query, name: 'from' | 'to'): num
 export function readLedgerChanges(request: RequestContext, query: Query, { index, limit }: Page): LedgerChange[] {
   const { ledger } = request
   const kind = valueIn(query, 'record')
-  if (kind !== undefined && !isKind(kind)) throw malformedQuery(`record must be one of ${ALL_KINDS.join(', ')}.`)
+  if (kind !== undefined && kind !== 'payment' && !isKind(kind))
+    throw malformedQuery(`record must be one of ${ALL_KINDS.join(', ')}, payment.`)
   const from = revisionBound(ledger, query, 'from') ?? 1
   const to = revisionBound(ledger, query, 'to') ?? ledger.head.revision
   assertMayReveal(request)

@@ -1,4 +1,5 @@
 // The HTTP API: a plugin for each protocol. Each request becomes a call to the engine, and its outcome a response.
+
 import { randomBytes } from 'node:crypto'
 import { Elysia } from 'elysia'
 import { tooLong } from '../engine/body.ts'
@@ -10,6 +11,7 @@ import { type Handler, RAW_BODY, type Serve } from './plugin.ts'
 import { authzen } from './plugins/authzen.ts'
 import { minka } from './plugins/minka.ts'
 import { pages } from './plugins/pages.ts'
+import { payments } from './plugins/payments.ts'
 import { completeCall, ledgerNamedBy, readBytes } from './request.ts'
 import { replyFor, responseOf } from './response.ts'
 import { noInput, type Route } from './route.ts'
@@ -104,6 +106,7 @@ export function createApp(site: Site, options: AppOptions = {}): Handler {
     request.method === 'OPTIONS' ? preflight(request) : serve(undefined, request)
   const app = new Elysia()
     .use(minka(serve))
+    .use(payments(serve))
     .use(authzen(serve))
     .use(pages(options.pages ?? {}))
     .all('*', ({ request }) => otherwise(request), RAW_BODY)

@@ -99,7 +99,7 @@ export class ControlEvaluator {
     const obstacles: Obstacle[] = []
     const around = ['', ...domainsAround(facts, target.domain)]
     for (const domain of around) {
-      for (const control of facts.controlsIn?.(domain) ?? []) {
+      for (const control of facts.controlsIn(domain)) {
         const obstacle = coversTarget(control, target) && this.#obstacleOf(control, target.record)
         if (obstacle) obstacles.push(obstacle)
       }
@@ -107,7 +107,7 @@ export class ControlEvaluator {
     if (target.record) return obstacles
 
     // A question about a kind in general is also about the records of the domains below.
-    for (const control of facts.controlsIn?.() ?? []) {
+    for (const control of facts.controlsIn()) {
       if (control.domain === undefined || around.includes(control.domain) || !isBehindGate(target.kind)) continue
       const isBelow = target.domain === undefined || domainsAround(facts, control.domain).includes(target.domain)
       const obstacle = isBelow && coversTarget(control, target) && this.#obstacleOf(control, undefined)
@@ -118,7 +118,7 @@ export class ControlEvaluator {
 
   /** The controls that close the gate. */
   obstaclesAtGate(): Obstacle[] {
-    const gates = this.#facts.controlsIn?.('').filter(({ isGate }) => isGate) ?? []
+    const gates = this.#facts.controlsIn('').filter(({ isGate }) => isGate)
     return gates.flatMap((control) => this.#obstacleOf(control, this.#facts.ledger) ?? [])
   }
 

@@ -52,7 +52,7 @@ export interface Facts {
   /** The access policies, oldest first. With `indexKeys`, only those that have or inherit a value indexed under one. */
   accessPolicies(indexKeys?: string[]): RecordFacts<'policy'>[]
   /** The controls whose policy lives in that very domain, or with '' in none. Without an argument, all of them. */
-  controlsIn?(domain?: string): Control[]
+  controlsIn(domain?: string): Control[]
   /** Lets a store cache what `gather` reads: the rules of a domain or, with '', of the ledger. */
   inForceThroughout?(domain: string, indexKeys: string[], gather: () => RuleInForce[]): RuleInForce[]
 }
@@ -71,6 +71,11 @@ export function domainChain(facts: Facts | undefined, handle: string | undefined
 /** The handles of the domain and of those above it. */
 export function domainsAround(facts: Facts | undefined, handle: string | undefined): string[] {
   return domainChain(facts, handle).map((domain) => domain.handle)
+}
+
+/** A copy that the store does not know, so that the record's own rules are not in force at it. */
+export function factsOf({ kind, handle, data, owners, status, labels, domain }: RecordFacts): RecordFacts {
+  return { kind, handle, data, owners, status, labels, domain }
 }
 
 export function circlesOf({ links }: Identity, now: number): string[] {

@@ -1,4 +1,4 @@
-// Quorums: whether some keys fill a list of places, each with a key of its own.
+// Quorums: whether some keys fill a list of places, each with a signer of its own.
 import { StepBudget } from '../schema/pattern.ts'
 import type { SignerMatcher } from '../schema/rules.ts'
 import type { Facts, RecordFacts } from './facts.ts'
@@ -15,17 +15,19 @@ export function openPlaces(
   const identities = [...new Set(keys)].map((key) => facts.identify(key))
   const matchContext: MatchContext = { facts, now, owners: () => record.owners, budget: new StepBudget() }
   const fitting = quorum.map((place) =>
-    identities.filter((identity) => matchesSigner(place, identity, matchContext)).map(({ key }) => key),
+    identities
+      .filter((identity) => matchesSigner(place, identity, matchContext))
+      .map(({ key, signer }) => signer ?? `key ${key}`),
   )
-  // Bipartite matching: a key that is taken is freed if its place can be filled by another.
-  const placeOfKey = new Map<string, number>()
+  // Bipartite matching: a signer who is taken is freed if their place can be filled by another.
+  const placeOfSigner = new Map<string, number>()
   const fill = (place: number, tried: Set<string>): boolean =>
-    (fitting[place] ?? []).some((key) => {
-      if (tried.has(key)) return false
-      tried.add(key)
-      const taken = placeOfKey.get(key)
+    (fitting[place] ?? []).some((signer) => {
+      if (tried.has(signer)) return false
+      tried.add(signer)
+      const taken = placeOfSigner.get(signer)
       if (taken !== undefined && !fill(taken, tried)) return false
-      placeOfKey.set(key, place)
+      placeOfSigner.set(signer, place)
       return true
     })
   return quorum.filter((_, place) => !fill(place, new Set())).length

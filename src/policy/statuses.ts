@@ -1,10 +1,11 @@
 // Status policies: which statuses a record may take, and whose proofs it takes to set one.
+
 import type { StatusPolicyData } from '../schema/data.ts'
 import { editLabels, type LabelEdit } from '../schema/labels.ts'
 import { covers, listOf } from '../schema/names.ts'
 import { StepBudget } from '../schema/pattern.ts'
 import type { Operators, Scalar, SignerMatcher, StatusValue, Test } from '../schema/rules.ts'
-import { domainsAround, type Facts, type RecordFacts } from './facts.ts'
+import { domainsAround, type Facts, factsOf, type RecordFacts } from './facts.ts'
 import { excludedValues, passesAt, valueAt } from './filters.ts'
 import { isQuorumMet } from './quorum.ts'
 
@@ -84,13 +85,6 @@ export function standingVotes(facts: Facts, votes: Vote[]): Vote[] {
 const isSameSet = <Item>(one: Item[] = [], other: Item[] = []): boolean =>
   new Set(one).size === new Set(other).size && new Set([...one, ...other]).size === new Set(one).size
 
-function withLabels(
-  { kind, handle, data, owners, status, domain }: RecordFacts,
-  labels: string[] | undefined,
-): RecordFacts {
-  return { kind, handle, data, owners, status, domain, labels }
-}
-
 /** `earlier` gives the votes that were posted to this version of the record since its status last changed. */
 export function resultOfProof(
   { facts, now, policies }: { facts: Facts; now: number; policies: Policy[] },
@@ -108,7 +102,7 @@ export function resultOfProof(
   const escapesQuorum =
     proof.labels !== undefined &&
     values.some(({ quorum }) => quorum.length > 0) &&
-    !isSameSet(picking, policiesPicking(facts, policies, withLabels(record, labels)))
+    !isSameSet(picking, policiesPicking(facts, policies, { ...factsOf(record), labels }))
   if (status === undefined) return escapesQuorum ? { refused: 'labels' } : { status: record.status, labels }
   const naming = values.filter((value) => names(value, status))
   if (naming.length === 0) return { refused: 'status' }

@@ -4,7 +4,7 @@
 import { type Static, type TProperties, type TSchema, Type } from '@sinclair/typebox'
 import { METHOD, type Proof as ProofType } from '../crypto/proof.ts'
 import { DATA_SCHEMAS } from './bodies.ts'
-import { ExplainedControl, ShownControl } from './controls.ts'
+import { ExplainedControl, LimitLeft, ShownControl } from './controls.ts'
 import { AnyObject, Hash } from './data.ts'
 import { ALL_KINDS, type Kind, SYSTEM_SIGNERS } from './kinds.ts'
 import { EFFECTS } from './names.ts'
@@ -93,7 +93,7 @@ export interface ChangeAnswer<Data = Record<string, unknown>> extends Static<typ
 export const LedgerChange = Closed({
   revision: Count,
   moment: Moment,
-  record: OneOf(ALL_KINDS),
+  record: OneOf([...ALL_KINDS, 'payment']),
   handle: Text,
   action: OneOf(['create', 'update', 'drop']),
   signers: Texts,
@@ -154,6 +154,7 @@ const ANSWERS = {
   explain: Explanation,
   actions: Closed({ actions: List(ActionName), conditional: Optional(List(ActionName)) }),
   batch: List(BatchItem),
+  limits: Closed({ effect: Effect, limits: List(LimitLeft) }),
   search: Closed({ handles: Texts, conditional: Optional(Texts), cursor: Optional(Text) }),
   who: Closed({
     everyone: Flag,

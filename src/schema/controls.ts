@@ -54,6 +54,23 @@ export const ExplainedControl = Closed({
   why: Type.String(),
 })
 
+/** An item of the answer to `!limits`. */
+export const LimitLeft = Closed({
+  policy: Type.String(),
+  index: Type.Integer({ minimum: 0 }),
+  reason: Optional(Type.String()),
+  limit: Limit,
+  /** Past the limit, a quorum can still approve. */
+  override: Optional(Type.Literal(true)),
+  /** Its condition needs more than the question gave, so it may not hold for every payment. */
+  unknown: Optional(Type.Literal(true)),
+  /** The start of the window. */
+  since: Type.String({ format: 'date-time' }),
+  /** Absent when the total is kept by target and the question names none, or by signer and the caller is none. */
+  left: Optional(Closed({ amount: Optional(Amount), count: Optional(Amount) })),
+})
+
+export type LimitLeft = Static<typeof LimitLeft>
 export type Limit = Static<typeof Limit>
 export type LimitScope = (typeof LIMIT_SCOPES)[number]
 export type ControlValue = Static<typeof ControlValue>

@@ -29,6 +29,8 @@ export const QUESTIONS = {
     ...viewpoint,
   }),
   search: Closed({ action: ActionName, record: OneOf(NAMED_KINDS), context, ...page, ...viewpoint }),
+  // Totals are not kept by revision, so this one has no `at`.
+  limits: Closed({ context, as: viewpoint.as }),
   who: Closed({ action: ActionName, context, ...page, at: viewpoint.at }),
 }
 

@@ -32,7 +32,7 @@ export class Monitor {
   #isWritable = true
   #isDamaged = false
   /** The store's latest version when a write last failed. */
-  #lastVersionAtFault: number | undefined
+  #revisionsAtFault: number | undefined
 
   constructor(store: Store, folder: string, logsRequests: boolean) {
     this.#store = store
@@ -57,11 +57,11 @@ export class Monitor {
   #noteWrite(route: Route, status: number): void {
     if (status === 503) {
       this.#isWritable = false
-      this.#lastVersionAtFault = this.#lastVersion()
+      this.#revisionsAtFault = this.#revisions()
     }
     if (status >= 300 || this.#isWritable) return
     // A change set may have been a dry run, which shows nothing about the disk.
-    if (route.bulk && this.#lastVersion() === this.#lastVersionAtFault) return
+    if (route.bulk && this.#revisions() === this.#revisionsAtFault) return
     this.#isWritable = true
     log('info', 'The store takes writes again')
   }
@@ -70,8 +70,8 @@ export class Monitor {
     return Response.json({ status: 'alive' }, { headers: NO_STORE })
   }
 
-  #lastVersion(): number | undefined {
-    return unlessUnreadable(() => this.#store.lastVersionId())
+  #revisions(): number | undefined {
+    return unlessUnreadable(() => this.#store.countOfRevisions())
   }
 
   #clockBehindSeconds(): number {

@@ -1,6 +1,8 @@
 // The chain of revisions. Each hash covers the one before and all that the revision wrote.
+
 import { createHash, type Hash } from 'node:crypto'
 import type { Kind } from '../schema/kinds.ts'
+import type { PaymentStepRow } from './payments/steps.ts'
 import type { Head } from './snapshot.ts'
 import type { VersionRow } from './version.ts'
 
@@ -23,6 +25,10 @@ export class RevisionHash {
     const { handle, luid, change, action, hash, moment, status, labels, owners, domain } = row
     const record = [kind, handle, luid, change, action, hash, moment, status, labels, owners, domain]
     this.#hash.update(JSON.stringify([...record, signers, data, proofs]))
+  }
+
+  addPaymentStep({ handle, step, signer, key, facts, proof }: PaymentStepRow): void {
+    this.#hash.update(JSON.stringify(['payment', handle, step, signer, key, facts, proof]))
   }
 
   digest(): string {

@@ -1,9 +1,12 @@
 // The past: earlier revisions, a record's changes and a ledger's.
+
 import { ApiError } from '../errors.ts'
 import type { LedgerChange } from '../schema/answers.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { formatMoment } from '../schema/moments.ts'
 import { doubtAround, lastDatedBy } from './clock.ts'
+import type { PaymentStepRow } from './payments/steps.ts'
+import { paymentStepAt } from './payments/steps.ts'
 import { Snapshot } from './snapshot.ts'
 import { type ChangeAction, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 
@@ -39,29 +42,43 @@ export function changesOfRecord({ db }: Snapshot, { kind, row }: Version, from: 
 export interface ChangeRange {
   from: number
   to: number
-  kind?: Kind
+  kind?: Kind | 'payment'
   offset: number
   limit: number
 }
 
-export function changesOfLedger(
-  { db, head }: Snapshot,
-  { from, to, kind, offset, limit }: ChangeRange,
-): LedgerChange[] {
-  type Row = { since: number; moment: number; kind: Kind; handle: string; action: ChangeAction; signers: string }
-  // The inner query skips on the index alone, so a deep page reads no rows that it does not return.
-  const sql = `SELECT since, revisions.moment, kind, handle, action, signers FROM (
-      SELECT id FROM versions INDEXED BY ${kind ? 'versions_by_kind' : 'versions_by_revision'}
-      WHERE ledger = ?1 AND since BETWEEN ?2 AND ?3 AND ${kind ? 'kind = ?6' : '?6 IS NULL'}
-      ORDER BY since DESC, id DESC LIMIT ?4 OFFSET ?5
-    ) CROSS JOIN versions USING (id) CROSS JOIN contents USING (id)
-    CROSS JOIN revisions ON revisions.ledger = ?1 AND revision = since ORDER BY id DESC`
-  return db.all<Row>(sql, head.id, from, Math.min(to, head.revision), limit, offset, kind ?? null).map((row) => ({
-    revision: row.since,
-    moment: formatMoment(row.moment),
-    record: row.kind,
-    handle: row.handle.replace(' ', '/'),
-    action: row.action === 'proof' ? 'update' : row.action,
-    signers: JSON.parse(row.signers),
-  }))
+export function changesOfLedger(ledger: Snapshot, { from, to, kind, offset, limit }: ChangeRange): LedgerChange[] {
+  const { db, head } = ledger
+  const ofRecords = `SELECT since, id FROM versions INDEXED BY ${kind ? 'versions_by_kind' : 'versions_by_revision'}
+    WHERE ledger = ?1 AND since BETWEEN ?2 AND ?3 AND ${kind ? 'kind = ?6' : '?6 IS NULL'}`
+  const ofPayments = `SELECT revision, 0 FROM payment_steps
+    WHERE ledger = ?1 AND revision BETWEEN ?2 AND ?3 AND coalesce(?6, 'payment') = 'payment'`
+  // This skips on the indexes alone, so a deep page reads no rows that it does not return.
+  const page = `${ofRecords} UNION ALL ${ofPayments} ORDER BY 1 DESC, 2 DESC LIMIT ?4 OFFSET ?5`
+  return db
+    .all<{ since: number; id: number }>(page, head.id, from, Math.min(to, head.revision), limit, offset, kind ?? null)
+    .map(({ since, id }) => ({
+      revision: since,
+      moment: formatMoment(momentOfRevision(ledger, since) ?? 0),
+      ...(id === 0 ? paymentChange(ledger, since) : recordChange(ledger, id)),
+    }))
+}
+
+type Change = Omit<LedgerChange, 'revision' | 'moment'>
+
+function recordChange({ db }: Snapshot, id: number): Change {
+  type Row = { kind: Kind; handle: string; action: ChangeAction; signers: string }
+  const sql = 'SELECT kind, handle, action, signers FROM versions JOIN contents USING (id) WHERE id = ?'
+  const { kind, handle, action, signers } = db.get<Row>(sql, id) as Row
+  return {
+    record: kind,
+    handle: handle.replace(' ', '/'),
+    action: action === 'proof' ? 'update' : action,
+    signers: JSON.parse(signers),
+  }
+}
+
+function paymentChange({ db, head }: Snapshot, revision: number): Change {
+  const { handle, step, key } = paymentStepAt(db, head.id, revision) as PaymentStepRow
+  return { record: 'payment', handle, action: step === 'filed' ? 'create' : 'update', signers: [key] }
 }

@@ -1,11 +1,13 @@
 import { UserError } from '../errors.ts'
 import { isAheadOfClock, ledgersToTrack, recordRepair, trackClock } from './clock.ts'
+import { GroupCommit } from './group-commit.ts'
 import { Keyring } from './keyring.ts'
 import { FORMAT, formatOf, migrate } from './migrations.ts'
 import type { ReadBatch } from './read-batches.ts'
 import type { Head, Snapshot } from './snapshot.ts'
 import { SnapshotCache } from './snapshot-cache.ts'
 import { resultCodeOf, SQLITE_BUSY, Sqlite } from './sqlite.ts'
+import type { KeptView } from './transaction.ts'
 import { Transaction } from './transaction.ts'
 import { NO_VAULT, SHUT_VAULT } from './vault.ts'
 
@@ -42,11 +44,15 @@ export class Store {
   readonly keyring: Keyring
   readonly #snapshots: SnapshotCache
   #lastRead: { readBatch?: ReadBatch; snapshot: Snapshot } | undefined
+  readonly #groupCommit: GroupCommit
+  /** Saves a run of payments from reading the ledger's rules and controls again for each. */
+  #keptView: KeptView | undefined
   #wasLockedOut = false
 
   /** `:memory:` gives a temporary store. */
   constructor(path: string, access: Access = 'upgrade') {
     this.db = new Sqlite(path, access === 'read')
+    this.#groupCommit = new GroupCommit(this.db, (work) => this.#transaction(work))
     try {
       this.db.exec(WAIT_FOR_LOCK)
       const format = formatOf(this.db, path)
@@ -93,8 +99,8 @@ export class Store {
   }
 
   /** It grows with every write, in whichever ledger. */
-  lastVersionId(): number {
-    return this.db.get<{ id: number | null }>('SELECT max(id) AS id FROM versions')?.id ?? 0
+  countOfRevisions(): number {
+    return this.db.get<{ count: number | null }>('SELECT sum(revision) AS count FROM ledgers')?.count ?? 0
   }
 
   /** Once a write has timed out on the lock, later ones fail at once until it is free, and do not each wait as long. */
@@ -114,12 +120,19 @@ export class Store {
 
   /** Runs `work` as the next revision of an existing ledger. All of it is kept, or none if it throws. */
   write<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
-    return this.#transaction(() => {
-      const head = this.#headToWrite(handle)
-      // Not `now`, which dates from before the wait for the lock.
-      trackClock(this.db, head, Date.now())
-      return this.#revise(head, now, work)
-    })
+    return this.#transaction(() => this.#reviseLatest(handle, now, work))
+  }
+
+  /** As `write`, dated when its turn comes, in one transaction with the other writes that are waiting. */
+  writeInGroup<Result>(handle: string, work: (transaction: Transaction) => Result): Promise<Result> {
+    return this.#groupCommit.add(() => this.#reviseLatest(handle, Date.now(), work))
+  }
+
+  #reviseLatest<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
+    const head = this.#headToWrite(handle)
+    // Not `now`, which may date from before the wait for the lock.
+    trackClock(this.db, head, Date.now())
+    return this.#revise(head, now, work)
   }
 
   /** As `write`, but dated `now` though the ledger's latest date is later. It does nothing if that is not so. */
@@ -163,10 +176,14 @@ export class Store {
   }
 
   #revise<Result>(head: Head, now: number, work: (transaction: Transaction) => Result): Result {
-    const transaction = new Transaction(this.db, head, now)
-    const result = work(transaction)
-    transaction.finish()
-    return result
+    const transaction = new Transaction(this.db, head, now, this.#keptView)
+    try {
+      const result = work(transaction)
+      transaction.finish()
+      return result
+    } finally {
+      this.#keptView = transaction.keptView
+    }
   }
 
   close(): void {

@@ -1,13 +1,17 @@
 // Writes one revision of one ledger: versions, and with each its rows in the indexes.
 
 import type { Proof } from '../crypto/proof.ts'
+import { isControl } from '../policy/controls.ts'
 import { domainChain } from '../policy/facts.ts'
-import type { DataOf } from '../schema/data.ts'
+import type { ControlPolicyData, DataOf } from '../schema/data.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { type ContentRow, RevisionHash } from './chain.ts'
 import { type IndexRows, indexRowsOf, inlineRulesOf } from './index-rows.ts'
 import { trackLink, trackSigner } from './key-rows.ts'
 import { OPEN_ENDED } from './migrations.ts'
+import type { PaymentStepRow } from './payments/steps.ts'
+import { insertPaymentStep } from './payments/steps.ts'
+import { keepTotalsFor } from './payments/totals.ts'
 import { type Head, Snapshot } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
 import { type ChangeAction, isShared, STORED_COLUMNS, Version, type VersionRow } from './version.ts'
@@ -30,6 +34,12 @@ export interface NewRecord<K extends Kind> {
   domain?: string
 }
 
+/** A view whose remembered rows hold for as long as the ledger's latest revision has that hash. */
+export interface KeptView {
+  hash: string
+  view: Snapshot
+}
+
 const INSERT_VERSION = `INSERT INTO versions (ledger, kind, until, ${STORED_COLUMNS})
   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
 
@@ -42,10 +52,13 @@ export class Transaction {
   readonly written: Version[] = []
   readonly #db: Sqlite
   readonly #chain: RevisionHash
-  #lastId: number
+  #lastId: number | undefined
+  #hasPaymentStep = false
+  /** The hash of the ledger's latest revision: the one before this, until `finish` has recorded this one. */
+  #latestHash: string
 
   /** Within an open SQLite transaction. The revision's moment never precedes the last one's. */
-  constructor(db: Sqlite, last: Head, now: number) {
+  constructor(db: Sqlite, last: Head, now: number, kept?: KeptView) {
     const head = { ...last, revision: last.revision + 1, moment: Math.max(now, last.moment) }
     const previous = db.get<{ hash: string }>(
       'SELECT hash FROM revisions WHERE ledger = ? AND revision = ?',
@@ -53,19 +66,28 @@ export class Transaction {
       last.revision,
     )
     this.#db = db
-    this.view = new Snapshot(db, head)
-    this.#chain = new RevisionHash(previous?.hash ?? '', head)
-    this.#lastId = db.get<{ id: number | null }>('SELECT max(id) AS id FROM versions')?.id ?? 0
+    this.#latestHash = previous?.hash ?? ''
+    this.view = new Snapshot(db, head, undefined, kept?.hash === this.#latestHash ? kept.view : undefined)
+    this.#chain = new RevisionHash(this.#latestHash, head)
   }
 
   get moment(): number {
     return this.view.head.moment
   }
 
+  get isEmpty(): boolean {
+    return this.written.length === 0 && !this.#hasPaymentStep
+  }
+
+  /** For the next transaction. Only a view in which no record was written holds nothing that may be rolled back. */
+  get keptView(): KeptView | undefined {
+    return this.#lastId === undefined ? { hash: this.#latestHash, view: this.view } : undefined
+  }
+
   /** `replaced` is an expired link with the same handle, which the new one replaces. */
   create<K extends Kind>(record: NewRecord<K>, signed: Signed, replaced?: Version<K>): Version<K> {
     const { kind, handle, luid, hash, data, owners, status = null, labels, domain = null } = record
-    const id = ++this.#lastId
+    const id = this.#nextId()
     const identity = { id, handle, luid, change: 1, origin: id, base: id, owners: JSON.stringify(owners), domain }
     const state = { hash, moment: this.moment, status, labels: textOf(labels), rules: 0, inlineRules: null }
     const row: VersionRow = { ...identity, ...state, action: 'create', since: this.view.head.revision }
@@ -91,16 +113,29 @@ export class Transaction {
     this.#append(current.kind, this.#next(current, 'drop'), signed, current)
   }
 
+  /** A payment's filing or step is a revision of its own. */
+  addPaymentStep(row: PaymentStepRow): void {
+    insertPaymentStep(this.view, row)
+    this.#chain.addPaymentStep(row)
+    this.#hasPaymentStep = true
+  }
+
   /** Records the revision, unless nothing was written. */
   finish(): void {
-    if (this.written.length === 0) return
+    if (this.isEmpty) return
+    this.#latestHash = this.#chain.digest()
     const { id, revision, moment } = this.view.head
-    this.#db.run('INSERT INTO revisions VALUES (?, ?, ?, ?)', id, revision, moment, this.#chain.digest())
+    this.#db.run('INSERT INTO revisions VALUES (?, ?, ?, ?)', id, revision, moment, this.#latestHash)
     this.#db.run('UPDATE ledgers SET revision = ?, moment = ? WHERE id = ?', revision, moment, id)
   }
 
+  #nextId(): number {
+    this.#lastId ??= this.#db.get<{ id: number | null }>('SELECT max(id) AS id FROM versions')?.id ?? 0
+    return ++this.#lastId
+  }
+
   #next({ row }: Version, action: ChangeAction): VersionRow {
-    return { ...row, id: ++this.#lastId, change: row.change + 1, action, since: this.view.head.revision }
+    return { ...row, id: this.#nextId(), change: row.change + 1, action, since: this.view.head.revision }
   }
 
   #append<K extends Kind>(kind: K, row: VersionRow, signed: Signed, before?: Version<K>, data?: DataOf[K]): Version<K> {
@@ -133,6 +168,9 @@ export class Transaction {
 
     if (kind === 'signer') trackSigner(this.view, version as Version<'signer'>, before as Version<'signer'> | undefined)
     if (kind === 'circle-signer') trackLink(this.view, version as Version<'circle-signer'>)
+    if (kind === 'policy' && isControl(data)) {
+      for (const { limit } of (data as ControlPolicyData).values) if (limit) keepTotalsFor(this.view, limit)
+    }
     if (isShared(kind)) this.view.forget()
     this.#chain.add(kind, row, content)
     this.written.push(version)

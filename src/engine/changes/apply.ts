@@ -3,6 +3,7 @@
 import { ApiError } from '../../errors.ts'
 import type { SentProof } from '../../schema/bodies.ts'
 import type { ChangeSet, ChangesAnswer } from '../../schema/changes.ts'
+import { hasRecordChangesAfter } from '../../store/payments/read.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import { assertAdmitted, assertMayReveal } from '../enforce.ts'
@@ -43,9 +44,10 @@ async function verifyAll(steps: Step[]): Promise<(VerifiedWrite | undefined)[]> 
   return verified
 }
 
-function assertAtRevision({ head }: Snapshot, wanted: number | undefined): void {
-  const revision = head.revision - 1
-  if (wanted === undefined || wanted === revision) return
+/** Payments change no record, so they are no reason to refuse a change set. */
+function assertAtRevision(ledger: Snapshot, wanted: number | undefined): void {
+  const revision = ledger.head.revision - 1
+  if (wanted === undefined || (wanted <= revision && !hasRecordChangesAfter(ledger, wanted))) return
   const detail = `The ledger is at revision ${revision}, not ${wanted}: it has changed since it was read.`
   throw new ApiError('crypto.parent-hash-invalid', detail, { custom: { revision } })
 }

@@ -1,7 +1,7 @@
 // Who gains and who loses which action on which record, between a ledger and what some writes would make of it.
 
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
-import { authorize } from '../../policy/authorize.ts'
+import { authorize, GRANTS_ONLY } from '../../policy/authorize.ts'
 import type { Caller, EvaluationContext } from '../../policy/decision.ts'
 import type { Facts, RecordFacts } from '../../policy/facts.ts'
 import { ANYONE, LEDGER_OWNER, RECORD_OWNER } from '../../policy/index-keys.ts'
@@ -199,6 +199,9 @@ export async function forecastAccess(
     }
   }
   const unknown = forecaster.callerIn(after, UNKNOWN_KEY)
-  const anything = authorize({ ...unknown, action: 'any', resource: { record: after.ledger, kind: 'wallet' } })
+  const anything = authorize(
+    { ...unknown, action: 'any', resource: { record: after.ledger, kind: 'wallet' } },
+    GRANTS_ONLY,
+  )
   return { access: [...forecaster.changes.values()], complete: !forecaster.isLate, open: anything.effect === 'allow' }
 }

@@ -50,6 +50,11 @@ export class Overlay implements Facts {
     return unstoredRulesOf(holder, list)
   }
 
+  /** A forecast compares grants, which no control changes. */
+  controlsIn(): never {
+    throw new Error('A forecast must ask for grants only')
+  }
+
   accessPolicies(indexKeys?: string[]): RecordFacts<'policy'>[] {
     const written = this.records.get('policy')
     if (!written) return this.before?.accessPolicies(indexKeys) ?? []

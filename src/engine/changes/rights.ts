@@ -1,6 +1,6 @@
 // What a key may do at one record, in a form that tells whether one state of the ledger gives more than another.
 import { canonical, isObject } from '../../crypto/canonical.ts'
-import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
+import { authorize, GRANTS_ONLY } from '../../policy/authorize.ts'
 import type { Caller } from '../../policy/decision.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
 import { type Permission, targetOf } from '../../policy/scope.ts'
@@ -24,7 +24,7 @@ const testsIn = (part: string, filter: Filter = {}): Condition =>
 function conditionsOn(caller: Caller, record: RecordFacts, permission: Permission): Right {
   const { action, kind } = permission
   const isInGeneral = targetOf(record, permission)?.record === undefined
-  return authorize({ ...caller, action, resource: { record, kind } }).reasons.map(
+  return authorize({ ...caller, action, resource: { record, kind } }, { grantsOnly: true }).reasons.map(
     ({ inForce: { rule, policyFilter } }) => [
       ...testsIn('change', rule.change),
       ...testsIn('invoke', rule.invoke && { name: rule.invoke }),
@@ -38,8 +38,8 @@ export function rightsAt(caller: Caller, record: RecordFacts): Right[] {
   const permissions = FORECAST_PERMISSIONS[record.kind as NamedKind]
   const creatable = permissions.slice(REAL_ACTIONS.length).map(({ kind }) => kind)
   return [
-    ...authorize({ ...caller, action: REAL_ACTIONS, resource: { record, kind: record.kind } }, EFFECT_ONLY).effects,
-    ...authorize({ ...caller, action: 'create', resource: { record, kind: creatable } }, EFFECT_ONLY).effects,
+    ...authorize({ ...caller, action: REAL_ACTIONS, resource: { record, kind: record.kind } }, GRANTS_ONLY).effects,
+    ...authorize({ ...caller, action: 'create', resource: { record, kind: creatable } }, GRANTS_ONLY).effects,
   ].map((effect, index) => {
     if (effect === 'conditional') return conditionsOn(caller, record, permissions[index] as Permission)
     return effect === 'allow' ? ALLOWED : DENIED

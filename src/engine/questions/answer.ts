@@ -19,6 +19,7 @@ import type { RequestContext } from '../request.ts'
 import { signAnswer, signedRule } from '../signing.ts'
 import { actionsAt, batch, check } from './check.ts'
 import { explain } from './explain.ts'
+import { limitsAt } from './limits.ts'
 import { search } from './search.ts'
 import type { QuestionContext } from './viewpoint.ts'
 import { beginQuestion } from './viewpoint.ts'
@@ -39,6 +40,7 @@ const NEEDS: { [V in Verb]: (question: Question<V>) => Action[] | 'reveal' } = {
   batch: ({ checks }) => [...new Set(checks.flatMap(({ action }) => listOf(action))), 'access'],
   actions: () => [...REAL_ACTIONS],
   search: ({ action }) => [action],
+  limits: () => ['spend'],
   who: () => 'reveal',
   explain: () => 'reveal',
 }
@@ -49,6 +51,7 @@ const INQUIRIES: {
   batch: (context, _, question) => batch(context, question),
   search: (context, _, question) => search(context, question),
   actions: actionsAt,
+  limits: limitsAt,
   who,
   explain,
 }

@@ -14,8 +14,8 @@ import { loadResource } from '../enforce.ts'
 import { assertOver } from '../proofs.ts'
 import { callerOf } from '../request.ts'
 import { assertNotSystemSigner, statusNotNamed } from './relations.ts'
+import { usedBefore } from './stored-proofs.ts'
 import type { WriteContext } from './write-context.ts'
-import { usedBefore } from './write-context.ts'
 
 /** The proofs that asked this version of the record for a status, since its status last changed. */
 function votesIn(steps: Step[]): Vote[] {

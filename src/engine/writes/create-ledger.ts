@@ -14,7 +14,8 @@ import type { Version } from '../../store/version.ts'
 import { assertAdmitted } from '../enforce.ts'
 import type { RequestContext } from '../request.ts'
 import { draftOf, duplicated, insertDraft } from './create.ts'
-import { newLuid, serverProof, WriteContext } from './write-context.ts'
+import { serverProof } from './stored-proofs.ts'
+import { newLuid, WriteContext } from './write-context.ts'
 
 /** Stores a record that no client has signed, with the system's proof alone. */
 export function createBySystem(

@@ -4,7 +4,7 @@ import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { authorize } from '../../policy/authorize.ts'
 import { isControl } from '../../policy/controls.ts'
-import { circlesOf, domainChain, domainsAround, type RecordFacts } from '../../policy/facts.ts'
+import { circlesOf, domainChain, domainsAround, factsOf, type RecordFacts } from '../../policy/facts.ts'
 import { indexKey } from '../../policy/index-keys.ts'
 import { signingKeys } from '../../policy/principal.ts'
 import { valuesNaming } from '../../policy/statuses.ts'
@@ -63,14 +63,7 @@ export function assertMayTakeNames(context: WriteContext, next: RecordFacts, bef
   if (newKey !== undefined && before) taken.push(...namesTakenOver(context, before, domain))
   if (!taken.some((name) => isNamedOutside(view, name, domain))) return
   // The same write, judged for a record that is in no domain and has no rules of its own.
-  const outside = ({ data, owners, status, labels }: RecordFacts): RecordFacts => ({
-    kind,
-    handle,
-    data,
-    owners,
-    status,
-    labels,
-  })
+  const outside = (record: RecordFacts): RecordFacts => ({ ...factsOf(record), domain: undefined })
   const resource = { record: outside(before ?? next), kind, change: outside(next) }
   if (authorize({ ...caller, action, resource }).effect !== 'allow') {
     const detail = `Cannot ${action} ${kind}. A rule outside domain ${domain} names its handle, its key or a circle that it is in.`

@@ -1,7 +1,8 @@
 // Sets a ledger's time back to the clock's, as a revision of its own. No request reaches this: it takes the store's file.
+
 import { formatMoment } from '../../schema/moments.ts'
 import type { Store } from '../../store/store.ts'
-import { serverProof } from './write-context.ts'
+import { serverProof } from './stored-proofs.ts'
 
 /** The revision adds the system key's proof to the ledger's record, so that an audit can tell it from tampering. */
 export function repairClock(store: Store, ledger: string): void {

@@ -1,11 +1,12 @@
 // Gives a ledger new system keys, as a revision of its own. No request reaches this: it takes the store's file.
+
 import { native } from '../../crypto/native.ts'
 import { generateKeyPair } from '../../crypto/portable.ts'
 import { hashOf } from '../../crypto/proof.ts'
 import { SYSTEM_SIGNERS, type SystemSigner } from '../../schema/kinds.ts'
 import type { Store } from '../../store/store.ts'
 import type { Transaction } from '../../store/transaction.ts'
-import { serverProof } from './write-context.ts'
+import { serverProof } from './stored-proofs.ts'
 
 export interface Rotation {
   ledger: string

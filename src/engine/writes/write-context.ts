@@ -1,39 +1,23 @@
 // One write within a transaction: who is behind it, whether they may, and the proofs that are stored with it.
 
 import { randomBytes } from 'node:crypto'
-import { native } from '../../crypto/native.ts'
-import { isKeyText } from '../../crypto/points.ts'
-import { type Custom, METHOD, type Proof, prove } from '../../crypto/proof.ts'
-import { ApiError } from '../../errors.ts'
+import type { Custom, Proof } from '../../crypto/proof.ts'
 import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
 import type { Caller, Change } from '../../policy/decision.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
 import type { SentProof, WriteCustom } from '../../schema/bodies.ts'
-import { KINDS, type Kind, pathOf, type SystemSigner } from '../../schema/kinds.ts'
-import { formatMoment } from '../../schema/moments.ts'
+import { KINDS, type Kind, pathOf } from '../../schema/kinds.ts'
 import type { Action, RecordName } from '../../schema/names.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Signed, Transaction } from '../../store/transaction.ts'
-import { isUsed, markUsed } from '../../store/used-proofs.ts'
 import { assertAllowed } from '../enforce.ts'
 import { assertMeantForLedger, isWhole, keysOf, missingSignature } from '../proofs.ts'
 import { callerOf, outcomeOf, type RequestContext } from '../request.ts'
+import type { OnBehalf } from './stored-proofs.ts'
+import { proofOnBehalf, serverProof, storedProof, useUp } from './stored-proofs.ts'
 
 export function newLuid(kind: Kind): string {
   return `${KINDS[kind].luidPrefix}.${randomBytes(13).toString('base64url').slice(0, 17)}`
-}
-
-/** A proof by one of the ledger's own keys, at the moment of the revision. */
-export function serverProof(
-  request: Pick<RequestContext, 'engine'>,
-  view: Snapshot,
-  signer: SystemSigner,
-  hash: string,
-  custom: Custom,
-): Proof {
-  const pair = request.engine.store.keyring.pairOf(view, signer)
-  const moment = formatMoment(view.head.moment)
-  return { signer, origin: 'key-pair', ...prove(native, hash, pair, { ...custom, moment }) }
 }
 
 export class WriteContext {
@@ -46,7 +30,7 @@ export class WriteContext {
   /** The client's keys, and the token's when a proof is made on its behalf. */
   readonly signers: string[]
   readonly #proofs: Proof[]
-  readonly #onBehalf: { key: string; signer: string; custom?: Custom } | undefined
+  readonly #onBehalf: OnBehalf | undefined
 
   /** The signatures have been verified. `takesToken` is for creates and updates, which a signer's token can sign. */
   constructor(request: RequestContext, transaction: Transaction, sent: SentProof[], takesToken: boolean) {
@@ -89,32 +73,11 @@ export class WriteContext {
     const { view } = this
     const proofs: Proof[] = []
     for (const proof of this.#proofs) {
-      if (isUsed(view.db, proof)) throw usedBefore()
-      markUsed(view.db, proof)
-      const { public: key, digest, result, custom } = proof
-      const signer = this.caller.principal.signers.find((identity) => identity.key === key)?.signer
-      proofs.push({ signer, origin: 'key-pair', method: METHOD, public: key, digest, result, custom })
+      useUp(view, proof)
+      proofs.push(storedProof(proof, this.caller.principal.signers.find(({ key }) => key === proof.public)?.signer))
     }
-    if (this.#onBehalf) proofs.push(this.#proofOnBehalf(hash, this.#onBehalf))
+    if (this.#onBehalf) proofs.push(proofOnBehalf(this.request, hash, this.#onBehalf))
     if (countersign) proofs.push(serverProof(this.request, view, 'system', hash, countersign))
     return { proofs, signers: this.signers }
   }
-
-  #proofOnBehalf(hash: string, { key, signer, custom = {} }: { key: string; signer: string; custom?: Custom }): Proof {
-    const claims = this.request.token?.claims
-    const attested = Object.fromEntries([
-      // The server vouches for `bearer.*`, so a client cannot bring its own.
-      ...Object.entries(custom).filter(([name]) => !name.startsWith('bearer.')),
-      ...Object.entries(claims ?? {}).map(([name, value]) => [`bearer.${name}`, value]),
-      ['onBehalfOf', key],
-    ])
-    const iss = claims?.iss ?? ''
-    const issuer = isKeyText(iss) ? this.view.identify(iss).signer : this.view.find('signer', iss)?.handle
-    const proof = serverProof(this.request, this.view, 'system.auth', hash, attested)
-    return { ...proof, signer, issuer, origin: 'self-signed-token' }
-  }
-}
-
-export function usedBefore(): ApiError {
-  return new ApiError('record.duplicated', 'This proof has been used before. Sign again, with a new custom.moment.')
 }

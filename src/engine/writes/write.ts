@@ -17,6 +17,7 @@ import type { RequestContext } from '../request.ts'
 import { addProof } from './add-proof.ts'
 import { createRecord } from './create.ts'
 import { addLink, removeLink } from './links.ts'
+import { writeRevision } from './revision.ts'
 import { type DropBody as Drop, dropRecord, updateRecord } from './update.ts'
 import { WriteContext } from './write-context.ts'
 
@@ -97,13 +98,9 @@ export async function verifyWrite(write: Write, body: unknown): Promise<Verified
 /** Makes the write as a revision of its own, and moves the call on to it. */
 export async function commitWrite(request: RequestContext, write: Write, body: unknown): Promise<Version | undefined> {
   const make = await verifyWrite(write, body)
-  const { store } = request.engine
-  const { handle } = request.ledger.head
-  const written = store.write(handle, Date.now(), (transaction) => {
+  return writeRevision(request, (transaction) => {
     const record = make(request, transaction)
     assertControlsCanBeLifted(request, transaction)
     return record
   })
-  request.ledger = store.ledger(handle) ?? request.ledger
-  return written
 }

@@ -1,4 +1,5 @@
 // Records as facts for the decision function. Unlike a store, it takes a layout with faults, and signs nothing.
+import type { Control } from '../../policy/controls.ts'
 import type { Facts, Identity, ListedRule, RecordFacts } from '../../policy/facts.ts'
 import type { LinkData, SignerData } from '../../schema/data.ts'
 import type { Kind } from '../../schema/kinds.ts'
@@ -70,6 +71,11 @@ export class Draft implements Facts {
 
   rulesOf(holder: RecordFacts, list: 'access' | 'values'): ListedRule[] {
     return unstoredRulesOf(holder, list)
+  }
+
+  /** Lint asks what the rules could grant, since a control can be lifted or may not hold. */
+  controlsIn(): Control[] {
+    return []
   }
 
   accessPolicies(): Drafted<'policy'>[] {

@@ -1,12 +1,16 @@
 // Audits what a ledger says happened: the chain of revisions, and each version's hash, proofs and parent.
+
 import { native, verifyOffThread } from '../../crypto/native.ts'
 import { digestOf, hashOf, METHOD, type Proof } from '../../crypto/proof.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import { RevisionHash } from '../chain.ts'
+import type { PaymentStepRow } from '../payments/steps.ts'
+import { paymentStepAt } from '../payments/steps.ts'
 import type { Head } from '../snapshot.ts'
 import type { Sqlite } from '../sqlite.ts'
 import { isUsed } from '../used-proofs.ts'
 import type { Findings } from './findings.ts'
+import { auditPaymentStep } from './payments.ts'
 import { revisionsOf, type StoredVersion, versionsOf } from './stored-versions.ts'
 import { type RecordedKey, recordedKeys } from './system-keys.ts'
 
@@ -18,6 +22,15 @@ export interface LedgerTotals {
   hash: string
   versions: number
   proofs: number
+}
+
+function expectingJson(find: (fault: string) => void, audit: () => void): void {
+  try {
+    audit()
+  } catch (error) {
+    if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error
+    find('is not the JSON that the server writes')
+  }
 }
 
 export class HistoryAudit {
@@ -50,6 +63,12 @@ export class HistoryAudit {
         this.#auditVersion(version)
         if (this.#verifying.length >= VERIFIED_AT_ONCE) await Promise.all(this.#verifying.splice(0))
       }
+      const step = paymentStepAt(this.#db, id, revision)
+      if (step) {
+        chain.addPaymentStep(step)
+        this.#auditPaymentStep(step, revision)
+        if (this.#verifying.length >= VERIFIED_AT_ONCE) await Promise.all(this.#verifying.splice(0))
+      }
       if (chain.digest() !== stored.hash) {
         this.#find(`revision ${revision} does not match its hash: a version in it was changed, added or removed`)
       }
@@ -71,13 +90,18 @@ export class HistoryAudit {
     const find = (fault: string): void =>
       this.#find(`change ${change} of ${kind} ${handle} (revision ${since}) ${fault}`)
     this.#totals.versions++
-    try {
+    expectingJson(find, () => {
       this.#auditData(version, find)
       this.#auditProofs(version, find)
-    } catch (error) {
-      if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error
-      find('is not the JSON that the server writes')
-    }
+    })
+  }
+
+  #auditPaymentStep(row: PaymentStepRow & { payment: number }, revision: number): void {
+    const find = (fault: string): void => this.#find(`payment ${row.handle} (revision ${revision}) ${fault}`)
+    expectingJson(find, () => {
+      const { hash, proof } = auditPaymentStep(this.#db, this.#head.id, row, find)
+      this.#auditProof(hash, proof, find)
+    })
   }
 
   #auditData({ luid, change, action, hash, data: text }: StoredVersion, find: (fault: string) => void): void {
@@ -95,25 +119,27 @@ export class HistoryAudit {
     const { action, luid } = version
     const proofs: Proof[] = JSON.parse(version.proofs)
     const hash = action === 'drop' ? hashOf(native, { parent: version.hash }) : version.hash
-    for (const proof of proofs) {
-      const fails = (): void => find(`has a proof by ${proof.public} that does not hold`)
-      this.#totals.proofs++
-      if (proof.method !== METHOD || proof.digest !== digestOf(native, hash, proof.custom)) fails()
-      else
-        this.#verifying.push(
-          verifyOffThread({ hex: proof.digest }, proof.result, proof.public).then((holds) =>
-            holds ? undefined : fails(),
-          ),
-        )
-      if (!isUsed(this.#db, proof))
-        find(`has a proof by ${proof.public} that is not marked as used, and so can be replayed`)
-    }
+    for (const proof of proofs) this.#auditProof(hash, proof, find)
     if (proofs.length === 0) find('has no proof')
     if (action === 'proof' || action === 'drop') return
     const isCountersigned = proofs.some(
       (proof) => proof.custom?.luid === luid && this.#wasSystemKey(proof.public, version.since),
     )
     if (!isCountersigned) find('has no proof by the system key of its time')
+  }
+
+  #auditProof(hash: string, proof: Proof, find: (fault: string) => void): void {
+    const fails = (): void => find(`has a proof by ${proof.public} that does not hold`)
+    this.#totals.proofs++
+    if (proof.method !== METHOD || proof.digest !== digestOf(native, hash, proof.custom)) fails()
+    else
+      this.#verifying.push(
+        verifyOffThread({ hex: proof.digest }, proof.result, proof.public).then((holds) =>
+          holds ? undefined : fails(),
+        ),
+      )
+    if (!isUsed(this.#db, proof))
+      find(`has a proof by ${proof.public} that is not marked as used, and so can be replayed`)
   }
 
   /** Both keys count in the revision that replaces one with the other. */

@@ -1,6 +1,8 @@
 // Audits all that is derived from the history, the policy index first of all: the history is written again into a
 // scratch store, by the code that wrote it the first time, and the two are compared row by row.
+
 import { messageOf } from '../../errors.ts'
+import { paymentStepAt } from '../payments/steps.ts'
 import type { Head } from '../snapshot.ts'
 import { isUnavailable, type Sqlite } from '../sqlite.ts'
 import { Store } from '../store.ts'
@@ -8,7 +10,7 @@ import { Transaction } from '../transaction.ts'
 import type { Findings } from './findings.ts'
 import { revisionsInOrder, type StoredVersion, versionsOf } from './stored-versions.ts'
 
-/** Each table, with the columns that are compared. The chain covers the rest of `contents`. */
+/** Each table, with the columns that are compared. The chain covers the rest of `contents` and `payment_steps`. */
 const DERIVED = {
   ledgers: '*',
   revisions: '*',
@@ -17,6 +19,10 @@ const DERIVED = {
   rules: '*',
   terms: '*',
   signer_keys: '*',
+  payment_steps: 'ledger, revision, payment',
+  payments: '*',
+  payment_groupings: '*',
+  payment_totals: '*',
 }
 
 const SHOWN_PER_TABLE = 5
@@ -36,18 +42,28 @@ function redo(transaction: Transaction, stored: StoredVersion): void {
   else transaction.drop(current, signed)
 }
 
+function replayUpTo(db: Sqlite, scratch: Sqlite, ledger: number, last: number): void {
+  const head = scratch.get<Head>('SELECT id, handle, revision, moment FROM ledgers WHERE id = ?', ledger)
+  if (!head) throw new Error(`there are revisions of ledger number ${ledger}, which is missing`)
+  for (let revision = head.revision + 1; revision <= last; revision++) {
+    const sql = 'SELECT moment FROM revisions WHERE ledger = ? AND revision = ?'
+    const moment = db.get<{ moment: number }>(sql, ledger, revision)?.moment ?? 0
+    const transaction = new Transaction(scratch, { ...head, revision: revision - 1, moment }, moment)
+    for (const version of versionsOf(db, ledger, revision)) redo(transaction, version)
+    const step = paymentStepAt(db, ledger, revision)
+    if (step) transaction.addPaymentStep(step)
+    transaction.finish()
+  }
+}
+
 function replay(db: Sqlite, scratch: Sqlite): void {
   scratch.exec('PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; PRAGMA cache_size = -65536; BEGIN')
   for (const { id, handle } of db.all<Head>('SELECT id, handle FROM ledgers')) {
     scratch.run('INSERT INTO ledgers VALUES (?, ?, 0, 0)', id, handle)
   }
-  for (const { ledger, revision, moment } of revisionsInOrder(db)) {
-    const head = scratch.get<Head>('SELECT id, handle, revision, moment FROM ledgers WHERE id = ?', ledger)
-    if (!head) throw new Error(`there are revisions of ledger number ${ledger}, which is missing`)
-    const transaction = new Transaction(scratch, { ...head, moment }, moment)
-    for (const version of versionsOf(db, ledger, revision)) redo(transaction, version)
-    transaction.finish()
-  }
+  // Versions get their ids in the order in which they were written, in whichever ledger. Payments have no such order.
+  for (const { ledger, revision } of revisionsInOrder(db)) replayUpTo(db, scratch, ledger, revision)
+  for (const { id, revision } of db.all<Head>('SELECT id, revision FROM ledgers')) replayUpTo(db, scratch, id, revision)
   scratch.exec('COMMIT')
 }
 

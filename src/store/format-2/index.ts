@@ -1,9 +1,11 @@
 // What format 2 adds to format 1. Each feature keeps its tables in a file of its own, and has a line in PARTS.
+
 import type { Sqlite } from '../sqlite.ts'
 import { addClockFaults } from './clock-faults.ts'
+import { addPayments } from './payments.ts'
 
 /** Each runs on new stores too. One that derives rows from the history fills its tables here. */
-const PARTS: ((db: Sqlite) => void)[] = [addClockFaults]
+const PARTS: ((db: Sqlite) => void)[] = [addClockFaults, addPayments]
 
 export function upgradeToFormat2(db: Sqlite): void {
   for (const add of PARTS) add(db)

@@ -35,6 +35,7 @@ export const QUESTION_ROUTES: Route[] = [
     ...question('check', '', "Check the server's rules or, with x-ledger, the ledger's"),
     ...runs('check', (parts) => (parts.namesLedger() ? { kind: 'ledger' } : 'server')),
   },
+  inquiry('limits', 'wallet', "List what is left of the caller's limits on payments from a wallet"),
   inquiry('batch', undefined, 'Make up to 1,000 checks'),
   inquiry('search', undefined, 'List the records on which the caller may do an action'),
 ]

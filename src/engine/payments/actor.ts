@@ -1,0 +1,98 @@
+// The one signer behind a filing or a step. A token beside a whole proof adds no rights.
+
+import { ApiError } from '../../errors.ts'
+import type { Decision } from '../../policy/decision.ts'
+import type { Identity } from '../../policy/facts.ts'
+import { callerAs } from '../../policy/principal.ts'
+import type { SentProof } from '../../schema/bodies.ts'
+import type { ShownControl } from '../../schema/controls.ts'
+import { pathOf } from '../../schema/kinds.ts'
+import type { Action } from '../../schema/names.ts'
+import type { PaymentData } from '../../schema/payments.ts'
+import type { FilingFacts, PaymentStepRow } from '../../store/payments/steps.ts'
+import type { Transaction } from '../../store/transaction.ts'
+import { enter } from '../enforce.ts'
+import { assertMeantForLedger, isWhole, missingSignature } from '../proofs.ts'
+import type { RequestContext } from '../request.ts'
+import { outcomeOf } from '../request.ts'
+import { proofOnBehalf, storedProof, useUp } from '../writes/stored-proofs.ts'
+import type { Present } from './judge.ts'
+import { presentOf } from './judge.ts'
+
+export class Actor {
+  readonly identity: Identity
+  readonly signer: string
+  readonly present: Present
+  readonly #request: RequestContext
+  readonly #sent: SentProof
+
+  /** The signature has been verified. Refuses anyone but a registered signer inside the gate. */
+  constructor(request: RequestContext, { view }: Transaction, sent: SentProof, action: Action) {
+    this.#request = { ...request, ledger: view }
+    this.#sent = sent
+    this.present = presentOf(request, view, view.head.moment)
+    const { token } = request
+    const key = sent.public ?? token?.key
+    if (key === undefined) throw missingSignature()
+    assertMeantForLedger(this.#request, sent)
+    request.signers = [key]
+    this.identity = view.identify(key)
+    enter(callerAs(this.present.context, this.identity), action, 'payment')
+    // Whoever saw a token that is not bound to its request could approve anything with it.
+    if (!isWhole(sent) && !token?.claims.hsh) {
+      throw new ApiError('auth.forbidden', 'A token can act on a payment only if hsh binds it to the request.')
+    }
+    const { signer, disabledReason } = this.identity
+    if (signer === undefined || disabledReason) {
+      throw new ApiError('auth.forbidden', 'Only a registered signer whose key is switched on can act on a payment.')
+    }
+    this.signer = signer
+  }
+
+  /** A proof works once, also where it changes nothing: its answer shows the payment. */
+  useProof(): void {
+    if (isWhole(this.#sent)) useUp(this.present.ledger, this.#sent)
+  }
+
+  /** The row that records this signer's step. `hash` is the payment's. */
+  row(
+    step: PaymentStepRow['step'],
+    { data, hash }: Pick<FilingFacts, 'data' | 'hash'>,
+    facts?: object,
+  ): PaymentStepRow {
+    const { signer, identity } = this
+    const sent = this.#sent
+    const proof = isWhole(sent)
+      ? storedProof(sent, signer)
+      : proofOnBehalf(this.#request, hash, { key: identity.key, signer, custom: sent.custom })
+    return {
+      handle: data.handle,
+      step,
+      signer,
+      key: identity.key,
+      facts: facts ? JSON.stringify(facts) : null,
+      proof: JSON.stringify(proof),
+    }
+  }
+
+  /** For the decision log. `controls` are those that refuse the payment. */
+  note(
+    action: Action,
+    { source, amount, symbol, target }: PaymentData,
+    decision: Decision,
+    controls: ShownControl[],
+  ): void {
+    const granted = decision.effectOfRules === 'allow' && controls.length === 0
+    this.#request.notes?.push({
+      target: pathOf({ kind: 'wallet', id: source }),
+      action,
+      context: { amount, symbol, target },
+      signers: [this.identity.key],
+      ...outcomeOf(decision),
+      granted,
+      effect: granted ? 'allow' : 'deny',
+      controls: controls.length > 0 ? controls : undefined,
+      revision: this.present.ledger.head.revision - 1,
+    })
+  }
+}

@@ -1,0 +1,46 @@
+// A payment as the API gives it.
+
+import { native } from '../../crypto/native.ts'
+import { prove } from '../../crypto/proof.ts'
+import { formatMoment } from '../../schema/moments.ts'
+import type { PaymentAnswer, PaymentState } from '../../schema/payments.ts'
+import type { Payment } from '../../store/payments/read.ts'
+import type { RequestContext } from '../request.ts'
+import { presentIn } from '../request.ts'
+import type { JudgedPayment } from './judge.ts'
+
+/** A payment with its state at one revision. */
+export interface PaymentView {
+  payment: Payment
+  state: PaymentState
+}
+
+export function viewOf(judged: JudgedPayment, revision: number = judged.present.ledger.head.revision): PaymentView {
+  return { payment: judged.payment, state: { ...judged.state, revision } }
+}
+
+/** As an item of a list, whose own proof covers the state. */
+export function paymentAnswer({ payment, state }: PaymentView): PaymentAnswer {
+  const { hash, data, luid, filing, steps } = payment
+  const { status, initiator, approvers, controls } = state
+  const proofs = [filing, ...steps].map(({ proof }) => proof)
+  const meta = {
+    proofs,
+    status,
+    initiator,
+    approvers,
+    controls,
+    moment: formatMoment(payment.moment),
+    expires: formatMoment(payment.expires),
+  }
+  return { hash, data, luid, meta }
+}
+
+/** It ends in the system's proof of its state, so that it shows offline who asked, who approved and that the server agreed. */
+export function signedPayment({ engine, ledger }: RequestContext, view: PaymentView): string {
+  const answer = paymentAnswer(view)
+  const custom = { moment: formatMoment(presentIn(ledger)), payment: view.state }
+  const proof = prove(native, answer.hash, engine.store.keyring.pairOf(ledger, 'system'), custom)
+  answer.meta.proofs.push({ signer: 'system', origin: 'key-pair', ...proof })
+  return JSON.stringify(answer)
+}

@@ -1,0 +1,101 @@
+// Files a payment: stores the request, unless no approval could ever make it pass.
+
+import { ApiError } from '../../errors.ts'
+import { LIMITS } from '../../limits.ts'
+import { shownControl } from '../../policy/shown.ts'
+import type { SignedBody } from '../../schema/bodies.ts'
+import { assertSoundContext, isSmallContext } from '../../schema/control-faults.ts'
+import { assertHandle } from '../../schema/handles.ts'
+import { formatMoment, MOMENT_EXAMPLE, parseMoment } from '../../schema/moments.ts'
+import type { PaymentData } from '../../schema/payments.ts'
+import { PaymentBody } from '../../schema/payments.ts'
+import { assertShape, shapeError } from '../../schema/shape.ts'
+import { lookUpPayment, newPaymentLuid, stepOf } from '../../store/payments/read.ts'
+import type { FilingFacts } from '../../store/payments/steps.ts'
+import type { Transaction } from '../../store/transaction.ts'
+import { assertDecided, assertSymbolExists, refusedBy } from '../enforce.ts'
+import { missingSignature, verifyBody } from '../proofs.ts'
+import type { RequestContext } from '../request.ts'
+import { writeRevision } from '../writes/revision.ts'
+import { Actor } from './actor.ts'
+import type { PaymentView } from './answer.ts'
+import { viewOf } from './answer.ts'
+import { JudgedPayment } from './judge.ts'
+
+const HOUR = 3_600_000
+const DEFAULT_LIFETIME = 24 * HOUR
+
+function assertSoundPayment({ handle, source, target, symbol, amount, expires, custom }: PaymentData): void {
+  assertHandle('wallet', handle)
+  assertHandle('wallet', source, 'source')
+  assertSoundContext({ amount, symbol, target }, '/data')
+  if (custom && !isSmallContext(custom)) {
+    throw shapeError({
+      path: '/data/custom',
+      keyword: 'maxLength',
+      message: `must NOT have more than ${LIMITS.contextBytes} bytes`,
+    })
+  }
+  if (expires !== undefined && parseMoment(expires) === undefined) {
+    throw shapeError({
+      path: '/data/expires',
+      keyword: 'format',
+      message: `must be a moment, such as ${MOMENT_EXAMPLE}`,
+    })
+  }
+}
+
+function expiryOf(data: PaymentData, now: number): number {
+  const expires = parseMoment(data.expires) ?? now + DEFAULT_LIFETIME
+  if (expires > now && expires <= now + LIMITS.paymentDays * 24 * HOUR) return expires
+  const detail = `expires must lie within the next ${LIMITS.paymentDays} days; the server's time is ${formatMoment(now)}.`
+  throw new ApiError('record.invalid', detail)
+}
+
+function file(actor: Actor, transaction: Transaction, { hash, data }: SignedBody<PaymentData>): PaymentView {
+  const { present, signer } = actor
+  const { ledger, context } = present
+  const { revision } = ledger.head
+  actor.useProof()
+  const earlier = lookUpPayment(ledger, data.handle)
+  if (earlier?.hash === hash && earlier.filing.signer === signer)
+    return viewOf(new JudgedPayment(present, earlier), revision - 1)
+  if (earlier) throw new ApiError('record.duplicated', `Payment with handle ${data.handle} already exists.`)
+
+  const source = ledger.find('wallet', data.source)
+  if (!source) throw new ApiError('record.relation-not-found', `Wallet ${data.source} not found.`)
+  assertSymbolExists(ledger, data.symbol)
+  const facts: FilingFacts = {
+    luid: newPaymentLuid(revision),
+    hash,
+    data,
+    expires: expiryOf(data, context.now),
+    domain: source.domain,
+  }
+  const row = actor.row('filed', facts, facts)
+  const judged = new JudgedPayment(present, { ...facts, moment: context.now, filing: stepOf(row, revision), steps: [] })
+
+  const { spend } = judged
+  const refusals = spend.effectOfRules === 'allow' ? judged.settlement.refusals.map(shownControl) : []
+  actor.note('spend', data, spend, refusals)
+  assertDecided(spend)
+  if (spend.effectOfRules !== 'allow' || refusals.length > 0) throw refusedBy(refusals, 'spend', 'wallet')
+  transaction.addPaymentStep(row)
+  return viewOf(judged)
+}
+
+/** `isNew` is false when the same initiator had filed the same data before. */
+export async function filePayment(request: RequestContext, body: unknown): Promise<PaymentView & { isNew: boolean }> {
+  assertShape(PaymentBody, body)
+  const signed = body as SignedBody<PaymentData>
+  assertSoundPayment(signed.data)
+  await verifyBody(signed)
+  const [proof, another] = signed.meta?.proofs ?? []
+  if (!proof) throw missingSignature()
+  if (another)
+    throw new ApiError('record.invalid', 'A payment is filed with exactly one proof. Others approve it afterwards.')
+  return writeRevision(request, (transaction) => {
+    const view = file(new Actor(request, transaction, proof, 'spend'), transaction, signed)
+    return { ...view, isNew: !transaction.isEmpty }
+  })
+}

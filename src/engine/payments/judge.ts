@@ -1,0 +1,177 @@
+// Judges a payment against the ledger as it is now: its initiator's right, its controls, its approvals and its totals.
+
+import type { PaymentFacts, Settlement } from '../../policy/approvals.ts'
+import { isApprover, settle } from '../../policy/approvals.ts'
+import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
+import type { Obstacle } from '../../policy/controls.ts'
+import { ControlEvaluator, inListedOrder } from '../../policy/controls.ts'
+import type { Decision, EvaluationContext } from '../../policy/decision.ts'
+import type { Identity, RecordFacts } from '../../policy/facts.ts'
+import { factsOf } from '../../policy/facts.ts'
+import { windowStart, wouldPass } from '../../policy/limits.ts'
+import { callerAs } from '../../policy/principal.ts'
+import type { Target } from '../../policy/scope.ts'
+import { targetOf } from '../../policy/scope.ts'
+import { shownControl } from '../../policy/shown.ts'
+import type { Context, ShownControl } from '../../schema/controls.ts'
+import type { Action } from '../../schema/names.ts'
+import type { PaymentState, PaymentStatus, PaymentStepName } from '../../schema/payments.ts'
+import { snapshotAt } from '../../store/history.ts'
+import type { Payment, PaymentStep } from '../../store/payments/read.ts'
+import { walletChangesSince } from '../../store/payments/read.ts'
+import { totalSince } from '../../store/payments/totals.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
+import { keyNamed } from '../questions/viewpoint.ts'
+import type { RequestContext } from '../request.ts'
+import { presentIn } from '../request.ts'
+
+/** One ledger at one time. */
+export interface Present {
+  ledger: Snapshot
+  context: EvaluationContext
+}
+
+export function presentOf({ engine }: RequestContext, ledger: Snapshot, now: number = presentIn(ledger)): Present {
+  return { ledger, context: { facts: ledger, serverRules: engine.serverRules, now } }
+}
+
+export class JudgedPayment {
+  readonly payment: Payment
+  readonly present: Present
+  /** The step that closed it. */
+  readonly closing: PaymentStep | undefined
+  /** Conditions see the payment as their `context`. */
+  readonly #context: EvaluationContext
+  #source: { record: RecordFacts; isDropped: boolean } | undefined
+  #spend: Decision | undefined
+  #settlement: Settlement | undefined
+
+  constructor(present: Present, payment: Payment) {
+    const { custom, amount, symbol, target } = payment.data
+    this.payment = payment
+    this.present = present
+    this.closing = payment.steps.findLast(({ step }) => step !== 'approved')
+    this.#context = { ...present.context, values: { ...custom, amount, symbol, target } }
+  }
+
+  get values(): Context | undefined {
+    return this.#context.values
+  }
+
+  get source(): RecordFacts {
+    return this.#readSource().record
+  }
+
+  /** A wallet that was dropped has no rules of its own any more, and one that took its handle is another wallet. */
+  #readSource(): { record: RecordFacts; isDropped: boolean } {
+    if (this.#source) return this.#source
+    const { ledger } = this.present
+    const { data, filing } = this.payment
+    const stored = ledger.find('wallet', data.source)
+    const isDropped =
+      !stored ||
+      (stored.row.since > filing.revision && walletChangesSince(ledger, data.source, this.payment).includes('drop'))
+    const original = isDropped ? snapshotAt(ledger, filing.revision)?.find('wallet', data.source) : stored
+    if (!original) throw new Error(`The store has no source for payment ${data.handle}`)
+    this.#source = { record: isDropped ? factsOf(original) : original, isDropped }
+    return this.#source
+  }
+
+  /** The one decision, for a key that acts on the payment's source. */
+  decisionFor(identity: Identity, action: Action): Decision {
+    const resource = { record: this.source, kind: 'wallet' } as const
+    return authorize({ ...callerAs(this.#context, identity), action, resource }, EFFECT_ONLY)
+  }
+
+  /** Whether the initiator may spend. */
+  get spend(): Decision {
+    this.#spend ??= this.decisionFor(this.present.ledger.identify(this.payment.filing.key), 'spend')
+    return this.#spend
+  }
+
+  /** Why it cannot commit, whatever is approved. */
+  get lapse(): string | undefined {
+    const { ledger } = this.present
+    const { data, filing } = this.payment
+    if (this.#readSource().isDropped) return 'its source was dropped'
+    if (walletChangesSince(ledger, data.target, this.payment).length > 0)
+      return "its payee's wallet changed after it was filed"
+    return ledger.identify(filing.key).disabledReason && 'the key that filed it is switched off'
+  }
+
+  get #facts(): PaymentFacts {
+    const { ledger, context } = this.present
+    const { data, filing, steps, domain = '' } = this.payment
+    const group = { ...data, signer: filing.signer, domain }
+    // A committed payment is in the totals already.
+    const added =
+      this.closing?.step === 'committed' ? { count: 0, amount: 0n } : { count: 1, amount: BigInt(data.amount) }
+    return {
+      facts: ledger,
+      now: context.now,
+      source: this.source,
+      initiator: filing.signer,
+      approvals: steps.flatMap(({ step, key }) => (step === 'approved' ? key : [])),
+      passesLimit: (limit) =>
+        wouldPass(limit, totalSince(ledger, limit, group, windowStart(limit, context.now)), added),
+    }
+  }
+
+  get settlement(): Settlement {
+    this.#settlement ??= settle(
+      this.#facts,
+      this.spend.effectOfRules === 'deny' ? this.#obstaclesWithoutGrant() : this.spend.controls,
+    )
+    return this.#settlement
+  }
+
+  /** A decision names no controls where no rule grants. They still say who may reject, and what the payment would need. */
+  #obstaclesWithoutGrant(): Obstacle[] {
+    const { ledger } = this.present
+    const { signer, key } = this.payment.filing
+    const initiator = { ...ledger.identify(keyNamed(ledger, signer) ?? key), disabledReason: undefined }
+    const target = targetOf(this.source, { action: 'spend', kind: 'wallet' }) as Target
+    return inListedOrder(new ControlEvaluator(ledger, callerAs(this.#context, initiator)).obstaclesAt(target))
+  }
+
+  isApprover(identity: Identity): boolean {
+    return isApprover(this.#facts, this.settlement.quorums, identity)
+  }
+
+  /** Whether the signer has approved or rejected it, with any key. */
+  wasDecidedBy(signer: string | undefined): boolean {
+    return this.payment.steps.some(
+      (one) => one.signer === signer && (one.step === 'approved' || one.step === 'rejected'),
+    )
+  }
+
+  get isOpen(): boolean {
+    return !this.closing && this.present.context.now < this.payment.expires
+  }
+
+  get unmetQuorums(): ShownControl[] {
+    return this.settlement.quorums.flatMap(({ obstacle, missing }) =>
+      missing > 0 ? { ...shownControl(obstacle), missing } : [],
+    )
+  }
+
+  get status(): PaymentStatus {
+    if (!this.isOpen) return (this.closing?.step as PaymentStepName | undefined) ?? 'expired'
+    return this.unmetQuorums.length === 0 && !this.lapse ? 'approved' : 'pending'
+  }
+
+  /** What the server signs about it, but for the revision. */
+  get state(): Omit<PaymentState, 'revision'> {
+    const { filing, steps } = this.payment
+    const commit = steps.find(({ step }) => step === 'committed')
+    return {
+      approvers: commit?.approvers ?? this.settlement.approvers,
+      committer: commit?.signer,
+      controls: this.isOpen ? this.unmetQuorums : [],
+      initiator: filing.signer,
+      ledger: this.present.ledger.head.handle,
+      nonce: commit?.proof.custom?.nonce,
+      status: this.status,
+    }
+  }
+}

@@ -1,0 +1,124 @@
+// Reading one payment, and lists of them.
+
+import { ApiError, forbidden } from '../../errors.ts'
+import { allows } from '../../policy/authorize.ts'
+import type { Caller } from '../../policy/decision.ts'
+import type { Identity } from '../../policy/facts.ts'
+import type { Page } from '../../schema/answers.ts'
+import { assertId } from '../../schema/handles.ts'
+import { formatMoment } from '../../schema/moments.ts'
+import { StepBudget } from '../../schema/pattern.ts'
+import type { Payment } from '../../store/payments/read.ts'
+import { lookUpPayment, paymentFiledAt } from '../../store/payments/read.ts'
+import { PaymentScans } from '../../store/payments/scans.ts'
+import type { PaymentRow } from '../../store/payments/steps.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
+import { enter } from '../enforce.ts'
+import type { Query } from '../list-query.ts'
+import { conditionsOn, isOldestFirst, malformedQuery, valueIn, valueMeets } from '../list-query.ts'
+import { candidatePayments } from '../prefilters/payments.ts'
+import { withValues } from '../questions/viewpoint.ts'
+import type { RequestContext } from '../request.ts'
+import { callerOf } from '../request.ts'
+import { walk } from '../walk.ts'
+import type { Yielder } from '../yielder.ts'
+import type { PaymentView } from './answer.ts'
+import { viewOf } from './answer.ts'
+import { JudgedPayment, presentOf } from './judge.ts'
+
+const FILTERABLE = [
+  'meta.status',
+  'meta.moment',
+  'meta.initiator',
+  'data.handle',
+  'data.source',
+  'data.target',
+  'data.symbol',
+]
+
+export function loadPayment(ledger: Snapshot, id: string): Payment {
+  const payment = lookUpPayment(ledger, id)
+  if (!payment) throw new ApiError('record.not-found', 'Payment not found')
+  return payment
+}
+
+/** A payment is for its initiator, its approvers past and present, and whoever may read or commit on its source. */
+function maySee(request: RequestContext, caller: Caller, judged: JudgedPayment): boolean {
+  if (request.isTrusted) return true
+  const identity = caller.principal.bearer?.identity
+  const signer = identity?.disabledReason ? undefined : identity?.signer
+  if (signer !== undefined && (signer === judged.payment.filing.signer || judged.wasDecidedBy(signer))) return true
+  const { source } = judged
+  return (
+    allows(caller, 'read', source) ||
+    allows(withValues(caller, judged.values), 'commit', source) ||
+    (identity !== undefined && judged.isApprover(identity))
+  )
+}
+
+export async function readPayment(request: RequestContext, id: string): Promise<PaymentView> {
+  assertId('wallet', id)
+  // Totals are not kept by revision, so they and the ledger must be read in one transaction.
+  await request.ledger.db.nextReadBatch()
+  request.ledger = request.engine.store.ledger(request.ledger.head.handle) ?? request.ledger
+  const caller = callerOf(request, [])
+  if (!request.isTrusted) enter(caller, 'read', 'payment')
+  const judged = new JudgedPayment(
+    presentOf(request, request.ledger, caller.context.now),
+    loadPayment(request.ledger, id),
+  )
+  if (!maySee(request, caller, judged)) throw forbidden('read', 'payment')
+  return viewOf(judged)
+}
+
+function isWaitingAskedBy(query: Query): boolean {
+  const waiting = valueIn(query, 'waiting') ?? 'false'
+  if (waiting !== 'true' && waiting !== 'false') throw malformedQuery('waiting must be true or false.')
+  return waiting === 'true'
+}
+
+/** Whether it is pending, and the key could approve it and has not. One that can no longer commit waits for no one. */
+function waitsFor(judged: JudgedPayment, identity: Identity | undefined): boolean {
+  if (identity?.signer === undefined || judged.status !== 'pending' || judged.lapse) return false
+  return !judged.settlement.approvers.includes(identity.signer) && judged.isApprover(identity)
+}
+
+/** The members that a filter can name, as far as they are known without judging the payment. */
+function filterable({ handle, source, target, symbol, signer, moment }: PaymentRow): Record<string, string> {
+  const data = { 'data.handle': handle, 'data.source': source, 'data.target': target, 'data.symbol': symbol }
+  return { ...data, 'meta.initiator': signer, 'meta.moment': formatMoment(moment) }
+}
+
+export async function listPayments(
+  request: RequestContext,
+  query: Query,
+  page: Page,
+  yielder: Yielder,
+): Promise<PaymentView[]> {
+  const { ledger } = request
+  const conditions = conditionsOn(query, (path) => FILTERABLE.includes(path))
+  const isWaiting = isWaitingAskedBy(query)
+  const scans = new PaymentScans(ledger, isOldestFirst(query))
+  const caller = callerOf(request, [])
+  if (!request.isTrusted) enter(caller, 'query', 'payment')
+  const present = presentOf(request, ledger, caller.context.now)
+  const candidates = await candidatePayments(request, caller, scans, { conditions, isWaiting }, yielder)
+
+  const budget = new StepBudget()
+  const meets = (values: Record<string, string>): boolean =>
+    conditions.every(
+      (condition) => !(condition.path in values) || valueMeets(condition, values[condition.path], budget),
+    )
+  const views: PaymentView[] = []
+  let toSkip = page.index * page.limit
+  await walk(candidates, scans.start, yielder, (place) => {
+    const row = scans.rowAt(place)
+    const payment = row && meets(filterable(row)) && paymentFiledAt(ledger, row.payment)
+    if (!payment) return true
+    const judged = new JudgedPayment(present, payment)
+    const isWanted = isWaiting ? waitsFor(judged, caller.principal.bearer?.identity) : maySee(request, caller, judged)
+    if (isWanted && meets({ 'meta.status': judged.status }) && toSkip-- <= 0) views.push(viewOf(judged))
+    return views.length < page.limit
+  })
+  return views
+}

@@ -1,0 +1,146 @@
+// The steps of a payment: approve, reject, commit and abort.
+
+import { canonical } from '../../crypto/canonical.ts'
+import { ApiError } from '../../errors.ts'
+import { shownControl, shownControls } from '../../policy/shown.ts'
+import type { SentProof } from '../../schema/bodies.ts'
+import { QuestionProof } from '../../schema/bodies.ts'
+import { assertId } from '../../schema/handles.ts'
+import type { Action } from '../../schema/names.ts'
+import type { PaymentStepName } from '../../schema/payments.ts'
+import { PAYMENT_STEPS } from '../../schema/payments.ts'
+import { assertShape } from '../../schema/shape.ts'
+import { stepOf } from '../../store/payments/read.ts'
+import { assertAllowed, assertDecided, refusedBy } from '../enforce.ts'
+import { assertOver, isWhole, verifySignature } from '../proofs.ts'
+import type { RequestContext } from '../request.ts'
+import { writeRevision } from '../writes/revision.ts'
+import { Actor } from './actor.ts'
+import type { PaymentView } from './answer.ts'
+import { viewOf } from './answer.ts'
+import { JudgedPayment } from './judge.ts'
+import { loadPayment } from './read.ts'
+
+/** Refuses the wrong person, and then a closed payment. Gives false for a step that was taken already. */
+type Guard = (actor: Actor, judged: JudgedPayment, nonce: unknown) => boolean
+
+function assertOpen({ isOpen, status, payment }: JudgedPayment): void {
+  if (!isOpen)
+    throw new ApiError('payment.closed', `Payment ${payment.data.handle} is ${status}.`, { custom: { status } })
+}
+
+function assertApprover({ identity, signer }: Actor, judged: JudgedPayment): void {
+  if (!judged.isApprover(identity) && (judged.isOpen || !judged.wasDecidedBy(signer))) {
+    const cause =
+      signer === judged.payment.filing.signer ? 'you filed it' : 'you fit no place in a quorum that it needs'
+    throw new ApiError('auth.forbidden', `Cannot approve or reject this payment: ${cause}.`)
+  }
+  assertOpen(judged)
+}
+
+function assertMay(actor: Actor, judged: JudgedPayment, action: 'commit' | 'abort'): void {
+  const decision = judged.decisionFor(actor.identity, action)
+  actor.note(action, judged.payment.data, decision, shownControls(decision) ?? [])
+  assertAllowed(decision, action, 'wallet')
+}
+
+/** A commit judges everything again, in the transaction that records it. */
+function assertCommittable(actor: Actor, judged: JudgedPayment): void {
+  const { lapse, spend, payment } = judged
+  if (lapse) throw new ApiError('auth.forbidden', `Cannot commit this payment: ${lapse}.`)
+  const controls =
+    spend.effectOfRules === 'allow' ? [...judged.settlement.refusals.map(shownControl), ...judged.unmetQuorums] : []
+  controls.sort((one, other) =>
+    one.policy === other.policy ? one.index - other.index : one.policy < other.policy ? -1 : 1,
+  )
+  actor.note('spend', payment.data, spend, controls)
+  assertDecided(spend)
+  if (spend.effectOfRules !== 'allow') {
+    throw new ApiError(
+      'auth.forbidden',
+      `Cannot commit this payment: ${payment.filing.signer} may no longer spend from ${payment.data.source}.`,
+    )
+  }
+  if (controls.length > 0) throw refusedBy(controls, 'commit', 'payment')
+}
+
+const GUARDS: Record<PaymentStepName, Guard> = {
+  approved(actor, judged) {
+    assertApprover(actor, judged)
+    return !judged.payment.steps.some(({ key }) => key === actor.identity.key)
+  },
+
+  rejected(actor, judged) {
+    assertApprover(actor, judged)
+    return true
+  },
+
+  committed(actor, judged, nonce) {
+    const { step, signer, proof } = judged.closing ?? {}
+    // A retry after a lost answer.
+    if (step === 'committed' && signer === actor.signer && canonical(proof?.custom?.nonce) === canonical(nonce))
+      return false
+    assertMay(actor, judged, 'commit')
+    assertOpen(judged)
+    assertCommittable(actor, judged)
+    return true
+  },
+
+  aborted(actor, judged) {
+    const { filing, steps } = judged.payment
+    const isCommitter = steps.some(({ step, signer }) => step === 'committed' && signer === actor.signer)
+    if (judged.closing?.step === 'committed') {
+      // Only the service that made the transfer knows that it failed.
+      if (isCommitter) return true
+      throw new ApiError(
+        'auth.forbidden',
+        'Cannot abort this payment: it is committed, and only its committer can take that back.',
+      )
+    }
+    if (actor.signer !== filing.signer && !isCommitter) assertMay(actor, judged, 'abort')
+    assertOpen(judged)
+    return true
+  },
+}
+
+const ACTIONS_AT_GATE: Record<PaymentStepName, Action> = {
+  approved: 'access',
+  rejected: 'access',
+  committed: 'commit',
+  aborted: 'abort',
+}
+
+function stepAskedBy({ custom }: SentProof): PaymentStepName {
+  const step = PAYMENT_STEPS.find((one) => one === custom?.status)
+  if (!step)
+    throw new ApiError('record.invalid', `The proof's custom.status must be one of ${PAYMENT_STEPS.join(', ')}.`)
+  if (step === 'committed' && (custom?.nonce ?? '') === '') {
+    throw new ApiError(
+      'record.invalid',
+      "A commit needs a custom.nonce, by which its answer can be told from another committer's.",
+    )
+  }
+  return step
+}
+
+export async function takeStep(request: RequestContext, id: string, body: unknown): Promise<PaymentView> {
+  assertId('wallet', id)
+  assertShape(QuestionProof, body)
+  const sent = body as SentProof
+  const step = stepAskedBy(sent)
+  if (isWhole(sent)) await verifySignature(sent)
+  return writeRevision(request, (transaction) => {
+    const actor = new Actor(request, transaction, sent, ACTIONS_AT_GATE[step])
+    const { present } = actor
+    const { revision } = present.ledger.head
+    const payment = loadPayment(present.ledger, id)
+    if (isWhole(sent)) assertOver(payment.hash, sent)
+    actor.useProof()
+    const judged = new JudgedPayment(present, payment)
+    if (!GUARDS[step](actor, judged, sent.custom?.nonce)) return viewOf(judged, revision - 1)
+
+    const row = actor.row(step, payment, step === 'committed' ? { approvers: judged.settlement.approvers } : undefined)
+    transaction.addPaymentStep(row)
+    return viewOf(new JudgedPayment(present, { ...payment, steps: [...payment.steps, stepOf(row, revision)] }))
+  })
+}

@@ -1,0 +1,77 @@
+// Narrows a list of payments.
+//
+// It may skip a payment that the list's filters rule out. It may also skip one that the caller neither filed nor
+// approved, if the caller fits no quorum of any control and no rule could grant them read or commit on its source.
+
+import type { Caller } from '../../policy/decision.ts'
+import type { Identity } from '../../policy/facts.ts'
+import { nameIn } from '../../policy/index-keys.ts'
+import type { MatchContext } from '../../policy/matchers.ts'
+import { matchesSigner } from '../../policy/matchers.ts'
+import { StepBudget } from '../../schema/pattern.ts'
+import type { PaymentScans } from '../../store/payments/scans.ts'
+import type { Scan } from '../../store/scans.ts'
+import { byHandle } from '../../store/scans.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
+import type { Condition } from '../list-query.ts'
+import { listedFor } from '../list-query.ts'
+import type { RequestContext } from '../request.ts'
+import { scanOver, walk } from '../walk.ts'
+import type { Yielder } from '../yielder.ts'
+import { candidatesFor, scansOf } from './records.ts'
+
+/** With more sources than this, one walk over all payments is quicker than a walk for each. */
+const MOST_SOURCES = 100
+
+function fitsSomeQuorum(ledger: Snapshot, identity: Identity, now: number): boolean {
+  // The key may own any source.
+  const matchContext: MatchContext = { facts: ledger, now, owners: () => [identity.key], budget: new StepBudget() }
+  return ledger
+    .controlsIn()
+    .some(({ value }) => value.quorum?.some((place) => matchesSigner(place, identity, matchContext)))
+}
+
+/** Undefined when they are too many, or cannot be listed. */
+async function visibleSources(ledger: Snapshot, caller: Caller, yielder: Yielder): Promise<Set<string> | undefined> {
+  const sources = new Set<string>()
+  const order = byHandle(ledger, 'wallet')
+  for (const action of ['read', 'commit'] as const) {
+    const candidates = await candidatesFor(caller, ledger, action, 'wallet', yielder)
+    // A domain's rules also cover the wallets that were dropped from it, which no index lists.
+    if (!candidates || candidates.ranges.some(({ indexKey }) => nameIn(indexKey, 'within'))) return undefined
+    for (const handle of candidates.handles) sources.add(handle)
+    await walk(
+      scansOf(ledger, 'wallet', candidates, order),
+      order.start,
+      yielder,
+      (handle) => sources.add(handle).size <= MOST_SOURCES,
+    )
+  }
+  return sources.size > MOST_SOURCES ? undefined : sources
+}
+
+export async function candidatePayments(
+  { ledger, isTrusted }: RequestContext,
+  caller: Caller,
+  scans: PaymentScans,
+  { conditions, isWaiting }: { conditions: Condition[]; isWaiting: boolean },
+  yielder: Yielder,
+): Promise<Scan<number>[]> {
+  const { now } = caller.context
+  const wantsOpen = listedFor(conditions, 'meta.status')?.every(
+    (status) => status === 'pending' || status === 'approved',
+  )
+  if (isWaiting || wantsOpen) return [scanOver(scans.open(now))]
+  const named =
+    listedFor(conditions, 'data.handle')?.map((handle) => scanOver(scans.named(handle))) ??
+    listedFor(conditions, 'meta.initiator')?.map((signer) => scans.filedBy(signer)) ??
+    listedFor(conditions, 'data.source')?.map((source) => scans.paidFrom(source))
+  if (named) return named
+
+  const identity = caller.principal.bearer?.identity
+  const seesAny = isTrusted || (identity !== undefined && fitsSomeQuorum(ledger, identity, now))
+  const sources = seesAny ? undefined : await visibleSources(ledger, caller, yielder)
+  if (!sources) return [scans.all()]
+  const own = identity?.signer === undefined ? [] : [scans.filedBy(identity.signer), scans.decidedBy(identity.signer)]
+  return [...own, ...[...sources].map((source) => scans.paidFrom(source))]
+}

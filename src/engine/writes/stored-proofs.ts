@@ -1,0 +1,61 @@
+// The proofs that are stored with a write: the client's, those made on a signer's behalf, and the server's own.
+
+import { native } from '../../crypto/native.ts'
+import { isKeyText } from '../../crypto/points.ts'
+import type { Custom, Proof } from '../../crypto/proof.ts'
+import { METHOD, prove } from '../../crypto/proof.ts'
+import { ApiError } from '../../errors.ts'
+import type { SystemSigner } from '../../schema/kinds.ts'
+import { formatMoment } from '../../schema/moments.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
+import { isUsed, markUsed } from '../../store/used-proofs.ts'
+import type { RequestContext } from '../request.ts'
+
+/** A proof by one of the ledger's own keys, at the moment of the revision. */
+export function serverProof(
+  request: Pick<RequestContext, 'engine'>,
+  view: Snapshot,
+  signer: SystemSigner,
+  hash: string,
+  custom: Custom,
+): Proof {
+  const pair = request.engine.store.keyring.pairOf(view, signer)
+  const moment = formatMoment(view.head.moment)
+  return { signer, origin: 'key-pair', ...prove(native, hash, pair, { ...custom, moment }) }
+}
+
+/** Only the signed members are the client's. `signer` is the handle that the ledger knows the key by. */
+export function storedProof({ public: key, digest, result, custom }: Proof, signer: string | undefined): Proof {
+  return { signer, origin: 'key-pair', method: METHOD, public: key, digest, result, custom }
+}
+
+/** A registered signer whose token stands in for a proof. */
+export interface OnBehalf {
+  key: string
+  signer: string
+  custom?: Custom
+}
+
+/** The request's ledger is the revision that is being written. */
+export function proofOnBehalf(request: RequestContext, hash: string, { key, signer, custom = {} }: OnBehalf): Proof {
+  const { ledger, token } = request
+  const attested = Object.fromEntries([
+    // The server vouches for `bearer.*`, so a client cannot bring its own.
+    ...Object.entries(custom).filter(([name]) => !name.startsWith('bearer.')),
+    ...Object.entries(token?.claims ?? {}).map(([name, value]) => [`bearer.${name}`, value]),
+    ['onBehalfOf', key],
+  ])
+  const iss = token?.claims.iss ?? ''
+  const issuer = isKeyText(iss) ? ledger.identify(iss).signer : ledger.find('signer', iss)?.handle
+  return { ...serverProof(request, ledger, 'system.auth', hash, attested), signer, issuer, origin: 'self-signed-token' }
+}
+
+export function usedBefore(): ApiError {
+  return new ApiError('record.duplicated', 'This proof has been used before. Sign again, with a new custom.moment.')
+}
+
+/** Refuses a proof that was accepted before, and keeps this one from being accepted again. */
+export function useUp({ db }: Snapshot, proof: Proof): void {
+  if (isUsed(db, proof)) throw usedBefore()
+  markUsed(db, proof)
+}

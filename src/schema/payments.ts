@@ -1,0 +1,64 @@
+// Payments on the wire: what is filed, and the state that the server signs.
+
+import { type Static, Type } from '@sinclair/typebox'
+import { Proof } from './answers.ts'
+import { QuestionProof } from './bodies.ts'
+import { ShownControl } from './controls.ts'
+import { AnyObject, Hash } from './data.ts'
+import { Closed, OneOf } from './rules.ts'
+
+const { Array: List, Optional } = Type
+const Text = Type.String()
+const Moment = Type.String({ format: 'date-time' })
+
+export const PaymentData = Closed({
+  /** The caller's idempotency key. */
+  handle: Text,
+  source: Text,
+  target: Text,
+  symbol: Text,
+  amount: Type.Integer({ minimum: 1, maximum: Number.MAX_SAFE_INTEGER }),
+  expires: Optional(Text),
+  custom: Optional(AnyObject),
+})
+export type PaymentData = Static<typeof PaymentData>
+
+export const PaymentBody = Type.Object({
+  hash: Hash,
+  data: PaymentData,
+  meta: Type.Object({ proofs: List(QuestionProof) }),
+})
+
+/** What a proof on a payment can ask for, in its `custom.status`. */
+export const PAYMENT_STEPS = ['approved', 'rejected', 'committed', 'aborted'] as const
+export type PaymentStepName = (typeof PAYMENT_STEPS)[number]
+
+export const PaymentStatus = OneOf(['pending', ...PAYMENT_STEPS, 'expired'])
+export type PaymentStatus = Static<typeof PaymentStatus>
+
+const progress = {
+  status: PaymentStatus,
+  initiator: Text,
+  /** Those whose approvals count, sorted. Once committed, those of the commit. */
+  approvers: List(Text),
+  /** The quorums that are not met yet. */
+  controls: List(ShownControl),
+}
+
+/** `custom.payment` of the last proof on a payment. */
+export const PaymentState = Closed({
+  ...progress,
+  ledger: Text,
+  revision: Type.Integer({ minimum: 1 }),
+  committer: Optional(Text),
+  nonce: Optional(Type.Unknown()),
+})
+export type PaymentState = Static<typeof PaymentState>
+
+export const PaymentAnswer = Closed({
+  hash: Hash,
+  data: PaymentData,
+  luid: Text,
+  meta: Closed({ ...progress, proofs: List(Proof), moment: Moment, expires: Moment }),
+})
+export type PaymentAnswer = Static<typeof PaymentAnswer>

@@ -1,0 +1,94 @@
+// Reads payments as they are at a snapshot's revision.
+
+import { randomBytes } from 'node:crypto'
+import type { Proof } from '../../crypto/proof.ts'
+import { isLuid } from '../../schema/handles.ts'
+import type { Snapshot } from '../snapshot.ts'
+import type { ChangeAction } from '../version.ts'
+import type { FilingFacts, PaymentStepRow } from './steps.ts'
+import { paymentRowNamed, STEP_COLUMNS } from './steps.ts'
+
+export interface PaymentStep {
+  step: PaymentStepRow['step']
+  revision: number
+  signer: string
+  key: string
+  proof: Proof
+  /** For a commit. */
+  approvers?: string[]
+}
+
+export interface Payment extends FilingFacts {
+  /** When it was filed. */
+  moment: number
+  filing: PaymentStep
+  /** Those after the filing, oldest first. */
+  steps: PaymentStep[]
+}
+
+const LUID_PREFIX = '$pay.'
+const REVISION_DIGITS = 8
+
+/** It ends in the revision of the filing, which saves an index. */
+export function newPaymentLuid(revision: number): string {
+  return (
+    LUID_PREFIX +
+    randomBytes(7).toString('base64url').slice(0, 9) +
+    revision.toString(36).padStart(REVISION_DIGITS, '0')
+  )
+}
+
+export function stepOf({ step, signer, key, proof, facts }: PaymentStepRow, revision: number): PaymentStep {
+  const approvers = step === 'committed' ? JSON.parse(facts ?? '{}').approvers : undefined
+  return { step, revision, signer, key, proof: JSON.parse(proof), approvers }
+}
+
+const STEPS = `SELECT revision, moment, ${STEP_COLUMNS} FROM payment_steps INDEXED BY payment_steps_by_payment
+  LEFT JOIN revisions USING (ledger, revision) WHERE ledger = ? AND payment = ? AND revision <= ? ORDER BY revision`
+
+/** `filed` is the revision of the filing. */
+export function paymentFiledAt({ db, head }: Snapshot, filed: number): Payment | undefined {
+  const rows = db.all<PaymentStepRow & { revision: number; moment: number | null }>(
+    STEPS,
+    head.id,
+    filed,
+    head.revision,
+  )
+  const [filing, ...steps] = rows.map((row) => stepOf(row, row.revision))
+  // The revision that is being written has no row yet.
+  return (
+    filing && {
+      ...(JSON.parse(rows[0]?.facts ?? '') as FilingFacts),
+      moment: rows[0]?.moment ?? head.moment,
+      filing,
+      steps,
+    }
+  )
+}
+
+/** By handle or by luid. */
+export function lookUpPayment(ledger: Snapshot, id: string): Payment | undefined {
+  const filed = isLuid(id) ? Number.parseInt(id.slice(-REVISION_DIGITS), 36) : paymentRowNamed(ledger, id)?.payment
+  const payment = filed ? paymentFiledAt(ledger, filed) : undefined
+  return payment?.luid === id || payment?.data.handle === id ? payment : undefined
+}
+
+/** What has been done to the wallets of that handle since the payment was filed, apart from adding proofs. */
+export function walletChangesSince({ db, head }: Snapshot, handle: string, { filing }: Payment): ChangeAction[] {
+  const sql = `SELECT DISTINCT action FROM versions INDEXED BY versions_by_handle
+    WHERE ledger = ?1 AND kind = 'wallet' AND handle = ?2 AND until > ?3 AND since > ?3 AND since <= ?4 AND action <> 'proof'`
+  return db
+    .all<{ action: ChangeAction }>(sql, head.id, handle, filing.revision, head.revision)
+    .map(({ action }) => action)
+}
+
+/** Whether a revision after that one holds anything but a payment's step. */
+export function hasRecordChangesAfter({ db, head }: Snapshot, revision: number): boolean {
+  return (
+    db.get(
+      'SELECT 1 FROM versions INDEXED BY versions_by_revision WHERE ledger = ? AND since > ? LIMIT 1',
+      head.id,
+      revision,
+    ) !== undefined
+  )
+}
