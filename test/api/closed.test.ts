@@ -38,7 +38,12 @@ await applied(destination(server, server.operator), {
 })
 const operator = await clientOf(server, server.operator)
 
+const PAYMENT = { source: 'x', target: 'x', symbol: 'x', amount: 1 }
+const filing = seal(native, { ...PAYMENT, handle: 'x', custom: { MARK } }, [server.operator])
+const { answer: payment } = await operator.request('POST', 'payments', filing)
+
 const QUESTIONS = {
+  limits: {},
   actions: {},
   batch: { checks: [{ target: 'wallets/x', action: 'read' }] },
   search: { action: 'read', record: 'wallet' },
@@ -57,6 +62,11 @@ async function bodyFor({ method, path, atRoot }, keys) {
   if (atRoot) return AUTHZEN
   if (path.includes('!')) return signed(QUESTIONS[path.split('!')[1]] ?? { action: 'read' })
   if (path === '/changes') return { writes: [{ method: 'POST', path: 'wallets', body: signed({ handle: 'new' }) }] }
+  if (path === '/payments') return signed({ ...PAYMENT, handle: 'new' })
+  if (collection === 'payments') {
+    const custom = { status: 'committed', nonce: 'n' }
+    return keys[0] ? prove(native, payment.hash, keys[0], custom) : { custom }
+  }
   if (path === `/${collection}` && method === 'POST') return signed({ ...DATA[collection], handle: 'new' })
   if (path.endsWith('/signers')) return signed({ circle: 'x', signer: 'operator' })
   const target = collection.startsWith('ledger') ? 'ledger' : `${collection}/x`
@@ -65,7 +75,13 @@ async function bodyFor({ method, path, atRoot }, keys) {
   return { luid, ...signed(method === 'PUT' ? { ...data, parent: hash } : { parent: hash }) }
 }
 
-const EMPTY = [[], { actions: [] }, { handles: [] }, [{ target: 'wallets/x', effect: 'deny', rules: [] }]]
+const EMPTY = [
+  [],
+  { actions: [] },
+  { handles: [] },
+  { effect: 'deny', limits: [] },
+  [{ target: 'wallets/x', effect: 'deny', rules: [] }],
+]
 const stranger = await clientOf(server, generateKeyPair())
 
 describe.each([
