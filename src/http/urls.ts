@@ -12,6 +12,11 @@ export function routePathOf(url: string): string {
   return url.slice(startOfPath(url), query < 0 ? undefined : query).replace(API_PREFIX, '')
 }
 
+/** The handle after `/ledgers/`. Of a ledger's characters, clients escape only the plus. */
+export function ledgerInPath(url: string): string {
+  return /\/ledgers\/([^/]*)/.exec(routePathOf(url))?.[1]?.replace(/%2b/gi, '+') ?? ''
+}
+
 export function queryOf(url: string): URLSearchParams {
   const query = url.indexOf('?')
   return new URLSearchParams(query < 0 ? '' : url.slice(query + 1))

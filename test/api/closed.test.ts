@@ -7,7 +7,12 @@ import { ROUTES } from '../../src/http/routes.ts'
 import { applied, clientOf, destination, signerOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 
-const PUBLIC = ['', '/system-keys', '/.well-known/authzen-configuration']
+const PUBLIC = [
+  '',
+  '/system-keys',
+  '/.well-known/authzen-configuration',
+  '/.well-known/authzen-configuration/ledgers/:id',
+]
 const MARK = 'only-for-insiders'
 
 const server = startServer({ mode: 'closed' })

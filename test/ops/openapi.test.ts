@@ -93,7 +93,11 @@ test('real requests and answers fit it', async () => {
     resource: { type: 'wallet', id: 'till' },
   }
   for (const { path, method, body } of ROUTES.filter(({ tag }) => tag === 'AuthZEN')) {
-    await judged(server.url.replace('/v2', path), { method, headers, body: body && JSON.stringify(asked) })
+    await judged(server.url.replace('/v2', path.replace(':id', 'main')), {
+      method,
+      headers,
+      body: body && JSON.stringify(asked),
+    })
   }
   expect(misfits).toEqual([])
 

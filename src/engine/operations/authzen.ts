@@ -1,25 +1,31 @@
 // AuthZEN's evaluations and searches, as our own questions. What it names but the ledger lacks is denied, not an error.
 
 import type { Static, TSchema } from '@sinclair/typebox'
+import { isObject } from '../../crypto/canonical.ts'
 import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
+import { shownControls } from '../../policy/shown.ts'
 import {
   ActionSearch,
   type Actions,
+  Batch,
   type Decision,
   type Decisions,
   type Entities,
   type Entity,
   Evaluation,
-  Evaluations,
   type Paging,
   ResourceSearch,
   SubjectSearch,
 } from '../../schema/authzen.ts'
-import { type Address, NAMED_KINDS } from '../../schema/kinds.ts'
-import { isAction } from '../../schema/names.ts'
-import { assertShape } from '../../schema/shape.ts'
-import { lookUp } from '../enforce.ts'
+import { isSmallContext } from '../../schema/control-faults.ts'
+import { Amount, type Context } from '../../schema/controls.ts'
+import { isHandle } from '../../schema/handles.ts'
+import { type Address, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
+import { type Action, isAction } from '../../schema/names.ts'
+import { CutOff } from '../../schema/pattern.ts'
+import { assertShape, faultOfShape } from '../../schema/shape.ts'
+import { assertDecided, lookUp } from '../enforce.ts'
 import { type Operation, operation } from '../operation.ts'
 import { actionsAt, check } from '../questions/check.ts'
 import { search } from '../questions/search.ts'
@@ -27,45 +33,106 @@ import { askedAs, beginQuestion, keyNamed, type QuestionContext } from '../quest
 import { who } from '../questions/who.ts'
 import { Yielder } from '../yielder.ts'
 
-function askingAs(context: QuestionContext, { type, id }: Entity): QuestionContext | undefined {
-  return type === 'signer' ? askedAs(context, id) : undefined
-}
+const SUBJECT_TYPES = ['signer', 'user']
 
-/** Undefined unless the record exists. */
-function addressOfResource({ ledger }: QuestionContext, { type, id }: Entity): Address | undefined {
-  const kind = NAMED_KINDS.find((one) => one === type)
-  if (kind === 'ledger') return id === ledger.head.handle || id === ledger.ledger.row.luid ? { kind } : undefined
-  return kind && lookUp(ledger, { kind, id }) ? { kind, id } : undefined
-}
-
-function evaluate(context: QuestionContext, { subject, action: { name }, resource }: Evaluation): Decision {
-  const asSubject = askingAs(context, subject)
-  const address = addressOfResource(context, resource)
-  return {
-    decision: Boolean(
-      asSubject && address && isAction(name) && check(asSubject, address, { action: name }).effect === 'allow',
-    ),
+/** The request names something that the ledger does not have. */
+class UnknownName extends Error {
+  constructor(what: string, name: string) {
+    super(`There is no ${what} ${JSON.stringify(name.slice(0, LIMITS.nameLength))}.`)
   }
+}
+
+function subjectType(type: string): string {
+  if (!SUBJECT_TYPES.includes(type)) throw new UnknownName('subject type', type)
+  return type
+}
+
+function resourceType(type: string): NamedKind {
+  const kind = NAMED_KINDS.find((one) => one === type)
+  if (!kind) throw new UnknownName('resource type', type)
+  return kind
+}
+
+function actionNamed({ name }: Evaluation['action']): Action {
+  if (!isAction(name)) throw new UnknownName('action', name)
+  return name
+}
+
+function askingAs(context: QuestionContext, { type, id }: Entity): QuestionContext {
+  subjectType(type)
+  const asSubject = askedAs(context, id)
+  if (!asSubject) throw new UnknownName(type, id)
+  return asSubject
+}
+
+function addressOfResource({ ledger }: QuestionContext, { type, id }: Entity): Address {
+  const kind = resourceType(type)
+  if (kind === 'ledger' && (id === ledger.head.handle || id === ledger.ledger.row.luid)) return { kind }
+  if (kind !== 'ledger' && lookUp(ledger, { kind, id })) return { kind, id }
+  throw new UnknownName(kind, id)
+}
+
+/** Gateways fill `context` with what they have, so whatever a check would refuse is left out and not refused. */
+function usableContext({ ledger }: QuestionContext, sent: unknown): Context | undefined {
+  if (!isObject(sent)) return undefined
+  const { amount, symbol, target, ...usable } = sent
+  if (!faultOfShape(Amount, amount)) usable.amount = amount
+  if (typeof symbol === 'string' && ledger.find('symbol', symbol)) usable.symbol = symbol
+  if (typeof target === 'string' && isHandle(target)) usable.target = target
+  return isSmallContext(usable) ? usable : undefined
+}
+
+const deniedFor = (reason: string): Decision => ({ decision: false, context: { reason } })
+
+function evaluate(context: QuestionContext, sent: Evaluation): Decision {
+  try {
+    const asSubject = askingAs(context, sent.subject)
+    const asked = { action: actionNamed(sent.action), context: usableContext(context, sent.context) }
+    const decision = check(asSubject, addressOfResource(context, sent.resource), asked)
+    assertDecided(decision)
+    const { effect } = decision
+    const controls = shownControls(decision)
+    if (effect === 'allow' || (effect === 'deny' && !controls)) return { decision: effect === 'allow' }
+    return { decision: false, context: { effect, controls } }
+  } catch (error) {
+    if (error instanceof UnknownName || error instanceof CutOff) return deniedFor(error.message)
+    throw error
+  }
+}
+
+function evaluateItem(context: QuestionContext, item: object): Decision {
+  const fault = faultOfShape(Evaluation, item)
+  if (!fault) return evaluate(context, item as Evaluation)
+  return deniedFor(`The evaluation${fault.path && `'s ${fault.path.slice(1).replaceAll('/', '.')}`} ${fault.message}.`)
 }
 
 async function evaluateAll(
   context: QuestionContext,
-  { evaluations = [], options, ...defaults }: Evaluations,
+  { evaluations = [], options, ...sent }: Batch,
 ): Promise<Decisions> {
-  const whole = (evaluations.length > 0 ? evaluations : [{}]).map((one) => ({ ...defaults, ...one }))
-  for (const one of whole) assertShape(Evaluation, one)
+  // Without a list, the request is a single evaluation.
+  if (evaluations.length === 0) {
+    assertShape(Evaluation, sent)
+    return evaluate(context, sent as Evaluation)
+  }
+  const { subject, action, resource, context: shared } = sent as Partial<Evaluation>
+  // An oversized context is dropped here once, and not measured again for every item.
+  const defaults = { subject, action, resource, context: usableContext(context, shared) }
   const semantic = options?.evaluations_semantic ?? 'execute_all'
   const yielder = new Yielder(context.request)
   const answers: Decision[] = []
-  for (const one of whole as Evaluation[]) {
+  for (const item of evaluations) {
     if (yielder.isDue) await yielder.pause()
-    const answer = evaluate(context, one)
+    const answer = evaluateItem(context, { ...givenIn(defaults), ...givenIn(item) })
     answers.push(answer)
     if (semantic === (answer.decision ? 'permit_on_first_permit' : 'deny_on_first_deny')) break
   }
-  // Without a list, the request is a single evaluation.
-  return evaluations.length > 0 ? { evaluations: answers } : (answers[0] as Decision)
+  return { evaluations: answers }
 }
+
+/** Some serializers write null for a member that is not set. */
+const givenIn = (members: object): object =>
+  Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined && value !== null))
 
 function paging(sent: Paging | undefined): { limit?: number; cursor?: string } {
   return { limit: sent?.limit ? Math.min(sent.limit, LIMITS.pageSize) : undefined, cursor: sent?.token || undefined }
@@ -77,24 +144,23 @@ const found = <Item>(results: Item[] = [], cursor = ''): { results: Item[]; page
 })
 
 async function searchSubjects(context: QuestionContext, sent: SubjectSearch): Promise<Entities> {
+  const type = subjectType(sent.subject.type)
+  const asked = { action: actionNamed(sent.action), context: usableContext(context, sent.context) }
   const address = addressOfResource(context, sent.resource)
-  const action = sent.action.name
-  if (sent.subject.type !== 'signer' || !address || !isAction(action)) return found()
-  const { signers, cursor } = await who(context, address, { action, ...paging(sent.page) })
-  // A replaced key keeps its signer's handle, which now stands for another key.
+  const { signers, cursor } = await who(context, address, { ...asked, ...paging(sent.page) })
+  // A replaced key keeps its signer's handle, which now stands for another key. A signer without a key has only a handle.
   const subjects = signers.map(({ public: key, handle }) => ({
-    type: 'signer',
-    id: handle !== undefined && keyNamed(context.ledger, handle) === key ? handle : key,
+    type,
+    id: handle !== undefined && (key === '' || keyNamed(context.ledger, handle) === key) ? handle : key,
   }))
   return found(subjects, cursor)
 }
 
 async function searchResources(context: QuestionContext, sent: ResourceSearch): Promise<Entities> {
   const asSubject = askingAs(context, sent.subject)
-  const record = NAMED_KINDS.find((kind) => kind === sent.resource.type)
-  const action = sent.action.name
-  if (!asSubject || !record || !isAction(action)) return found()
-  const { handles, cursor } = await search(asSubject, { action, record, ...paging(sent.page) })
+  const record = resourceType(sent.resource.type)
+  const asked = { action: actionNamed(sent.action), record, context: usableContext(context, sent.context) }
+  const { handles, cursor } = await search(asSubject, { ...asked, ...paging(sent.page) })
   return found(
     handles.map((id) => ({ type: record, id })),
     cursor,
@@ -104,14 +170,19 @@ async function searchResources(context: QuestionContext, sent: ResourceSearch): 
 async function searchActions(context: QuestionContext, sent: ActionSearch): Promise<Actions> {
   const asSubject = askingAs(context, sent.subject)
   const address = addressOfResource(context, sent.resource)
-  if (!asSubject || !address) return found()
+  const { actions } = await actionsAt(asSubject, address, { context: usableContext(context, sent.context) })
   const { limit = LIMITS.pageSize, cursor = '' } = paging(sent.page)
-  const names = (await actionsAt(asSubject, address)).actions.filter((name) => name > cursor)
+  const names = actions.filter((name) => name > cursor)
   return found(
     names.slice(0, limit).map((name) => ({ name })),
     names.length > limit ? names[limit - 1] : '',
   )
 }
+
+const emptyIfUnknown =
+  <Sent>(find: (context: QuestionContext, sent: Sent) => Promise<object>) =>
+  (context: QuestionContext, sent: Sent): Promise<object> =>
+    find(context, sent).catch((error) => (error instanceof UnknownName ? found() : Promise.reject(error)))
 
 /** Each of these asks about someone else, which takes `reveal`. The body is validated only for a caller who has it. */
 function question<Body extends TSchema>(
@@ -129,16 +200,18 @@ function question<Body extends TSchema>(
   }
 }
 
+// Only the transport knows its own addresses, so they are the input.
+const describe = operation<Record<string, string>>({
+  unsigned: true,
+  run: (_, endpoints) => ({ text: JSON.stringify(endpoints) }),
+})
+
 export const AUTHZEN_OPERATIONS = {
   evaluate: question(Evaluation, evaluate),
-  evaluateAll: question(Evaluations, evaluateAll),
-  searchSubjects: question(SubjectSearch, searchSubjects),
-  searchResources: question(ResourceSearch, searchResources),
-  searchActions: question(ActionSearch, searchActions),
-  // Only the transport knows its own addresses, so they are the input.
-  describeEndpoints: operation<Record<string, string>>({
-    unsigned: true,
-    ledger: 'none',
-    run: (_, endpoints) => ({ text: JSON.stringify(endpoints) }),
-  }),
+  evaluateAll: question(Batch, evaluateAll),
+  searchSubjects: question(SubjectSearch, emptyIfUnknown(searchSubjects)),
+  searchResources: question(ResourceSearch, emptyIfUnknown(searchResources)),
+  searchActions: question(ActionSearch, emptyIfUnknown(searchActions)),
+  describeEndpoints: operation({ ...describe, ledger: 'none' }),
+  describeLedgerEndpoints: describe,
 }

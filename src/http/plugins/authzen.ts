@@ -17,7 +17,8 @@ import {
   SubjectSearch,
 } from '../../schema/authzen.ts'
 import { pluginOf, type Serve } from '../plugin.ts'
-import { noInput, type Reply, type RequestParts, type Route, runs } from '../route.ts'
+import { noInput, type Reply, type Route, runs } from '../route.ts'
+import { ledgerInPath } from '../urls.ts'
 
 /** The standard's error is a string, and its status for a faulty request is 400. */
 function reword(reply: Reply, { refusal }: Outcome): Reply {
@@ -27,7 +28,7 @@ function reword(reply: Reply, { refusal }: Outcome): Reply {
 
 const DIALECT = { tag: 'AuthZEN', atRoot: true, status: 200, refusal: Type.String(), reword } as const
 
-type Question = Exclude<keyof typeof AUTHZEN_OPERATIONS, 'describeEndpoints'>
+type Question = Exclude<keyof typeof AUTHZEN_OPERATIONS, `describe${string}`>
 
 function post(name: string, summary: string, operation: Question, body: TSchema, answer: TSchema): Route {
   return { method: 'POST', path: `/access/v1/${name}`, summary, body, answer, ...DIALECT, ...runs(operation, noInput) }
@@ -42,21 +43,35 @@ const ENDPOINTS = {
   search_action_endpoint: post('search/action', 'Search for actions', 'searchActions', ActionSearch, Actions),
 }
 
-function configurationFor(parts: RequestParts): Record<string, string> {
-  const origin = parts.origin()
-  const endpoints = Object.entries(ENDPOINTS).map(([name, { path }]) => [name, origin + path])
-  return { policy_decision_point: origin, ...Object.fromEntries(endpoints) }
+function configurationAt(base: string): Record<string, string> {
+  const endpoints = Object.entries(ENDPOINTS).map(([name, { path }]) => [name, base + path])
+  return { policy_decision_point: base, ...Object.fromEntries(endpoints) }
 }
+
+const DISCOVERY: Route = {
+  method: 'GET',
+  path: '/.well-known/authzen-configuration',
+  summary: 'Discover the AuthZEN endpoints',
+  answer: Configuration,
+  ...DIALECT,
+  ...runs('describeEndpoints', (parts) => configurationAt(parts.origin())),
+}
+
+/** Many gateways can be given an address but no header, so the path may name the ledger. */
+const forLedger = (route: Route, path: string): Route => ({
+  ...route,
+  path,
+  summary: `${route.summary}, with the ledger in the path`,
+  ledger: ledgerInPath,
+})
 
 export const AUTHZEN_ROUTES: Route[] = [
   ...Object.values(ENDPOINTS),
+  DISCOVERY,
+  ...Object.values(ENDPOINTS).map((route) => forLedger(route, `/ledgers/:id${route.path}`)),
   {
-    method: 'GET',
-    path: '/.well-known/authzen-configuration',
-    summary: 'Discover the AuthZEN endpoints',
-    answer: Configuration,
-    ...DIALECT,
-    ...runs('describeEndpoints', configurationFor),
+    ...forLedger(DISCOVERY, `${DISCOVERY.path}/ledgers/:id`),
+    ...runs('describeLedgerEndpoints', (parts) => configurationAt(`${parts.origin()}/ledgers/${parts.param('id')}`)),
   },
 ]
 

@@ -5,7 +5,7 @@ import { envelopeOf, LedgerChange, pageOf, recordOf, ServerStatus, SystemKeys } 
 import { RECORD_BODIES } from '../../../schema/bodies.ts'
 import { ChangeSet, ChangesAnswer } from '../../../schema/changes.ts'
 import { noInput, type Route, runs } from '../../route.ts'
-import { routePathOf } from '../../urls.ts'
+import { ledgerInPath } from '../../urls.ts'
 import { ChangesQuery, ListQuery } from './queries.ts'
 import { get, post, RECORD_ROUTES, tagged } from './records.ts'
 
@@ -15,8 +15,7 @@ const BY_HANDLE = RECORD_ROUTES.filter(({ path }) => path === '/ledger').map(
     ...route,
     path: '/ledgers/:id',
     summary: `${route.summary}, by its handle`,
-    // Of a ledger's characters, clients escape only the plus.
-    ledger: (url) => routePathOf(url).split('/')[2]?.replace(/%2b/gi, '+') ?? '',
+    ledger: ledgerInPath,
   }),
 )
 
