@@ -1,4 +1,4 @@
-# A small, made-up bank with two branches. A sandbox's first run gives each signer a fresh key in place of the one here.
+# A small, made-up bank with two branches and a head office. A sandbox's first run gives each signer a fresh key in place of the one here.
 values:
   - record: ledger
     values:
@@ -12,6 +12,7 @@ values:
     values:
       - data: { handle: north, access: [{ policy: north-desk }] }
       - data: { handle: south, access: [{ policy: south-desk }] }
+      - data: { handle: hq }
 
   - record: circle
     values:
@@ -22,6 +23,7 @@ values:
       - { data: { handle: compliance }, exec: { members: [carl] } }
       - { data: { handle: auditors }, exec: { members: [audrey] } }
       - { data: { handle: checkers }, exec: { members: [payments] } }
+      - { data: { handle: managers }, exec: { members: [maria, milo] } }
 
   - record: signer
     values:
@@ -60,6 +62,21 @@ values:
           format: ed25519-raw
           public: "sWrbO8P19PR/okSX9k658fLS7RjNsIR3hhX3OOrY0es="
           custom: { role: Payment service }
+      - data:
+          handle: maria
+          format: ed25519-raw
+          public: "CnRuPNXorQ4SDVRKMF0bM+NN5nYTpAJ+vPEtCUvUZ9c="
+          custom: { role: Manager who approves payments }
+      - data:
+          handle: milo
+          format: ed25519-raw
+          public: "ZEhxbYcBFtdkDMcKk+7TPiiPB3K+WY2gaHx0zXoy3hY="
+          custom: { role: Manager who approves payments }
+      - data:
+          handle: payouts
+          format: ed25519-raw
+          public: "1oYNVNthFoEw6L6bOdw0OtS26+9lRl9qZhhIXAWMLE0="
+          custom: { role: Payout service }
       - data:
           handle: rex
           format: ed25519-raw
@@ -135,13 +152,52 @@ values:
           schema: status
           record: signer
           values: [{ status: { $in: [created, active, inactive, revoked] }, quorum: [] }]
+      # Controls only take away. These live in the domain hq, so they cover its wallets alone. Amounts are in cents.
+      - data:
+          handle: blocked-payees@hq
+          schema: control
+          record: wallet
+          values:
+            - action: spend
+              when: "payee.stored && 'blocked' in payee.labels"
+              deny: true
+              reason: Compliance has blocked this payee
+      - data:
+          handle: teller-cap@hq
+          schema: control
+          record: wallet
+          values:
+            - action: spend
+              when: "record.handle == 'counter@hq' && (symbol != 'usd' || amount > 200000)"
+              deny: true
+              reason: A teller pays at most 2,000.00 usd at once
+      - data:
+          handle: daily-limit@hq
+          schema: control
+          record: wallet
+          values:
+            - action: spend
+              when: "record.handle == 'petty-cash@hq'"
+              limit: { symbol: usd, amount: 50000, per: [source], period: day }
+              reason: Petty cash pays at most 500.00 usd a day
+      - data:
+          handle: two-managers@hq
+          schema: control
+          record: wallet
+          values:
+            - action: spend
+              when: "record.handle == 'suppliers@hq' && (symbol != 'usd' || amount > 500000)"
+              quorum: [{ $circle: managers }, { $circle: managers }]
+              reason: Above 5,000.00 usd, two managers approve
 
   - record: symbol
     values:
       - data:
           handle: usd
           factor: 100
-          access: [{ action: { $in: [issue, destroy, read, query] }, signer: { $circle: treasurers } }]
+          access:
+            - { action: { $in: [issue, destroy, read, query] }, signer: { $circle: treasurers } }
+            - { action: read, signer: { $in: [{ $circle: managers }, { handle: payouts }] } }
 
   - record: wallet
     values:
@@ -153,6 +209,23 @@ values:
           handle: treasury
           access:
             - { action: spend, signer: { $circle: treasurers }, filter: { meta.status: { $nin: [frozen] } } }
+      - data:
+          handle: counter@hq
+          access: &paid-by-tellers
+            - action: spend
+              signer: { $circle: { $in: [north-tellers, south-tellers] } }
+              filter: { meta.status: { $nin: [frozen] } }
+            - { action: { $in: [commit, abort] }, signer: { handle: payouts } }
+      - data: { handle: petty-cash@hq, access: *paid-by-tellers }
+      - data:
+          handle: suppliers@hq
+          access:
+            - { action: spend, signer: { $circle: treasurers }, filter: { meta.status: { $nin: [frozen] } } }
+            - { action: { $in: [commit, abort] }, signer: { handle: payouts } }
+      # Two payees.
+      - data: { handle: acme }
+      - data: { handle: shell-co }
+        meta: { labels: [blocked] }
 
 tests:
   - { as: nadia, target: wallets/till@north, can: [read, spend], cannot: [update, drop] }

@@ -1,10 +1,15 @@
 // Settles what unquoted scalars mean. `handle: 007` can only be text; in `custom` it could be either, and is refused.
+import { AMOUNT_ADVICE } from '../client/amounts.ts'
 import { isObject } from '../crypto/canonical.ts'
 import type { Document } from './document.ts'
 import { failureAt } from './layout.ts'
 import { type Key, TEMPLATE, templateCause } from './syntax/tree.ts'
 
 const HOLDS_ANY_TYPE = /^(?:(?:data\.)?(?:custom(?:\..*)?|factor)|config|routes|hsh|\$isNull)$/s
+/** The typed values of controls and tests. They go by their whole path, since their keys are common words. */
+const TYPED_PATH =
+  /(?:^|\.)data\.values\.\d+\.(?:deny|limit\.(?:amount|count|seconds))$|^tests\.\d+\.(?:context|pay\.amount|refused)$/
+const TYPED_KEY = /^(?:deny|amount|count|seconds|context|refused)$/
 const IGNORED = ['hash', 'luid', 'parent', 'proofs', 'owners']
 const CUSTOM = /^(?:data\.)?custom(?:\.|$)/
 const DECIMAL = /^-?(0|[1-9]\d*)(?:\.(\d+))?(?:e([+-]?\d+))?$/i
@@ -28,6 +33,11 @@ function isDoubtful(value: number, spelling: string, isInCustom: boolean, { isJs
   return isInCustom && (!isJson || BARE_EXPONENT.test(spelling))
 }
 
+const isTypedAt = (path: Key[]): boolean => TYPED_PATH.test(path.join('.'))
+
+const isAmountAt = (path: Key[]): boolean =>
+  isTypedAt(path) || (path.at(-2) === 'context' && isTypedAt(path.slice(0, -1)))
+
 /** A copy of the value at that path, which shares nothing with the copies of other aliases to it. */
 export function withSettledScalars(document: Document, value: unknown, at: Key[], holdsSchema = false): unknown {
   const path = [...at]
@@ -47,8 +57,13 @@ export function withSettledScalars(document: Document, value: unknown, at: Key[]
     }
     const spelling = document.spellingOf(container, key)
     if (!isFree) return spelling ?? String(member)
-    if (typeof member !== 'number' || spelling === undefined) return member
-    const isInCustom = [...path, key].some((name) => CUSTOM.test(String(name)))
+    if (typeof member !== 'number') return member
+    const written = spelling ?? String(member)
+    // 2000.00 is most likely meant as dollars, and would be read as cents.
+    if (key === 'amount' && written.includes('.') && !document.isJson && isAmountAt([...path, key]))
+      throw failureAt(document.placeOf([...path, key]), `${written} is no amount. ${AMOUNT_ADVICE}`)
+    if (spelling === undefined) return member
+    const isInCustom = [...path, key].some((name) => CUSTOM.test(String(name)) || name === 'context')
     if (!isDoubtful(member, spelling, isInCustom, document)) return member
     const asNumber = Math.abs(member) <= Number.MAX_SAFE_INTEGER ? `, or write ${member} for the number` : ''
     const cause = `${spelling} would not be kept as it is written. Put it in quotes for text${asNumber}.`
@@ -64,7 +79,8 @@ export function withSettledScalars(document: Document, value: unknown, at: Key[]
       if (depth <= 1 && IGNORED.includes(key)) copied[key] = original[key]
       else {
         const isContent = holdsSchema && depth === 1 && key === 'schema'
-        copied[key] = settle(original, key, original[key], isFree || isContent || HOLDS_ANY_TYPE.test(key))
+        const isTyped = HOLDS_ANY_TYPE.test(key) || (TYPED_KEY.test(key) && isTypedAt([...path, key]))
+        copied[key] = settle(original, key, original[key], isFree || isContent || isTyped)
       }
     }
     return copied

@@ -1,11 +1,11 @@
 // The rules and matchers that a record holds, each with the place where it is written.
-import { isReference } from '../policy/facts.ts'
 import { signerMatchersIn } from '../policy/index-keys.ts'
+import type { ControlValue } from '../schema/controls.ts'
 import type { PolicyData, RecordData } from '../schema/data.ts'
 import type { AccessEntry, Filter, Rule, SignerMatcher, StatusValue } from '../schema/rules.ts'
 import type { Wanted } from './layout.ts'
 
-export interface Written<Entry = AccessEntry | StatusValue> {
+export interface Written<Entry = AccessEntry | StatusValue | ControlValue> {
   record: Wanted
   list: 'access' | 'values'
   index: number
@@ -22,15 +22,22 @@ export function entriesIn(record: Wanted): Written[] {
   ]
 }
 
-export const isRule = (written: Written): written is Written<Rule> => 'action' in written.entry
+export const isControlValue = (written: Written): written is Written<ControlValue> =>
+  written.list === 'values' && (written.record.data as PolicyData).schema === 'control'
+
+export const isRule = (written: Written): written is Written<Rule> =>
+  'action' in written.entry && !isControlValue(written)
 
 /** Every signer matcher of a rule or a quorum, alternatives included. */
-export function matchersIn({ entry }: Written): SignerMatcher[] {
-  if ('quorum' in entry) return entry.quorum.flatMap((signer) => signerMatchersIn({ signer }))
-  return isReference(entry) ? [] : signerMatchersIn(entry)
+export function matchersIn(written: Written): SignerMatcher[] {
+  const { entry } = written
+  if ('quorum' in entry) return (entry.quorum ?? []).flatMap((signer) => signerMatchersIn({ signer }))
+  return isRule(written) ? signerMatchersIn(written.entry) : []
 }
 
-export const asksForQuorum = ({ entry }: Written): boolean => 'quorum' in entry && entry.quorum.length > 0
+/** Of a status policy. A control's quorum is not lifted by the right to write policies alone. */
+export const asksForQuorum = (written: Written): boolean =>
+  !isControlValue(written) && 'quorum' in written.entry && Boolean(written.entry.quorum?.length)
 
 /** The keys of a status policy's filter may start with `data.`. */
 export function withoutDataPrefix(filter: Filter = {}): Filter {

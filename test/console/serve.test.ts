@@ -11,7 +11,7 @@ afterAll(() => root[Symbol.dispose]())
 const sandbox = root.file('sandbox')
 runFirst(sandbox, { mode: 'sandbox' })
 
-const DEMO = ['admin', 'nadia', 'omar', 'tess', 'carl', 'audrey', 'payments', 'rex']
+const DEMO = ['admin', 'maria', 'milo', 'payouts', 'nadia', 'omar', 'tess', 'carl', 'audrey', 'payments', 'rex']
 const keyIn = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'))
 const { secret } = keyIn(sandbox, 'keys/admin.json')
 
@@ -105,7 +105,9 @@ test('no other key in the folder is served, even through a link', async () => {
   rmSync(join(folder, 'keys/tess.json'))
   symlinkSync(join(folder, 'operator.json'), join(folder, 'keys/tess.json'))
   const signers = await (await ask('/console/demo-signers', { folder })).json()
-  expect(signers.map(({ handle }) => handle).sort()).toEqual(['admin', 'audrey', 'carl', 'nadia', 'payments'])
+  expect(signers.map(({ handle }) => handle).sort()).toEqual(
+    DEMO.filter((one) => !['omar', 'rex', 'tess'].includes(one)).sort(),
+  )
 })
 
 test('a running sandbox serves the page and keys that work, and its API adds no CORS to them', async () => {

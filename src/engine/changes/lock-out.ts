@@ -3,7 +3,7 @@
 import { ApiError } from '../../errors.ts'
 import { authorize } from '../../policy/authorize.ts'
 import { isControl } from '../../policy/controls.ts'
-import type { Caller } from '../../policy/decision.ts'
+import type { Caller, Decision } from '../../policy/decision.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
 import type { Permission } from '../../policy/scope.ts'
 import type { LinkData } from '../../schema/data.ts'
@@ -33,11 +33,23 @@ function rightToUndo(version: Version): Right | undefined {
   return row.action === 'drop' ? { action: 'create', kind, at: version, absent: version } : undefined
 }
 
-/** Undefined where the record is missing. A rule's condition counts as met, since the undoing may meet it. */
-function has(caller: Caller, { action, kind, at, absent }: Right): boolean | undefined {
+function decisionOn(caller: Caller, { action, kind, at, absent }: Right): Decision | undefined {
   const record = caller.context.facts?.find(at.kind, at.handle) ?? absent
-  const decision = record && authorize({ ...caller, action, resource: { record, kind } })
+  return record && authorize({ ...caller, action, resource: { record, kind } })
+}
+
+/** Undefined where the record is missing. A rule's condition counts as met, since the undoing may meet it. */
+function has(caller: Caller, right: Right): boolean | undefined {
+  const decision = decisionOn(caller, right)
   return decision && decision.effect !== 'deny' && decision.controls.length === 0
+}
+
+/** A write can still be undone if only controls are in the way, and the caller may drop them all. */
+function canRegain(caller: Caller, right: Right): boolean {
+  const { controls = [] } = decisionOn(caller, right) ?? {}
+  const mayDrop = (handle: string): boolean | undefined =>
+    has(caller, { action: 'drop', kind: 'policy', at: { kind: 'policy', handle } })
+  return controls.length > 0 && controls.every(({ control }) => mayDrop(control.policy))
 }
 
 /** The right to drop each control that was written and is still there. */
@@ -72,13 +84,11 @@ export function rightsLost(
   const now = callerOf(request, keys, view)
   const overLedger: Right = { action: 'update', kind: 'ledger', at: view.ledger }
   const lost = new Set<string>()
-  for (const right of [
-    overLedger,
-    ...rightsToLift(transaction),
-    ...written.flatMap((version) => rightToUndo(version) ?? []),
-  ]) {
+  const toUndo = new Set(written.flatMap((version) => rightToUndo(version) ?? []))
+  for (const right of [overLedger, ...rightsToLift(transaction), ...toUndo]) {
     if (has(now, right) !== false || !(then ? has(then, right) : right === overLedger || right.action === 'drop'))
       continue
+    if (toUndo.has(right) && canRegain(now, right)) continue
     lost.add(`${right.action} ${right.kind} ${right.at.handle}`)
     if (lost.size === MOST_LISTED) break
   }

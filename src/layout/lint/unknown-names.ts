@@ -7,7 +7,7 @@ import type { Filter, Test } from '../../schema/rules.ts'
 import type { Wanted } from '../layout.ts'
 import { nearest } from '../nearest.ts'
 import { domainAskedBy } from '../order.ts'
-import { entriesIn, matchersIn, type Written } from '../written-rules.ts'
+import { entriesIn, isRule, matchersIn, type Written } from '../written-rules.ts'
 import type { Draft } from './draft.ts'
 import { type Finding, findingAt } from './finding.ts'
 
@@ -30,7 +30,7 @@ function namesInEntry(written: Written): Name[] {
   if ('policy' in entry) return listOf(entry.policy).map((handle) => ['policy', handle])
   return [
     ...matchersIn(written).flatMap((one) => [...namesIn('signer', one.handle), ...namesIn('circle', one.$circle)]),
-    ...('action' in entry ? domainsIn(entry.filter) : []),
+    ...(isRule(written) ? domainsIn(written.entry.filter) : []),
   ]
 }
 

@@ -9,6 +9,7 @@ import type { ChangeSet, ChangesAnswer, SentWrite } from '../../schema/changes.t
 import { DRY_RUN } from '../../schema/dry-run.ts'
 import { placeText, titleOf, type Wanted } from '../layout.ts'
 import { type Caveats, caveatsOf } from './caveats.ts'
+import { withControlsPlaced } from './control-order.ts'
 import { type Difference, differenceOf, type Edit } from './difference.ts'
 import { emptyLedger, type Held, readLive } from './live.ts'
 import { withLedgerPrepared, writesOf } from './steps.ts'
@@ -50,7 +51,7 @@ export async function makePlan(destination: Destination, written: Wanted[], prun
   )
   const live = client.ledger === ledger ? await readLive(client, records, prune) : emptyLedger()
   const difference = differenceOf(records, live, prune)
-  const steps = withLedgerPrepared(difference.edits, key.public)
+  const steps = withControlsPlaced(withLedgerPrepared(difference.edits, key.public))
   const { revision } = live
   const strays = new Set(difference.strays)
   const unmanaged = prune ? live.unmanaged.filter((link) => !strays.has(link)) : []

@@ -21,7 +21,7 @@ function linkWrites({ held, data }: Edit, writes: Writes): SentWrite[] {
   ]
 }
 
-const hashAfter = ({ held, data }: Edit): string =>
+export const hashAfter = ({ held, data }: Edit): string =>
   data ? hashOf(native, { ...data, parent: held?.hash }) : (held?.hash ?? '')
 
 export function writesOf(edit: Edit, writes: Writes): SentWrite[] {

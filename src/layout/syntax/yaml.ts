@@ -16,6 +16,7 @@ import { type Container, TEMPLATE, Tree, templateCause } from './tree.ts'
 /** How much the aliases of one file may stand for, in characters of source. */
 const ALIASED_CHARACTERS = 32_000_000
 const HARMLESS_TAGS = ['!!str', '!!map', '!!seq', '!!int', '!!float', '!!bool', '!!null', '!!merge', '!!timestamp']
+const QUOTE_ADVICE = 'Text that starts with !, as a condition may, goes in double quotes.'
 
 interface Anchored {
   value: unknown
@@ -27,6 +28,7 @@ interface Anchored {
 function pastedCause(lines: string): string | undefined {
   const template = TEMPLATE.exec(lines)
   if (template) return templateCause(template[0])
+  if (/\bwhen: *[!'][^\n]*$/.test(lines)) return 'this is not valid YAML. Put the whole condition in double quotes.'
   if (/^```/m.test(lines)) return 'a Markdown fence is left in the file. Take out the lines that start with ```.'
   if (lines.includes('\u00a0')) return 'this line or the one before has a no-break space. Type a plain space there.'
   return undefined
@@ -86,7 +88,8 @@ export function parseYaml(file: string, text: string): Tree {
     for (; lineEnd >= 0 && lineEnd < offset; line++) lineEnd = text.indexOf('\n', lineEnd + 1)
     const anchor = event.anchorStart < 0 ? '' : text.slice(event.anchorStart, event.anchorEnd)
     const tag = event.type === EVENT_ID.ALIAS || event.tagStart < 0 ? '' : text.slice(event.tagStart, event.tagEnd)
-    if (tag && !HARMLESS_TAGS.includes(tag)) throw tree.failure(line, `the tag ${tag} is not supported.`)
+    if (tag && !HARMLESS_TAGS.includes(tag))
+      throw tree.failure(line, `the tag ${tag} is not supported. ${QUOTE_ADVICE}`)
 
     if (event.type === EVENT_ID.MAPPING || event.type === EVENT_ID.SEQUENCE) {
       if (tree.awaitsKey) {
