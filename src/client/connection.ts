@@ -1,9 +1,10 @@
 // One request and its answer: the token that is bound to it, and the check that the system key signed the reply.
 import type { Backend, KeyPair } from '../crypto/backend.ts'
 import { isObject } from '../crypto/canonical.ts'
-import { portable } from '../crypto/portable.ts'
 import type { Envelope } from '../crypto/proof.ts'
+import { runtimeBackend } from '../crypto/runtime.ts'
 import { bindingOf, signToken } from '../crypto/token.ts'
+import type { Reason } from '../errors.ts'
 import type { PublishedKey } from '../schema/answers.ts'
 import { type Attestation, isEnvelope, verify } from './attestation.ts'
 import { Refused, Unreachable, Untrusted } from './errors.ts'
@@ -17,8 +18,8 @@ export interface ConnectionOptions {
   ledger?: string
   /** Without one, the caller is anonymous. */
   key?: KeyPair
-  /** The public key that every answer must be signed by. */
-  systemKey: string
+  /** The public key that every answer must be signed by. Around a rotation, list the present key and the next. */
+  systemKey: string | string[]
   /** The server's `--public-url`, when that is not `url`. `Client.connect` finds it out. */
   publicUrl?: string
   /** In milliseconds, for all but change sets. 30 seconds by default. */
@@ -74,9 +75,10 @@ export abstract class Connection extends Questions {
   readonly url: string
   readonly ledger: string
   readonly key: KeyPair | undefined
-  readonly systemKey: string
   readonly backend: Backend
   readonly #options: ConnectionOptions
+  readonly #pinned: string[]
+  #inUse: string
 
   constructor(options: ConnectionOptions) {
     super()
@@ -85,9 +87,26 @@ export abstract class Connection extends Questions {
     this.url = baseOf(url)
     this.ledger = options.ledger ?? 'main'
     this.key = options.key
-    this.systemKey = options.systemKey
-    this.backend = options.backend ?? portable
+    this.#pinned = [options.systemKey].flat()
+    this.#inUse = this.#pinned[0] ?? ''
+    this.backend = options.backend ?? runtimeBackend()
     this.#options = options
+  }
+
+  /** The pinned key that signed the latest answer, or else the first. Proofs and tokens name it as their audience. */
+  get systemKey(): string {
+    return this.#inUse
+  }
+
+  /** The server refuses an audience that is not yet its key. Its signed refusal shows which is, so `send` runs again. */
+  protected async withKeyInUse<Result>(reason: Reason, send: () => Promise<Result>): Promise<Result> {
+    const audience = this.#inUse
+    try {
+      return await send()
+    } catch (error) {
+      if (error instanceof Refused && error.reason === reason && this.#inUse !== audience) return send()
+      throw error
+    }
   }
 
   /** A bearer token for this ledger alone. With `hsh`, for one request alone. */
@@ -123,7 +142,7 @@ export abstract class Connection extends Questions {
     }
   }
 
-  /** The system key, followed by the ledger's earlier system keys. */
+  /** The system key, followed by every system key that the ledger has had. */
   async systemKeys(): Promise<string[]> {
     const { keys } = (await this.request<{ keys: PublishedKey[] }>('GET', 'system-keys')).answer.data
     return [this.systemKey, ...keys.filter(({ signer }) => signer === 'system').map((one) => one.public)]
@@ -132,8 +151,8 @@ export abstract class Connection extends Questions {
   // A record keeps the proof that it got when it was written, perhaps by a key that has been rotated since. Such a
   // key may have leaked, so it is accepted for records only.
   async #keysFor(envelope: Envelope, expected: Expected): Promise<string[]> {
-    const isCurrent = envelope.meta.proofs.some((proof) => proof.public === this.systemKey)
-    return !isCurrent && expected === 'record' && 'luid' in envelope ? this.systemKeys() : [this.systemKey]
+    const isPinned = envelope.meta.proofs.some((proof) => this.#pinned.includes(proof.public))
+    return !isPinned && expected === 'record' && 'luid' in envelope ? this.systemKeys() : this.#pinned
   }
 
   /** Throws unless the reply is a success that the system key has signed. */
@@ -145,6 +164,8 @@ export abstract class Connection extends Questions {
     if (!attestation.verified) {
       throw new Untrusted(`The answer${refusal ? ` "${refusal.message}"` : ''} cannot be trusted. ${attestation.fault}`)
     }
+    // A record's proof may be older than the key in use.
+    if (!('luid' in body)) this.#inUse = this.#pinned.find((key) => attestation.signers.includes(key)) ?? this.#inUse
     if (refusal) throw refusal
     if (status >= 400) throw new Untrusted(`${this.url} answered ${status}, and not with an error.`)
     if (attestation.undecided) this.#options.onUndecided?.(attestation.undecided)
@@ -152,11 +173,11 @@ export abstract class Connection extends Questions {
   }
 
   async request<Data>(method: string, path: string, body?: unknown): Promise<Verified<Data>> {
-    return this.trust(await this.exchange(method, path, body))
+    return this.withKeyInUse('auth.unauthorized', async () => this.trust(await this.exchange(method, path, body)))
   }
 
   /** As `request`, for a path that may be a record's. */
   async get<Data>(path: string): Promise<Verified<Data>> {
-    return this.trust(await this.exchange('GET', path), 'record')
+    return this.withKeyInUse('auth.unauthorized', async () => this.trust(await this.exchange('GET', path), 'record'))
   }
 }
