@@ -5,6 +5,7 @@ import { portable } from '../crypto/portable.ts'
 import { type Envelope, hashOf, type Proof, proofHolds } from '../crypto/proof.ts'
 import type { Inquiry, Receipt } from '../schema/answers.ts'
 import type { Effect } from '../schema/names.ts'
+import { type PaymentAttested, paymentAttestedBy } from './payments-document.ts'
 
 /** What the system key's proof says about an answer. */
 export interface Statement {
@@ -20,7 +21,7 @@ export interface Statement {
 }
 
 /** The fields of the statement are absent unless it is verified. */
-export interface Attestation extends Statement {
+export interface Attestation extends Statement, Partial<PaymentAttested> {
   /** The hash and every proof hold, and one proof is the system key's. */
   verified: boolean
   /** Why it is not verified. */
@@ -71,5 +72,7 @@ export function verify(envelope: unknown, systemKey?: string | string[], backend
     const lack = trusted.length > 0 ? `not by the system key ${trusted[0]}` : 'but anyone can sign'
     return { verified: false, fault: `It is signed by ${signers.join(' and ')}, ${lack}.`, signers }
   }
-  return { verified: true, signers, ...statementIn(own) }
+  if (own.custom?.payment === undefined) return { verified: true, signers, ...statementIn(own) }
+  const attested = paymentAttestedBy(envelope as Envelope, own, backend)
+  return { verified: !('fault' in attested), signers, ...attested }
 }

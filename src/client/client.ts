@@ -9,10 +9,11 @@ import type { Question, Verb, Viewpoint } from '../schema/questions.ts'
 import { isEnvelope } from './attestation.ts'
 import { Connection, type ConnectionOptions } from './connection.ts'
 import { Refused, Untrusted } from './errors.ts'
+import { Payments } from './payments.ts'
 import type { Answered } from './questions.ts'
 import { addressOfTarget, membersPathOf, newNonce, urlPathOf, Writes } from './writes.ts'
 
-export type Query = Record<string, string | number | string[] | undefined>
+export type Query = Record<string, string | number | boolean | string[] | undefined>
 
 const PAGE = 1000
 /** Proxies refuse request lines past 8 KiB. */
@@ -30,6 +31,8 @@ function isOutcomeOf(body: unknown, { hash, meta }: RecordAnswer): boolean {
 }
 
 export class Client extends Connection {
+  readonly payments: Payments = new Payments(this)
+
   /** Reads the server's status first. Without `systemKey`, it trusts the key that signed that: fine on a trusted network. */
   static async connect(options: Omit<ConnectionOptions, 'systemKey'> & { systemKey?: string }): Promise<Client> {
     const probe = new Client({ ...options, systemKey: '' })

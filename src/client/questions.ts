@@ -54,7 +54,7 @@ function signedPart({ answer, statement: { receipt, inquiry, undecided } }: Answ
 export abstract class Questions {
   protected abstract ask<V extends Verb>(verb: V, target: string, question: Question<V>): Promise<Answered>
 
-  async #inquire<V extends 'explain' | 'actions' | 'search' | 'who'>(
+  async #inquire<V extends 'explain' | 'actions' | 'search' | 'who' | 'limits'>(
     verb: V,
     target: string,
     question: Question<V>,
@@ -94,6 +94,11 @@ export abstract class Questions {
   /** The actions that are allowed at the target. */
   actions(target: string, viewpoint: Viewpoint = {}): Promise<Answers['actions'] & Signed> {
     return this.#inquire('actions', target, viewpoint)
+  }
+
+  /** What is left of the limits that payments from the wallet by the caller, or by the signer in `as`, are held to. */
+  limits(source: string, options: Question<'limits'> = {}): Promise<Answers['limits'] & Signed> {
+    return this.#inquire('limits', source, options)
   }
 
   /** One page of the records on which the action is allowed. */

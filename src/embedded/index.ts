@@ -1,5 +1,6 @@
 // What `countersign/engine` exports: the engine inside your own process, with no server.
 import process from 'node:process'
+import type { Payments } from '../client/payments.ts'
 import type { Questions } from '../client/questions.ts'
 import type { KeyPair } from '../crypto/backend.ts'
 
@@ -28,6 +29,8 @@ export interface EmbeddedEngine extends Questions {
   readonly operatorKey: KeyPair | undefined
   /** The HTTP API without a socket, for `new Client({ fetch })`. Its requests are authorized as on a server. */
   readonly fetch: (input: string | URL | Request, init?: RequestInit) => Promise<Response>
+  /** Payments as the signer with this key, who needs the same rights as on a server. */
+  payments(key: KeyPair): Payments
   /** Waits for the questions under way, closes the store and unlocks its folder. */
   close(): Promise<void>
 }

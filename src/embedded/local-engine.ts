@@ -1,7 +1,9 @@
 // Answers questions from an open store, through the same functions that the server's routes call.
 import { statementIn } from '../client/attestation.ts'
+import { Client } from '../client/client.ts'
 import { Refused } from '../client/errors.ts'
 import { missingName } from '../client/missing-name.ts'
+import type { Payments } from '../client/payments.ts'
 import { type Answered, Questions } from '../client/questions.ts'
 import { addressOfTarget, urlPathOf } from '../client/writes.ts'
 import type { KeyPair } from '../crypto/backend.ts'
@@ -53,6 +55,11 @@ export class LocalEngine extends Questions implements EmbeddedEngine {
       this.#handler ??= import('../http/app.ts').then(({ createApp }) => createApp(this.#parts.engine))
       return (await this.#handler)(request)
     })
+
+  payments(key: KeyPair): Payments {
+    const { fetch, ledger, systemKey } = this
+    return new Client({ fetch, ledger, systemKey, key, backend: native }).payments
+  }
 
   close(): Promise<void> {
     this.#closing ??= Promise.allSettled(this.#underWay).then(this.#parts.release)

@@ -55,6 +55,34 @@ export const PaymentState = Closed({
 })
 export type PaymentState = Static<typeof PaymentState>
 
+/** Who took a step, and when by the server's clock. */
+export interface SignedStep {
+  step: 'filed' | PaymentStepName
+  signer: string
+  key: string
+  moment: string
+}
+
+/** The request that an answer is to: the digest of its proof, and whose that was. */
+export interface RepliedTo {
+  digest: string
+  signer: string
+  key: string
+}
+
+/** The `custom` of the last proof on a payment. */
+export type PaymentStatement = {
+  luid: string
+  moment: string
+  payment: PaymentState
+  /** The filing and each step, oldest first. */
+  steps: SignedStep[]
+  /** The hash of the list of proofs before this one, so that none can be removed, moved or relabelled. */
+  proofs: string
+  /** Absent from the answer to a read. */
+  repliedTo?: RepliedTo
+}
+
 export const PaymentAnswer = Closed({
   hash: Hash,
   data: PaymentData,

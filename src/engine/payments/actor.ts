@@ -1,5 +1,7 @@
 // The one signer behind a filing or a step. A token beside a whole proof adds no rights.
 
+import { native } from '../../crypto/native.ts'
+import { digestOf } from '../../crypto/proof.ts'
 import { ApiError } from '../../errors.ts'
 import type { Decision } from '../../policy/decision.ts'
 import type { Identity } from '../../policy/facts.ts'
@@ -8,7 +10,7 @@ import type { SentProof } from '../../schema/bodies.ts'
 import type { ShownControl } from '../../schema/controls.ts'
 import { pathOf } from '../../schema/kinds.ts'
 import type { Action } from '../../schema/names.ts'
-import type { PaymentData } from '../../schema/payments.ts'
+import type { PaymentData, RepliedTo } from '../../schema/payments.ts'
 import type { FilingFacts, PaymentStepRow } from '../../store/payments/steps.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import { enter } from '../enforce.ts'
@@ -52,6 +54,16 @@ export class Actor {
   /** A proof works once, also where it changes nothing: its answer shows the payment. */
   useProof(): void {
     if (isWhole(this.#sent)) useUp(this.present.ledger, this.#sent)
+  }
+
+  /** Binds the answer to this request, so that an earlier answer cannot be passed off for it. */
+  requestOver(hash: string): RepliedTo {
+    const sent = this.#sent
+    return {
+      digest: isWhole(sent) ? sent.digest : digestOf(native, hash, sent.custom),
+      key: this.identity.key,
+      signer: this.signer,
+    }
   }
 
   /** The row that records this signer's step. `hash` is the payment's. */

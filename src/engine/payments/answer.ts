@@ -1,9 +1,9 @@
 // A payment as the API gives it.
 
 import { native } from '../../crypto/native.ts'
-import { prove } from '../../crypto/proof.ts'
+import { hashOf, prove } from '../../crypto/proof.ts'
 import { formatMoment } from '../../schema/moments.ts'
-import type { PaymentAnswer, PaymentState } from '../../schema/payments.ts'
+import type { PaymentAnswer, PaymentState, PaymentStatement, RepliedTo } from '../../schema/payments.ts'
 import type { Payment } from '../../store/payments/read.ts'
 import type { RequestContext } from '../request.ts'
 import { presentIn } from '../request.ts'
@@ -13,6 +13,7 @@ import type { JudgedPayment } from './judge.ts'
 export interface PaymentView {
   payment: Payment
   state: PaymentState
+  repliedTo?: RepliedTo
 }
 
 export function viewOf(judged: JudgedPayment, revision: number = judged.present.ledger.head.revision): PaymentView {
@@ -39,7 +40,20 @@ export function paymentAnswer({ payment, state }: PaymentView): PaymentAnswer {
 /** It ends in the system's proof of its state, so that it shows offline who asked, who approved and that the server agreed. */
 export function signedPayment({ engine, ledger }: RequestContext, view: PaymentView): string {
   const answer = paymentAnswer(view)
-  const custom = { moment: formatMoment(presentIn(ledger)), payment: view.state }
+  const { filing, steps } = view.payment
+  const custom: PaymentStatement = {
+    luid: answer.luid,
+    moment: formatMoment(presentIn(ledger)),
+    payment: view.state,
+    proofs: hashOf(native, answer.meta.proofs),
+    repliedTo: view.repliedTo,
+    steps: [filing, ...steps].map(({ key, moment, signer, step }) => ({
+      key,
+      moment: formatMoment(moment),
+      signer,
+      step,
+    })),
+  }
   const proof = prove(native, answer.hash, engine.store.keyring.pairOf(ledger, 'system'), custom)
   answer.meta.proofs.push({ signer: 'system', origin: 'key-pair', ...proof })
   return JSON.stringify(answer)

@@ -73,7 +73,12 @@ function file(actor: Actor, transaction: Transaction, { hash, data }: SignedBody
     domain: source.domain,
   }
   const row = actor.row('filed', facts, facts)
-  const judged = new JudgedPayment(present, { ...facts, moment: context.now, filing: stepOf(row, revision), steps: [] })
+  const judged = new JudgedPayment(present, {
+    ...facts,
+    moment: context.now,
+    filing: stepOf(row, ledger.head),
+    steps: [],
+  })
 
   const { spend } = judged
   const refusals = spend.effectOfRules === 'allow' ? judged.settlement.refusals.map(shownControl) : []
@@ -95,7 +100,8 @@ export async function filePayment(request: RequestContext, body: unknown): Promi
   if (another)
     throw new ApiError('record.invalid', 'A payment is filed with exactly one proof. Others approve it afterwards.')
   return writeRevision(request, (transaction) => {
-    const view = file(new Actor(request, transaction, proof, 'spend'), transaction, signed)
-    return { ...view, isNew: !transaction.isEmpty }
+    const actor = new Actor(request, transaction, proof, 'spend')
+    const view = file(actor, transaction, signed)
+    return { ...view, repliedTo: actor.requestOver(signed.hash), isNew: !transaction.isEmpty }
   })
 }

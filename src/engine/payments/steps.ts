@@ -137,10 +137,12 @@ export async function takeStep(request: RequestContext, id: string, body: unknow
     if (isWhole(sent)) assertOver(payment.hash, sent)
     actor.useProof()
     const judged = new JudgedPayment(present, payment)
-    if (!GUARDS[step](actor, judged, sent.custom?.nonce)) return viewOf(judged, revision - 1)
+    const repliedTo = actor.requestOver(payment.hash)
+    if (!GUARDS[step](actor, judged, sent.custom?.nonce)) return { ...viewOf(judged, revision - 1), repliedTo }
 
     const row = actor.row(step, payment, step === 'committed' ? { approvers: judged.settlement.approvers } : undefined)
     transaction.addPaymentStep(row)
-    return viewOf(new JudgedPayment(present, { ...payment, steps: [...payment.steps, stepOf(row, revision)] }))
+    const steps = [...payment.steps, stepOf(row, present.ledger.head)]
+    return { ...viewOf(new JudgedPayment(present, { ...payment, steps })), repliedTo }
   })
 }

@@ -11,6 +11,7 @@ import { paymentRowNamed, STEP_COLUMNS } from './steps.ts'
 export interface PaymentStep {
   step: PaymentStepRow['step']
   revision: number
+  moment: number
   signer: string
   key: string
   proof: Proof
@@ -38,9 +39,12 @@ export function newPaymentLuid(revision: number): string {
   )
 }
 
-export function stepOf({ step, signer, key, proof, facts }: PaymentStepRow, revision: number): PaymentStep {
+export function stepOf(
+  { step, signer, key, proof, facts }: PaymentStepRow,
+  { revision, moment }: Pick<PaymentStep, 'revision' | 'moment'>,
+): PaymentStep {
   const approvers = step === 'committed' ? JSON.parse(facts ?? '{}').approvers : undefined
-  return { step, revision, signer, key, proof: JSON.parse(proof), approvers }
+  return { step, revision, moment, signer, key, proof: JSON.parse(proof), approvers }
 }
 
 const STEPS = `SELECT revision, moment, ${STEP_COLUMNS} FROM payment_steps INDEXED BY payment_steps_by_payment
@@ -54,12 +58,14 @@ export function paymentFiledAt({ db, head }: Snapshot, filed: number): Payment |
     filed,
     head.revision,
   )
-  const [filing, ...steps] = rows.map((row) => stepOf(row, row.revision))
   // The revision that is being written has no row yet.
+  const [filing, ...steps] = rows.map((row) =>
+    stepOf(row, { revision: row.revision, moment: row.moment ?? head.moment }),
+  )
   return (
     filing && {
       ...(JSON.parse(rows[0]?.facts ?? '') as FilingFacts),
-      moment: rows[0]?.moment ?? head.moment,
+      moment: filing.moment,
       filing,
       steps,
     }

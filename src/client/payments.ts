@@ -1,0 +1,185 @@
+// Files payments and takes their steps. A payment's state is read only from what the system key has signed.
+import { type Custom, digestOf, type Envelope, hashOf, type Proof, prove } from '../crypto/proof.ts'
+import type {
+  PaymentAnswer,
+  PaymentData,
+  PaymentState,
+  PaymentStepName,
+  RepliedTo,
+  SignedStep,
+} from '../schema/payments.ts'
+import type { Client, Query } from './client.ts'
+import type { Reply, Verified } from './connection.ts'
+import { Unreachable, Untrusted } from './errors.ts'
+import { newNonce } from './writes.ts'
+
+/** A payment as a list shows it. The list's own signature covers all of this. */
+export interface ListedPayment extends Pick<PaymentState, 'status' | 'initiator' | 'approvers' | 'controls'> {
+  hash: string
+  data: PaymentData
+  /** When it was filed. */
+  moment: string
+}
+
+export interface Payment extends ListedPayment, PaymentState {
+  /** The filing and each step, oldest first. */
+  steps: SignedStep[]
+  /** The document as the server signed it. Keep it as evidence. */
+  answer: Envelope<PaymentData>
+}
+
+/** A handle, a luid, or a payment that was shown or listed, which saves a request. */
+export type PaymentRef = string | Pick<ListedPayment, 'hash' | 'data'>
+
+/** In milliseconds, before each further attempt. */
+const RETRY_PAUSES = [100, 500, 2000]
+
+const pathOfPayment = (id: string): string => `payments/${encodeURIComponent(id)}`
+
+function paymentIn({ answer, attestation }: Verified<PaymentData>, ledger: string): Payment {
+  const { payment: state, steps = [] } = attestation
+  if (!state || !steps[0]) throw new Untrusted('The answer is signed by the system key, but is not a payment.')
+  if (state.ledger !== ledger) throw new Untrusted(`The answer is about a payment in ledger ${state.ledger}.`)
+  return { hash: answer.hash, data: answer.data, ...state, moment: steps[0].moment, steps, answer }
+}
+
+export class Payments {
+  readonly #client: Client
+
+  constructor(client: Client) {
+    this.#client = client
+  }
+
+  /** `data.handle` is the idempotency key: filing the same data again gives the payment as it stands. */
+  async file(data: PaymentData): Promise<Payment> {
+    const hash = hashOf(this.#client.backend, data)
+    return (await this.#write('payments', hash, {}, (proof) => ({ hash, data, meta: { proofs: [proof] } }))).payment
+  }
+
+  approve(payment: PaymentRef): Promise<Payment> {
+    return this.#step(payment, 'approved')
+  }
+
+  reject(payment: PaymentRef): Promise<Payment> {
+    return this.#step(payment, 'rejected')
+  }
+
+  /** After a commit, this says that the transfer failed, and gives the amount back to the limits. */
+  abort(payment: PaymentRef): Promise<Payment> {
+    return this.#step(payment, 'aborted')
+  }
+
+  /**
+   * Resolves only if this signer has committed the payment with this nonce: then, and only then, pay.
+   * Store the nonce first. After a crash, the same call with the same nonce resolves again.
+   */
+  async commit(payment: PaymentRef, { nonce = newNonce() }: { nonce?: string } = {}): Promise<Payment> {
+    const { data, hash } = await this.#verified(payment)
+    const path = `${pathOfPayment(data.handle)}/proofs`
+    const { payment: committed, signer } = await this.#write(path, hash, { status: 'committed', nonce }).catch(
+      (cause) => {
+        if (!(cause instanceof Unreachable)) throw cause
+        throw new Unreachable(
+          `${cause.message} The payment may be committed: commit it again with the nonce ${nonce}.`,
+          { cause },
+        )
+      },
+    )
+    if (committed.status === 'committed' && committed.committer === signer && committed.nonce === nonce)
+      return committed
+    throw new Untrusted(`The answer does not say that ${signer} has committed the payment with this nonce.`)
+  }
+
+  /** By handle or by luid. */
+  async show(id: string): Promise<Payment> {
+    const verified = await this.#client.request<PaymentData>('GET', pathOfPayment(id))
+    const payment = paymentIn(verified, this.#client.ledger)
+    if (payment.data.handle === id || verified.attestation.luid === id) return payment
+    throw new Untrusted(`The answer is not the payment ${id}.`)
+  }
+
+  /** One page, newest first, with filters such as `{ 'meta.status': 'approved' }` or `{ waiting: true }`. */
+  async list(query: Query = {}): Promise<ListedPayment[]> {
+    return (await this.#client.list<PaymentAnswer>('payments', query)).map((item) => this.#listed(item))
+  }
+
+  /** As `list`, through all pages. */
+  async *listAll(query: Query = {}): AsyncGenerator<ListedPayment> {
+    // A filing between two pages pushes the last payment of one onto the next.
+    const seen = new Set<string>()
+    for await (const item of this.#client.listAll<PaymentAnswer>('payments', query)) {
+      if (!seen.has(item.hash)) yield this.#listed(item)
+      seen.add(item.hash)
+    }
+  }
+
+  #listed({ hash, data, meta }: PaymentAnswer): ListedPayment {
+    if (meta?.initiator === undefined) throw new Untrusted('The answer is not a list of payments.')
+    const { status, initiator, approvers, controls, moment } = meta
+    return { hash, data, status, initiator, approvers, controls, moment }
+  }
+
+  /** A signature covers the hash alone, so the hash must be that of the data which the caller has seen. */
+  async #verified(payment: PaymentRef): Promise<Exclude<PaymentRef, string>> {
+    if (typeof payment === 'string') return this.show(payment)
+    if (payment.hash === hashOf(this.#client.backend, payment.data)) return payment
+    throw new Untrusted("The payment's data does not match its hash, so nothing was signed.")
+  }
+
+  async #step(payment: PaymentRef, status: PaymentStepName): Promise<Payment> {
+    const { data, hash } = await this.#verified(payment)
+    return (await this.#write(`${pathOfPayment(data.handle)}/proofs`, hash, { status })).payment
+  }
+
+  /** Every proof on a payment is made here. `isOwn` tells whether an answer is to the one who made it. */
+  #prove(hash: string, custom: Custom): { proof: Pick<Proof, 'custom'>; isOwn(request: RepliedTo): boolean } {
+    const { backend, key } = this.#client
+    if (!key) throw new Error('A payment needs a key to sign it.')
+    return { proof: prove(backend, hash, key, custom), isOwn: (request) => request.key === key.public }
+  }
+
+  /** Signs afresh for each attempt, since a proof works once. No filing or step takes effect twice. */
+  async #write(
+    path: string,
+    hash: string,
+    asked: Custom,
+    bodyOf: (proof: object) => object = (proof) => proof,
+  ): Promise<{ payment: Payment; signer: string }> {
+    const client = this.#client
+    for (let attempt = 0; ; attempt++) {
+      const custom = { ...asked, ledger: client.systemKey, moment: new Date().toISOString(), attempt: newNonce() }
+      const { proof, isOwn } = this.#prove(hash, custom)
+      const reply = await this.#exchange(path, bodyOf(proof))
+      if (reply instanceof Unreachable || reply.status >= 500) {
+        const pause = RETRY_PAUSES[attempt]
+        if (pause === undefined) throw await this.#failureOf(reply)
+        await new Promise((resolve) => setTimeout(resolve, pause))
+        continue
+      }
+      const verified = await client.trust<PaymentData>(reply)
+      const payment = paymentIn(verified, client.ledger)
+      const { repliedTo } = verified.attestation
+      if (payment.hash === hash && repliedTo?.digest === digestOf(client.backend, hash, custom) && isOwn(repliedTo)) {
+        return { payment, signer: repliedTo.signer }
+      }
+      throw new Untrusted('The answer is signed by the system key, but is to another request.')
+    }
+  }
+
+  #exchange(path: string, body: object): Promise<Reply | Unreachable> {
+    return this.#client.exchange('POST', path, body).catch((error) => {
+      if (error instanceof Unreachable) return error
+      throw error
+    })
+  }
+
+  /** A server's fault or a gateway's leaves it as open as silence does whether the write was made. */
+  async #failureOf(reply: Reply | Unreachable): Promise<Unreachable> {
+    if (reply instanceof Unreachable) return reply
+    const cause = await this.#client.trust(reply).then(
+      () => undefined,
+      (error: Error) => error,
+    )
+    return new Unreachable(cause?.message ?? `${this.#client.url} answered ${reply.status}.`, { cause })
+  }
+}
