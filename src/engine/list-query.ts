@@ -10,7 +10,7 @@ import { faultOfPattern, type StepBudget } from '../schema/pattern.ts'
 import type { Operators, Scalar } from '../schema/rules.ts'
 import type { Version } from '../store/version.ts'
 
-const OPERATORS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$in', '$nin', '$regex', '$isNull'] as const
+const OPERATORS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$in', '$nin', '$regex', '$isNull', '$contains'] as const
 const COMMON_PATHS = ['data.handle', 'data.schema', 'meta.status', 'meta.moment', 'meta.labels']
 const OWN_PATHS: Partial<Record<Kind, string[]>> = {
   signer: ['data.public', 'data.format'],
@@ -104,7 +104,7 @@ export function conditionsOn(query: Query, isSupported: (path: string) => boolea
     if (operator === '$isNull' && value !== 'true' && value !== 'false')
       throw malformedQuery(`${name} must be true or false.`)
     const text =
-      path === 'meta.moment' && operator !== '$regex' && operator !== '$isNull' ? momentIn(name, value) : value
+      path === 'meta.moment' && !['$regex', '$isNull', '$contains'].includes(operator) ? momentIn(name, value) : value
     const list = isList && conditions.find((one) => one.path === path && one.operator === operator)
     if (list) list.values.push(text)
     else conditions.push({ path, operator, values: [text] })
@@ -127,14 +127,21 @@ function testOf({ operator, values }: Condition, found: unknown, budget: StepBud
   return { [operator]: operator === '$in' || operator === '$nin' ? typed : typed[0] }
 }
 
+/** What `$contains` asks: whether the value is text that has the part in it, in any letter case. */
+export const containsText = (value: unknown, part: string): boolean =>
+  typeof value === 'string' && value.toLowerCase().includes(part.toLowerCase())
+
 export function valueMeets(condition: Condition, value: unknown, budget: StepBudget): boolean {
+  if (condition.operator === '$contains')
+    return [value].flat().some((one) => containsText(one, condition.values[0] ?? ''))
   return passes(value, testOf(condition, value, budget), budget)
 }
 
 function holds(condition: Condition, record: Version, budget: StepBudget): boolean {
   const key = condition.path.replace(/^data\./, '')
   const found = key === 'meta.moment' ? formatMoment(record.row.moment) : valueAt(record, key)
-  if (key === 'meta.moment' || condition.operator === '$isNull') return valueMeets(condition, found, budget)
+  const isOnValue = key === 'meta.moment' || condition.operator === '$isNull' || condition.operator === '$contains'
+  if (isOnValue) return valueMeets(condition, found, budget)
   return passesAt(record, key, testOf(condition, found, budget), budget)
 }
 

@@ -19,7 +19,7 @@ import {
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
 import { assertAdmitted, effectInList, enter, loadResource } from './enforce.ts'
-import { type Condition, listedFor, meetsAll } from './list-query.ts'
+import { type Condition, containsText, listedFor, meetsAll } from './list-query.ts'
 import { type Candidates, candidatesFor, scansOf } from './prefilters/records.ts'
 import { loadCircleForMembers } from './reads.ts'
 import { callerOf, type RequestContext } from './request.ts'
@@ -73,21 +73,22 @@ function inListedDomains(conditions: Condition[]): Candidates {
 const MOST_GATHERED = 10_000
 const HANDLES_AT_ONCE = 2000
 
-/** A pattern that is plain text is looked for in the index of handles, which is far quicker than reading records. */
+/** A part of a handle, or a pattern that is plain text, is looked for in the index of handles, which is far quicker than reading records. */
 async function containingText(
   ledger: Snapshot,
   kind: InnerKind,
   { conditions, yielder }: Listing,
 ): Promise<Candidates> {
-  const [pattern = ''] =
-    conditions.find(({ path, operator }) => path === 'data.handle' && operator === '$regex')?.values ?? []
-  const text = /^\^?((?:[\w:@=/%-]|\\[.+$/-])+)\$?$/.exec(pattern)?.[1]?.replaceAll('\\', '')
+  const sought = (wanted: Condition['operator']): string | undefined =>
+    conditions.find(({ path, operator }) => path === 'data.handle' && operator === wanted)?.values[0]
+  const plainPattern = /^\^?((?:[\w:@=/%-]|\\[.+$/-])+)\$?$/.exec(sought('$regex') ?? '')?.[1]?.replaceAll('\\', '')
+  const text = sought('$contains') ?? plainPattern
   if (text === undefined) return undefined
   const handles: string[] = []
   for (let after: string | undefined = ''; after !== undefined; ) {
     if (yielder.isDue) await yielder.pause()
     const some = everyHandleAfter(ledger, kind, after, HANDLES_AT_ONCE)
-    if (handles.push(...some.filter((handle) => handle.includes(text))) > MOST_GATHERED) return undefined
+    if (handles.push(...some.filter((handle) => containsText(handle, text))) > MOST_GATHERED) return undefined
     after = some.at(-1)
   }
   return { ranges: [], handles }

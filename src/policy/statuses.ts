@@ -1,5 +1,7 @@
 // Status policies: which statuses a record may take, and whose proofs it takes to set one.
 
+import type { Proof } from '../crypto/proof.ts'
+import type { WriteCustom } from '../schema/bodies.ts'
 import type { StatusPolicyData } from '../schema/data.ts'
 import { editLabels, type LabelEdit } from '../schema/labels.ts'
 import { covers, listOf } from '../schema/names.ts'
@@ -70,8 +72,28 @@ export function valuesNaming(
   return picking.length === 0 ? undefined : valuesOf(picking).filter((value) => names(value, status))
 }
 
+/** One write to a version of a record: the proofs that it added, and the status and the labels (as text) that it left. */
+export interface VersionStep {
+  proofs: Proof[]
+  status?: string | null
+  labels?: string | null
+}
+
+/** The proofs that asked this version of the record for a status, since its status last changed. */
+export function votesIn(steps: VersionStep[]): Vote[] {
+  const lastChangeOf = (column: 'status' | 'labels'): number =>
+    steps.findLastIndex((step, at) => at === 0 || step[column] !== steps[at - 1]?.[column])
+  const [settled, relabelled] = [lastChangeOf('status'), lastChangeOf('labels')]
+  return steps.flatMap(({ proofs }, at) =>
+    (at > settled ? proofs : []).flatMap((proof) => {
+      const { status, labels } = (proof.custom ?? {}) as WriteCustom
+      return status === undefined ? [] : { key: proof.public, status, labels, predatesLabels: at <= relabelled }
+    }),
+  )
+}
+
 /** The votes that still count, oldest first: a signer's later vote for another status withdraws their earlier ones. */
-export function standingVotes(facts: Facts, votes: Vote[]): Vote[] {
+export function standingVotes(facts: Pick<Facts, 'identify'>, votes: Vote[]): Vote[] {
   const bySigner = new Map<string, Vote[]>()
   for (const vote of votes) {
     const signer = facts.identify(vote.key).signer ?? `key ${vote.key}`

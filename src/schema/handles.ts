@@ -3,7 +3,7 @@ import { LIMITS } from '../limits.ts'
 import type { LedgerData } from './data.ts'
 import { ALL_KINDS, KINDS, type Kind } from './kinds.ts'
 
-const LEDGER_HANDLE = /^[a-zA-Z0-9_\-+.]+$/
+export const LEDGER_HANDLE = /^[a-zA-Z0-9_\-+.]+$/
 const RECORD_HANDLE = /^[a-zA-Z0-9_\-+.:@=$/%]+$/
 const NOT_DOTS_OR_LUID = /^(?!\.\.?$|\$[a-z]{3}\.)/
 const LUID = /^\$[a-z]{3}\.[A-Za-z0-9_-]{17}$/

@@ -19,6 +19,16 @@ test('a pattern of plain text finds what any other pattern would', async () => {
   }
 })
 
+test('$contains finds a part of a text in any letter case, and is no pattern', async () => {
+  const wallets = [{ handle: 'Till.North', custom: { city: 'Åre' } }, { handle: 'till-north' }, { handle: 'vault' }]
+  await applied(main, { wallet: wallets.map((data) => ({ data })) })
+  const found = async (query) => (await client.list('wallets', query)).map(({ data }) => data.handle).sort()
+  expect(await found({ 'data.handle.$contains': 'TILL' })).toEqual(['Till.North', 'till-north'])
+  expect(await found({ 'data.handle.$contains': 'l.n' })).toEqual(['Till.North'])
+  expect(await found({ 'data.handle.$contains': 'till', 'data.handle.$regex': '^T' })).toEqual(['Till.North'])
+  expect(await found({ 'data.custom.city.$contains': 'år' })).toEqual(['Till.North'])
+})
+
 test("pages of a circle's members skip those who have left", async () => {
   const signer = ['a', 'b', 'c', 'd'].map((handle) => ({
     data: signerOf(handle, generateKeyPair()),

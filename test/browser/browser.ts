@@ -7,6 +7,8 @@ import { serveProcess, temporaryFolder } from '../support/cli.ts'
 
 const QUIET = ['--disable-gpu', '--disable-quic', '--disable-background-networking', '--disable-component-update']
 
+export const PHONE = { viewport: { width: 360, height: 700 } }
+
 export function launch() {
   const executablePath = process.env.CHROMIUM ?? Bun.which('chromium') ?? Bun.which('chromium-browser')
   if (!executablePath) throw new Error('These tests need chromium on PATH, or its path in CHROMIUM.')

@@ -38,7 +38,7 @@ test('a handle and custom data full of markup are shown as text', async () => {
   await tab.go(`check?handle=${encodeURIComponent(handle)}`)
   await showsAsText(`not in circle ${MARKUP}`)
   await tab.go(`records?handle=${encodeURIComponent(MARKUP)}`)
-  await showsAsText('must match pattern')
+  await showsAsText('A handle can have only the letters')
   expect(await page.getByRole('heading', { level: 1 }).textContent()).toBe(MARKUP)
 })
 

@@ -52,7 +52,7 @@ test('a demo signer stays through a reload, until signing out', async () => {
 
 test('the open ledger of a sandbox needs no key to check, and a throwaway one to see why', async () => {
   await using tab = await open()
-  await tab.go('check?handle=alice')
+  await tab.go('check?ledger=main&handle=alice')
   await tab.button('Continue without a key').click()
   await shows(tab.verdict, 'An anonymous caller is granted spend')
   await tab.button('Sign out').click()

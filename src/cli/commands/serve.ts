@@ -37,6 +37,7 @@ function announce({ origin, store }: Running, settings: Settings, options: JsonO
   const url = `${origin}/v2`
   const main = store.ledger(MAIN)
   const systemKey = main ? store.keyring.pairOf(main, 'system').public : ''
+  const demo = mode === 'sandbox' ? store.ledger('demo') : undefined
   const operatorFile = join(folder, OPERATOR_FILE)
   const keyFile = existsSync(operatorFile) ? operatorFile : undefined
   const tellerFile = join(folder, DEMO_KEYS_FOLDER, 'nadia.json')
@@ -50,6 +51,7 @@ function announce({ origin, store }: Running, settings: Settings, options: JsonO
     ...table([
       ['  Data', folder],
       ['  System key', systemKey],
+      ...(demo ? [['  System key of demo', store.keyring.pairOf(demo, 'system').public]] : []),
       ['  Operator', keyFile ?? operator],
     ]),
     'Try a check:',

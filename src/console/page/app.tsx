@@ -3,6 +3,7 @@ import { useEffect, useMemo, useState } from 'preact/hooks'
 import type { KeyPair } from '../../client/index.ts'
 import { messageOf } from '../../errors.ts'
 import { type Demo, fetchDemo, rememberDemoSigner, rememberedDemoSigner } from './demo.ts'
+import { moveAddressTo, RouteContext, useAddress } from './route.ts'
 import { type Console, ConsoleContext, DEMO_LEDGER, type Session, sessionOf, signIn } from './session.ts'
 import { Shell } from './shell.tsx'
 import { SignIn } from './sign-in.tsx'
@@ -10,12 +11,15 @@ import { SignIn } from './sign-in.tsx'
 const NOTICE_MILLISECONDS = 6000
 
 export function App() {
+  const route = useAddress()
   const [demo, setDemo] = useState<Demo>()
   const [session, setSession] = useState<Session>()
   const [notice, setNotice] = useState<{ text: string }>()
 
   async function enter(ledger: string, key?: KeyPair, demoHandle?: string): Promise<void> {
-    setSession(await signIn(ledger, key, demoHandle))
+    const entered = await signIn(ledger, key, demoHandle)
+    moveAddressTo(ledger)
+    setSession(entered)
     rememberDemoSigner(demoHandle)
   }
 
@@ -30,7 +34,8 @@ export function App() {
   }
 
   useEffect(() => {
-    fetchDemo().then((found) => enterDemo(found, rememberedDemoSigner()).then(() => setDemo(found)))
+    const remembered = (route.ledger ?? DEMO_LEDGER) === DEMO_LEDGER ? rememberedDemoSigner() : undefined
+    fetchDemo().then((found) => enterDemo(found, remembered).then(() => setDemo(found)))
   }, [])
 
   useEffect(() => {
@@ -44,8 +49,13 @@ export function App() {
       ...session,
       demoSigners: session.client.ledger === DEMO_LEDGER ? demo.signers : [],
       becomeDemoSigner: (handle) => enterDemo(demo, handle),
+      reconnect(ledger) {
+        const { key } = session.client
+        const known = ledger === DEMO_LEDGER ? demo.signers.find((one) => one.key.public === key?.public) : undefined
+        return enter(ledger, key, known?.handle)
+      },
       async saved(text) {
-        setNotice({ text })
+        if (text) setNotice({ text })
         // The write may have changed this key's own rights.
         const renewed = await sessionOf(session.client, session.handle).catch(() => ({ ...session }))
         setSession((current) => (current?.client === session.client ? renewed : current))
@@ -54,7 +64,7 @@ export function App() {
   }, [session, demo])
 
   return (
-    <>
+    <RouteContext.Provider value={route}>
       {context ? (
         <ConsoleContext.Provider value={context}>
           <Shell onSignOut={leave} />
@@ -65,6 +75,6 @@ export function App() {
       <div class="toasts" role="status">
         {notice && <p>{notice.text}</p>}
       </div>
-    </>
+    </RouteContext.Provider>
   )
 }

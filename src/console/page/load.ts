@@ -1,5 +1,7 @@
 // Reading from the server for a view.
-import { useEffect, useState } from 'preact/hooks'
+import { useEffect, useMemo, useState } from 'preact/hooks'
+import type { Client, Query } from '../../client/client.ts'
+import { goTo, useRoute } from './route.ts'
 import { useConsole } from './session.ts'
 
 export interface Loading<Value> {
@@ -40,23 +42,50 @@ export interface Paging {
 
 export const PAGE_SIZE = 25
 
-/** A list that is read one page at a time. Each page has the cursor of the `next` one, if there is one. */
+/** An address with a page's number is followed by reading the pages before it, so this bounds that work. */
+const MOST_PAGES_SKIPPED = 200
+
+/** A list that is read one page at a time, whose number is in the address. Each page has the place of the `next` one. */
 export function usePages<Place, Page extends { next?: Place }>(
   load: (place: Place | undefined) => Promise<Page>,
   inputs: unknown,
 ): Loading<Page> & { paging: Paging } {
+  const { screen, params } = useRoute()
+  const wanted = /^[1-9]\d*$/.test(params.page ?? '') ? Number(params.page) : 1
   const list = JSON.stringify(inputs)
-  const [trail, setTrail] = useState<{ list: string; places: Place[] }>({ list, places: [] })
-  const places = trail.list === list ? trail.places : []
-  const loading = useLoad(() => load(places.at(-1)), [list, places.length])
-  const next = loading.value?.next
-  const moveTo = (others: Place[]) => (): void => {
-    if (!loading.isBusy) setTrail({ list, places: others })
+  const places = useMemo((): (Place | undefined)[] => [undefined], [list])
+
+  async function reach(): Promise<{ page: Page; number: number }> {
+    const last = Math.min(wanted, places.length + MOST_PAGES_SKIPPED)
+    for (let number = Math.min(wanted, places.length); ; number++) {
+      const page = await load(places[number - 1])
+      if (page.next !== undefined) places[number] = page.next
+      if (number === last || page.next === undefined) return { page, number }
+    }
+  }
+
+  const { value, ...loading } = useLoad(reach, [list, wanted])
+  const number = value?.number ?? wanted
+  const moveTo = (other: number) => (): void => {
+    if (!loading.isBusy) goTo(screen, { ...params, page: other > 1 ? String(other) : undefined })
   }
   const paging = {
-    number: places.length + 1,
-    back: places.length > 0 ? moveTo(places.slice(0, -1)) : undefined,
-    forward: next === undefined ? undefined : moveTo([...places, next]),
+    number,
+    back: number > 1 ? moveTo(number - 1) : undefined,
+    forward: value?.page.next === undefined ? undefined : moveTo(number + 1),
   }
-  return { ...loading, paging }
+  return { ...loading, value: value?.page, paging }
+}
+
+/** A page of one of the API's lists, by its index. A full page has a `next` only if some item follows it. */
+export async function pageAt<Item>(
+  client: Client,
+  path: string,
+  query: Query,
+  index = 0,
+): Promise<{ items: Item[]; undecided?: number; next?: number }> {
+  const page = await client.page<Item>(path, { ...query, 'page.index': index, 'page.limit': PAGE_SIZE })
+  const following = { ...query, 'page.index': (index + 1) * PAGE_SIZE, 'page.limit': 1 }
+  const hasMore = page.items.length === PAGE_SIZE && (await client.list(path, following)).length > 0
+  return { ...page, next: hasMore ? index + 1 : undefined }
 }

@@ -1,5 +1,6 @@
 // Where the user is. It is all in the address's fragment, so every view has a link and the back button works.
-import { useEffect, useState } from 'preact/hooks'
+import { createContext } from 'preact'
+import { useContext, useEffect, useLayoutEffect, useState } from 'preact/hooks'
 import { addressOf, KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 
 export const SCREENS = ['check', 'matrix', 'records', 'verify'] as const
@@ -8,19 +9,22 @@ export type Params = Record<string, string | undefined>
 
 export interface Route {
   screen: Screen
+  /** The same question has another answer in another ledger, so every address names its own. */
+  ledger?: string
   params: Params
 }
 
 export function routeOf(fragment: string): Route {
   const [, name, query] = /^#\/(\w*)\??(.*)/.exec(fragment) ?? []
   const screen = SCREENS.find((one) => one === name) ?? 'check'
-  return { screen, params: Object.fromEntries(new URLSearchParams(query)) }
+  const { ledger, ...params } = Object.fromEntries(new URLSearchParams(query))
+  return { screen, ledger: ledger || undefined, params }
 }
 
+/** Within the ledger of the present address, unless the parameters name another. */
 export function linkTo(screen: Screen, params: Params = {}): string {
-  const query = String(
-    new URLSearchParams(Object.entries(params).filter((pair): pair is [string, string] => !!pair[1])),
-  )
+  const pairs = Object.entries({ ledger: routeOf(location.hash).ledger, ...params })
+  const query = String(new URLSearchParams(pairs.filter((pair): pair is [string, string] => !!pair[1])))
   return `#/${screen}${query && `?${query}`}`
 }
 
@@ -28,7 +32,19 @@ export function goTo(screen: Screen, params?: Params): void {
   location.hash = linkTo(screen, params)
 }
 
-export function useRoute(): Route {
+/** Gives the address this ledger, without a step for the back button. What it asked of another ledger is dropped. */
+export function moveAddressTo(ledger: string): void {
+  const route = routeOf(location.hash)
+  const params = (route.ledger ?? ledger) === ledger ? route.params : {}
+  if (route.ledger !== ledger) location.replace(linkTo(route.screen, { ...params, ledger }))
+}
+
+export const RouteContext = createContext<Route>({ screen: 'check', params: {} })
+
+export const useRoute = (): Route => useContext(RouteContext)
+
+/** Follows the browser's address, for the one provider of `RouteContext`. */
+export function useAddress(): Route {
   const [route, setRoute] = useState(() => routeOf(location.hash))
   useEffect(() => {
     const follow = (): void => setRoute(routeOf(location.hash))
@@ -37,6 +53,24 @@ export function useRoute(): Route {
     return () => removeEventListener('hashchange', follow)
   }, [])
   return route
+}
+
+/** While `isHeld`, the back button stays at this address and calls `onAttempt`, and the browser asks before a reload. */
+export function useHeldAddress(isHeld: boolean, onAttempt: () => void): void {
+  useLayoutEffect(() => {
+    if (!isHeld) return
+    const held = location.href
+    const listening = new AbortController()
+    const options = { capture: true, signal: listening.signal }
+    function stay(event: Event): void {
+      event.stopImmediatePropagation()
+      history.pushState(null, '', held)
+      onAttempt()
+    }
+    addEventListener('hashchange', stay, options)
+    addEventListener('beforeunload', (event) => event.preventDefault(), options)
+    return () => listening.abort()
+  }, [isHeld])
 }
 
 export const kindIn = ({ kind }: Params): NamedKind => NAMED_KINDS.find((one) => one === kind) ?? 'wallet'

@@ -2,6 +2,7 @@
 import { createContext } from 'preact'
 import { useContext } from 'preact/hooks'
 import { Client, type KeyPair, Refused } from '../../client/index.ts'
+import { LEDGER_HANDLE } from '../../schema/handles.ts'
 import type { DemoSigner } from '../../server/console/demo-signers.ts'
 
 export interface Session {
@@ -16,11 +17,14 @@ export interface Console extends Session {
   /** Empty unless this is a sandbox's demo ledger. */
   demoSigners: DemoSigner[]
   becomeDemoSigner(handle: string): Promise<void>
-  /** Says what was saved, and reads everything on the screen again. */
-  saved(message: string): void
+  /** Signs the same person in again: to another ledger, or to this one under its new system key. */
+  reconnect(ledger: string): Promise<void>
+  /** Says what was saved, if anything was, and reads everything on the screen again. */
+  saved(message?: string): void
 }
 
 export const DEMO_LEDGER = 'demo'
+export const MAIN_LEDGER = 'main'
 
 export const ConsoleContext = createContext<Console | undefined>(undefined)
 
@@ -62,5 +66,8 @@ export async function sessionOf(client: Client, knownHandle?: string): Promise<S
 }
 
 export async function signIn(ledger: string, key?: KeyPair, knownHandle?: string): Promise<Session> {
+  if (!LEDGER_HANDLE.test(ledger)) {
+    throw new Error(`There is no ledger ${ledger}. A ledger's name has only the letters A to Z, digits and _ - + .`)
+  }
   return sessionOf(await Client.connect({ url: apiUrl(), ledger, key }), knownHandle)
 }

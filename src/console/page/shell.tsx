@@ -1,13 +1,14 @@
 // The frame around every screen: the navigation, and who is signed in.
 import type { ComponentChildren } from 'preact'
-import { useEffect, useErrorBoundary, useRef } from 'preact/hooks'
+import { useEffect, useErrorBoundary, useLayoutEffect, useRef, useState } from 'preact/hooks'
+import { printable } from '../../printable.ts'
 import { CheckScreen } from './check/check.tsx'
 import { MatrixScreen } from './matrix/matrix.tsx'
 import { RecordsScreen } from './records/records.tsx'
-import { linkTo, SCREENS, useRoute } from './route.ts'
+import { linkTo, moveAddressTo, SCREENS, useRoute } from './route.ts'
 import { useConsole } from './session.ts'
 import { Icon } from './ui/icon.tsx'
-import { Problem } from './ui/states.tsx'
+import { Note, Problem } from './ui/states.tsx'
 import { shortKey } from './ui/text.tsx'
 import { VerifyScreen } from './verify/verify.tsx'
 
@@ -55,11 +56,38 @@ function Guarded({ address, children }: { address: unknown; children: ComponentC
   return error ? <Problem error={error} retry={reset} /> : children
 }
 
+/** In place of a view whose address is of another ledger, since this ledger's answer would mislead. */
+function OtherLedger({ ledger }: { ledger: string }) {
+  const { client, reconnect } = useConsole()
+  const [error, setError] = useState<unknown>()
+  return (
+    <>
+      <Note tone="caution">
+        This address is of the ledger <b>{printable(ledger)}</b>, and you are signed in to <b>{client.ledger}</b>.
+      </Note>
+      <div class="row">
+        <button type="button" class="primary" onClick={() => reconnect(ledger).catch(setError)}>
+          Open that ledger
+        </button>
+        <button type="button" onClick={() => moveAddressTo(client.ledger)}>
+          Stay in {client.ledger}
+        </button>
+      </div>
+      {error !== undefined && <Problem error={error} />}
+    </>
+  )
+}
+
 export function Shell({ onSignOut }: { onSignOut(): void }) {
   const { client } = useConsole()
   const route = useRoute()
   const main = useRef<HTMLElement>(null)
   const { title, View } = VIEWS[route.screen]
+  const { ledger = client.ledger } = route
+
+  useLayoutEffect(() => {
+    if (!route.ledger) moveAddressTo(client.ledger)
+  }, [route])
 
   useEffect(() => {
     document.title = `${title} · ${client.ledger} · Countersign`
@@ -81,7 +109,11 @@ export function Shell({ onSignOut }: { onSignOut(): void }) {
         </span>
         <nav aria-label="Screens">
           {SCREENS.map((screen) => (
-            <a key={screen} href={linkTo(screen)} aria-current={screen === route.screen ? 'page' : undefined}>
+            <a
+              key={screen}
+              href={linkTo(screen, { ledger: client.ledger })}
+              aria-current={screen === route.screen ? 'page' : undefined}
+            >
               <Icon name={screen} />
               {VIEWS[screen].title}
             </a>
@@ -91,8 +123,8 @@ export function Shell({ onSignOut }: { onSignOut(): void }) {
       </header>
       <main ref={main} tabIndex={-1} class="screen">
         {/* The key clears what one signer saw before another's answers arrive. */}
-        <Guarded key={client.key?.public} address={route}>
-          <View params={route.params} />
+        <Guarded key={`${client.ledger} ${client.key?.public}`} address={route}>
+          {ledger === client.ledger ? <View params={route.params} /> : <OtherLedger key={ledger} ledger={ledger} />}
         </Guarded>
       </main>
     </>

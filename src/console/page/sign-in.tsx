@@ -3,9 +3,11 @@ import { useState } from 'preact/hooks'
 import { generateKeyPair, type KeyPair, parseKey } from '../../client/index.ts'
 import { messageOf } from '../../errors.ts'
 import { DEMO_GUIDE, type Demo } from './demo.ts'
-import { DEMO_LEDGER } from './session.ts'
+import { useRoute } from './route.ts'
+import { DEMO_LEDGER, MAIN_LEDGER } from './session.ts'
 import { TextField } from './ui/field.tsx'
 import { FileButton } from './ui/file-button.tsx'
+import { InSight } from './ui/in-sight.tsx'
 import { Note, Problem } from './ui/states.tsx'
 
 interface Props {
@@ -14,10 +16,13 @@ interface Props {
 }
 
 export function SignIn({ demo, enter }: Props) {
-  const [ledger, setLedger] = useState(demo.isWithheld ? DEMO_LEDGER : 'main')
+  const [typed, setTyped] = useState<string>()
+  const usual = useRoute().ledger ?? (demo.isWithheld || demo.signers.length > 0 ? DEMO_LEDGER : MAIN_LEDGER)
   const [error, setError] = useState<unknown>()
   const attempt: Props['enter'] = (...how) => enter(...how).catch(setError)
-  const chosen = ledger.trim() || 'main'
+  const chosen = typed?.trim() || usual
+  // The demo bank lets no stranger in.
+  const openLedger = chosen === DEMO_LEDGER ? MAIN_LEDGER : chosen
 
   async function openKey(file: File): Promise<void> {
     try {
@@ -72,7 +77,7 @@ export function SignIn({ demo, enter }: Props) {
           <code>operator.json</code> in its data folder.
         </p>
         <div class="controls">
-          <TextField label="Ledger" value={ledger} onInput={setLedger} />
+          <TextField label="Ledger" value={typed ?? usual} onInput={setTyped} />
           <FileButton label="Open a key file" isPrimary={demo.signers.length === 0} onFile={openKey} />
         </div>
         <p class="row">
@@ -80,13 +85,17 @@ export function SignIn({ demo, enter }: Props) {
             Continue without a key
           </button>
           {demo.signers.length > 0 && (
-            <button type="button" class="link" onClick={() => attempt(chosen, generateKeyPair())}>
+            <button type="button" class="link" onClick={() => attempt(openLedger, generateKeyPair())}>
               Continue with a throwaway key
             </button>
           )}
         </p>
       </section>
-      {error !== undefined && <Problem error={error} />}
+      {error !== undefined && (
+        <InSight when={error}>
+          <Problem error={error} />
+        </InSight>
+      )}
     </main>
   )
 }

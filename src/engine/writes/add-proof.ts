@@ -4,31 +4,17 @@ import type { Proof } from '../../crypto/proof.ts'
 import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { allows } from '../../policy/authorize.ts'
-import type { Vote } from '../../policy/statuses.ts'
-import { resultOfProof } from '../../policy/statuses.ts'
+import { resultOfProof, votesIn } from '../../policy/statuses.ts'
 import type { WriteCustom } from '../../schema/bodies.ts'
 import type { Address } from '../../schema/kinds.ts'
 import { editedLabels } from '../../schema/labels.ts'
-import type { Step, Version } from '../../store/version.ts'
+import type { Version } from '../../store/version.ts'
 import { loadResource } from '../enforce.ts'
 import { assertOver } from '../proofs.ts'
 import { callerOf } from '../request.ts'
 import { assertNotSystemSigner, statusNotNamed } from './relations.ts'
 import { usedBefore } from './stored-proofs.ts'
 import type { WriteContext } from './write-context.ts'
-
-/** The proofs that asked this version of the record for a status, since its status last changed. */
-function votesIn(steps: Step[]): Vote[] {
-  const lastChangeOf = (column: 'status' | 'labels'): number =>
-    steps.findLastIndex((step, at) => at === 0 || step[column] !== steps[at - 1]?.[column])
-  const [settled, relabelled] = [lastChangeOf('status'), lastChangeOf('labels')]
-  return steps.flatMap(({ proofs }, at) =>
-    (at > settled ? proofs : []).flatMap((proof) => {
-      const { status, labels } = (proof.custom ?? {}) as WriteCustom
-      return status === undefined ? [] : { key: proof.public, status, labels, predatesLabels: at <= relabelled }
-    }),
-  )
-}
 
 function assertRoomFor(proofs: Proof[]): void {
   if (proofs.length <= LIMITS.proofsOnVersion && JSON.stringify(proofs).length <= LIMITS.proofBytesOnVersion) return

@@ -59,9 +59,10 @@ function Matrix({ params }: { params: Params }) {
   )
 }
 
-export function MatrixScreen({ params }: { params: Params }) {
+export function MatrixScreen({ params: address }: { params: Params }) {
+  const { page: _, ...params } = address
   const { mayReveal } = useConsole()
-  const draft = useDraft('matrix', params)
+  const draft = useDraft('matrix', address)
   const isOfSigner = params.of === 'signer'
   const tabs = [
     { title: 'For a record', href: linkTo('matrix', { ...params, of: undefined }), isCurrent: !isOfSigner },

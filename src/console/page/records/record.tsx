@@ -66,7 +66,7 @@ export function RecordView({ kind, target, params }: Props) {
   const tab = names.find((name) => name === params.tab) ?? 'overview'
   const tabs = names.map((name) => ({
     title: name[0]?.toUpperCase() + name.slice(1),
-    href: linkTo('records', { ...params, tab: name }),
+    href: linkTo('records', { kind, handle: params.handle, tab: name }),
     isCurrent: name === tab,
   }))
   const access = [

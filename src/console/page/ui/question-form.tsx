@@ -20,7 +20,8 @@ export function useDraft(screen: Screen, params: Params): Draft {
     values,
     edit: (changes) => setValues({ ...values, ...changes }),
     ask(changes) {
-      const asked = Object.entries({ ...values, ...changes }).map(([name, value]) => [name, value?.trim()])
+      const all: Params = { ...values, ...changes, page: undefined }
+      const asked = Object.entries(all).map(([name, value]) => [name, value?.trim()])
       setValues(Object.fromEntries(asked))
       goTo(screen, Object.fromEntries(asked))
     },

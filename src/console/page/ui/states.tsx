@@ -1,42 +1,42 @@
 // What a view shows in place of its content: while it waits, when there is none, and when it fails.
 
 import type { ComponentChildren } from 'preact'
+import { useContext } from 'preact/hooks'
 import { undecidedText } from '../../../client/describe.ts'
 import { Refused, Untrusted } from '../../../client/index.ts'
 import { messageOf } from '../../../errors.ts'
-import { printable } from '../../../printable.ts'
 import { DEMO_GUIDE } from '../demo.ts'
 import type { Loading } from '../load.ts'
-import { useConsole } from '../session.ts'
+import { ConsoleContext, useConsole } from '../session.ts'
+import { plainWords } from '../words.ts'
 import { Icon, type IconName } from './icon.tsx'
+import { NewSystemKey } from './new-system-key.tsx'
 
 const ADVICE: Record<string, string> = {
   'auth.forbidden': 'No rule grants that to this key. The console has no rights of its own.',
   'auth.unauthorized': "Check this computer's clock: a token is good for a few minutes only.",
   'record.not-found': 'Handles are case-sensitive. In the past, it may not have existed yet.',
-  'crypto.parent-hash-invalid': 'Someone has changed the record since it was read. Open it again and repeat the edit.',
-}
-
-function adviceOn(error: unknown): string | undefined {
-  if (error instanceof Refused) return ADVICE[error.reason]
-  return error instanceof Untrusted ? "If the ledger's key was rotated, sign out and in again." : undefined
 }
 
 export function Problem({ error, retry }: { error: unknown; retry?(): void }) {
+  const isSignedIn = useContext(ConsoleContext) !== undefined
   const mayPass = !(error instanceof Refused) || error.status >= 429
   return (
-    <div class="note bad" role="alert">
-      <Icon name="warning" />
-      <p>
-        <b>{printable(messageOf(error))}</b>
-        <small>{adviceOn(error)}</small>
-      </p>
-      {retry && mayPass && (
-        <button type="button" onClick={retry}>
-          Try again
-        </button>
-      )}
-    </div>
+    <>
+      {error instanceof Untrusted && isSignedIn && <NewSystemKey />}
+      <div class="note bad" role="alert">
+        <Icon name="warning" />
+        <p>
+          <b>{plainWords(messageOf(error))}</b>
+          <small>{error instanceof Refused && ADVICE[error.reason]}</small>
+        </p>
+        {retry && mayPass && (
+          <button type="button" onClick={retry}>
+            Try again
+          </button>
+        )}
+      </div>
+    </>
   )
 }
 

@@ -13,7 +13,7 @@ const filters = Type.Object(
   {
     additionalProperties: Type.String(),
     description:
-      'Parameters such as meta.status=active or data.handle.$regex=^a, with $eq $ne $gt $gte $lt $lte $in $nin $regex $isNull. sort.meta.moment=1 lists the oldest first.',
+      'Parameters such as meta.status=active or data.handle.$regex=^a, with $eq $ne $gt $gte $lt $lte $in $nin $regex $isNull, and $contains for a part of a text in any letter case. sort.meta.moment=1 lists the oldest first.',
   },
 )
 
