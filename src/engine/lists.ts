@@ -7,6 +7,7 @@ import type { LinkData } from '../schema/data.ts'
 import { linkHandle } from '../schema/handles.ts'
 import type { InnerKind, Kind } from '../schema/kinds.ts'
 import { StepBudget } from '../schema/pattern.ts'
+import { credentialsOf } from '../store/logins.ts'
 import {
   about,
   everyHandleAfter,
@@ -122,7 +123,7 @@ export function listLinksOfSigner(request: RequestContext, signerId: string, lis
   const signer = loadResource(caller, ledger, { kind: 'signer', id: signerId }, 'query', kind) as Version<'signer'>
   const order = orderOf(ledger, kind, listing)
   const links = ledger
-    .identify(signer.data.public)
+    .identify(credentialsOf(ledger, signer.handle)[0] ?? '')
     .links.flatMap(({ circle }) => ledger.find(kind, linkHandle(circle, signer.handle)) ?? [])
   return pageThrough(order, [scanOver(links.map(order.placeOf))], listing, (link) => {
     const circle = ledger.find('circle', (link.data as LinkData).circle)

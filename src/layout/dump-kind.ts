@@ -5,6 +5,7 @@ import { ALL_KINDS, KINDS, type Kind } from '../schema/kinds.ts'
 const TELLING_FIELDS: [string, Kind][] = [
   ['circle', 'circle-signer'],
   ['public', 'signer'],
+  ['login', 'signer'],
   ['values', 'policy'],
   ['factor', 'symbol'],
   ['format', 'schema'],

@@ -57,11 +57,11 @@ function impliedLinks(spot: Spot, { kind, handle }: Wanted, { exec }: Entry): Wa
   })
 }
 
-function untilOf(spot: Spot, typed: string): string {
+function momentOf(spot: Spot, field: string, typed: string): string {
   try {
     return readTypedMoment(typed).moment
   } catch (error) {
-    throw failureIn(spot, ['data', 'until'], `data.until ${messageOf(error)}`)
+    throw failureIn(spot, ['data', field], `data.${field} ${messageOf(error)}`)
   }
 }
 
@@ -74,8 +74,10 @@ export function readEntry(document: Document, path: Key[], kind: Kind, written: 
   }
   assertShapeAt(spot, Entry, settled)
   const { parent: _, ...data } = (settled as Entry).data
-  if (kind === 'circle-signer' && typeof data.until === 'string' && (settled as Entry).exec?.action !== 'drop') {
-    data.until = untilOf(spot, data.until)
+  if (kind === 'circle-signer' && (settled as Entry).exec?.action !== 'drop') {
+    for (const field of ['from', 'until']) {
+      if (typeof data[field] === 'string') data[field] = momentOf(spot, field, data[field])
+    }
   }
   const entry = { ...(settled as Entry), data }
   assertValid(spot, kind, entry)

@@ -1,5 +1,7 @@
 // Puts the outcome of one rule into a sentence that says what is missing.
+
 import { isObject } from '../crypto/canonical.ts'
+import { isLoginName } from '../schema/logins.ts'
 import { formatMoment } from '../schema/moments.ts'
 import { StepBudget } from '../schema/pattern.ts'
 import { type BearerMatcher, type Filter, ROUTE_TARGETS, type SignerMatcher, type Test } from '../schema/rules.ts'
@@ -23,12 +25,17 @@ const wanted = (test: Test | undefined): string => anyOf(listedValues(test) ?? [
 
 function whyDisabled(identity: Identity): string {
   return identity.disabledReason === 'replaced'
-    ? `this key of ${identity.signer} has been replaced by another`
+    ? `this ${isLoginName(identity.key) ? 'login' : 'key'} of ${identity.signer} has been replaced by another`
     : `signer ${identity.signer} is ${identity.disabledReason}`
 }
 
-function whyNotInCircle(test: Test, identity: Identity, { facts, budget }: MatchContext): string {
-  const ended = identity.links.find(({ circle }) => passes(circle, test, budget))
+function whyNotInCircle(test: Test, identity: Identity, { facts, budget, now }: MatchContext): string {
+  const links = identity.links.filter(({ circle }) => passes(circle, test, budget))
+  const coming = links.find(({ begins }) => begins !== undefined && now < begins)
+  if (coming?.begins !== undefined) {
+    return `the link of ${nameOf(identity)} to circle ${coming.circle} begins at ${formatMoment(coming.begins)}`
+  }
+  const [ended] = links
   if (ended?.ends !== undefined) {
     return `the link of ${nameOf(identity)} to circle ${ended.circle} ended at ${formatMoment(ended.ends)}`
   }
@@ -40,6 +47,9 @@ function whyNotInCircle(test: Test, identity: Identity, { facts, budget }: Match
 function whyNotSigner(matcher: SignerMatcher, identity: Identity, matchContext: MatchContext): string {
   const name = nameOf(identity)
   const field = failingField(matcher, identity, matchContext)
+  if (isLoginName(identity.key) && (field === 'public' || field === 'format')) {
+    return `the rule is for keys, and ${name} signs in with a login`
+  }
   switch (field) {
     case 'disabled':
       return whyDisabled(identity)
@@ -69,6 +79,9 @@ function whyNotBearer(matcher: BearerMatcher, bearer: Bearer | undefined, matchC
   if (!bearer) return 'the rule needs a token, and none was sent'
   const claim = failingClaim(matcher, bearer, matchContext)
   if (claim === 'disabled') return whyDisabled(bearer.identity)
+  if (isLoginName(bearer.identity.key) && claim !== '$signer' && claim !== '$in') {
+    return `the rule asks for the claim ${claim}, which no login meets`
+  }
   if (claim === 'hsh') return 'the token is not bound to this request by hsh'
   if (claim === '$signer') return whyNotSigner(matcher.$signer ?? {}, bearer.identity, matchContext)
   if (claim !== '$in') return `the token's ${claim} is not ${claim && matcher[claim]}`

@@ -26,14 +26,21 @@ export interface RecordFacts<K extends Kind = Kind> extends Attributes {
 /** Why a key matches no matcher in a ledger. */
 export type DisabledReason = 'inactive' | 'revoked' | 'replaced'
 
-/** What a ledger knows of a key. */
+/** A membership. `begins` and `ends` are the link's `from` and `until`, in milliseconds. */
+export interface Link {
+  circle: string
+  begins?: number
+  ends?: number
+}
+
+/** What a ledger knows of a key or of a login. */
 export interface Identity {
+  /** A public key, or the name of a login: see schema/logins.ts. */
   key: string
   /** The handle of the signer that the key belongs to. */
   signer?: string
   disabledReason?: DisabledReason
-  /** `ends` is the link's `until`, in milliseconds. */
-  links: { circle: string; ends?: number }[]
+  links: Link[]
 }
 
 /** A rule or a reference to one policy, with its place in the list that holds it. */
@@ -80,7 +87,9 @@ export function factsOf({ kind, handle, data, owners, status, labels, domain }: 
 
 export function circlesOf({ links }: Identity, now: number): string[] {
   const circles: string[] = []
-  for (const { circle, ends } of links) if (ends === undefined || now < ends) circles.push(circle)
+  for (const { circle, begins, ends } of links) {
+    if ((begins === undefined || begins <= now) && (ends === undefined || now < ends)) circles.push(circle)
+  }
   return circles
 }
 

@@ -1,5 +1,7 @@
 // Whether a key meets a signer matcher, and a token a bearer matcher.
+
 import { isObject } from '../crypto/canonical.ts'
+import { isLoginName } from '../schema/logins.ts'
 import type { StepBudget } from '../schema/pattern.ts'
 import type { BearerMatcher, CustomTest, SignerMatcher, Test } from '../schema/rules.ts'
 import { circlesOf, type Facts, type Identity } from './facts.ts'
@@ -35,8 +37,10 @@ export function failingField(
   const { facts, budget } = matchContext
   const { key, signer } = identity
   if (facts && identity.disabledReason) return 'disabled'
-  if (matcher.public !== undefined && !passes(key, matcher.public, budget)) return 'public'
-  if (matcher.format !== undefined && !passes('ed25519-raw', matcher.format, budget)) return 'format'
+  // A login has no key, so it fails even a test that only excludes some.
+  if (matcher.public !== undefined && (isLoginName(key) || !passes(key, matcher.public, budget))) return 'public'
+  if (matcher.format !== undefined && (isLoginName(key) || !passes('ed25519-raw', matcher.format, budget)))
+    return 'format'
   if (matcher.handle !== undefined && (signer === undefined || !passes(signer, matcher.handle, budget))) return 'handle'
   const { $circle, schema, custom } = matcher
   if (
@@ -61,7 +65,9 @@ export function matchesSigner(matcher: SignerMatcher, identity: Identity, matchC
   return failingField(matcher, identity, matchContext) === undefined
 }
 
-/** As `failingField`, for a token. */
+const CLAIMS = ['iss', 'sub', 'aud', 'hsh'] as const
+
+/** As `failingField`, for a token. A login meets no claim. */
 export function failingClaim(
   matcher: BearerMatcher,
   bearer: Bearer,
@@ -69,7 +75,10 @@ export function failingClaim(
 ): keyof BearerMatcher | 'disabled' | undefined {
   const { identity, claims } = bearer
   if (matchContext.facts && identity.disabledReason) return 'disabled'
-  if (claims) {
+  if (isLoginName(identity.key)) {
+    const asked = CLAIMS.find((claim) => matcher[claim] !== undefined && matcher[claim] !== false)
+    if (asked) return asked
+  } else if (claims) {
     if (matcher.iss !== undefined && claims.iss !== matcher.iss) return 'iss'
     if (matcher.sub !== undefined && claims.sub !== matcher.sub) return 'sub'
     if (matcher.aud !== undefined && ![claims.aud].flat().includes(matcher.aud)) return 'aud'

@@ -7,7 +7,7 @@ import { indexKeysOfIdentities } from './index-keys.ts'
 
 export interface Bearer {
   identity: Identity
-  /** Absent for a key that is asked about, which could choose any claims. */
+  /** Absent for a login, and for a key that is asked about, which could choose any claims. */
   claims?: Claims
 }
 

@@ -7,6 +7,7 @@ import { DATA_SCHEMAS } from './bodies.ts'
 import { ExplainedControl, LimitLeft, ShownControl } from './controls.ts'
 import { AnyObject, Hash } from './data.ts'
 import { ALL_KINDS, type Kind, SYSTEM_SIGNERS } from './kinds.ts'
+import { SignedIn } from './logins.ts'
 import { EFFECTS } from './names.ts'
 import { QUESTIONS, type Question, type Verb } from './questions.ts'
 import { ActionName, Closed, type Filter, OneOf, RecordSet, Rule } from './rules.ts'
@@ -30,7 +31,7 @@ const proofWith = (custom: TSchema): TSchema =>
     custom,
     signer: Optional(Text),
     issuer: Optional(Text),
-    origin: OneOf(['key-pair', 'self-signed-token']),
+    origin: OneOf(['key-pair', 'self-signed-token', 'oauth2-token']),
   })
 
 export const Proof = Type.Unsafe<ProofType>(proofWith(Optional(AnyObject)))
@@ -145,6 +146,7 @@ export const BatchItem = Type.Union([
 ])
 export type BatchItem = Static<typeof BatchItem>
 
+/** `public` is empty for a signer that has a login and no key. */
 export const SignerName = Closed({ public: Text, handle: Optional(Text) })
 export type SignerName = Static<typeof SignerName>
 
@@ -172,6 +174,7 @@ const Binding = Closed({
   target: Text,
   signers: Texts,
   bearer: Optional(Text),
+  login: Optional(SignedIn),
   nonce: Optional(Type.Unknown()),
   revision: Count,
 })

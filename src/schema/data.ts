@@ -3,6 +3,7 @@
 import { type Static, Type } from '@sinclair/typebox'
 import { LIMITS } from '../limits.ts'
 import { ControlValue } from './controls.ts'
+import { Login } from './logins.ts'
 import { RECORD_NAMES } from './names.ts'
 import { AccessList, Closed, Filter, OneOf, RecordSet, Rule, StatusValue } from './rules.ts'
 
@@ -35,12 +36,20 @@ export const KNOWN_SETTINGS: string[] = Object.keys(Config.properties)
 
 export const LedgerData = Closed({ ...common, signer: Optional(Text), config: Optional(Config) })
 
-export const SignerData = Closed({
+const SignerFields = Closed({
   ...common,
-  format: Type.Literal('ed25519-raw'),
-  public: Text,
+  format: Optional(Type.Literal('ed25519-raw')),
+  public: Optional(Text),
   secret: Optional(Text),
+  login: Optional(Login),
 })
+
+/** It has a key, a login or both. `if` tells that to editors; the server checks it in soundness.ts. */
+export const SignerData: typeof SignerFields = {
+  ...SignerFields,
+  if: { required: ['login'] },
+  else: { required: ['format', 'public'] },
+}
 
 const WalletRoute = Type.Object({ action: Text, target: Optional(Text) })
 
@@ -84,7 +93,13 @@ export const SchemaData = Closed({
   extend: Optional(Text),
 })
 
-export const LinkData = Closed({ circle: Text, signer: Text, until: Optional(Text), custom: Optional(AnyObject) })
+export const LinkData = Closed({
+  circle: Text,
+  signer: Text,
+  from: Optional(Text),
+  until: Optional(Text),
+  custom: Optional(AnyObject),
+})
 
 export type Config = Static<typeof Config>
 export type LedgerData = Static<typeof LedgerData>

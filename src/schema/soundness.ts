@@ -4,9 +4,17 @@ import { isObject } from '../crypto/canonical.ts'
 import { isUsableKey } from '../crypto/portable.ts'
 import { ApiError } from '../errors.ts'
 import { assertSoundControl } from './control-faults.ts'
-import { type DataOf, KNOWN_SETTINGS, type LinkData, type PolicyData, type RecordData } from './data.ts'
+import {
+  type DataOf,
+  KNOWN_SETTINGS,
+  type LinkData,
+  type PolicyData,
+  type RecordData,
+  type SignerData,
+} from './data.ts'
 import { assertHandle } from './handles.ts'
 import { ALL_KINDS, KINDS, type Kind } from './kinds.ts'
+import { faultOfLoginText } from './logins.ts'
 import { MOMENT_EXAMPLE, parseMoment } from './moments.ts'
 import { covers } from './names.ts'
 import { faultOfPattern } from './pattern.ts'
@@ -29,7 +37,21 @@ export function assertSound<K extends Kind>(kind: K, data: DataOf[K]): void {
   assertSoundRules(kind, record.access ?? [])
   if (kind === 'policy') assertSoundPolicy(data as PolicyData)
   if (kind === 'ledger' && isObject(record.config)) assertKnownSettings(record.config)
-  if (kind === 'signer' && !isUsableKey(String(record.public))) {
+  if (kind === 'signer') assertSoundSigner(data as SignerData)
+}
+
+function assertSoundSigner(signer: SignerData): void {
+  const { public: key, secret, login } = signer
+  for (const field of ['issuer', 'subject'] as const) {
+    const fault = login && faultOfLoginText(login[field])
+    if (fault) throw invalid(`login/${field}`, fault)
+  }
+  if (login && key === undefined && secret === undefined) return
+  const member = (['format', 'public'] as const).find((field) => signer[field] === undefined)
+  if (member) {
+    throw shapeError({ path: '/data', member, keyword: 'required', message: `must have required property '${member}'` })
+  }
+  if (!isUsableKey(String(key))) {
     throw invalid('public', 'must be an Ed25519 public key: 32 bytes in padded base64, and not of small order')
   }
 }
@@ -47,12 +69,15 @@ export function assertSoundRules(holder: Kind | 'server', rules: AccessEntry[]):
   }
 }
 
-function assertSoundLink({ circle, signer, until }: LinkData): void {
+function assertSoundLink({ circle, signer, from, until }: LinkData): void {
   assertHandle('circle', circle, 'circle')
   assertHandle('signer', signer, 'signer')
-  if (until !== undefined && parseMoment(until) === undefined) {
-    throw invalid('until', `must be a moment, such as ${MOMENT_EXAMPLE}`)
-  }
+  const [begins, ends] = Object.entries({ from, until }).map(([field, text]) => {
+    const moment = parseMoment(text)
+    if (text !== undefined && moment === undefined) throw invalid(field, `must be a moment, such as ${MOMENT_EXAMPLE}`)
+    return moment
+  })
+  if (begins !== undefined && ends !== undefined && begins >= ends) throw invalid('from', 'must be before until')
 }
 
 function assertSoundPolicy(policy: PolicyData): void {

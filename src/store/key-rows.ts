@@ -1,6 +1,8 @@
 // Keeps `signer_keys` in step with signers and links, within the revision that is being written.
-import type { DisabledReason } from '../policy/facts.ts'
+
+import type { DisabledReason, Link } from '../policy/facts.ts'
 import { parseMoment } from '../schema/moments.ts'
+import { credentialsOf, trackLogin } from './logins.ts'
 import { OPEN_ENDED } from './migrations.ts'
 import type { Snapshot } from './snapshot.ts'
 import type { Version } from './version.ts'
@@ -19,36 +21,49 @@ function close({ db, head }: Snapshot, key: string, circle: string): void {
   db.run(`UPDATE signer_keys SET until = ?3 WHERE ${row}`, head.id, key, head.revision, circle)
 }
 
-const INSERT = `INSERT INTO signer_keys VALUES (?, ?, ${OPEN_ENDED}, ?, ?, ?, ?, ?)`
+const INSERT = `INSERT INTO signer_keys VALUES (?, ?, ${OPEN_ENDED}, ?, ?, ?, ?, ?, ?)`
 
 function setKey({ db, head }: Snapshot, key: string, signer: string, disabledReason: DisabledReason | null): void {
-  db.run(INSERT, head.id, key, OWN, head.revision, signer, disabledReason, null)
+  db.run(INSERT, head.id, key, OWN, head.revision, signer, disabledReason, null, null)
 }
 
-function addMember({ db, head }: Snapshot, key: string, circle: string, ends: number | undefined): void {
-  db.run(INSERT, head.id, key, circle, head.revision, null, null, ends ?? null)
+function addMember({ db, head }: Snapshot, key: string, { circle, begins, ends }: Link): void {
+  db.run(INSERT, head.id, key, circle, head.revision, null, null, ends ?? null, begins ?? null)
 }
 
+/** A login has the same rows as a key, under its name. */
 export function trackSigner(view: Snapshot, signer: Version<'signer'>, before: Version<'signer'> | undefined): void {
-  const key = signer.data.public
-  const oldKey = before?.data.public
-  if (key === oldKey && disabledReasonOf(signer.status) === disabledReasonOf(before?.status)) return
-  if (before) close(view, key, OWN)
-  setKey(view, key, signer.handle, disabledReasonOf(signer.status))
-  if (oldKey === undefined || oldKey === key) return
+  const [oldLogin, login] = trackLogin(view, signer, before?.data.login)
+  const disabledReason = disabledReasonOf(signer.status)
+  const isSwitched = disabledReason !== disabledReasonOf(before?.status)
+  const changed = [
+    [before?.data.public, signer.data.public],
+    [oldLogin, login],
+  ].filter(([old, current]) => old !== current || isSwitched)
+  const held = before?.data.public ?? oldLogin
+  const links = held === undefined || changed.length === 0 ? [] : view.identify(held).links
 
-  for (const { circle, ends } of view.identify(oldKey).links) {
-    addMember(view, key, circle, ends)
-    close(view, oldKey, circle)
+  for (const [old, current] of changed) {
+    if (current !== undefined) {
+      if (before) close(view, current, OWN)
+      setKey(view, current, signer.handle, disabledReason)
+      if (current !== old) for (const link of links) addMember(view, current, link)
+    }
+    if (old !== undefined && old !== current) {
+      for (const { circle } of links) close(view, old, circle)
+      close(view, old, OWN)
+      setKey(view, old, signer.handle, 'replaced')
+    }
   }
-  close(view, oldKey, OWN)
-  setKey(view, oldKey, signer.handle, 'replaced')
 }
 
 export function trackLink(view: Snapshot, link: Version<'circle-signer'>): void {
-  const { circle, signer, until } = link.data
-  const key = view.find('signer', signer)?.data.public
-  if (key === undefined) throw new Error(`A link names the missing signer ${signer}`)
-  close(view, key, circle)
-  if (link.row.action !== 'drop') addMember(view, key, circle, parseMoment(until))
+  const { circle, signer, from, until } = link.data
+  const keys = credentialsOf(view, signer)
+  if (keys.length === 0) throw new Error(`A link names the missing signer ${signer}`)
+  for (const key of keys) {
+    close(view, key, circle)
+    if (link.row.action !== 'drop')
+      addMember(view, key, { circle, begins: parseMoment(from), ends: parseMoment(until) })
+  }
 }

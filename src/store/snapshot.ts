@@ -34,7 +34,7 @@ const FIND = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_han
 const FIND_BY_LUID = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_luid
   WHERE luid = ?3 AND ledger = ?1 AND kind = ?2 AND since <= ?4 AND until > ?4 ORDER BY change DESC LIMIT 1`
 
-const IDENTIFY = `SELECT signer, off AS disabledReason, circle, ends FROM signer_keys
+const IDENTIFY = `SELECT signer, off AS disabledReason, circle, begins, ends FROM signer_keys
   WHERE ledger = ?1 AND public = ?2 AND until > ?3 AND since <= ?3`
 
 const ALL_RULES = 'SELECT position, place, rule FROM rules WHERE holder = ? AND list = ? ORDER BY position'
@@ -171,11 +171,14 @@ export class Snapshot implements Facts {
     const name = `${this.head.id} ${key}`
     const known = identities?.get(name)
     if (known) return known
-    type Row = { signer: string | null; disabledReason: DisabledReason | null; circle: string; ends: number | null }
+    type Row = { signer: string | null; disabledReason: DisabledReason | null; circle: string } & Record<
+      'begins' | 'ends',
+      number | null
+    >
     const rows = this.db.all<Row>(IDENTIFY, this.head.id, key, this.head.revision)
     const identity: Identity = { key, signer: undefined, disabledReason: undefined, links: [] }
-    for (const { signer, disabledReason, circle, ends } of rows) {
-      if (signer === null) identity.links.push({ circle, ends: ends ?? undefined })
+    for (const { signer, disabledReason, circle, begins, ends } of rows) {
+      if (signer === null) identity.links.push({ circle, begins: begins ?? undefined, ends: ends ?? undefined })
       else {
         identity.signer = signer
         identity.disabledReason = disabledReason ?? undefined

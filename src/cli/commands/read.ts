@@ -12,9 +12,9 @@ const PAGE = 1000
 function rowOf(item: ChangeAnswer | object): string[] {
   if (!('meta' in item)) return [JSON.stringify(item)]
   const { data, meta } = item
-  const until = data.until === undefined ? '' : `until ${data.until}`
+  const dates = ['from', 'until'].flatMap((field) => (data[field] === undefined ? [] : `${field} ${data[field]}`))
   const change = meta.change === undefined ? [] : [`${meta.change} ${meta.action}`]
-  return [...change, String(data.handle ?? data.signer), meta.status ?? until, meta.moment]
+  return [...change, String(data.handle ?? data.signer), meta.status ?? dates.join(' '), meta.moment]
 }
 
 async function get(client: Client, given: string, { json }: RemoteOptions): Promise<void> {
@@ -43,7 +43,7 @@ async function get(client: Client, given: string, { json }: RemoteOptions): Prom
 /** The handle of each key that a signer has now, as far as the caller may see. */
 async function handlesOf(client: Client, keys: string[]): Promise<Map<string, string>> {
   const signers = await Array.fromAsync(client.lookUp<SignerData>('signer', 'public', keys))
-  return new Map(signers.map(({ data }) => [data.public, data.handle]))
+  return new Map(signers.map(({ data }) => [data.public ?? '', data.handle]))
 }
 
 async function log(

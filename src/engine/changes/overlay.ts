@@ -1,8 +1,10 @@
 // A ledger as some writes would leave it, held in memory. The writes themselves are rolled back at once, so that
 // working out their effects keeps no one else from writing.
+
 import type { Facts, Identity, ListedRule, RecordFacts } from '../../policy/facts.ts'
 import type { LinkData, SignerData } from '../../schema/data.ts'
 import type { Kind } from '../../schema/kinds.ts'
+import { credentialsOf } from '../../store/logins.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import { unstoredRulesOf } from '../../store/unstored-rules.ts'
@@ -24,8 +26,8 @@ export class Overlay implements Facts {
     for (const { kind, handle, data, owners, status, labels, domain, row } of written) {
       if (kind === 'signer' || kind === 'circle-signer') {
         const signer = kind === 'signer' ? handle : (data as LinkData).signer
-        const states = [before?.find('signer', signer)?.data, view.find('signer', signer)?.data, data as SignerData]
-        for (const key of states.flatMap((state) => state?.public ?? [])) this.identities.set(key, view.identify(key))
+        const keys = [before, view].flatMap((state) => (state ? credentialsOf(state, signer) : []))
+        for (const key of keys.concat((data as SignerData).public ?? [])) this.identities.set(key, view.identify(key))
       }
       const ofKind = this.records.get(kind) ?? new Map()
       ofKind.set(handle, row.action === 'drop' ? undefined : { kind, handle, data, owners, status, labels, domain })

@@ -5,6 +5,7 @@
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
 import type { Identity, RecordFacts } from '../../policy/facts.ts'
 import { ANYONE, indexKey, LEDGER_OWNER, nameIn, RECORD_OWNER } from '../../policy/index-keys.ts'
+import { credentialsOf } from '../../store/logins.ts'
 import { keysOfMembers, registeredKeys, type Scan } from '../../store/scans.ts'
 import type { Overlay } from '../changes/overlay.ts'
 
@@ -44,7 +45,7 @@ export class AffectedKeys {
     const circle = nameIn(indexedUnder, 'circle')
     const handle = nameIn(indexedUnder, 'handle')
     if (circle !== undefined) return everyKeyOf(before && keysOfMembers(before, circle))
-    if (handle !== undefined) return [before?.find('signer', handle)?.data.public ?? []].flat()
+    if (handle !== undefined) return before ? credentialsOf(before, handle) : []
     if (indexedUnder === ANYONE) return [UNKNOWN_KEY, ...everyKeyOf(before && registeredKeys(before))]
     return [nameIn(indexedUnder, 'key') ?? []].flat()
   }

@@ -11,6 +11,7 @@ import type { Target } from '../../policy/scope.ts'
 import { appliesTo, targetOf } from '../../policy/scope.ts'
 import type { Action } from '../../schema/names.ts'
 import { StepBudget } from '../../schema/pattern.ts'
+import { credentialsOf } from '../../store/logins.ts'
 import type { Scan } from '../../store/scans.ts'
 import { keysOfMembers, registeredKeys } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
@@ -55,7 +56,7 @@ export async function candidateKeys(
     if (yielder.isDue) await yielder.pause()
     const circle = nameIn(one, 'circle')
     const handle = nameIn(one, 'handle')
-    const key = handle === undefined ? nameIn(one, 'key') : ledger.find('signer', handle)?.data.public
+    const key = handle === undefined ? nameIn(one, 'key') : credentialsOf(ledger, handle)[0]
     if (circle !== undefined) scans.push(keysOfMembers(ledger, circle))
     if (key !== undefined) keys.push(key)
   }

@@ -12,6 +12,7 @@ import type { Action, RecordName } from '../../schema/names.ts'
 import { listOf } from '../../schema/names.ts'
 import type { Asked, At, Viewpoint } from '../../schema/questions.ts'
 import { revisionAt, snapshotAt } from '../../store/history.ts'
+import { credentialsOf } from '../../store/logins.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import { assertAdmitted, assertMayReveal, assertSymbolExists, notFound } from '../enforce.ts'
 import type { RequestContext } from '../request.ts'
@@ -43,9 +44,9 @@ function stateAt(present: Snapshot, at: At): { ledger: Snapshot; now: number } {
   throw new ApiError('record.invalid', `The ledger ${cause}.`)
 }
 
-/** The key that a handle or a key stands for. */
+/** The key that a handle or a key stands for; for a signer without a key, the name of its login. */
 export function keyNamed(ledger: Snapshot, name: string): string | undefined {
-  return isKeyText(name) ? name : ledger.find('signer', name)?.data.public
+  return isKeyText(name) ? name : credentialsOf(ledger, name)[0]
 }
 
 /** The same question about a signer or a key. Undefined if there is no such signer. */

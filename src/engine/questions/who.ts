@@ -1,10 +1,11 @@
-// The keys that may do an action at a record.
+// The keys and logins that may do an action at a record.
 
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
 import type { Identity } from '../../policy/facts.ts'
 import { callerAs } from '../../policy/principal.ts'
 import type { Answers, SignerName } from '../../schema/answers.ts'
 import type { Address } from '../../schema/kinds.ts'
+import { isLoginName, shownKey } from '../../schema/logins.ts'
 import type { Effect } from '../../schema/names.ts'
 import type { Question } from '../../schema/questions.ts'
 import { assertSymbolExists, effectInList, lookUp, notFound } from '../enforce.ts'
@@ -14,7 +15,9 @@ import { Yielder } from '../yielder.ts'
 import { EffectPage, readCursor } from './page.ts'
 import { rulesAt } from './rules-at.ts'
 import type { QuestionContext } from './viewpoint.ts'
-import { withValues } from './viewpoint.ts'
+import { keyNamed, withValues } from './viewpoint.ts'
+
+const nameOf = ({ key, signer }: Identity): SignerName => ({ public: shownKey(key), handle: signer })
 
 export async function who(
   context: QuestionContext,
@@ -32,18 +35,20 @@ export async function who(
   const effectFor = (identity: Identity): Effect =>
     effectInList(request, callerAs(caller.context, identity), action, record)
 
-  const page = new EffectPage<SignerName>(limit)
+  const page = new EffectPage<Identity>(limit)
   const candidates = await candidateKeys(ledger, await rulesAt(context, record, yielder), record, action, yielder)
   await walk(candidates, start, yielder, (key) => {
     const identity = ledger.identify(key)
-    return page.add({ public: key, handle: identity.signer }, effectFor(identity))
+    // A signer that has both is listed once, by its key, which has every right of its login.
+    if (isLoginName(key) && keyNamed(ledger, identity.signer ?? '') !== key) return true
+    return page.add(identity, effectFor(identity))
   })
   const ofUnknownKey = effectFor(ledger.identify(UNKNOWN_KEY))
   return {
     everyone: ofUnknownKey === 'allow',
     everyoneConditional: ofUnknownKey === 'conditional' || undefined,
-    signers: page.allowed,
-    conditional: page.conditional,
-    cursor: page.cursor((signer) => signer.public),
+    signers: page.allowed.map(nameOf),
+    conditional: page.conditional?.map(nameOf),
+    cursor: page.cursor(({ key }) => key),
   }
 }

@@ -9,7 +9,7 @@ import { byHandle } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
 import { enter } from '../enforce.ts'
-import { assertKeyIsFree, assertMayTakeNames, assertRelations, statusValuesFor } from './relations.ts'
+import { assertCredentialsAreFree, assertMayTakeNames, assertRelations, statusValuesFor } from './relations.ts'
 import { newLuid, type WriteContext } from './write-context.ts'
 
 export function duplicated(kind: NamedKind, handle: string): ApiError {
@@ -44,7 +44,7 @@ export function assertFitsIn(view: Snapshot, draft: RecordFacts, hash: string, a
   assertRelations(view, draft, hash)
   statusValuesFor(view, draft, 'created')
   if (view.find(kind, handle)) throw duplicated(kind as NamedKind, handle)
-  assertKeyIsFree(view, draft)
+  assertCredentialsAreFree(view, draft)
 }
 
 export function createRecord(context: WriteContext, kind: InnerKind, { hash, data }: SignedBody<RecordData>): Version {

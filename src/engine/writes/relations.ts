@@ -2,15 +2,17 @@
 
 import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
-import { authorize } from '../../policy/authorize.ts'
+import { allows, authorize } from '../../policy/authorize.ts'
 import { isControl } from '../../policy/controls.ts'
-import { circlesOf, domainChain, domainsAround, factsOf, type RecordFacts } from '../../policy/facts.ts'
+import { domainChain, domainsAround, factsOf, type RecordFacts } from '../../policy/facts.ts'
 import { indexKey } from '../../policy/index-keys.ts'
 import { signingKeys } from '../../policy/principal.ts'
 import { valuesNaming } from '../../policy/statuses.ts'
 import type { ControlPolicyData, PolicyData, RecordData, SchemaData, SignerData } from '../../schema/data.ts'
 import { isSystemSigner, KINDS } from '../../schema/kinds.ts'
+import { isSameLogin, type Login } from '../../schema/logins.ts'
 import type { StatusValue } from '../../schema/rules.ts'
+import { credentialsOf, holderOfLogin } from '../../store/logins.ts'
 import { isNamedOutside } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
@@ -23,20 +25,29 @@ const invalid = (detail: string): ApiError => new ApiError('record.schema-invali
 const keyOf = (record: RecordFacts | undefined): string | undefined =>
   record?.kind === 'signer' ? (record.data as SignerData).public : undefined
 
+const loginOf = (record: RecordFacts | undefined): Login | undefined =>
+  record?.kind === 'signer' ? (record.data as SignerData).login : undefined
+
+const hasNewLogin = (next: RecordFacts, before: Version | undefined): boolean =>
+  loginOf(next) !== undefined && !isSameLogin(loginOf(next), loginOf(before))
+
 export function assertNotSystemSigner({ kind, handle }: RecordFacts): void {
   if (kind === 'signer' && isSystemSigner(handle)) {
     throw new ApiError('auth.forbidden', `Cannot change signer ${handle}: it holds a key of the server.`)
   }
 }
 
-/** What a signer's new key takes over: the handle, and the circles that are not the domain's own to fill. */
+/** What a signer's new key or login takes over: the handle, and the circles that are not the domain's own to fill. */
 function namesTakenOver({ view, caller }: WriteContext, signer: Version, domain: string): string[] {
-  const held = view.identify((signer.data as SignerData).public)
-  const isOwnKey = !held.disabledReason && signingKeys(caller.principal, 'update').some(({ key }) => key === held.key)
+  const own = credentialsOf(view, signer.handle)
+  const held = view.identify(own[0] ?? '')
+  const isOwnKey = !held.disabledReason && signingKeys(caller.principal, 'update').some(({ key }) => own.includes(key))
   if (isOwnKey) return []
   const isOutside = (circle: string): boolean =>
     !domainChain(view, view.find('circle', circle)?.domain).some(({ handle }) => handle === domain)
-  const circles = circlesOf(held, caller.context.now).filter(isOutside)
+  // A membership that is still to come is taken over too.
+  const unended = held.links.filter(({ ends }) => ends === undefined || caller.context.now < ends)
+  const circles = unended.map(({ circle }) => circle).filter(isOutside)
   return [indexKey('handle', signer.handle), ...circles.map((circle) => indexKey('circle', circle))]
 }
 
@@ -60,7 +71,8 @@ export function assertMayTakeNames(context: WriteContext, next: RecordFacts, bef
   if (domain === undefined || (kind !== 'signer' && kind !== 'circle')) return
   const taken = before ? [] : [indexKey(kind === 'signer' ? 'handle' : 'circle', handle)]
   if (newKey !== undefined) taken.push(indexKey('key', newKey))
-  if (newKey !== undefined && before) taken.push(...namesTakenOver(context, before, domain))
+  if (before && (newKey !== undefined || hasNewLogin(next, before)))
+    taken.push(...namesTakenOver(context, before, domain))
   if (!taken.some((name) => isNamedOutside(view, name, domain))) return
   // The same write, judged for a record that is in no domain and has no rules of its own.
   const outside = (record: RecordFacts): RecordFacts => ({ ...factsOf(record), domain: undefined })
@@ -68,6 +80,22 @@ export function assertMayTakeNames(context: WriteContext, next: RecordFacts, bef
   if (authorize({ ...caller, action, resource }).effect !== 'allow') {
     const detail = `Cannot ${action} ${kind}. A rule outside domain ${domain} names its handle, its key or a circle that it is in.`
     throw new ApiError('auth.forbidden', detail)
+  }
+}
+
+/**
+ * A signer notices a new key, since its old one stops working. It would not notice a new login, or a first key beside
+ * its login, so those take `update` on the ledger as well.
+ */
+export function assertMayAddCredential(context: WriteContext, next: RecordFacts, before: Version): void {
+  const isLogin = hasNewLogin(next, before)
+  const isFirstKey = loginOf(next) !== undefined && keyOf(next) !== undefined && keyOf(before) === undefined
+  if (!isLogin && !isFirstKey) return
+  const { caller, view, request } = context
+  if (request.dryRun) context.authorize('update', 'ledger', view.ledger)
+  else if (!allows(caller, 'update', view.ledger)) {
+    const what = isLogin ? 'Giving a signer a login, or changing it,' : 'Giving a signer a key beside its login'
+    throw new ApiError('auth.forbidden', `Cannot update signer. ${what} also takes update on the ledger.`)
   }
 }
 
@@ -112,8 +140,12 @@ export function assertRelations(view: Snapshot, next: RecordFacts, hash: string)
   }
 }
 
-/** A key belongs to one signer of a ledger, for good. */
-export function assertKeyIsFree(view: Snapshot, next: RecordFacts): void {
+/** A key belongs to one signer of a ledger for good, and a login to one at a time. */
+export function assertCredentialsAreFree(view: Snapshot, next: RecordFacts): void {
+  const login = loginOf(next)
+  if (login && (holderOfLogin(view, login)?.signer ?? next.handle) !== next.handle) {
+    throw new ApiError('record.duplicated', `The login ${login.subject} at ${login.issuer} belongs to another signer.`)
+  }
   const key = keyOf(next)
   const holder = key === undefined ? undefined : view.identify(key).signer
   if (holder !== undefined && holder !== next.handle) {

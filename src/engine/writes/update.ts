@@ -7,7 +7,13 @@ import type { RecordData } from '../../schema/data.ts'
 import type { Address } from '../../schema/kinds.ts'
 import type { Version } from '../../store/version.ts'
 import { loadResource } from '../enforce.ts'
-import { assertKeyIsFree, assertMayTakeNames, assertNotSystemSigner, assertRelations } from './relations.ts'
+import {
+  assertCredentialsAreFree,
+  assertMayAddCredential,
+  assertMayTakeNames,
+  assertNotSystemSigner,
+  assertRelations,
+} from './relations.ts'
 import type { WriteContext } from './write-context.ts'
 
 export type DropBody = SignedBody<{ parent: string }>
@@ -30,11 +36,12 @@ export function updateRecord(context: WriteContext, address: Address, body: Sign
   context.authorize('update', kind, current, next)
   assertNotSystemSigner(current)
   assertMayTakeNames(context, next, current)
+  assertMayAddCredential(context, next, current)
 
   if (data.handle !== handle) throw new ApiError('record.invalid', `The handle ${handle} cannot be changed.`)
   assertFollows(current, body)
   assertRelations(view, next, hash)
-  assertKeyIsFree(view, next)
+  assertCredentialsAreFree(view, next)
   return context.transaction.update(current, hash, data, context.sign(hash, { luid: current.row.luid }))
 }
 

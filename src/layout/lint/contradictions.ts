@@ -51,7 +51,11 @@ export function contradictionInSigner(draft: Draft, matcher: SignerMatcher): str
   }
   if (isObject(handle) && handle.$isNull) return 'a handle is tested only for signers, and every signer has one'
   if (custom && !customCanPass(custom)) return 'no value passes its custom'
-  const keyOfHandle = typeof handle === 'string' ? draft.find('signer', handle)?.data.public : undefined
+  const named = typeof handle === 'string' ? draft.find('signer', handle)?.data : undefined
+  const keyOfHandle = named?.public
+  if (named && keyOfHandle === undefined && (key ?? format) !== undefined) {
+    return `it asks for a key, and ${handle} has only a login`
+  }
   if (key !== undefined && keyOfHandle !== undefined && !passes(keyOfHandle, key, new StepBudget())) {
     return `its handle and its public must hold for one key, and ${handle} has another`
   }

@@ -1,8 +1,10 @@
 // Records as facts for the decision function. Unlike a store, it takes a layout with faults, and signs nothing.
+
 import type { Control } from '../../policy/controls.ts'
 import type { Facts, Identity, ListedRule, RecordFacts } from '../../policy/facts.ts'
 import type { LinkData, SignerData } from '../../schema/data.ts'
 import type { Kind } from '../../schema/kinds.ts'
+import { loginName } from '../../schema/logins.ts'
 import { parseMoment } from '../../schema/moments.ts'
 import { unstoredRulesOf } from '../../store/unstored-rules.ts'
 import { ofKind, type Wanted } from '../layout.ts'
@@ -13,6 +15,9 @@ export const OWNER_OF_LEDGER = 'an owner of the ledger'
 export const OWNER_OF_RECORD = 'an owner of the record'
 
 export type Drafted<K extends Kind = Kind> = RecordFacts<K> & { wanted: Wanted }
+
+/** A signer's key, which has every right of its login, or else the name of that login. */
+export const credentialOf = (signer: SignerData): string => signer.public ?? loginName(signer.handle, 1)
 
 export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
   const list = lists.get(key)
@@ -43,10 +48,10 @@ export class Draft implements Facts {
     const owners = [kind === 'ledger' ? OWNER_OF_LEDGER : OWNER_OF_RECORD]
     const record: Drafted = { kind, handle, data, labels, status, domain, owners, wanted }
     this.#byKind.set(kind, (this.#byKind.get(kind) ?? new Map()).set(handle, record))
-    if (kind === 'signer') this.#signerOfKey.set((data as SignerData).public, record as Drafted<'signer'>)
+    if (kind === 'signer') this.#signerOfKey.set(credentialOf(data as SignerData), record as Drafted<'signer'>)
     if (kind === 'circle-signer') {
-      const { circle, signer, until } = data as LinkData
-      append(this.#linksOfSigner, signer, { circle, ends: parseMoment(until) })
+      const { circle, signer, from, until } = data as LinkData
+      append(this.#linksOfSigner, signer, { circle, begins: parseMoment(from), ends: parseMoment(until) })
     }
   }
 

@@ -4,7 +4,7 @@ import { circlesOf, type Identity } from '../../policy/facts.ts'
 import { listedValues } from '../../policy/filters.ts'
 import { indexKey, indexKeysNamedIn, signerMatchersIn } from '../../policy/index-keys.ts'
 import type { Rule, SignerMatcher } from '../../schema/rules.ts'
-import { append, type Draft, type Drafted } from './draft.ts'
+import { append, credentialOf, type Draft, type Drafted } from './draft.ts'
 import { gainFromRule } from './gains.ts'
 import { admits } from './open-rules.ts'
 import { People, type Person } from './people.ts'
@@ -85,7 +85,7 @@ export class IdentityChanges {
 
   /** A new key takes over what is granted to the signer by handle or circle, and the rest of its data can be chosen. */
   byUpdating(person: Person, signer: Drafted<'signer'>): Gain | undefined {
-    const identity = { ...this.#draft.identify(signer.data.public), key: 'a new key' }
+    const identity = { ...this.#draft.identify(credentialOf(signer.data)), key: 'a new key' }
     if (identity.disabledReason) return undefined
     const handles = signer.handle === person.identity.signer ? [] : [indexKey('handle', signer.handle)]
     const indexKeys = [...handles, ...this.#circlesNewTo(person, identity), BY_PATTERN]

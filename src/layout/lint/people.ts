@@ -6,7 +6,7 @@ import { circlesOf, type Identity } from '../../policy/facts.ts'
 import { indexKeysOfRule, LEDGER_OWNER, nameIn, RECORD_OWNER } from '../../policy/index-keys.ts'
 import { callerAs } from '../../policy/principal.ts'
 import type { Rule } from '../../schema/rules.ts'
-import { append, type Draft, OWNER_OF_LEDGER, OWNER_OF_RECORD } from './draft.ts'
+import { append, credentialOf, type Draft, OWNER_OF_LEDGER, OWNER_OF_RECORD } from './draft.ts'
 import { admits } from './open-rules.ts'
 
 export interface Person {
@@ -31,7 +31,7 @@ export class People {
     this.#draft = draft
     this.#signers = draft
       .all('signer')
-      .map(({ data }) => draft.identify(data.public))
+      .map(({ data }) => draft.identify(credentialOf(data)))
       .filter(({ disabledReason }) => !disabledReason)
       .sort((one, other) => one.links.length - other.links.length)
     for (const signer of this.#signers) {
@@ -50,7 +50,8 @@ export class People {
     // Members are often added by hand, so an empty circle still counts.
     if (circle !== undefined) return this.#membersOf.get(circle) ?? [People.someone(`a member of ${circle}`, [circle])]
     const handle = nameIn(indexKey, 'handle')
-    const key = handle === undefined ? nameIn(indexKey, 'key') : draft.find('signer', handle)?.data.public
+    const signer = handle === undefined ? undefined : draft.find('signer', handle)
+    const key = signer ? credentialOf(signer.data) : nameIn(indexKey, 'key')
     if (key !== undefined) return [draft.identify(key)]
     if (handle !== undefined) return []
     if (indexKey === RECORD_OWNER) return [People.someone(OWNER_OF_RECORD)]

@@ -42,12 +42,19 @@ function fieldsThatDiffer(held: object, wanted: object): string[] {
   return [...names].filter((name) => text(held, name) !== text(wanted, name)).sort()
 }
 
-/** A link keeps the spelling of an `until` that means the same moment, and an implied one keeps its `custom`. */
+/** A link keeps the spelling of a `from` or an `until` that means the same moment, and an implied one keeps its `custom`. */
 function linkOver(held: LinkData, { data, implied }: Wanted): LinkData {
   const wanted = data as LinkData
-  const until = parseMoment(wanted.until) === parseMoment(held.until) ? held.until : wanted.until
+  const [from, until] = (['from', 'until'] as const).map((field) =>
+    parseMoment(wanted[field]) === parseMoment(held[field]) ? held[field] : wanted[field],
+  )
   const custom = implied ? held.custom : wanted.custom
-  return { ...wanted, ...(until !== undefined && { until }), ...(custom !== undefined && { custom }) }
+  return {
+    ...wanted,
+    ...(from !== undefined && { from }),
+    ...(until !== undefined && { until }),
+    ...(custom !== undefined && { custom }),
+  }
 }
 
 function editOf(wanted: Wanted, held: Held | undefined): Edit | undefined {
@@ -96,9 +103,13 @@ function revivalsIn(edits: Edit[], live: Live): string[] {
   return edits.flatMap(({ kind, handle, held, status, place }) => {
     if (kind !== 'signer' || !held || !place) return []
     const where = placeText(place)
-    if (live.replacedKeys.has(handle)) {
+    if (live.replaced.get(handle) === 'login') {
+      return `${where}: signer ${handle} would get back a login that was replaced. Correct the file. Only if that login should work again, apply with --force.`
+    }
+    if (live.replaced.has(handle)) {
       const current = (held.data as SignerData).public
-      return `${where}: signer ${handle} would get back a key that was replaced. Put the new key in the file: public: "${current}".`
+      const remedy = current ? `Put the new key in the file: public: "${current}".` : 'Take the key out of the file.'
+      return `${where}: signer ${handle} would get back a key that was replaced. ${remedy}`
     }
     if (!isOff(held.status) || status === undefined || isOff(status)) return []
     return `${where}: signer ${handle} is ${held.status}, and the files would switch it back on. Write status: ${held.status} there. Only if that key should work again, apply with --force.`

@@ -1,4 +1,5 @@
 // What a ledger holds of the records that some files name.
+
 import everyLedger from '../../../data/every-ledger.json' with { type: 'json' }
 import type { Client } from '../../client/client.ts'
 import { Refused } from '../../client/errors.ts'
@@ -10,6 +11,7 @@ import type { BatchItem, ChangeAnswer, RecordAnswer } from '../../schema/answers
 import type { LinkData, SignerData } from '../../schema/data.ts'
 import { linkHandle } from '../../schema/handles.ts'
 import { INNER_KINDS, type InnerKind, type Kind, pathOf } from '../../schema/kinds.ts'
+import { isSameLogin } from '../../schema/logins.ts'
 import { circlesNamedIn, ofKind, type Wanted } from '../layout.ts'
 import { nameOf } from '../order.ts'
 import { sourcesIn } from '../source.ts'
@@ -35,8 +37,8 @@ export interface Live {
   rulebook: Map<string, Held>
   /** See `Plan`. */
   unmanaged: Held[]
-  /** The signers to whom the files give a key that an update has replaced. */
-  replacedKeys: Set<string>
+  /** The signers to whom the files give a key or a login that an update has replaced. */
+  replaced: Map<string, 'key' | 'login'>
 }
 
 function heldOf(kind: Kind, handle: string, { hash, luid, data, meta }: RecordAnswer<object>, key?: string): Held {
@@ -86,13 +88,23 @@ export function emptyLedger(): Live {
       }),
     ),
   )
-  return { revision: 0, records: byName(records), rulebook: byName(records), unmanaged: [], replacedKeys: new Set() }
+  return { revision: 0, records: byName(records), rulebook: byName(records), unmanaged: [], replaced: new Map() }
 }
 
-async function hadKey(client: Client, { handle, data }: Wanted<'signer'>): Promise<boolean> {
-  const changes = client.listAll<ChangeAnswer<SignerData>>(`${urlPathOf(`signers/${handle}`)}/changes`)
-  for await (const change of changes) if (change.data.public === data.public) return true
-  return false
+async function replacedCredential(
+  client: Client,
+  held: SignerData,
+  wanted: SignerData,
+): Promise<'key' | 'login' | undefined> {
+  const hasNewKey = wanted.public !== undefined && wanted.public !== held.public
+  const hasNewLogin = wanted.login !== undefined && !isSameLogin(wanted.login, held.login)
+  if (!hasNewKey && !hasNewLogin) return undefined
+  const changes = client.listAll<ChangeAnswer<SignerData>>(`${urlPathOf(`signers/${held.handle}`)}/changes`)
+  for await (const { data } of changes) {
+    if (hasNewKey && data.public === wanted.public) return 'key'
+    if (hasNewLogin && isSameLogin(data.login, wanted.login)) return 'login'
+  }
+  return undefined
 }
 
 /** For what only feeds a warning: a key that may write its own records need not be able to read the rest. */
@@ -153,12 +165,12 @@ export async function readLive(client: Client, wanted: Wanted[], prune: boolean)
     }
   }
 
-  const replacedKeys = new Set<string>()
+  const replaced: Live['replaced'] = new Map()
   for (const signer of ofKind(wanted, 'signer')) {
-    const key = (records.get(nameOf(signer))?.data as SignerData | undefined)?.public
-    if (key !== undefined && key !== signer.data.public && (await hadKey(client, signer)))
-      replacedKeys.add(signer.handle)
+    const held = records.get(nameOf(signer))?.data as SignerData | undefined
+    const credential = held && (await replacedCredential(client, held, signer.data))
+    if (credential) replaced.set(signer.handle, credential)
   }
   const unmanaged = prune || sourcesIn(wanted).size > 0 ? await readUnmanaged(client, circlesNamedIn(wanted)) : []
-  return { revision, records, rulebook: byName(await readRulebook(client)), unmanaged, replacedKeys }
+  return { revision, records, rulebook: byName(await readRulebook(client)), unmanaged, replaced }
 }

@@ -19,6 +19,7 @@ export function auditPaymentStep(
   const proof: Proof = JSON.parse(row.proof)
   if (hash !== hashOf(native, data) || data.handle !== row.handle) find('has data that does not match its hash')
   if (row.step !== 'filed' && proof.custom?.status !== row.step) find('has a proof that asks for another step')
-  if (row.key !== proof.public && row.key !== proof.custom?.onBehalfOf) find('has a proof by another key than it names')
+  if (![proof.public, proof.custom?.onBehalfOf, proof.custom?.onBehalfOfLogin].includes(row.key))
+    find('has a proof by another key than it names')
   return { hash, proof }
 }

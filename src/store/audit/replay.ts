@@ -19,6 +19,7 @@ const DERIVED = {
   rules: '*',
   terms: '*',
   signer_keys: '*',
+  signer_logins: '*',
   payment_steps: 'ledger, revision, payment',
   payments: '*',
   payment_groupings: '*',

@@ -2,10 +2,11 @@
 
 import type { Sqlite } from '../sqlite.ts'
 import { addClockFaults } from './clock-faults.ts'
+import { addLogins } from './logins.ts'
 import { addPayments } from './payments.ts'
 
 /** Each runs on new stores too. One that derives rows from the history fills its tables here. */
-const PARTS: ((db: Sqlite) => void)[] = [addClockFaults, addPayments]
+const PARTS: ((db: Sqlite) => void)[] = [addClockFaults, addPayments, addLogins]
 
 export function upgradeToFormat2(db: Sqlite): void {
   for (const add of PARTS) add(db)
