@@ -7,6 +7,8 @@ export interface Answer {
   text?: string
   /** A check's verdict. */
   granted?: boolean
+  /** For a gateway, the handle of the signer who is let in. */
+  signer?: string
   /** The same was created before, so nothing was created now. */
   isRepeat?: boolean
 }

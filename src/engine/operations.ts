@@ -3,6 +3,7 @@
 import type { Operation } from './operation.ts'
 import { AUTHZEN_OPERATIONS } from './operations/authzen.ts'
 import { CHANGE_OPERATIONS } from './operations/changes.ts'
+import { GATEWAY_OPERATIONS } from './operations/gateway.ts'
 import { PAYMENT_OPERATIONS } from './operations/payments.ts'
 import { QUESTION_OPERATIONS } from './operations/questions.ts'
 import { RECORD_OPERATIONS } from './operations/records.ts'
@@ -15,6 +16,7 @@ const OPERATIONS = {
   ...CHANGE_OPERATIONS,
   ...PAYMENT_OPERATIONS,
   ...AUTHZEN_OPERATIONS,
+  ...GATEWAY_OPERATIONS,
 }
 
 export type OperationName = keyof typeof OPERATIONS

@@ -9,6 +9,7 @@ import { ApiError } from '../errors.ts'
 import { preflight } from './cors.ts'
 import { type Handler, RAW_BODY, type Serve } from './plugin.ts'
 import { authzen } from './plugins/authzen.ts'
+import { gateway } from './plugins/gateway.ts'
 import { minka } from './plugins/minka.ts'
 import { pages } from './plugins/pages.ts'
 import { payments } from './plugins/payments.ts'
@@ -108,6 +109,7 @@ export function createApp(site: Site, options: AppOptions = {}): Handler {
     .use(minka(serve))
     .use(payments(serve))
     .use(authzen(serve))
+    .use(gateway(serve))
     .use(pages(options.pages ?? {}))
     .all('*', ({ request }) => otherwise(request), RAW_BODY)
   return (request) => app.fetch(request)

@@ -102,6 +102,7 @@ describe.each([
         .replace('/ledgers/:id', '/ledgers/main')
         .replace(/:id|:link/g, 'x')
         .replace(':change', '1')
+        .replace('!allow', '!allow?action=read')
       const url = `${route.atRoot ? server.url.slice(0, -3) : server.url}${filled}`
       const headers = { ...credentials, ...(path === '/ledgers' ? {} : { 'x-ledger': 'main' }) }
       const response = await server.fetch(url, { method, headers, body: JSON.stringify(await bodyFor(route, keys)) })

@@ -1,33 +1,11 @@
 // The nginx blocks of the manual, as they are written there, in front of a sandbox.
 import { expect, test } from 'bun:test'
-import { readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { Client } from '../../src/client/index.ts'
 import { serveProcess, temporaryFolder } from '../support/cli.ts'
-import { keyIn, rawConnection, until } from './operator.ts'
+import { blocksIn, freePort, nginx, startNginx } from '../support/proxies.ts'
+import { keyIn, rawConnection } from './operator.ts'
 
-const nginx = Bun.which('nginx') ?? Bun.which('/usr/sbin/nginx')
-if (!nginx) console.warn('Skipping the nginx tests: install the package nginx-light.')
-
-const manual = readFileSync(join(import.meta.dir, '../../docs/operations.md'), 'utf8')
-const [atRoot, underPrefix] = [...manual.matchAll(/^```nginx\n(.*?)^```/gms)].map(([, block]) => block)
-
-function freePort() {
-  using listener = Bun.listen({ hostname: '127.0.0.1', port: 0, socket: { data() {} } })
-  return listener.port
-}
-
-async function startNginx(folder, port, block) {
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`)
-  const http = `access_log off; ${temporary.join(' ')} server { listen 127.0.0.1:${port};\n${block} }`
-  writeFileSync(folder.file('nginx.conf'), `daemon off; master_process off; pid nginx.pid; events {} http { ${http} }`)
-  const child = Bun.spawn([nginx, '-p', folder.path, '-c', 'nginx.conf', '-e', 'error.log'])
-  await until(() => {
-    if (child.exitCode !== null) throw new Error(readFileSync(folder.file('error.log'), 'utf8'))
-    return fetch(`http://127.0.0.1:${port}/`).catch(() => undefined)
-  })
-  return child
-}
+const [atRoot, underPrefix] = blocksIn('operations.md', 'nginx')
 
 const METRICS = ['/metrics', '/metrics/', '/metrics?x', '//metrics', '/%6detrics', '/v2/../metrics', '/v2/..\\metrics']
 const RESOLVED_DIFFERENTLY = [
