@@ -238,3 +238,11 @@ tests:
   - { as: audrey, target: wallets/treasury, can: [read], cannot: [spend, update] }
   - { as: admin, target: wallets/treasury, can: [update], cannot: [spend] }
   - { as: payments, target: ledger, can: [reveal], cannot: [read, update] }
+  - { as: nadia, target: counter@hq, context: { amount: 200000, symbol: usd, target: acme }, can: [spend] }
+  - { as: nadia, target: counter@hq, context: { amount: 200001, symbol: usd, target: acme }, cannot: [spend] }
+  - { as: nadia, target: counter@hq, context: { amount: 100, symbol: usd, target: shell-co }, cannot: [spend] }
+  - { as: nadia, target: counter@hq, conditional: [spend] }
+  - { as: omar, target: petty-cash@hq, pay: { amount: 50001, symbol: usd, to: acme }, refused: true }
+  - { as: tess, target: suppliers@hq, pay: { amount: 500000, symbol: usd, to: acme }, needs: nothing }
+  - { as: tess, target: suppliers@hq, pay: { amount: 500001, symbol: usd, to: acme }, needs: [maria, milo] }
+  - { as: payouts, target: suppliers@hq, can: [commit, abort], cannot: [spend] }

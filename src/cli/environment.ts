@@ -12,7 +12,9 @@ const SERVICE_ADDRESS = /^(tcp|udp|sctp):\/\//i
 /** For these flags, and for switches, an empty variable means the default. For any other it is an error. */
 const DEFAULT_IS_SAFE = ['host', 'port', 'client-timeout', 'format', 'ignore']
 
-const variableOf = (option: Option): string => `COUNTERSIGN_${option.name().replaceAll('-', '_').toUpperCase()}`
+/** An option names its own variable where another command has a flag of its name that means something else. */
+const variableOf = (option: Option): string =>
+  option.envVar ?? `COUNTERSIGN_${option.name().replaceAll('-', '_').toUpperCase()}`
 
 export const isBlank = (value: unknown): boolean => typeof value === 'string' && value.trim() === ''
 

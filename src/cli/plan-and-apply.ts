@@ -85,6 +85,7 @@ export async function plan(files: string[], options: ApplyOptions): Promise<void
     revision,
     records: edits.map(editJson),
     access,
+    controls: forecast?.controls,
     indirect: planned.indirect,
     complete,
     open,

@@ -7,9 +7,11 @@ import { type FieldChange, fieldChangesOf } from '../layout/plan/field-changes.t
 import type { Plan } from '../layout/plan/plan.ts'
 import { partsOf } from '../layout/plan/steps.ts'
 import { LIMITS } from '../limits.ts'
+import { isControl } from '../policy/controls.ts'
 import type { AccessChange, Forecast } from '../schema/changes.ts'
 import type { LinkData } from '../schema/data.ts'
 import { KINDS } from '../schema/kinds.ts'
+import { controlLines } from './plan-controls.ts'
 
 const SIGNS = { create: '+', update: '~', drop: '-' }
 const MOST_EDITS = 12
@@ -43,10 +45,14 @@ function editLine(edit: Edit): string {
   return `  ${SIGNS[change]} ${name}${detail && ` (${detail})`}`
 }
 
+/** A control's values have a section of their own. */
+const fieldsShown = (edit: Edit): FieldChange[] =>
+  fieldChangesOf(edit).filter(({ path }) => !(isControl(edit.data) && path.startsWith('values')))
+
 /** For edits of one kind. A field that changes in the same way on several records takes one line. */
 function groupLines(alike: Edit[]): string[] {
   const first = alike[0] as Edit
-  const changes = alike.flatMap((edit) => fieldChangesOf(edit).map((one) => ({ edit, text: fieldText(one) })))
+  const changes = alike.flatMap((edit) => fieldsShown(edit).map((one) => ({ edit, text: fieldText(one) })))
   const fields = [...Map.groupBy(changes, ({ text }) => text)].map(([text, same]) =>
     alike.length === 1 ? text : `${someOf(same.map(({ edit }) => shortName(edit)))}: ${text}`,
   )
@@ -61,10 +67,14 @@ export function editLines(edits: Edit[]): string[] {
 }
 
 /** "No one" is claimed only when the list is known to be all that there is to say. */
-function accessLines({ access, complete }: Forecast, change: AccessChange['change'], { indirect }: Plan): string[] {
+function accessLines(
+  { access, complete, controls }: Forecast,
+  change: AccessChange['change'],
+  { indirect }: Plan,
+): string[] {
   const [verb, sign] = change === 'gain' ? ['gains', '+'] : ['loses', '-']
   const groups = accessText(access.filter((one) => one.change === change)).map((group) => `${sign} ${group}`)
-  if (groups.length === 0) return complete && indirect.length === 0 ? [`No one ${verb} anything.`] : []
+  if (groups.length === 0) return complete && !controls && indirect.length === 0 ? [`No one ${verb} anything.`] : []
   return [`Who ${verb}${complete ? '' : ', among others'}:`, ...atMost(MOST_GROUPS, groups, '  ')]
 }
 
@@ -139,7 +149,7 @@ export function planLines(plan: Plan, forecast: Forecast | undefined, warnings: 
   const sections =
     edits.length === 0
       ? [[unchangedText(plan, `${state},`)]]
-      : [[`${state}:`, ...editLines(edits)], access, indirectLines(plan)]
+      : [[`${state}:`, ...editLines(edits)], access, controlLines(forecast?.controls), indirectLines(plan)]
   return [...sections, warnings.map((warning) => `Warning: ${warning}`)]
     .flatMap((lines) => (lines.length > 0 ? ['', ...lines] : []))
     .slice(1)

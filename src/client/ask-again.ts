@@ -16,7 +16,9 @@ async function isGranted(client: Client, receipt: Receipt, at?: At): Promise<boo
   const { target, question, signers, bearer } = receipt
   const keys = [...new Set([...signers, ...(bearer ? [bearer] : [])])]
   const kinds = question.record ? listOf(question.record) : [undefined]
-  const checks = listOf(question.action).flatMap((action) => kinds.map((record) => ({ target, action, record })))
+  const checks = listOf(question.action).flatMap((action) =>
+    kinds.map((record) => ({ target, action, record, context: question.context })),
+  )
   const answers = await Promise.all(
     (keys.length > 0 ? keys : [UNKNOWN_KEY]).map((as) => client.batch(checks, { as, at })),
   )

@@ -4,6 +4,7 @@ import { isObject } from '../crypto/canonical.ts'
 import { portable } from '../crypto/portable.ts'
 import { type Envelope, hashOf, type Proof, proofHolds } from '../crypto/proof.ts'
 import type { Inquiry, Receipt } from '../schema/answers.ts'
+import type { ShownControl } from '../schema/controls.ts'
 import type { Effect } from '../schema/names.ts'
 import { type PaymentAttested, paymentAttestedBy } from './payments-document.ts'
 
@@ -16,6 +17,8 @@ export interface Statement {
   inquiry?: Inquiry
   /** A check's verdict. Countersign 0.1 signed none for a check with `as` or `at`. */
   effect?: Effect
+  /** The controls that stand in the way of a check. */
+  controls?: ShownControl[]
   /** How many items a list leaves out because a rule's pattern took too long on them. */
   undecided?: number
 }
@@ -56,8 +59,17 @@ export function signedEffect({ effect, granted }: { effect?: Effect; granted: bo
 
 /** Reads a proof without verifying it. */
 export function statementIn({ custom = {} }: Proof): Statement {
-  const { moment, check, inquiry, effect, undecided } = custom as Omit<Statement, 'receipt'> & { check?: Receipt }
-  return { moment, receipt: check, inquiry, effect: check ? signedEffect({ ...check, effect }) : effect, undecided }
+  const { moment, check, inquiry, effect, controls, undecided } = custom as Omit<Statement, 'receipt'> & {
+    check?: Receipt
+  }
+  return {
+    moment,
+    receipt: check,
+    inquiry,
+    effect: check ? signedEffect({ ...check, effect }) : effect,
+    controls,
+    undecided,
+  }
 }
 
 /** Anyone can sign, so nothing is verified without a system key to trust. A list may add the ledger's earlier keys. */

@@ -1,9 +1,11 @@
 // What a signed answer attests, in words, for the command line and the console.
 import { isObject } from '../crypto/canonical.ts'
 import type { BatchItem, Explanation, Inquiry, Receipt, RuleSource } from '../schema/answers.ts'
+import type { Context, ShownControl } from '../schema/controls.ts'
 import type { Effect, NameSet } from '../schema/names.ts'
 import type { Asked, At, Question, Viewpoint } from '../schema/questions.ts'
 import { type Attestation, signedEffect } from './attestation.ts'
+import { contextText, controlText } from './control-words.ts'
 
 export function namesText(names: NameSet<string>): string {
   if (typeof names === 'string') return names
@@ -36,16 +38,25 @@ function verdictText(subject: string, asked: string, effect: Effect | undefined)
   return `No: ${subject} was denied ${asked}.`
 }
 
+/** A yes holds for its context alone. */
+function circumstancesText(context: Context = {}, controls: ShownControl[] = []): string[] {
+  const given = contextText(context)
+  return [
+    ...(given ? [`Only for this context: ${given}.`] : []),
+    ...controls.map((one) => `In the way: ${controlText(one)}`),
+  ]
+}
+
 function pastText(at: At): string {
   if (typeof at === 'object') return `revision ${at.revision} at ${at.moment}`
   return typeof at === 'number' ? `revision ${at}` : at
 }
 
 function batchText(subject: string, { checks }: Question<'batch'>, items: BatchItem[]): string[] {
-  return checks.map((check, index) => {
+  return checks.flatMap((check, index) => {
     const [asked, item] = [askedText(check, check.target), items[index]]
     if (item && 'error' in item) return `No answer on whether ${subject} may ${asked}: ${item.error.detail}`
-    return verdictText(subject, asked, item?.effect)
+    return [verdictText(subject, asked, item?.effect), ...circumstancesText(check.context, item?.controls)]
   })
 }
 
@@ -90,13 +101,21 @@ function subjectText(data: unknown): string {
 }
 
 /** Sentences on what a verified envelope attests. `data` is the envelope's. */
-export function attestationText({ receipt, inquiry, effect, undecided, moment }: Attestation, data: unknown): string[] {
+export function attestationText(attestation: Attestation, data: unknown): string[] {
+  const { receipt, inquiry, effect, undecided, moment } = attestation
+  const controls = inquiry?.verb === 'explain' ? (data as Explanation).controls : attestation.controls
+  const circumstances = circumstancesText(((receipt ?? inquiry)?.question as Partial<Asked>)?.context, controls)
   const gaps = undecided ? [undecidedText(undecided)] : []
   const state = ({ ledger, revision }: Receipt | Inquiry): string =>
     `Ledger ${ledger}, revision ${revision}, signed at ${moment}.`
   if (receipt) {
-    return [verdictText(callerText(receipt), askedText(receipt.question, receipt.target), effect), state(receipt)]
+    return [
+      verdictText(callerText(receipt), askedText(receipt.question, receipt.target), effect),
+      ...circumstances,
+      state(receipt),
+    ]
   }
-  if (inquiry) return [...answersText(inquiry, effect, data), ...gaps, caveatText(inquiry), state(inquiry)]
+  if (inquiry)
+    return [...answersText(inquiry, effect, data), ...circumstances, ...gaps, caveatText(inquiry), state(inquiry)]
   return [subjectText(data), ...gaps, `Signed at ${moment}.`]
 }

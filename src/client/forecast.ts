@@ -1,6 +1,6 @@
 // Who gains and loses what, grouped so that a person can read it.
 import type { SignerName } from '../schema/answers.ts'
-import type { AccessChange } from '../schema/changes.ts'
+import type { AccessChange, Forecast } from '../schema/changes.ts'
 import { INNER_KINDS, isSystemSigner, KINDS, type Kind } from '../schema/kinds.ts'
 import { REAL_ACTIONS } from '../schema/names.ts'
 
@@ -11,6 +11,9 @@ export interface AccessGroup extends AccessChange {
 
 const MOST_APART = 3
 const MOST_NAMED = 3
+
+/** A server of release 0.1 sends no `timedOut`, and no `controls`. */
+export const isTimedOut = ({ timedOut, complete, controls }: Forecast): boolean => timedOut ?? (!complete && !controls)
 
 export const countText = (count: number): string => count.toLocaleString('en')
 

@@ -1,9 +1,10 @@
 // The questions and their results. The client and the embedded engine differ only in how a question gets its answer.
 import type { Envelope } from '../crypto/proof.ts'
 import type { Answers, BatchItem, ShownRule } from '../schema/answers.ts'
+import type { ShownControl } from '../schema/controls.ts'
 import { type NamedKind, pathOf } from '../schema/kinds.ts'
 import type { Action, Effect, RecordName } from '../schema/names.ts'
-import type { Asked, Question, Verb, Viewpoint } from '../schema/questions.ts'
+import type { Asked, Question, Verb } from '../schema/questions.ts'
 import { type Statement, signedEffect } from './attestation.ts'
 import { Untrusted } from './errors.ts'
 import { addressOfTarget } from './writes.ts'
@@ -19,7 +20,7 @@ export interface Signed {
 }
 
 export interface Outcome {
-  /** `conditional` means that a rule would grant it, on a condition that this question cannot settle. */
+  /** `conditional` means that a rule or a control has a condition that this question cannot settle. */
   effect: Effect
   /** True for `allow` alone. */
   granted: boolean
@@ -27,6 +28,8 @@ export interface Outcome {
 
 export interface Verdict extends Signed, Outcome {
   rules: ShownRule[]
+  /** The controls that stand in the way. Absent if none does, or if no rule grants the action. */
+  controls?: ShownControl[]
 }
 
 export type Check = Question<'batch'>['checks'][number]
@@ -67,7 +70,8 @@ export abstract class Questions {
   async check(target: string, action: Asked['action'], options: CheckOptions = {}): Promise<Verdict> {
     const answered = await this.ask('check', target, { action, ...options })
     const rules = (answered.answer.data as Envelope<ShownRule>[]).map(({ data }) => data)
-    return { ...outcomeOf(answered.statement.effect), rules, ...signedPart(answered) }
+    const { effect, controls } = answered.statement
+    return { ...outcomeOf(effect), rules, ...(controls && { controls }), ...signedPart(answered) }
   }
 
   /** Up to 1,000 checks from one state of the ledger. A check that fails has `error`, and is denied. */
@@ -92,8 +96,8 @@ export abstract class Questions {
   }
 
   /** The actions that are allowed at the target. */
-  actions(target: string, viewpoint: Viewpoint = {}): Promise<Answers['actions'] & Signed> {
-    return this.#inquire('actions', target, viewpoint)
+  actions(target: string, options: Question<'actions'> = {}): Promise<Answers['actions'] & Signed> {
+    return this.#inquire('actions', target, options)
   }
 
   /** What is left of the limits that payments from the wallet by the caller, or by the signer in `as`, are held to. */
@@ -102,12 +106,16 @@ export abstract class Questions {
   }
 
   /** One page of the records on which the action is allowed. */
-  search(record: NamedKind, action: Action, options: Viewpoint & Paging = {}): Promise<Answers['search'] & Signed> {
+  search(
+    record: NamedKind,
+    action: Action,
+    options: Question<'actions'> & Paging = {},
+  ): Promise<Answers['search'] & Signed> {
     return this.#inquire('search', 'ledger', { action, record, ...options })
   }
 
   /** One page of the signers who may do the action at the target. */
-  who(target: string, action: Action, options: Pick<Viewpoint, 'at'> & Paging = {}): Promise<Answers['who'] & Signed> {
+  who(target: string, action: Action, options: Omit<Question<'who'>, 'action'> = {}): Promise<Answers['who'] & Signed> {
     return this.#inquire('who', target, { action, ...options })
   }
 }

@@ -3,21 +3,26 @@ import { Refused } from '../client/errors.ts'
 import type { Questions } from '../client/questions.ts'
 import { addressOfTarget } from '../client/writes.ts'
 import { lookUp } from '../engine/enforce.ts'
+import type { Present } from '../engine/payments/judge.ts'
 import { keyNamed } from '../engine/questions/viewpoint.ts'
+import { presentIn } from '../engine/request.ts'
 import { defaultServerRules } from '../engine/server-rules.ts'
 import { UserError } from '../errors.ts'
-import { failureAt, type Layout, type LayoutTest, ofKind, type Wanted } from '../layout/layout.ts'
+import { failureAt, type Layout, type LayoutTest, ofKind, type PaymentTest, type Wanted } from '../layout/layout.ts'
 import { nearest } from '../layout/nearest.ts'
 import type { TestResult } from '../layout/reports.ts'
 import { seedLedger } from '../layout/seed.ts'
 import { wholeLedgerOf } from '../layout/starting-point.ts'
+import type { RecordFacts } from '../policy/facts.ts'
 import { targetOf } from '../policy/scope.ts'
 import type { Explanation } from '../schema/answers.ts'
 import type { Kind } from '../schema/kinds.ts'
+import { parseMoment } from '../schema/moments.ts'
 import { REAL_ACTIONS } from '../schema/names.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import { Store } from '../store/store.ts'
 import { LocalEngine } from './local-engine.ts'
+import { faultsOfPayment } from './payment-test.ts'
 
 function unknownName({ place }: LayoutTest, records: Wanted[], kind: Kind, handle: string): UserError {
   const handles = ofKind(records, kind).flatMap((record) => (record.drop ? [] : record.handle))
@@ -27,8 +32,13 @@ function unknownName({ place }: LayoutTest, records: Wanted[], kind: Kind, handl
 }
 
 /** A `cannot` would pass for any misspelt name, so every name must exist. */
-function assertMeaningful(ledger: Snapshot, records: Wanted[], test: LayoutTest): void {
-  if (keyNamed(ledger, test.as) === undefined) throw unknownName(test, records, 'signer', test.as)
+function targetOfTest(ledger: Snapshot, records: Wanted[], test: LayoutTest): RecordFacts {
+  const { payment, context } = test
+  const approvers = Array.isArray(payment?.needs) ? payment.needs : []
+  const stranger = [test.as, ...approvers].find((name) => keyNamed(ledger, name) === undefined)
+  if (stranger !== undefined) throw unknownName(test, records, 'signer', stranger)
+  const symbol = (payment ?? context)?.symbol
+  if (symbol !== undefined && !ledger.find('symbol', symbol)) throw unknownName(test, records, 'symbol', symbol)
   const address = addressOfTarget(test.target)
   const record = lookUp(ledger, address)
   if (!record) throw unknownName(test, records, address.kind, 'id' in address ? address.id : test.target)
@@ -36,24 +46,43 @@ function assertMeaningful(ledger: Snapshot, records: Wanted[], test: LayoutTest)
     const cause = `this test asks about ${test.record} at a ${address.kind}, where nothing can grant it.`
     throw failureAt(test.place, `${cause} To ask about such records in general, write target: ledger.`)
   }
+  if (payment && record.kind !== 'wallet') throw failureAt(test.place, "a payment's target is the wallet that pays.")
+  return record
 }
 
-async function resultsOf(engine: Questions, test: LayoutTest): Promise<TestResult[]> {
-  const { can, cannot, ...about } = test
+const EFFECTS = { can: 'allow', cannot: 'deny', conditional: 'conditional' }
+
+/** `cannot` accepts a rule whose condition is left open, but not a control that only may stop what a rule grants. */
+const isLeftOpenByRule = ({ effect, rules, controls }: Explanation): boolean =>
+  effect === 'conditional' && !(controls && rules.some(({ holds }) => holds))
+
+async function resultsOf(engine: Questions, revision: number, test: LayoutTest): Promise<TestResult[]> {
+  const { can, cannot, conditional, payment: _, ...about } = test
   // A check of `any` finds only the rules that say `any`, which would make `cannot: any` an empty promise.
-  const denied = cannot.includes('any') ? REAL_ACTIONS : cannot
-  const options = { as: test.as, record: test.record }
+  const lists = { can, cannot: cannot.includes('any') ? REAL_ACTIONS : cannot, conditional }
+  // With the revision, the moment may lie before the store was made.
+  const at = test.at === undefined ? undefined : { revision, moment: test.at }
+  const options = { as: test.as, record: test.record, context: test.context, at }
   const results: TestResult[] = []
-  for (const [expected, actions] of [['can', can] as const, ['cannot', denied] as const]) {
-    for (const action of actions) {
-      const passed = (await engine.check(test.target, action, options)).granted === (expected === 'can')
-      const explanation = passed
-        ? undefined
-        : ((await engine.explain(test.target, action, options)).answer.data as Explanation)
-      results.push({ ...about, action, expected, passed, explanation })
+  for (const expected of ['can', 'cannot', 'conditional'] as const) {
+    for (const action of lists[expected]) {
+      const { effect } = await engine.check(test.target, action, options)
+      const explanation =
+        effect === EFFECTS[expected]
+          ? undefined
+          : ((await engine.explain(test.target, action, options)).answer.data as Explanation)
+      const passed = !explanation || (expected === 'cannot' && isLeftOpenByRule(explanation))
+      results.push({ ...about, action, expected, passed, explanation: passed ? undefined : explanation })
     }
   }
   return results
+}
+
+function resultOfPayment(present: Present, source: RecordFacts, test: LayoutTest, payment: PaymentTest): TestResult {
+  const { place, as, target, context, at } = test
+  const faults = faultsOfPayment(present, source, test, payment)
+  const outcome = faults.length === 0 ? { passed: true } : { passed: false, faults }
+  return { place, as, target, context, at, payment, action: 'spend', expected: 'payment', ...outcome }
 }
 
 export async function runTests(layout: Layout): Promise<TestResult[]> {
@@ -73,11 +102,19 @@ export async function runTests(layout: Layout): Promise<TestResult[]> {
     if (!ledger) throw new Error('The temporary store has no ledger')
     const results: TestResult[] = []
     for (const test of layout.tests) {
-      assertMeaningful(ledger, records, test)
+      const record = targetOfTest(ledger, records, test)
+      if (test.payment) {
+        const context = {
+          facts: ledger,
+          serverRules: parts.serverRules,
+          now: parseMoment(test.at) ?? presentIn(ledger),
+        }
+        results.push(resultOfPayment({ ledger, context }, record, test, test.payment))
+      }
       const atPlace = (error: unknown): never => {
         throw error instanceof Refused ? failureAt(test.place, `this test has no answer. ${error.message}`) : error
       }
-      results.push(...(await resultsOf(engine, test).catch(atPlace)))
+      results.push(...(await resultsOf(engine, ledger.head.revision, test).catch(atPlace)))
     }
     return results
   } finally {

@@ -1,6 +1,7 @@
 // The shape of a file around the `data` of its records.
 import { type Static, type TSchema, Type } from '@sinclair/typebox'
 import { LIMITS } from '../limits.ts'
+import { Context } from '../schema/controls.ts'
 import { ALL_KINDS, type Kind } from '../schema/kinds.ts'
 import { ActionName, Closed, OneOf, RecordName } from '../schema/rules.ts'
 
@@ -51,6 +52,18 @@ export const TestEntry = Closed({
   record: Optional(RecordName),
   can: Optional(OneOrList(ActionName, 'The actions that must be granted.')),
   cannot: Optional(OneOrList(ActionName, 'The actions that must be denied.')),
+  conditional: Optional(OneOrList(ActionName, 'The actions that must be granted only on a condition.')),
+  context: Optional(Type.Unsafe<Context>({ ...Context, description: 'What the conditions of controls read.' })),
+  at: Optional(Type.String({ description: 'The moment of the question, with its zone. By default, now.' })),
+  pay: Optional(
+    Closed({
+      amount: Type.Integer({ minimum: 1, maximum: Number.MAX_SAFE_INTEGER }),
+      symbol: Type.String(),
+      to: Type.String(),
+    }),
+  ),
+  needs: Optional(OneOrList(Type.String(), 'For pay: the signers whose approvals it needs, or the word nothing.')),
+  refused: Optional(Type.Literal(true, { description: 'For pay: it must be refused.' })),
 })
 
 export const LayoutOf = <Item extends TSchema>(group: Item) =>
@@ -66,5 +79,6 @@ export const LayoutFile = LayoutOf(Group)
 /** A key at the top that only holds YAML anchors. */
 export const EXTENSION_KEY = /^x-/
 
+export type TestEntry = Static<typeof TestEntry>
 export type Entry = Static<typeof Entry>
 export type LayoutFile = Static<typeof LayoutFile>

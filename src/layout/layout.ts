@@ -1,5 +1,6 @@
 // What a set of files asks of a ledger, whichever form the files have.
 import { UserError } from '../errors.ts'
+import type { Context } from '../schema/controls.ts'
 import type { DataOf } from '../schema/data.ts'
 import type { Kind } from '../schema/kinds.ts'
 import type { Action, RecordName } from '../schema/names.ts'
@@ -31,12 +32,24 @@ export interface Wanted<K extends Kind = Kind> {
   lines?: { access?: number[]; values?: number[] }
 }
 
+export interface PaymentTest {
+  amount: number
+  symbol: string
+  to: string
+  /** The signers who must approve it, unless it must be refused. */
+  needs: string[] | 'refused'
+}
+
 export interface LayoutTest {
   as: string
   target: string
   record?: RecordName
   can: Action[]
   cannot: Action[]
+  conditional: Action[]
+  context?: Context
+  at?: string
+  payment?: PaymentTest
   place: Place
 }
 

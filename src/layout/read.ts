@@ -3,10 +3,11 @@ import { isObject } from '../crypto/canonical.ts'
 import { type Document, readDocuments } from './document.ts'
 import { kindOfDump } from './dump-kind.ts'
 import { readEntry } from './entry.ts'
-import { assertShapeAt, failureIn } from './faults.ts'
+import { assertShapeAt } from './faults.ts'
 import { EXTENSION_KEY, LayoutFile } from './file-shape.ts'
 import { filesAt, readBytes } from './files.ts'
-import { failureAt, type Layout, type LayoutTest, placeText, titleOf, type Wanted } from './layout.ts'
+import { failureAt, type Layout, placeText, titleOf, type Wanted } from './layout.ts'
+import { readTests } from './read-tests.ts'
 import { withSettledScalars } from './scalars.ts'
 import { fromSource } from './source.ts'
 import type { Key } from './syntax/tree.ts'
@@ -28,18 +29,6 @@ function readDump(document: Document, path: Key[], dump: unknown): Wanted[] {
   const cause =
     'this record could be a wallet, a circle or a domain. Give it a luid ($wlt, $crc or $dom), or use a layout.'
   throw failureAt(document.placeOf(path), cause)
-}
-
-function readTests(document: Document, tests: NonNullable<LayoutFile['tests']>): LayoutTest[] {
-  return tests.map(({ can = [], cannot = [], ...asked }, index) => {
-    const spot = { document, path: ['tests', index], title: 'this test' }
-    const test = { ...asked, can: [can].flat(), cannot: [cannot].flat(), place: document.placeOf(spot.path) }
-    if (test.can.length + test.cannot.length === 0)
-      throw failureIn(spot, [], "it needs an action in 'can' or 'cannot'.")
-    const both = test.can.find((action) => test.cannot.includes(action))
-    if (both) throw failureIn(spot, [], `'${both}' is in both 'can' and 'cannot'.`)
-    return test
-  })
 }
 
 function readLayoutDocument(document: Document, written: Record<string, unknown>): Layout {

@@ -1,8 +1,10 @@
 // Findings and test results, as lines for a person.
+import { contextText, controlName } from '../client/control-words.ts'
 import { sourceText } from '../client/describe.ts'
 import type { Explanation } from '../schema/answers.ts'
+import type { Context } from '../schema/controls.ts'
 import type { Action, RecordName } from '../schema/names.ts'
-import type { Place } from './layout.ts'
+import type { PaymentTest, Place } from './layout.ts'
 import { placeText } from './layout.ts'
 import type { Finding } from './lint/finding.ts'
 
@@ -13,10 +15,15 @@ export interface TestResult {
   target: string
   record?: RecordName
   action: Action
-  expected: 'can' | 'cannot'
+  context?: Context
+  at?: string
+  expected: 'can' | 'cannot' | 'conditional' | 'payment'
+  payment?: PaymentTest
   passed: boolean
   /** For a failure. */
   explanation?: Explanation
+  /** For a payment that failed. */
+  faults?: string[]
 }
 
 /** One slip in a generated file can repeat on every wallet. */
@@ -44,16 +51,33 @@ export function findingLines(findings: Finding[]): string[] {
   ]
 }
 
-function failureLines({ place, as, target, record, action, expected, explanation }: TestResult): string[] {
-  const { rules = [], hints = [] } = explanation ?? {}
+const OUTCOMES = { can: 'granted', cannot: 'denied', conditional: 'granted only on a condition' }
+
+function claimText({ as, target, record, action, expected, payment }: TestResult): string {
+  if (expected !== 'payment')
+    return `${as} should be ${OUTCOMES[expected]} ${action}${record ? ` (on ${record})` : ''} at ${target}`
+  const { amount, symbol, to, needs = [] } = payment ?? {}
+  const outcome = needs === 'refused' ? 'be refused' : `need ${needs.join(' and ') || 'nothing'}`
+  return `a payment by ${as} from ${target} (${contextText({ amount, symbol, target: to })}) should ${outcome}`
+}
+
+function reasonsOf({ expected, explanation }: TestResult): string[] {
+  const { rules = [], hints = [], controls = [], effect } = explanation ?? {}
   // What should have been denied is explained by the rules that grant it.
-  const telling = expected === 'can' ? rules : rules.filter(({ holds }) => holds)
-  const reasons = [...hints, ...telling.map(({ source, why }) => `${sourceText(source)}: ${why}`)]
-  const outcome = expected === 'can' ? 'should be granted' : 'should be denied'
-  return [
-    `${placeText(place)}: failed: ${as} ${outcome} ${action}${record ? ` (on ${record})` : ''} at ${target}`,
-    ...(reasons.length > 0 ? reasons : ['No rule covers that action here.']).map((reason) => `  ${reason}`),
+  const telling = expected === 'can' || effect === 'deny' ? rules : rules.filter(({ holds }) => holds)
+  const reasons = [
+    ...hints,
+    ...telling.map(({ source, why }) => `${sourceText(source)}: ${why}`),
+    ...controls.map((control) => `${controlName(control)}: ${control.why}`),
   ]
+  if (effect === 'conditional' && controls.length > 0)
+    reasons.push("The answer is conditional. Give the test a context or a 'pay', or list the action in 'conditional'.")
+  return reasons.length > 0 ? reasons : ['No rule covers that action here.']
+}
+
+function failureLines(result: TestResult): string[] {
+  const reasons = result.faults ?? reasonsOf(result)
+  return [`${placeText(result.place)}: failed: ${claimText(result)}`, ...reasons.map((reason) => `  ${reason}`)]
 }
 
 export function resultLines(results: TestResult[]): string[] {

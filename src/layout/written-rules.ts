@@ -1,5 +1,6 @@
 // The rules and matchers that a record holds, each with the place where it is written.
 import { signerMatchersIn } from '../policy/index-keys.ts'
+import { type Condition, compileCondition } from '../schema/condition/compile.ts'
 import type { ControlValue } from '../schema/controls.ts'
 import type { PolicyData, RecordData } from '../schema/data.ts'
 import type { AccessEntry, Filter, Rule, SignerMatcher, StatusValue } from '../schema/rules.ts'
@@ -38,6 +39,12 @@ export function matchersIn(written: Written): SignerMatcher[] {
 /** Of a status policy. A control's quorum is not lifted by the right to write policies alone. */
 export const asksForQuorum = (written: Written): boolean =>
   !isControlValue(written) && 'quorum' in written.entry && Boolean(written.entry.quorum?.length)
+
+/** The condition of a control's value. Files and servers hold only conditions that compile. */
+export function conditionOf({ when }: ControlValue): Condition | undefined {
+  const condition = when === undefined ? undefined : compileCondition(when)
+  return condition && 'ast' in condition ? condition : undefined
+}
 
 /** The keys of a status policy's filter may start with `data.`. */
 export function withoutDataPrefix(filter: Filter = {}): Filter {

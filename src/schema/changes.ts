@@ -2,9 +2,10 @@
 
 import { type Static, Type } from '@sinclair/typebox'
 import { SignerName } from './answers.ts'
+import { ControlValue } from './controls.ts'
 import { Hash } from './data.ts'
 import { ALL_KINDS } from './kinds.ts'
-import { Closed, OneOf } from './rules.ts'
+import { Closed, OneOf, RecordSet } from './rules.ts'
 
 const { Array: List, Optional } = Type
 const Texts = List(Type.String())
@@ -40,11 +41,33 @@ const AccessChange = Closed({
 })
 export type AccessChange = Static<typeof AccessChange>
 
+const ControlState = Closed({
+  record: Type.Unsafe<RecordSet>(RecordSet),
+  values: List(ControlValue),
+  domain: Optional(Type.String()),
+  inForce: Flag,
+})
+
+const ControlChange = Closed({
+  policy: Type.String(),
+  change: OneOf(['add', 'change', 'switch-off', 'switch-on', 'remove']),
+  old: Optional(ControlState),
+  new: Optional(ControlState),
+})
+export type ControlChange = Static<typeof ControlChange>
+
 /** What a dry run finds. */
 export const Forecast = Type.Object({
   access: List(AccessChange),
-  /** False if the time for working `access` out ran out. */
+  /** `access` compares grants, so it leaves out what these controls stop or let through. Absent if none changes. */
+  controls: Optional(List(ControlChange)),
+  /**
+   * False if `timedOut`, and if a control is removed. Release 0.1 can drop a control and knows no `controls`, so this
+   * is its only warning that someone may gain.
+   */
   complete: Flag,
+  /** The time for working `access` out ran out. */
+  timedOut: Optional(Type.Literal(true)),
   /** Afterwards anyone may do anything, so other rules make no difference. */
   open: Flag,
   /** The writes that this caller may not make. */

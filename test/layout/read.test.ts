@@ -130,7 +130,7 @@ test('status, labels, domain, drops and tests are read, each with its line', () 
       },
       { kind: 'wallet', handle: 'b', data: { handle: 'b' }, drop: true, place: { file: 'a.yaml', line: 5 } },
     ],
-    tests: [{ as: '007', target: 'a', can: ['read'], cannot: [], place: { file: 'a.yaml', line: 8 } }],
+    tests: [{ as: '007', target: 'a', can: ['read'], cannot: [], conditional: [], place: { file: 'a.yaml', line: 8 } }],
   })
 })
 

@@ -1,17 +1,22 @@
 import { type Command, InvalidArgumentError } from 'commander'
+import { factorOf } from '../../client/amounts.ts'
 import type { Client } from '../../client/client.ts'
+import { contextText, controlText } from '../../client/control-words.ts'
 import { askedText, sourceText } from '../../client/describe.ts'
+import { someOf } from '../../client/forecast.ts'
 import type { CheckOptions, Outcome, Signed } from '../../client/questions.ts'
 import { ruleText } from '../../client/rule-words.ts'
 import { nearest } from '../../layout/nearest.ts'
 import type { Explanation } from '../../schema/answers.ts'
+import type { Context, ShownControl } from '../../schema/controls.ts'
 import { KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { ACTIONS, type Action, type Effect, RECORD_NAMES } from '../../schema/names.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
+import { type ContextOptions, contextOf, flagsLacking, withContextFlags } from '../context-flags.ts'
 import { revisionOrMoment } from '../moment-flags.ts'
 import { exitWith, printErr, printOut, printSigned, table } from '../output.ts'
 
-type Options = RemoteOptions & CheckOptions
+type Options = RemoteOptions & Omit<CheckOptions, 'context'> & ContextOptions
 
 const PAGE = 1000
 
@@ -45,60 +50,117 @@ const RULE_LEADS: Record<Effect, string> = {
   deny: 'not enough',
 }
 
+async function contextLines(client: Client, { json }: Options, context: Context | undefined): Promise<string[]> {
+  if (!context || json) return []
+  const factor = context.amount === undefined ? undefined : await factorOf(client, context.symbol)
+  return [`  context: ${contextText(context, factor)}`]
+}
+
+/** What would settle a conditional answer. */
+function settlingLines(effect: Effect, context: Context | undefined, controls: ShownControl[] = []): string[] {
+  if (effect !== 'conditional' || controls.length === 0) return []
+  const lines: string[] = []
+  if (controls.some(({ unknown }) => unknown)) {
+    const flags = [...flagsLacking(context), '--context'].join(', ')
+    lines.push(`  To settle it, give what the conditions lack (${flags}). explain names it.`)
+  }
+  if (controls.some(({ type, unknown }) => type !== 'deny' && !unknown))
+    lines.push('  Only a payment can settle approvals and limits: see countersign payment file.')
+  return lines
+}
+
 async function check(client: Client, target: string, action: Action, options: Options): Promise<void> {
   const { as, at, record } = options
-  const verdict = await client.check(target, action, { as, at, record })
+  const context = contextOf(options)
+  const verdict = await client.check(target, action, { as, at, record, context })
+  const { effect, rules, controls = [] } = verdict
   show(options, verdict, [
     verdictText(client, askedText({ action, record }, target), as, verdict),
-    ...verdict.rules.map((rule) => `  ${RULE_LEADS[verdict.effect]}: ${ruleText(rule)}`),
+    ...(await contextLines(client, options, context)),
+    ...rules.map((rule) => `  ${RULE_LEADS[effect]}: ${ruleText(rule)}`),
+    ...controls.map((control) => `  ${controlText(control)}`),
+    ...settlingLines(effect, context, controls),
   ])
   exitWith(verdict.granted)
 }
 
-function explanationLines({ rules, hints = [] }: Explanation): string[] {
+function explanationLines({ rules, hints = [], controls = [] }: Explanation): string[] {
   const rows = rules
     .toSorted((one, other) => Number(other.holds) - Number(one.holds))
     .map(({ holds, source, why }) => [holds ? '  yes' : '  no', sourceText(source), why])
-  const lines = [...hints.map((hint) => `  ${hint}`), ...table(rows)]
+  const lines = [
+    ...hints.map((hint) => `  ${hint}`),
+    ...table(rows),
+    ...controls.flatMap((control) => [
+      `  ${controlText(control)}`,
+      ...(control.when === undefined ? [] : [`    when ${control.when}`]),
+      `    ${control.why}`,
+    ]),
+  ]
   return lines.length > 0 ? lines : ['  No rule covers that action here.']
 }
 
 async function explain(client: Client, target: string, action: Action, options: Options): Promise<void> {
   const { as, at, record } = options
-  const explanation = await client.explain(target, action, { as, at, record })
+  const context = contextOf(options)
+  const explanation = await client.explain(target, action, { as, at, record, context })
+  const certain = explanation.controls?.filter(({ unknown }) => !unknown)
   show(options, explanation, [
     verdictText(client, askedText({ action, record }, target), as, explanation),
+    ...(await contextLines(client, options, context)),
     ...explanationLines(explanation),
+    ...settlingLines(explanation.effect, context, certain),
   ])
   exitWith(explanation.granted)
 }
 
+/** Scripts take each line of a list for a yes, so all else goes to the standard error. */
+async function noteOnList(client: Client, options: Options, conditional: string[]): Promise<void> {
+  if (options.json) return
+  printErr(...(await contextLines(client, options, contextOf(options))).map((line) => line.trim()))
+  if (conditional.length > 0)
+    printErr(`Only on a control's condition: ${someOf(conditional, PAGE)}. check says what would settle it.`)
+}
+
 async function actions(client: Client, target: string, options: Options): Promise<void> {
-  const found = await client.actions(target, { as: options.as, at: options.at })
+  const found = await client.actions(target, { as: options.as, at: options.at, context: contextOf(options) })
   show(options, found, found.actions)
   if (found.actions.length === 0) printErr(`No action is granted at ${target}.`)
+  await noteOnList(client, options, found.conditional ?? [])
 }
 
 async function who(client: Client, target: string, action: Action, options: Options): Promise<void> {
+  const conditional = new Set<string>()
+  let isAnyGranted = false
   let cursor: string | undefined
   do {
-    const page = await client.who(target, action, { at: options.at, limit: PAGE, cursor })
+    const page = await client.who(target, action, { at: options.at, context: contextOf(options), limit: PAGE, cursor })
     const rows = page.signers.map((signer) => [signer.handle ?? '(not registered)', signer.public]).sort()
     const open = page.everyone && cursor === undefined ? ['Everyone, even a key never seen before. Among them:'] : []
     show(options, page, [...open, ...table(rows)])
-    if (!page.everyone && rows.length === 0) printErr(`No one is granted ${action} at ${target}.`)
+    isAnyGranted ||= page.everyone || rows.length > 0
+    if (page.everyoneConditional) conditional.add('EVERYONE (even a key never seen before)')
+    for (const signer of page.conditional ?? []) conditional.add(signer.handle ?? signer.public)
     cursor = page.cursor
   } while (cursor !== undefined)
+  if (!isAnyGranted) printErr(`No one is granted ${action} at ${target}.`)
+  await noteOnList(client, options, [...conditional].sort())
 }
 
 async function search(client: Client, kind: NamedKind, action: Action, options: Options): Promise<void> {
+  const { as, at } = options
+  const conditional: string[] = []
+  let isAnyGranted = false
   let cursor: string | undefined
   do {
-    const page = await client.search(kind, action, { as: options.as, at: options.at, limit: PAGE, cursor })
+    const page = await client.search(kind, action, { as, at, context: contextOf(options), limit: PAGE, cursor })
     show(options, page, page.handles)
-    if (page.handles.length === 0) printErr(`${action} is granted at no ${kind}.`)
+    isAnyGranted ||= page.handles.length > 0
+    conditional.push(...(page.conditional ?? []))
     cursor = page.cursor
   } while (cursor !== undefined)
+  if (!isAnyGranted) printErr(`${action} is granted at no ${kind}.`)
+  await noteOnList(client, options, conditional)
 }
 
 export function addQuestionCommands(program: Command): void {
@@ -115,7 +177,11 @@ export function addQuestionCommands(program: Command): void {
         oneOf(RECORD_NAMES),
       )
     }
-    return added.option('--at <when>', 'ask about this revision or moment; needs reveal', revisionOrMoment)
+    return withContextFlags(added).option(
+      '--at <when>',
+      'ask about this revision or moment; needs reveal',
+      revisionOrMoment,
+    )
   }
   question('check', 'may this key do this? exits 0 for yes', 'till spend --key nadia.json').action(
     (target, action, options) => withClient(options, (client) => check(client, target, action, options)),

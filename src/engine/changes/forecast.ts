@@ -20,6 +20,7 @@ import {
 import type { RequestContext } from '../request.ts'
 import { scanOver, walk } from '../walk.ts'
 import { Yielder } from '../yielder.ts'
+import { controlChanges } from './control-changes.ts'
 import type { Overlay } from './overlay.ts'
 import { exceeds, isOutright, rightsAt } from './rights.ts'
 
@@ -178,7 +179,7 @@ class Forecaster {
 export async function forecastAccess(
   request: RequestContext,
   after: Overlay,
-): Promise<Pick<Forecast, 'access' | 'complete' | 'open'>> {
+): Promise<Omit<Forecast, 'denials' | 'lockOut'>> {
   const forecaster = new Forecaster(request, after)
   const { before, records } = after
   const reachesOthers =
@@ -203,5 +204,13 @@ export async function forecastAccess(
     { ...unknown, action: 'any', resource: { record: after.ledger, kind: 'wallet' } },
     GRANTS_ONLY,
   )
-  return { access: [...forecaster.changes.values()], complete: !forecaster.isLate, open: anything.effect === 'allow' }
+  const controls = controlChanges(after)
+  const timedOut = forecaster.isLate || undefined
+  return {
+    access: [...forecaster.changes.values()],
+    controls: controls.length > 0 ? controls : undefined,
+    complete: !timedOut && !controls.some(({ change }) => change === 'remove'),
+    timedOut,
+    open: anything.effect === 'allow',
+  }
 }

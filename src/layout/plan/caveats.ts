@@ -12,6 +12,7 @@ import type { Filter, RecordSet, Rule } from '../../schema/rules.ts'
 import { titleOf, type Wanted } from '../layout.ts'
 import { nameOf } from '../order.ts'
 import { withoutDataPrefix } from '../written-rules.ts'
+import { controlCaveats, controlReads } from './control-caveats.ts'
 import { type Edit, isOff } from './difference.ts'
 import { fieldChangesOf } from './field-changes.ts'
 import type { Held, Live } from './live.ts'
@@ -75,6 +76,8 @@ function leftoversOf(records: Wanted[], live: Live): string[] {
     const held = live.records.get(nameOf(wanted))
     if (!held || wanted.drop || wanted.kind === 'circle-signer') return []
     const readBy = (key: string, fresh: Attributes): string | undefined => {
+      const control = wide.find((one) => controlReads(one.data, wanted.kind, key))
+      if (control) return `${titleOf(control)} reads`
       const reader = [...readersIn(wanted), ...wideReaders].find((one) => {
         const test = one.filter[key]
         if (test === undefined || !coversRecord(one, wanted)) return false
@@ -98,15 +101,14 @@ function leftoversOf(records: Wanted[], live: Live): string[] {
   })
 }
 
-/** A change to a policy that grants nothing itself, and so never shows as a gain. */
+/** A change to a status policy, which grants nothing itself, and so never shows as a gain. */
 function policyCaveat({ kind, handle, change, held, data, status }: Edit): string[] {
   const policies = (kind === 'policy' ? [held?.data, data] : []) as (PolicyData | undefined)[]
-  const policy = policies.find((one) => one && one.schema !== 'access')
+  const policy = policies.find((one) => one?.schema === 'status')
   if (!policy || (!data && status === undefined && change !== 'drop')) return []
-  const governed = policy.schema === 'status' ? 'which statuses can be set, and by what quorum' : 'what is refused'
   const verb = { create: 'is new', update: 'changes', drop: 'is dropped' }[change]
   const values = change === 'update' ? '' : `: ${JSON.stringify(policy.values)}`
-  return [`The ${policy.schema} policy ${handle} ${verb}. It says ${governed}${values}.`]
+  return [`The status policy ${handle} ${verb}. It says which statuses can be set, and by what quorum${values}.`]
 }
 
 /** The forecast tries a filter only on the records that there are, as they stand. */
@@ -152,6 +154,7 @@ export function caveatsOf(records: Wanted[], live: Live, edits: Edit[]): Caveats
   const indirect = [
     ...edits.flatMap(policyCaveat),
     ...policies.flatMap((policy) => quorumCaveats(policy, edits)),
+    ...policies.flatMap((policy) => controlCaveats(policy, edits)),
     ...edits.flatMap(filterCaveat),
   ]
   return { indirect: [...new Set(indirect)], leftovers: leftoversOf(records, live) }

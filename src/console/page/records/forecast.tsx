@@ -1,5 +1,5 @@
 // Who would gain and lose what.
-import { type AccessGroup, actionsText, countText, someOf, summarize } from '../../../client/forecast.ts'
+import { type AccessGroup, actionsText, countText, isTimedOut, someOf, summarize } from '../../../client/forecast.ts'
 import type { Forecast } from '../../../schema/changes.ts'
 import { KINDS } from '../../../schema/kinds.ts'
 import { Note, SwitchToGuide } from '../ui/states.tsx'
@@ -25,7 +25,7 @@ function Group({ group }: { group: AccessGroup }) {
 }
 
 export function ForecastView({ forecast }: { forecast: Forecast }) {
-  const { access, complete, open, denials } = forecast
+  const { access, controls, complete, open, denials } = forecast
   const groups = summarize(access)
   return (
     <>
@@ -37,12 +37,18 @@ export function ForecastView({ forecast }: { forecast: Forecast }) {
       {open && (
         <Note tone="caution">Afterwards anyone may do anything in this ledger, whatever its other rules say.</Note>
       )}
-      {!complete && (
+      {isTimedOut(forecast) && (
         <Note tone="caution">
           The time for working this out ran out, so more records and signers may be affected than are listed.
         </Note>
       )}
-      {groups.length === 0 && complete && <p class="muted">No one gains or loses anything.</p>}
+      {controls && (
+        <Note tone="caution">
+          This changes the control {someOf(controls.map(({ policy }) => policy))}. The gains and losses leave out what
+          controls stop or let through.
+        </Note>
+      )}
+      {groups.length === 0 && complete && !controls && <p class="muted">No one gains or loses anything.</p>}
       <ul class="forecast">
         {groups.slice(0, MOST_GROUPS).map((group, index) => (
           <Group key={index} group={group} />
