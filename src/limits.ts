@@ -6,6 +6,7 @@ export const LIMITS = {
   proofsOnVersion: 1000,
   proofBytesOnVersion: 4 * 1024 * 1024,
   rules: 1000,
+  rulesInAnswer: 5000,
   labels: 1000,
   chain: 16,
   patternLength: 512,

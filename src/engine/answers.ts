@@ -1,6 +1,7 @@
 // Stored versions in the shape that the API gives them.
 
 import { canonical } from '../crypto/canonical.ts'
+import type { ApiError } from '../errors.ts'
 import { tooLarge } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import type { ChangeAnswer, RecordAnswer } from '../schema/answers.ts'
@@ -40,11 +41,15 @@ export function changeAnswer(ledger: Snapshot, record: Version): ChangeAnswer {
   }
 }
 
+export const tooManyRules = (): ApiError =>
+  tooLarge(`More than ${LIMITS.rulesInAnswer} rules bear on this question, and an answer cannot list them all.`)
+
 /** The canonical JSON of a page's items, within the limit on the size of an answer. */
 export async function pageText<Item>(
   items: Item[],
   answerOf: (item: Item) => string,
   yielder: Yielder,
+  advice = 'Ask for a smaller page.limit.',
 ): Promise<string> {
   const texts: string[] = []
   let size = 0
@@ -53,7 +58,7 @@ export async function pageText<Item>(
     texts.push(answerOf(item))
     size += texts.at(-1)?.length ?? 0
     if (size > LIMITS.pageBytes && texts.length > 1) {
-      throw tooLarge(`This page is larger than ${LIMITS.pageBytes / 2 ** 20} MiB. Ask for a smaller page.limit.`)
+      throw tooLarge(`This answer is larger than ${LIMITS.pageBytes / 2 ** 20} MiB. ${advice}`)
     }
   }
   return `[${texts.join(',')}]`

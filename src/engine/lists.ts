@@ -8,15 +8,8 @@ import { linkHandle } from '../schema/handles.ts'
 import type { InnerKind, Kind } from '../schema/kinds.ts'
 import { StepBudget } from '../schema/pattern.ts'
 import { credentialsOf } from '../store/logins.ts'
-import {
-  about,
-  everyHandleAfter,
-  ledgersOwnedBy,
-  newestFirst,
-  type Order,
-  oldestFirst,
-  type Scan,
-} from '../store/scans.ts'
+import type { TimeOrder } from '../store/scans.ts'
+import { about, byTime, everyHandleAfter, ledgersOwnedBy, type Order, type Scan, scanOver } from '../store/scans.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
 import { assertAdmitted, effectInList, enter, loadResource } from './enforce.ts'
@@ -24,7 +17,7 @@ import { type Condition, containsText, listedFor, meetsAll } from './list-query.
 import { type Candidates, candidatesFor, scansOf } from './prefilters/records.ts'
 import { loadCircleForMembers } from './reads.ts'
 import { callerOf, type RequestContext } from './request.ts'
-import { scanOver, walk } from './walk.ts'
+import { walk } from './walk.ts'
 import type { Yielder } from './yielder.ts'
 
 export interface Listing {
@@ -34,8 +27,7 @@ export interface Listing {
   yielder: Yielder
 }
 
-const orderOf = (ledger: Snapshot, kind: Kind, listing: Listing): Order<number> =>
-  listing.oldestFirst ? oldestFirst(ledger, kind) : newestFirst(ledger, kind)
+const orderOf = (ledger: Snapshot, kind: Kind, listing: Listing): TimeOrder => byTime(ledger, kind, listing.oldestFirst)
 
 async function pageThrough(
   order: Pick<Order<number>, 'start' | 'recordAt'>,
@@ -95,6 +87,17 @@ async function containingText(
   return { ranges: [], handles }
 }
 
+/** With no more than this, the records with a status or label are tried in place of those that the caller may see. */
+const FEW_MATCHES = 1000
+
+/** Scans of the records that have the status or the label which the filters ask for. */
+function byStatusOrLabel(order: TimeOrder, conditions: Condition[]): Scan<number>[] | undefined {
+  return (
+    listedFor(conditions, 'meta.labels')?.map(order.withLabel) ??
+    listedFor(conditions, 'meta.status')?.map(order.withStatus)
+  )
+}
+
 export async function listRecords(request: RequestContext, kind: InnerKind, listing: Listing): Promise<Version[]> {
   const { ledger } = request
   const caller = callerOf(request, [])
@@ -105,7 +108,9 @@ export async function listRecords(request: RequestContext, kind: InnerKind, list
     inListedDomains(listing.conditions) ??
     (await containingText(ledger, kind, listing))
   const order = orderOf(ledger, kind, listing)
-  const scans = scansOf(ledger, kind, candidates, order)
+  const matching = byStatusOrLabel(order, listing.conditions)
+  const isNarrower = !candidates || matching?.every((scan) => scan(order.start, FEW_MATCHES).length < FEW_MATCHES)
+  const scans = matching && isNarrower ? matching : scansOf(candidates, order)
   return pageThrough(order, scans, listing, (record) => effectInList(request, caller, 'query', record) === 'allow')
 }
 

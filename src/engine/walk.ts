@@ -1,22 +1,13 @@
 // Walks several ordered scans as one.
+
 import type { Scan } from '../store/scans.ts'
+import { rising } from '../store/scans.ts'
 import type { Yielder } from './yielder.ts'
 
 type Place = string | number
 
 const FIRST_CHUNK = 32
 const LARGEST_CHUNK = 512
-
-const rising = (one: Place, other: Place): number => (one < other ? -1 : 1)
-
-/** A scan over places that are already known. */
-export function scanOver<P extends Place>(places: Iterable<P>): Scan<P> {
-  const sorted = [...new Set(places)].sort(rising)
-  return (after, limit) => {
-    const start = sorted.findIndex((place) => place > after)
-    return start < 0 ? [] : sorted.slice(start, start + limit)
-  }
-}
 
 /** Visits each place that any scan gives after `start`, once and in order, until `visit` returns false. */
 export async function walk<P extends Place>(

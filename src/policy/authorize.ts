@@ -3,9 +3,10 @@
 
 import { type Action, type Effect, type RecordName, worstOf } from '../schema/names.ts'
 import { CutOff, StepBudget } from '../schema/pattern.ts'
+import { indexKeysAt, indexKeysFor } from './attribute-keys.ts'
 import type { Obstacle } from './controls.ts'
 import { ControlEvaluator, effectOfObstacles, inListedOrder, writesControl } from './controls.ts'
-import type { AuthorizationRequest, Caller, Decision, Grant, Outcome, Trace, TraceStep } from './decision.ts'
+import type { AuthorizationRequest, Caller, Decision, Grant, Outcome, Resource, Trace, TraceStep } from './decision.ts'
 import { type Evaluation, evaluateRule } from './evaluate-rule.ts'
 import type { RecordFacts } from './facts.ts'
 import { type RuleInForce, rulesAtRecord, wideRules } from './in-force.ts'
@@ -18,6 +19,8 @@ export interface Options {
   trace?: RuleInForce[]
   /** Leave the controls out. Only for what narrows a search or compares grants: never to let a request through. */
   grantsOnly?: boolean
+  /** Read only the rules under these keys. For a prefilter, which finds the records of the other rules by itself. */
+  indexKeys?: string[]
   /** For a decision that is part of another. */
   budget?: StepBudget
 }
@@ -82,7 +85,9 @@ class Evaluator implements Evaluation {
   readonly effectsOfRules: Effect[] = []
   readonly obstacles: Obstacle[] = []
   readonly trace: Trace | undefined
-  readonly #record: RecordFacts | undefined
+  readonly #resource: Resource | undefined
+  readonly #indexKeys: string[] | undefined
+  readonly #gateKeys: string[]
   readonly #effectOnly: boolean
   readonly #controls: ControlEvaluator | undefined
   readonly #wideRules: RuleInForce[]
@@ -90,23 +95,27 @@ class Evaluator implements Evaluation {
   /** By a rule's position in `#rules`, the first kind that it granted. */
   readonly #grantedKinds: (RecordName | undefined)[] = []
 
-  constructor({ principal, context }: Caller, options: Options, resource?: AuthorizationRequest['resource']) {
+  constructor({ principal, context }: Caller, options: Options, resource?: Resource) {
     this.principal = principal
     this.context = context
     this.budget = options.budget ?? new StepBudget()
     this.change = resource?.change
     this.trace = options.trace && { steps: [], closed: {} }
-    this.#record = resource?.record
+    this.#resource = resource
+    this.#indexKeys = options.indexKeys
+    this.#gateKeys = context.facts
+      ? indexKeysAt(context.facts, principal.indexKeys, context.facts.ledger)
+      : principal.indexKeys
     this.#effectOnly = options.effectOnly === true
     this.#controls = context.facts && !options.grantsOnly ? new ControlEvaluator(context.facts, this) : undefined
     this.#rules = options.trace
     this.#wideRules =
       options.trace?.filter(({ level }) => level.name === 'server' || level.name === 'ledger') ??
-      wideRules(context.facts, context.serverRules, principal.indexKeys)
+      wideRules(context.facts, context.serverRules, this.#gateKeys)
   }
 
   effectOf(action: Action, kind: RecordName): Effect {
-    const record = this.#record
+    const record = this.#resource?.record
     const isAdmitted = this.isAdmitted(action)
     const needsGate = isBehindGate(kind) || (record !== undefined && isBehindGate(record.kind))
     const isInside = (!needsGate || this.entersGate(action)) && isAdmitted
@@ -187,12 +196,20 @@ class Evaluator implements Evaluation {
     return undefined
   }
 
+  #readRules(): RuleInForce[] {
+    const { principal, context } = this
+    const { facts, serverRules } = context
+    const resource = this.#resource
+    if (!facts || !resource?.record) return this.#wideRules
+    const indexKeys = this.#indexKeys ?? indexKeysFor({ principal, context, resource })
+    const wide = indexKeys === this.#gateKeys ? this.#wideRules : wideRules(facts, serverRules, indexKeys)
+    return rulesAtRecord(facts, resource.record, wide, indexKeys)
+  }
+
   /** The best that any rule gives. */
   #grantOf(target: Target, mayBeGranted: boolean): GrantedEffect {
     const { facts } = this.context
-    const record = this.#record
-    this.#rules ??=
-      facts && record ? rulesAtRecord(facts, record, this.#wideRules, this.principal.indexKeys) : this.#wideRules
+    this.#rules ??= this.#readRules()
     let effect: Effect = 'deny'
     let byServer = false
     for (let position = 0; position < this.#rules.length; position++) {

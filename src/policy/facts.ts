@@ -3,6 +3,7 @@
 import type { DataOf } from '../schema/data.ts'
 import type { Kind } from '../schema/kinds.ts'
 import type { AccessEntry, Rule } from '../schema/rules.ts'
+import type { AttributeIndex } from './attribute-keys.ts'
 import type { Control } from './controls.ts'
 import type { RuleInForce } from './in-force.ts'
 
@@ -60,6 +61,8 @@ export interface Facts {
   accessPolicies(indexKeys?: string[]): RecordFacts<'policy'>[]
   /** The controls whose policy lives in that very domain, or with '' in none. Without an argument, all of them. */
   controlsIn(domain?: string): Control[]
+  /** Present where `rulesOf` and `accessPolicies` index rules by attributes too. */
+  readonly attributeIndex?: AttributeIndex
   /** Lets a store cache what `gather` reads: the rules of a domain or, with '', of the ledger. */
   inForceThroughout?(domain: string, indexKeys: string[], gather: () => RuleInForce[]): RuleInForce[]
 }

@@ -56,15 +56,17 @@ export function ledgerEntries(facts: Facts, indexKeys?: string[]): Entry[] {
 const domainEntries = (facts: Facts, innermost: string | undefined, indexKeys?: string[]): Entry[] =>
   domainChain(facts, innermost).flatMap((domain) => entriesOf(facts, 'domain', domain, indexKeys))
 
-const ownEntries = (facts: Facts, record: RecordFacts, indexKeys?: string[]): Entry[] =>
-  entriesOf(facts, record.kind === 'domain' ? 'domain' : 'record', record, indexKeys)
-
 const addsRules = (facts: Facts, record: RecordFacts): boolean => record.kind !== 'ledger' && !isPolicyBased(facts)
 
-/** What the record's domains and the record itself add to that. */
+/** What the record's domains add to that. */
+export const inheritedEntries = (facts: Facts, record: RecordFacts, indexKeys?: string[]): Entry[] =>
+  addsRules(facts, record) ? domainEntries(facts, record.domain, indexKeys) : []
+
+export const ownEntries = (facts: Facts, record: RecordFacts, indexKeys?: string[]): Entry[] =>
+  addsRules(facts, record) ? entriesOf(facts, record.kind === 'domain' ? 'domain' : 'record', record, indexKeys) : []
+
 export function localEntries(facts: Facts, record: RecordFacts, indexKeys?: string[]): Entry[] {
-  if (!addsRules(facts, record)) return []
-  return domainEntries(facts, record.domain, indexKeys).concat(ownEntries(facts, record, indexKeys))
+  return inheritedEntries(facts, record, indexKeys).concat(ownEntries(facts, record, indexKeys))
 }
 
 function throughout(facts: Facts, domain: string, indexKeys: string[]): RuleInForce[] {

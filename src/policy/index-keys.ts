@@ -13,7 +13,20 @@ export const RECORD_OWNER = 'record-owner'
 export const LEDGER_OWNER = 'ledger-owner'
 
 export type IndexKeyType =
-  'key' | 'handle' | 'circle' | 'policy' | 'owned-by' | 'within' | 'link-of' | 'governs' | 'control-in'
+  | 'key'
+  | 'handle'
+  | 'circle'
+  | 'policy'
+  | 'owned-by'
+  | 'within'
+  | 'link-of'
+  | 'governs'
+  | 'control-in'
+  | 'attribute'
+  | 'signer-has'
+  | 'record-has'
+  | 'naming-records'
+  | 'filtering-records'
 
 export function indexKey(type: IndexKeyType, name: string): string {
   return `${type}:${name}`
@@ -80,12 +93,31 @@ export function indexKeysNamedIn(rule: Pick<Rule, 'signer' | 'bearer'>): string[
   ]
 }
 
-export function indexKeysOfIdentities(identities: Identity[], facts: Facts | undefined, now: number): string[] {
+const MOST_CIRCLE_KEYS = 10_000
+const circleKeys = new Map<string, string>()
+
+/** The same string each time. Joining and hashing it anew would dominate the check of someone in a thousand circles. */
+function circleKey(circle: string): string {
+  const known = circleKeys.get(circle)
+  if (known) return known
+  if (circleKeys.size >= MOST_CIRCLE_KEYS) circleKeys.clear()
+  const key = indexKey('circle', circle)
+  circleKeys.set(circle, key)
+  return key
+}
+
+export function indexKeysOfIdentities(
+  identities: Identity[],
+  facts: Facts | undefined,
+  now: number,
+  attributeKeysOf: (identity: Identity) => string[],
+): string[] {
   const indexKeys = [ANYONE, RECORD_OWNER]
   for (const identity of identities) {
     indexKeys.push(indexKey('key', identity.key))
     if (identity.signer !== undefined) indexKeys.push(indexKey('handle', identity.signer))
-    for (const circle of circlesOf(identity, now)) indexKeys.push(indexKey('circle', circle))
+    for (const circle of circlesOf(identity, now)) indexKeys.push(circleKey(circle))
+    for (const key of attributeKeysOf(identity)) indexKeys.push(key)
     if (facts?.ledger.owners.includes(identity.key)) indexKeys.push(LEDGER_OWNER)
   }
   return identities.length > 1 ? [...new Set(indexKeys)] : indexKeys

@@ -17,7 +17,7 @@ export interface MatchContext {
   budget: StepBudget
 }
 
-const isNested = (test: Test | CustomTest): test is CustomTest =>
+export const isNested = (test: Test | CustomTest): test is CustomTest =>
   isObject(test) && !Object.keys(test).some((name) => name.startsWith('$'))
 
 function customPasses(custom: unknown, tests: CustomTest, budget: StepBudget, above: string[] = []): boolean {

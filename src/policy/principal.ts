@@ -1,6 +1,8 @@
 // Who is asking: the keys behind a request, with what the ledger knows of each.
+
 import type { Claims } from '../crypto/token.ts'
 import type { Action } from '../schema/names.ts'
+import { signerAttributeKeys } from './attribute-keys.ts'
 import type { Caller, EvaluationContext } from './decision.ts'
 import type { Identity } from './facts.ts'
 import { indexKeysOfIdentities } from './index-keys.ts'
@@ -22,7 +24,11 @@ export interface Principal {
 
 export function principalOf({ facts, now }: EvaluationContext, signers: Identity[], bearer?: Bearer): Principal {
   const identities = bearer && !signers.includes(bearer.identity) ? [...signers, bearer.identity] : signers
-  return { signers, bearer, indexKeys: indexKeysOfIdentities(identities, facts, now) }
+  return {
+    signers,
+    bearer,
+    indexKeys: indexKeysOfIdentities(identities, facts, now, (identity) => signerAttributeKeys(facts, identity)),
+  }
 }
 
 /** A key that is asked about. It is judged as if it sent a proof and a token of its own, with any claims. */

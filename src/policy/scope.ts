@@ -44,6 +44,10 @@ export function targetOf(addressed: RecordFacts | undefined, { action, kind }: P
   return { action, kind, domain, creating: action === 'create' && !kind.endsWith('-proof') }
 }
 
+/** Whether asking about that kind at the record is about such records in general, as it can be at a ledger or domain. */
+export const isInGeneral = (addressed: RecordFacts, kind: RecordName): boolean =>
+  (addressed.kind === 'ledger' || addressed.kind === 'domain') && !isOwnKind(addressed, kind)
+
 /** A rule on circles and a rule on their links both govern membership. */
 function alsoCoveredBy({ action, kind }: Permission): RecordName | undefined {
   if (kind === 'circle') return MEMBERSHIP.includes(action) ? 'circle-signer' : undefined

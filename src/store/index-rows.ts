@@ -1,5 +1,6 @@
 // What one version puts into the policy index. Pure, so that `audit` can derive it again and compare.
 
+import { indexEntryOf } from '../policy/attribute-keys.ts'
 import { isReference, type RecordFacts } from '../policy/facts.ts'
 import { indexKey, indexKeysNamedIn, indexKeysOfRule } from '../policy/index-keys.ts'
 import type { ControlValue } from '../schema/controls.ts'
@@ -7,7 +8,7 @@ import type { LinkData, PolicyData, RecordData, SchemaData } from '../schema/dat
 import { isHandle } from '../schema/handles.ts'
 import { NAMED_KINDS } from '../schema/kinds.ts'
 import { ACTIONS, covers, listOf } from '../schema/names.ts'
-import type { AccessEntry, Rule, SignerMatcher } from '../schema/rules.ts'
+import type { AccessEntry, Filter, Rule, SignerMatcher } from '../schema/rules.ts'
 
 /** `about` holds index keys of the record itself, and `names` the people named by its rules but not filed under. */
 export type List = 'access' | 'values' | 'about' | 'names'
@@ -47,7 +48,7 @@ export function coversAction(actions: string, action: string): boolean {
   return actions === 'any' || actions.split(' ').includes(action)
 }
 
-function addRules(rows: IndexRows, list: List, entries: AccessEntry[]): void {
+function addRules(rows: IndexRows, list: List, entries: AccessEntry[], keysOf: (rule: Rule) => string[]): void {
   let position = 0
   const add = (place: number, rule: object, indexKeys: string[], actions: string): void => {
     rows.rules.push({ list, position, place, rule: JSON.stringify(rule) })
@@ -55,7 +56,7 @@ function addRules(rows: IndexRows, list: List, entries: AccessEntry[]): void {
     position++
   }
   for (const [place, entry] of entries.entries()) {
-    if (!isReference(entry)) add(place, entry, indexKeysOfRule(entry), actionsOf(entry))
+    if (!isReference(entry)) add(place, entry, keysOf(entry), actionsOf(entry))
     else
       for (const policy of listOf(entry.policy).filter(isHandle))
         add(place, { policy }, [indexKey('policy', policy)], 'any')
@@ -102,11 +103,18 @@ export function indexRowsOf(record: RecordFacts, domains: string[]): IndexRows {
 
   const { access = [] } = record.data as RecordData
   const naming: Pick<Rule, 'signer' | 'bearer'>[] = access.filter((entry): entry is Rule => !isReference(entry))
-  addRules(rows, 'access', access)
+  const attributes = new Set<string>()
+  const byAttributes = (policyFilter?: Filter) => (rule: Rule) => {
+    const entry = indexEntryOf(rule, policyFilter)
+    for (const one of entry.attributes) attributes.add(one)
+    return entry.keys
+  }
+  const governsOthers = record.kind === 'ledger' || record.kind === 'domain' || record.kind === 'policy'
+  addRules(rows, 'access', access, governsOthers ? byAttributes() : indexKeysOfRule)
   const policy = record.kind === 'policy' ? (record.data as PolicyData) : undefined
   if (policy?.schema === 'access') {
     const values = policy.values.map((value) => ({ ...value, record: value.record ?? policy.record ?? 'any' }))
-    addRules(rows, 'values', values)
+    addRules(rows, 'values', values, byAttributes(policy.filter))
     naming.push(...values)
   } else if (policy) {
     for (const value of policy.values)
@@ -119,6 +127,7 @@ export function indexRowsOf(record: RecordFacts, domains: string[]): IndexRows {
     ...record.owners.map((key) => indexKey('owned-by', key)),
     ...domains.map((domain) => indexKey('within', domain)),
     ...indexKeysAbout(record),
+    ...attributes,
   ])
   return rows
 }

@@ -1,5 +1,6 @@
 // A bounded memory of rows that checks have read, kept exactly in step with each ledger's latest revision. It holds
 // what the store says, and never what was decided from it.
+import { LRUCache } from 'lru-cache'
 import type { Identity, ListedRule } from '../policy/facts.ts'
 import { isSystemSigner, type Kind } from '../schema/kinds.ts'
 import type { Head } from './snapshot.ts'
@@ -55,6 +56,11 @@ export class RowCache {
   readonly rows = new FrequencyCache<string, VersionRow>()
   /** By ledger and key. */
   readonly identities = new FrequencyCache<string, Identity>()
+  /** As `identities`, for the few keys that are in many circles, whose rows take longest to read. */
+  readonly largeIdentities = new LRUCache<string, Identity>({
+    maxSize: 50_000,
+    sizeCalculation: ({ links }) => links.length + 1,
+  })
   /** A record's own rules, by its base version, which never changes. */
   readonly rules = new FrequencyCache<number, ListedRule[]>()
   readonly #revisions = new Map<number, number>()
@@ -73,7 +79,10 @@ export class RowCache {
     const changed = db.all<{ kind: Kind; handle: string }>(CHANGED, id, known, revision)
     const isUnsure = revision < known || changed.length === MOST_CHANGES
     if (isUnsure) this.rows.clear()
-    if (isUnsure || changed.some(({ kind }) => kind === 'signer' || kind === 'circle-signer')) this.identities.clear()
+    if (isUnsure || changed.some(({ kind }) => kind === 'signer' || kind === 'circle-signer')) {
+      this.identities.clear()
+      if (this.largeIdentities.size > 0) this.largeIdentities.clear()
+    }
     for (const { kind, handle } of changed) this.rows.delete(nameOfRow(id, kind, handle))
     this.#revisions.set(id, revision)
     return (

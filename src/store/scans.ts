@@ -1,7 +1,9 @@
 // Ordered walks through the indexes, a chunk at a time, for lists, searches and "who".
+
 import { indexKey } from '../policy/index-keys.ts'
 import type { Kind } from '../schema/kinds.ts'
-import { coversAction, type List } from './index-rows.ts'
+import { ACCESS_POLICY, coversAction, type List } from './index-rows.ts'
+import { labelColumn } from './label-rows.ts'
 import { OPEN_ENDED } from './migrations.ts'
 import type { Snapshot } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
@@ -22,8 +24,21 @@ export interface Order<Place> {
   start: Place
   all: Scan<Place>
   filed(range: IndexRange): Scan<Place>
+  /** The records with these handles. */
+  named(handles: string[]): Scan<Place>
   placeOf(record: Version): Place
   recordAt(place: Place): Version | undefined
+}
+
+export const rising = (one: string | number, other: string | number): number => (one < other ? -1 : 1)
+
+/** A scan over places that are already known. */
+export function scanOver<P extends string | number>(places: Iterable<P>): Scan<P> {
+  const sorted = [...new Set(places)].sort(rising)
+  return (after, limit) => {
+    const start = sorted.findIndex((place) => place > after)
+    return start < 0 ? [] : sorted.slice(start, start + limit)
+  }
 }
 
 const HOLDS = 'until > ?3 AND since <= ?3'
@@ -48,6 +63,7 @@ export function byHandle(ledger: Snapshot, kind: Kind): Order<string> {
     start: '',
     all: scanOf(ledger, all, kind),
     filed: (range) => scanOf(ledger, filed, kind, range.indexKey, range.list, range.actions),
+    named: scanOver,
     placeOf: ({ handle }) => handle,
     recordAt: (handle) => ledger.find(kind, handle),
   }
@@ -60,41 +76,95 @@ export function everyHandleAfter({ db, head }: Snapshot, kind: Kind, after: stri
   return db.all<{ handle: string }>(sql, head.id, kind, after, head.revision, limit).map(({ handle }) => handle)
 }
 
-/** By base version: the order of `meta.moment`, unless the clock was repaired. A place is the base, negated. */
-export function newestFirst(ledger: Snapshot, kind: Kind): Order<number> {
+/** An order by time, which lists can also narrow by status and by label. */
+export interface TimeOrder extends Order<number> {
+  withStatus(status: string): Scan<number>
+  /** It may also give records that no longer have the label. */
+  withLabel(label: string): Scan<number>
+}
+
+/** By base version: the order of `meta.moment`, unless the clock was repaired. A place is the base, negated for the newest first. */
+export function byTime(ledger: Snapshot, kind: Kind, oldestFirst = false): TimeOrder {
   const { db, head } = ledger
-  const all = `SELECT -base AS place FROM versions INDEXED BY versions_by_base
-    WHERE ledger = ?1 AND kind = ?2 AND base < -?4 AND ${HOLDS} ORDER BY base DESC LIMIT ?5`
-  const filed = `SELECT -holder AS place FROM terms INDEXED BY terms_by_holder
-    WHERE ${FILED} AND holder < -?4 GROUP BY holder ORDER BY holder DESC LIMIT ?5`
-  const one = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_base
-    WHERE ledger = ?1 AND kind = ?2 AND base = ?4 AND ${HOLDS}`
+  const sign = oldestFirst ? 1 : -1
+  const select = (column: string, from: string, more = ''): string =>
+    `SELECT DISTINCT ${sign} * ${column} AS place${more} FROM ${from} AND ledger = ?1 AND kind = ?2
+      AND ${oldestFirst ? `${column} > ?4 ORDER BY ${column}` : `${column} < -?4 ORDER BY ${column} DESC`} LIMIT ?5`
+  const current = `versions INDEXED BY versions_by_base WHERE ${HOLDS}`
+  const one = `SELECT ${VERSION_COLUMNS} FROM ${current} AND ledger = ?1 AND kind = ?2 AND base = ?4`
+  const placeOf = ({ row }: Version): number => sign * row.base
+  const withHandles = (after: number, limit: number): { place: number; handle: string }[] =>
+    db.all(select('base', current, ', handle'), head.id, kind, head.revision, after, limit)
   return {
-    start: -OPEN_ENDED,
-    all: scanOf(ledger, all, kind),
-    filed: (range) => scanOf(ledger, filed, kind, range.indexKey, range.list, range.actions),
-    placeOf: ({ row }) => -row.base,
+    start: oldestFirst ? 0 : -OPEN_ENDED,
+    all: scanOf(ledger, select('base', current), kind),
+    filed: (range) =>
+      scanOf(
+        ledger,
+        select('holder', `terms INDEXED BY terms_by_holder WHERE ${FILED}`),
+        kind,
+        range.indexKey,
+        range.list,
+        range.actions,
+      ),
+    named: (handles) =>
+      scanOfNamed(handles, withHandles, () =>
+        handles.flatMap((handle) => ledger.find(kind, handle) ?? []).map(placeOf),
+      ),
+    withStatus: (status) =>
+      scanOf(
+        ledger,
+        select('base', `versions INDEXED BY versions_by_status WHERE status = ?6 AND status IS NOT NULL AND ${HOLDS}`),
+        kind,
+        status,
+      ),
+    withLabel: (label) =>
+      scanOf(ledger, select('base', 'labels WHERE label = ?6 AND until > ?3'), kind, labelColumn(label)),
+    placeOf,
     recordAt(place) {
-      const row = db.get<VersionRow>(one, head.id, kind, head.revision, -place)
+      const row = db.get<VersionRow>(one, head.id, kind, head.revision, sign * place)
       return row && new Version(db, kind, row)
     },
   }
 }
 
-/** The reverse of `newestFirst`. A place is the base. */
-export function oldestFirst(ledger: Snapshot, kind: Kind): Order<number> {
-  const all = `SELECT base AS place FROM versions INDEXED BY versions_by_base
-    WHERE ledger = ?1 AND kind = ?2 AND base > ?4 AND ${HOLDS} ORDER BY base LIMIT ?5`
-  const filed = `SELECT holder AS place FROM terms INDEXED BY terms_by_holder
-    WHERE ${FILED} AND holder > ?4 GROUP BY holder ORDER BY holder LIMIT ?5`
-  const { recordAt } = newestFirst(ledger, kind)
-  return {
-    start: 0,
-    all: scanOf(ledger, all, kind),
-    filed: (range) => scanOf(ledger, filed, kind, range.indexKey, range.list, range.actions),
-    placeOf: ({ row }) => row.base,
-    recordAt: (base) => recordAt(-base),
+const ROWS_AT_ONCE = 128
+
+/**
+ * Where the named records are many, a page of them is soon met by reading in order. Once that has cost as much as looking
+ * each of them up would, they are looked up.
+ */
+function scanOfNamed(
+  handles: string[],
+  inOrder: (after: number, limit: number) => { place: number; handle: string }[],
+  lookUpAll: () => number[],
+): Scan<number> {
+  let rowsLeft = handles.length > ROWS_AT_ONCE ? 4 * handles.length : 0
+  let wanted: Set<string> | undefined
+  let known: Scan<number> | undefined
+  return (after, limit) => {
+    const found: number[] = []
+    for (let from = after; rowsLeft > 0; rowsLeft -= ROWS_AT_ONCE) {
+      wanted ??= new Set(handles)
+      const rows = inOrder(from, ROWS_AT_ONCE)
+      for (const { place, handle } of rows) if (wanted.has(handle)) found.push(place)
+      if (found.length >= limit || rows.length < ROWS_AT_ONCE) return found.slice(0, limit)
+      from = rows.at(-1)?.place ?? from
+    }
+    known ??= scanOver(lookUpAll())
+    return known(after, limit)
   }
+}
+
+/** Those of the keys under which some record of the kind, or some domain, has a rule of its own. */
+export function keysWithRules({ db, head }: Snapshot, kind: Kind, indexKeys: string[]): string[] {
+  const sql = `SELECT value FROM json_each(?1) WHERE EXISTS (SELECT 1 FROM terms INDEXED BY terms_by_handle
+    WHERE term = value AND kind IN (?2, 'domain') AND ledger = ?3 AND list = 'access')`
+  return db.all<{ value: string }>(sql, JSON.stringify(indexKeys), kind, head.id).map(({ value }) => value)
+}
+
+export function countAccessPolicies({ attributeIndex }: Snapshot, most: number): number {
+  return attributeIndex.countUnder(ACCESS_POLICY, most)
 }
 
 /** The index ranges of the records of a kind whose own rules are under the index key and cover the action. */

@@ -9,6 +9,7 @@ import type { RuleInForce } from '../policy/in-force.ts'
 import { indexKey } from '../policy/index-keys.ts'
 import { isLuid } from '../schema/handles.ts'
 import type { Kind } from '../schema/kinds.ts'
+import { StoredAttributeIndex } from './attribute-index.ts'
 import { ACCESS_POLICY, CONTROL_POLICY, extending, type List, SHORT_TEXT } from './index-rows.ts'
 import { hashOfKey, nameOfRow, type RowCache } from './row-cache.ts'
 import type { Sqlite } from './sqlite.ts'
@@ -24,7 +25,7 @@ export interface Head {
 
 /** Up to this many rules, reading them all is cheaper than looking each of the caller's index keys up. */
 const FEW_RULES = 16
-const MOST_REMEMBERED = 2000
+const MOST_REMEMBERED = 4000
 const MOST_IN_FORCE = 64
 const MOST_KEY_ROWS_KEPT = 16
 
@@ -72,8 +73,7 @@ const inOrder = (rules: PlacedRule[]): PlacedRule[] =>
     .filter(({ position }, at) => position !== rules[at - 1]?.position)
 
 /** Such an index key is one caller's alone, so what is filed under it is not worth remembering. */
-const isPersonal = (indexedUnder: string): boolean =>
-  indexedUnder.startsWith('key:') || indexedUnder.startsWith('handle:')
+const isPersonal = (indexedUnder: string): boolean => /^(\w+-records:)?(key|handle):/.test(indexedUnder)
 
 /**
  * Every statement names the revision, and a committed revision never changes. So a snapshot stays true while others
@@ -84,8 +84,7 @@ export class Snapshot implements Facts {
   readonly head: Head
   readonly #remembered: Map<string, Map<string | number, unknown>>
   readonly #rowCache: RowCache | undefined
-  /** By domain, the rules that were read for the latest principal, who often asks about many records in a row. */
-  readonly #narrowed = new Map<string, { indexKeys: string[]; rules: RuleInForce[] }>()
+  readonly attributeIndex: StoredAttributeIndex = new StoredAttributeIndex(this)
   #ledger: Version<'ledger'> | undefined
   #readsByIndexKey = 0
 
@@ -115,21 +114,21 @@ export class Snapshot implements Facts {
   inForceThroughout(domain: string, indexKeys: string[], gather: () => RuleInForce[]): RuleInForce[] {
     const known = this.#remembered.get('in force')?.get(domain) as RuleInForce[] | undefined
     if (known) return known
-    const last = this.#narrowed.get(domain)
-    if (last?.indexKeys === indexKeys) return last.rules
+    // One principal often asks about many records in a row.
+    const narrowed = this.remember('narrowed', domain, () => new WeakMap<string[], RuleInForce[]>())
+    const last = narrowed.get(indexKeys)
+    if (last) return last
     const readsBefore = this.#readsByIndexKey
     const rules = gather()
     const isForEveryone = this.#readsByIndexKey === readsBefore
     if (isForEveryone && rules.length <= MOST_IN_FORCE) return this.remember('in force', domain, () => rules)
-    if (this.#narrowed.size >= MOST_IN_FORCE) this.#narrowed.clear()
-    this.#narrowed.set(domain, { indexKeys, rules })
+    narrowed.set(indexKeys, rules)
     return rules
   }
 
   /** For the transaction that is still writing this revision. */
   forget(): void {
     this.#remembered.clear()
-    this.#narrowed.clear()
     this.#ledger = undefined
   }
 
@@ -169,7 +168,7 @@ export class Snapshot implements Facts {
   identify(key: string): Identity {
     const identities = this.#rowCacheIfCurrent?.identities
     const name = `${this.head.id} ${key}`
-    const known = identities?.get(name)
+    const known = identities?.get(name) ?? this.#rowCacheIfCurrent?.largeIdentities.get(name)
     if (known) return known
     type Row = { signer: string | null; disabledReason: DisabledReason | null; circle: string } & Record<
       'begins' | 'ends',
@@ -185,6 +184,7 @@ export class Snapshot implements Facts {
       }
     }
     if (rows.length > 0 && rows.length <= MOST_KEY_ROWS_KEPT) identities?.offer(name, identity, hashOfKey(key))
+    else if (rows.length > 0) this.#rowCacheIfCurrent?.largeIdentities.set(name, identity)
     return identity
   }
 
@@ -204,16 +204,25 @@ export class Snapshot implements Facts {
     if (inlineRules !== null) return this.#parsedInlineRules(base, inlineRules)
     const readAll = (): ListedRule[] => this.db.all<RuleRow>(ALL_RULES, base, list).map(listed)
     if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(list, base, readAll) : readAll()
-    if (!indexKeys) return readAll()
+    if (!indexKeys || (!isShared(holder.kind) && indexKeys.length > rules)) return readAll()
     this.#readsByIndexKey++
-    let found: PlacedRule[] = []
-    for (const one of indexKeys) {
-      const read = (): PlacedRule[] => this.#rulesUnder(base, list, one)
-      const more =
-        isShared(holder.kind) && !isPersonal(one)
-          ? this.remember('rules by index key', `${base} ${list} ${one}`, read)
-          : read()
-      if (more.length > 0) found = found.length > 0 ? inOrder([...found, ...more]) : more
+    const read = (key: string): PlacedRule[] => this.#rulesUnder(base, list, key)
+    const found = isShared(holder.kind) ? this.#underEach(`${base} ${list}`, indexKeys, read) : indexKeys.flatMap(read)
+    return found.length > 1 ? inOrder(found) : found
+  }
+
+  /** What `read` gives for all the keys together. Someone in a thousand circles has as many keys, so the loop is tight. */
+  #underEach<Item>(group: string, indexKeys: string[], read: (key: string) => Item[]): Item[] {
+    const known = this.remember('under each key', group, () => new Map<string, Item[]>())
+    const found: Item[] = []
+    for (const key of indexKeys) {
+      let items = known.get(key)
+      if (!items) {
+        items = read(key)
+        if (known.size >= MOST_REMEMBERED) known.clear()
+        if (!isPersonal(key)) known.set(key, items)
+      }
+      for (let at = 0; at < items.length; at++) found.push(items[at] as Item)
     }
     return found
   }
@@ -229,7 +238,8 @@ export class Snapshot implements Facts {
 
   accessPolicies(indexKeys?: string[]): Version<'policy'>[] {
     this.#readsByIndexKey++
-    const filed = indexKeys?.flatMap((one) => this.#indexedUnder('policy', 'values', one))
+    const filed =
+      indexKeys && this.#underEach('policies', indexKeys, (key) => this.#readIndexed('policy', 'values', key))
     if (filed?.length === 0) return []
     const handles = new Set(filed ?? this.#indexedUnder('policy', 'about', ACCESS_POLICY))
     // A set visits what is added while it is walked, so this finds the heirs of heirs too.
@@ -259,10 +269,14 @@ export class Snapshot implements Facts {
 
   /** The handles of the records of a kind that have the index key in that list. */
   #indexedUnder(kind: 'policy' | 'schema', list: List, indexedUnder: string): string[] {
+    return this.remember(`${list} of ${kind}`, indexedUnder, () => this.#readIndexed(kind, list, indexedUnder))
+  }
+
+  #readIndexed(kind: 'policy' | 'schema', list: List, indexedUnder: string): string[] {
     const { id, revision } = this.head
-    const read = (): string[] =>
-      this.db.all<{ handle: string }>(FILED_UNDER, indexedUnder, kind, id, list, revision).map(({ handle }) => handle)
-    return isPersonal(indexedUnder) ? read() : this.remember(`${list} of ${kind}`, indexedUnder, read)
+    return this.db
+      .all<{ handle: string }>(FILED_UNDER, indexedUnder, kind, id, list, revision)
+      .map(({ handle }) => handle)
   }
 
   #findAll<K extends Kind>(kind: K, handles: Iterable<string>): Version<K>[] {

@@ -8,6 +8,7 @@ import type { Kind } from '../schema/kinds.ts'
 import { type ContentRow, RevisionHash } from './chain.ts'
 import { type IndexRows, indexRowsOf, inlineRulesOf } from './index-rows.ts'
 import { trackLink, trackSigner } from './key-rows.ts'
+import { trackLabels } from './label-rows.ts'
 import { OPEN_ENDED } from './migrations.ts'
 import type { PaymentStepRow } from './payments/steps.ts'
 import { insertPaymentStep } from './payments/steps.ts'
@@ -166,6 +167,7 @@ export class Transaction {
     }
     db.run('INSERT INTO contents VALUES (?, ?, ?, ?)', id, content.signers, content.data, content.proofs)
 
+    if (row.labels !== null || before?.row.labels) trackLabels(this.view, version, before)
     if (kind === 'signer') trackSigner(this.view, version as Version<'signer'>, before as Version<'signer'> | undefined)
     if (kind === 'circle-signer') trackLink(this.view, version as Version<'circle-signer'>)
     if (kind === 'policy' && isControl(data)) {

@@ -9,7 +9,7 @@ import { callerAs } from '../../policy/principal.ts'
 import type { AccessChange, Forecast } from '../../schema/changes.ts'
 import { NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { formatMoment } from '../../schema/moments.ts'
-import { byHandle } from '../../store/scans.ts'
+import { byHandle, scanOver } from '../../store/scans.ts'
 import { AffectedKeys } from '../prefilters/affected-keys.ts'
 import {
   FORECAST_PERMISSIONS,
@@ -18,7 +18,7 @@ import {
   RuleFingerprints,
 } from '../prefilters/fingerprints.ts'
 import type { RequestContext } from '../request.ts'
-import { scanOver, walk } from '../walk.ts'
+import { walk } from '../walk.ts'
 import { Yielder } from '../yielder.ts'
 import { controlChanges } from './control-changes.ts'
 import type { Overlay } from './overlay.ts'

@@ -1,6 +1,7 @@
 // A ledger as some writes would leave it, held in memory. The writes themselves are rolled back at once, so that
 // working out their effects keeps no one else from writing.
 
+import type { AttributeIndex } from '../../policy/attribute-keys.ts'
 import type { Facts, Identity, ListedRule, RecordFacts } from '../../policy/facts.ts'
 import type { LinkData, SignerData } from '../../schema/data.ts'
 import type { Kind } from '../../schema/kinds.ts'
@@ -39,6 +40,10 @@ export class Overlay implements Facts {
   find<K extends Kind>(kind: K, handle: string): RecordFacts<K> | undefined {
     const written = this.records.get(kind)
     return written?.has(handle) ? (written.get(handle) as RecordFacts<K> | undefined) : this.before?.find(kind, handle)
+  }
+
+  get attributeIndex(): AttributeIndex | undefined {
+    return this.before?.attributeIndex
   }
 
   identify(key: string): Identity {

@@ -11,12 +11,12 @@ import { matchesSigner } from '../../policy/matchers.ts'
 import { StepBudget } from '../../schema/pattern.ts'
 import type { PaymentScans } from '../../store/payments/scans.ts'
 import type { Scan } from '../../store/scans.ts'
-import { byHandle } from '../../store/scans.ts'
+import { byHandle, scanOver } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Condition } from '../list-query.ts'
 import { listedFor } from '../list-query.ts'
 import type { RequestContext } from '../request.ts'
-import { scanOver, walk } from '../walk.ts'
+import { walk } from '../walk.ts'
 import type { Yielder } from '../yielder.ts'
 import { candidatesFor, scansOf } from './records.ts'
 
@@ -40,12 +40,7 @@ async function visibleSources(ledger: Snapshot, caller: Caller, yielder: Yielder
     // A domain's rules also cover the wallets that were dropped from it, which no index lists.
     if (!candidates || candidates.ranges.some(({ indexKey }) => nameIn(indexKey, 'within'))) return undefined
     for (const handle of candidates.handles) sources.add(handle)
-    await walk(
-      scansOf(ledger, 'wallet', candidates, order),
-      order.start,
-      yielder,
-      (handle) => sources.add(handle).size <= MOST_SOURCES,
-    )
+    await walk(scansOf(candidates, order), order.start, yielder, (handle) => sources.add(handle).size <= MOST_SOURCES)
   }
   return sources.size > MOST_SOURCES ? undefined : sources
 }

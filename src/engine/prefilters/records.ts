@@ -4,6 +4,7 @@
 // caller, or if each such rule has a filter that lists other handles or domains. `authorize` then judges each record
 // that is left.
 
+import { withFilteredRules } from '../../policy/attribute-keys.ts'
 import { authorize, entersGate } from '../../policy/authorize.ts'
 import type { Caller, Grant } from '../../policy/decision.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
@@ -12,9 +13,18 @@ import { type Entry, expand, isPolicyBased, ledgerEntries, localEntries } from '
 import { indexKey, indexKeysOfRule, nameIn, signerMatchersIn } from '../../policy/index-keys.ts'
 import type { InnerKind } from '../../schema/kinds.ts'
 import { type Action, covers } from '../../schema/names.ts'
-import { about, byHandle, type IndexRange, type Order, ruleRanges, type Scan } from '../../store/scans.ts'
+import {
+  about,
+  byHandle,
+  type IndexRange,
+  keysWithRules,
+  type Order,
+  ruleRanges,
+  type Scan,
+  scanOver,
+} from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
-import { scanOver, walk } from '../walk.ts'
+import { walk } from '../walk.ts'
 import type { Yielder } from '../yielder.ts'
 
 /** Records by index range or by handle; `undefined` stands for every record of the kind. */
@@ -55,20 +65,25 @@ export async function candidatesFor(
 ): Promise<Candidates> {
   const found: NonNullable<Candidates>[] = []
   if (!entersGate(caller, action)) return { ranges: [], handles: [] }
+  // The rules that list handles can be very many, so their records are read from the index and not from the rules.
+  const indexKeys = withFilteredRules(ledger, caller.principal.indexKeys, ['filtering-records'])
+  found.push({
+    ranges: [],
+    handles: caller.principal.indexKeys.flatMap((key) => ledger.attributeIndex.handlesNamedFor(key, action)),
+  })
   const grantsWithin = (record: RecordFacts): Grant[] =>
-    authorize({ ...caller, action, resource: { record, kind } }, { grantsOnly: true }).reasons
+    authorize({ ...caller, action, resource: { record, kind } }, { grantsOnly: true, indexKeys }).reasons
   for (const grant of grantsWithin(ledger.ledger)) {
     const covered = coveredBy(grant, undefined)
     if (!covered) return undefined
     found.push(covered)
   }
 
-  const { indexKeys } = caller.principal
   const policies = ledger.accessPolicies(indexKeys)
   const ranges: IndexRange[] = []
   const domainRanges: IndexRange[] = []
   const references = policies.map(({ handle }) => indexKey('policy', handle))
-  for (const indexedUnder of isPolicyBased(ledger) ? [] : [...indexKeys, ...references]) {
+  for (const indexedUnder of isPolicyBased(ledger) ? [] : keysWithRules(ledger, kind, [...indexKeys, ...references])) {
     if (yielder.isDue) await yielder.pause()
     const policy = nameIn(indexedUnder, 'policy')
     if (policy !== undefined && !mayGrant(ledger, policy, indexKeys, action)) continue
@@ -97,14 +112,8 @@ export async function candidatesFor(
   return { ranges: [...ranges, ...found.flatMap((one) => one.ranges)], handles: found.flatMap((one) => one.handles) }
 }
 
-export function scansOf<Place extends string | number>(
-  ledger: Snapshot,
-  kind: InnerKind,
-  candidates: Candidates,
-  order: Order<Place>,
-): Scan<Place>[] {
+export function scansOf<Place extends string | number>(candidates: Candidates, order: Order<Place>): Scan<Place>[] {
   if (!candidates) return [order.all]
   const ranges = new Map(candidates.ranges.map((range) => [`${range.indexKey} ${range.actions}`, range]))
-  const listed = [...new Set(candidates.handles)].flatMap((handle) => ledger.find(kind, handle) ?? [])
-  return [scanOver(listed.map(order.placeOf)), ...[...ranges.values()].map(order.filed)]
+  return [order.named(candidates.handles), ...[...ranges.values()].map(order.filed)]
 }

@@ -13,9 +13,8 @@ import type { Action } from '../../schema/names.ts'
 import { StepBudget } from '../../schema/pattern.ts'
 import { credentialsOf } from '../../store/logins.ts'
 import type { Scan } from '../../store/scans.ts'
-import { keysOfMembers, registeredKeys } from '../../store/scans.ts'
+import { keysOfMembers, registeredKeys, scanOver } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
-import { scanOver } from '../walk.ts'
 import type { Yielder } from '../yielder.ts'
 
 /** The index keys of the rules that could allow the target to someone. */

@@ -1,8 +1,9 @@
 // Takes a question from its signed body to its signed answer. The answer's proof binds the question that it answers.
 
 import { canonical, Verbatim } from '../../crypto/canonical.ts'
+import { LIMITS } from '../../limits.ts'
 import { shownControls, shownRules } from '../../policy/shown.ts'
-import type { Answers, Inquiry, Receipt } from '../../schema/answers.ts'
+import type { Answers, Inquiry, Receipt, ShownRule } from '../../schema/answers.ts'
 import type { SentProof, SignedBody } from '../../schema/bodies.ts'
 import { assertSoundContext } from '../../schema/control-faults.ts'
 import type { Context } from '../../schema/controls.ts'
@@ -13,10 +14,12 @@ import { listOf, REAL_ACTIONS } from '../../schema/names.ts'
 import type { Question, Verb, Viewpoint } from '../../schema/questions.ts'
 import { QUESTION_BODIES } from '../../schema/questions.ts'
 import { assertShape } from '../../schema/shape.ts'
+import { pageText, tooManyRules } from '../answers.ts'
 import { assertDecided } from '../enforce.ts'
 import { assertMeantForLedger, isWhole, keysOf, missingSignature, verifyBody } from '../proofs.ts'
 import type { RequestContext } from '../request.ts'
 import { signAnswer, signedRule } from '../signing.ts'
+import { Yielder } from '../yielder.ts'
 import { actionsAt, batch, check } from './check.ts'
 import { explain } from './explain.ts'
 import { limitsAt } from './limits.ts'
@@ -32,6 +35,9 @@ export interface SignedAnswer {
   effect?: Effect
 }
 
+/** More than this are signed with pauses, in which other requests are answered. */
+const FEW_RULES = 16
+
 type InquiryVerb = Exclude<Verb, 'check'>
 
 /** The actions that each question is about, for the server's rules; or that it shows rules and people. */
@@ -46,7 +52,11 @@ const NEEDS: { [V in Verb]: (question: Question<V>) => Action[] | 'reveal' } = {
 }
 
 const INQUIRIES: {
-  [V in InquiryVerb]: (context: QuestionContext, address: Address, question: Question<V>) => Promise<Answers[V]>
+  [V in InquiryVerb]: (
+    context: QuestionContext,
+    address: Address,
+    question: Question<V>,
+  ) => Promise<Answers[V] | Verbatim>
 } = {
   batch: (context, _, question) => batch(context, question),
   search: (context, _, question) => search(context, question),
@@ -116,7 +126,13 @@ export async function answerCheck(
   const isReceipt = isOwnAndPresent(binding.question)
   // A receipt's moment is the one at which links were judged, so that asking again at it gives the same answer.
   const time = isReceipt ? context.caller.context.now : Date.now()
-  const items = shownRules(decision).map((rule) => signedRule(request, rule, time))
+  const rules = shownRules(decision)
+  if (rules.length > LIMITS.rulesInAnswer) throw tooManyRules()
+  const signed = (rule: ShownRule): string => signedRule(request, rule, time)
+  const items =
+    rules.length <= FEW_RULES
+      ? `[${rules.map(signed).join(',')}]`
+      : await pageText(rules, signed, new Yielder(request), 'Ask about fewer actions.')
   const controls = shownControls(decision)
   // The members are in canonical order, which makes them quicker to serialize.
   const { bearer, ledger, nonce, question, revision, signers, target } = binding
@@ -124,7 +140,7 @@ export async function answerCheck(
   const custom = isReceipt
     ? { check: receipt, controls, effect }
     : { controls, effect, inquiry: { ...binding, verb: 'check' } }
-  return { text: await signAnswer(request, `[${items.join(',')}]`, { custom, time }), effect }
+  return { text: await signAnswer(request, items, { custom, time }), effect }
 }
 
 /** A batch and a search are addressed to the ledger. */

@@ -1,5 +1,6 @@
 // The check, and the two questions that are several checks: a batch, and the actions at a record.
 
+import { canonical, Verbatim } from '../../crypto/canonical.ts'
 import { ApiError } from '../../errors.ts'
 import { authorize, entersGate } from '../../policy/authorize.ts'
 import type { Caller, Decision } from '../../policy/decision.ts'
@@ -13,6 +14,7 @@ import { listOf, REAL_ACTIONS } from '../../schema/names.ts'
 import type { Asked, Question } from '../../schema/questions.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
+import { pageText } from '../answers.ts'
 import { assertDecided, effectInList, lookUp, notFound } from '../enforce.ts'
 import { outcomeOf } from '../request.ts'
 import { Yielder } from '../yielder.ts'
@@ -79,14 +81,10 @@ function batchItem(context: QuestionContext, asked: Question<'batch'>['checks'][
   }
 }
 
-export async function batch(context: QuestionContext, { checks }: Question<'batch'>): Promise<Answers['batch']> {
-  const yielder = new Yielder(context.request)
-  const items: BatchItem[] = []
-  for (const asked of checks) {
-    if (yielder.isDue) await yielder.pause()
-    items.push(batchItem(context, asked))
-  }
-  return items
+/** Each item becomes text at once, so that an answer past the limit is refused before it fills the memory. */
+export async function batch(context: QuestionContext, { checks }: Question<'batch'>): Promise<Verbatim> {
+  const itemText = (asked: (typeof checks)[number]): string => canonical(batchItem(context, asked))
+  return new Verbatim(await pageText(checks, itemText, new Yielder(context.request), 'Send fewer checks at a time.'))
 }
 
 export async function actionsAt(

@@ -1,14 +1,15 @@
 // A trace of a decision in words: every rule in force for an action, and why each holds or does not.
 
+import { LIMITS } from '../../limits.ts'
+import { indexKeysFor } from '../../policy/attribute-keys.ts'
 import { allows, authorize } from '../../policy/authorize.ts'
 import type { MayRead } from '../../policy/control-explanation.ts'
 import { whyControl } from '../../policy/control-explanation.ts'
 import type { AuthorizationRequest, Caller, Trace, TraceStep } from '../../policy/decision.ts'
 import { whyOf } from '../../policy/explanation.ts'
-import type { RecordFacts } from '../../policy/facts.ts'
-import type { RuleInForce } from '../../policy/in-force.ts'
+import type { Entry, RuleInForce } from '../../policy/in-force.ts'
 import { expand, isPolicyBased } from '../../policy/in-force.ts'
-import { targetOf } from '../../policy/scope.ts'
+import { isInGeneral } from '../../policy/scope.ts'
 import { filterOf, shownControl } from '../../policy/shown.ts'
 import type { ExplainedRule, Explanation } from '../../schema/answers.ts'
 import type { Address } from '../../schema/kinds.ts'
@@ -18,7 +19,7 @@ import type { Snapshot } from '../../store/snapshot.ts'
 import { lookUp, notFound } from '../enforce.ts'
 import { callerOf } from '../request.ts'
 import { Yielder } from '../yielder.ts'
-import { entriesAt, rulesAt } from './rules-at.ts'
+import { rulesToExplain } from './rules-at.ts'
 import type { QuestionContext } from './viewpoint.ts'
 import { authorizationRequest, callerWith } from './viewpoint.ts'
 
@@ -41,7 +42,7 @@ function bestSteps(rules: RuleInForce[], trace: Trace | undefined): TraceStep[] 
 /** The values that would grant if their policy were made active. */
 function awaitingActivation(ledger: Snapshot, asked: AuthorizationRequest): ExplainedRule[] {
   if (!isPolicyBased(ledger)) return []
-  const { indexKeys } = asked.principal
+  const indexKeys = indexKeysFor(asked)
   return ledger
     .accessPolicies(indexKeys)
     .filter(({ status }) => status !== 'active')
@@ -53,10 +54,10 @@ function awaitingActivation(ledger: Snapshot, asked: AuthorizationRequest): Expl
     })
 }
 
-function missingPolicies(context: QuestionContext, record: RecordFacts): string[] {
-  const named = new Set(entriesAt(context, record).flatMap((entry) => ('policy' in entry ? entry.policy : [])))
+function missingPolicies(ledger: Snapshot, entries: Entry[]): string[] {
+  const named = new Set(entries.flatMap((entry) => ('policy' in entry ? entry.policy : [])))
   return [...named]
-    .filter((handle) => context.ledger.find('policy', handle)?.data.schema !== 'access')
+    .filter((handle) => ledger.find('policy', handle)?.data.schema !== 'access')
     .map((handle) => `access policy ${handle} is referred to, but does not exist`)
 }
 
@@ -86,8 +87,8 @@ export async function explain(context: QuestionContext, address: Address, asked:
   const record = lookUp(ledger, address)
   if (!record) throw notFound(address.kind)
   const yielder = new Yielder(context.request)
-  const inForce = await rulesAt(context, record, yielder)
   const request = authorizationRequest(caller, record, asked)
+  const { entries, rules: inForce, isNarrowed } = await rulesToExplain(context, request, record, yielder)
   const { effect, controls, trace } = authorize(request, { trace: inForce })
 
   const rules: ExplainedRule[] = []
@@ -95,23 +96,25 @@ export async function explain(context: QuestionContext, address: Address, asked:
     if (yielder.isDue) await yielder.pause()
     rules.push(explained(caller, step))
   }
-  if (effect === 'allow') return { granted: true, effect, gate: true, rules }
+  const narrowing = isNarrowed
+    ? [`more than ${LIMITS.rulesInAnswer} rules are in force here, so those for other signers or records are left out`]
+    : undefined
+  if (effect === 'allow') return { granted: true, effect, gate: true, rules, hints: narrowing }
 
   const { server, gate } = trace?.closed ?? {}
   const hints = [
+    ...(narrowing ?? []),
     ...(server ? ["the server's rules do not admit this key"] : []),
     ...(gate ? [whyGateIsClosed(caller, gate)] : []),
     ...(trace?.gateControls ?? []).map(
       ({ control }) => `the gate is closed by control ${control.policy}, value ${control.index + 1}`,
     ),
     ...(trace?.lacksLedgerUpdate ? ['this policy is a control, and writing one also takes update on the ledger'] : []),
-    ...missingPolicies(context, record),
+    ...missingPolicies(ledger, entries),
   ]
   rules.push(...awaitingActivation(ledger, request))
   // At a ledger or domain, a question about another kind is about no one record.
-  const isAboutRecord = listOf(asked.record ?? address.kind).some(
-    (kind) => targetOf(record, { action: 'read', kind })?.record,
-  )
+  const isAboutRecord = !listOf(asked.record ?? address.kind).every((kind) => isInGeneral(record, kind))
   const explainedControls = controls.map((obstacle) => ({
     ...shownControl(obstacle),
     when: obstacle.control.value.when,

@@ -19,9 +19,7 @@ export async function search(context: QuestionContext, question: Question<'searc
   const yielder = new Yielder(request)
   const order = byHandle(ledger, kind)
   const scans =
-    kind === 'ledger'
-      ? [order.all]
-      : scansOf(ledger, kind, await candidatesFor(caller, ledger, action, kind, yielder), order)
+    kind === 'ledger' ? [order.all] : scansOf(await candidatesFor(caller, ledger, action, kind, yielder), order)
 
   const page = new EffectPage<string>(limit)
   await walk(scans, start, yielder, (handle) => {

@@ -13,7 +13,7 @@ import { candidateKeys } from '../prefilters/signers.ts'
 import { walk } from '../walk.ts'
 import { Yielder } from '../yielder.ts'
 import { EffectPage, readCursor } from './page.ts'
-import { rulesAt } from './rules-at.ts'
+import { rulesCovering } from './rules-at.ts'
 import type { QuestionContext } from './viewpoint.ts'
 import { keyNamed, withValues } from './viewpoint.ts'
 
@@ -36,7 +36,7 @@ export async function who(
     effectInList(request, callerAs(caller.context, identity), action, record)
 
   const page = new EffectPage<Identity>(limit)
-  const candidates = await candidateKeys(ledger, await rulesAt(context, record, yielder), record, action, yielder)
+  const candidates = await candidateKeys(ledger, await rulesCovering(context, record, yielder), record, action, yielder)
   await walk(candidates, start, yielder, (key) => {
     const identity = ledger.identify(key)
     // A signer that has both is listed once, by its key, which has every right of its login.

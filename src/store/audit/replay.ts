@@ -21,6 +21,7 @@ const DERIVED = {
   signer_keys: '*',
   signer_logins: '*',
   payment_steps: 'ledger, revision, payment',
+  labels: '*',
   payments: '*',
   payment_groupings: '*',
   payment_totals: '*',

@@ -1,0 +1,29 @@
+// Keeps the index of labels in step with the versions.
+
+import type { Kind } from '../schema/kinds.ts'
+import { OPEN_ENDED } from './migrations.ts'
+import type { Snapshot } from './snapshot.ts'
+import type { Sqlite } from './sqlite.ts'
+import type { Version } from './version.ts'
+
+/** As JSON, since a label may hold any character. */
+export const labelColumn = (label: string): string => JSON.stringify(label)
+
+export function setLabelRow(
+  db: Sqlite,
+  { ledger, kind, base }: { ledger: number; kind: Kind; base: number },
+  label: string,
+  until: number,
+): void {
+  db.run('INSERT OR REPLACE INTO labels VALUES (?, ?, ?, ?, ?)', ledger, kind, labelColumn(label), base, until)
+}
+
+/** Within the revision that is being written. */
+export function trackLabels({ db, head }: Snapshot, { kind, row, labels }: Version, before: Version | undefined): void {
+  if (row.action === 'proof' && row.labels === before?.row.labels) return
+  const set = (base: number, all: string[] = [], until: number): void => {
+    for (const label of all) setLabelRow(db, { ledger: head.id, kind, base }, label, until)
+  }
+  if (before) set(before.row.base, before.labels, head.revision)
+  if (row.action !== 'drop') set(row.base, labels, OPEN_ENDED)
+}
