@@ -9,6 +9,10 @@ export const CODES = {
   'unknown-signer': 'error',
   'unknown-policy': 'error',
   'unknown-domain': 'error',
+  'unknown-symbol': 'error',
+  'unknown-handle': 'error',
+  'forgotten-symbol': 'error',
+  'optional-context': 'error',
   'never-holds': 'error',
   'closed-gate': 'error',
   'unused-policy': 'error',
@@ -22,6 +26,10 @@ export const CODES = {
   'exclusion-on-proof': 'note',
   'quorum-by-label': 'note',
   'unanchored-pattern': 'note',
+  'unknown-target': 'note',
+  'amount-without-symbol': 'note',
+  'loose-comparison': 'note',
+  'control-depends-on': 'note',
 } as const
 
 export type Code = keyof typeof CODES

@@ -1,5 +1,7 @@
 // Finds faults in the records of one ledger, from files or from a server.
 import type { Wanted } from '../layout.ts'
+import { controlGapFindings } from './control-gaps.ts'
+import { controlHolderFindings } from './control-holders.ts'
 import { Draft } from './draft.ts'
 import { exclusionFindings, proofExclusionFindings } from './exclusions.ts'
 import { fieldTestsOf } from './field-tests.ts'
@@ -24,6 +26,7 @@ export function lint(records: Wanted[]): Finding[] {
   const placement = placementOf(draft)
   const { rules } = placement
   const fieldTests = fieldTestsOf(draft, placement)
+  const controls = draft.all('policy').filter(({ data, status }) => data.schema === 'control' && status !== 'inactive')
   return [
     ...gateFindings(draft, rules),
     ...rules.flatMap(({ written }) => openRuleFindings(draft, written)),
@@ -35,5 +38,7 @@ export function lint(records: Wanted[]): Finding[] {
     ...rules.flatMap(proofExclusionFindings),
     ...labelQuorumFindings(draft),
     ...fieldTests.flatMap(patternFindings),
+    ...controlGapFindings(draft, controls),
+    ...controlHolderFindings(draft, placement, controls),
   ].sort(byPlace)
 }

@@ -53,7 +53,7 @@ const isAdministrator = (draft: Draft, { caller, identity }: Person): boolean =>
   )
 
 /** Gives the records of a kind that a rule might cover, without a walk over those of other domains. */
-function targetFinder(draft: Draft): (placed: Placed, kind: NamedKind | undefined) => Drafted[] {
+export function targetFinder(draft: Draft): (placed: Placed, kind: NamedKind | undefined) => Drafted[] {
   const within = new Map<string, Drafted[]>()
   for (const record of NAMED_KINDS.flatMap((kind) => draft.all(kind))) {
     append(within, record.kind, record)
@@ -78,11 +78,11 @@ const isWithin = (draft: Draft, { domain }: Drafted, scope: Drafted): boolean =>
 const grantsItsGain = ({ action, change, invoke }: Rule, right: RiskyRight): boolean =>
   right.action === 'update' && right.kind === 'wallet' && covers(action, 'spend') && !change && !invoke
 
-function mayUse(
+export function mayUse(
   draft: Draft,
   { caller, identity }: Person,
   placed: Placed,
-  right: RiskyRight,
+  right: Permission,
   target: Drafted,
 ): boolean {
   // Who owns a policy, a circle or a signer is not in a layout, and is most often its administrator.

@@ -1,17 +1,19 @@
-// Names of circles, signers, policies and domains that nothing bears.
+// Names in rules, controls and links that no record bears.
 import { isObject } from '../../crypto/canonical.ts'
+import type { ControlValue } from '../../schema/controls.ts'
 import type { LinkData, PolicyData } from '../../schema/data.ts'
-import { isSystemSigner } from '../../schema/kinds.ts'
-import { listOf } from '../../schema/names.ts'
+import { isSystemSigner, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
+import { covers, listOf } from '../../schema/names.ts'
 import type { Filter, Test } from '../../schema/rules.ts'
 import type { Wanted } from '../layout.ts'
 import { nearest } from '../nearest.ts'
 import { domainAskedBy } from '../order.ts'
-import { entriesIn, isRule, matchersIn, type Written } from '../written-rules.ts'
+import { conditionOf, entriesIn, isControlValue, isRule, matchersIn, type Written } from '../written-rules.ts'
+import { type Compared, namesInCondition } from './condition-names.ts'
 import type { Draft } from './draft.ts'
 import { type Finding, findingAt } from './finding.ts'
 
-type Named = 'circle' | 'signer' | 'policy' | 'domain'
+type Named = 'policy' | Compared[0]
 type Name = [kind: Named, handle: string]
 
 /** Past this many comparisons there are no more suggestions, or many unknown names would take quadratic time. */
@@ -25,12 +27,24 @@ function namesIn(kind: Named, test: Test | undefined): Name[] {
 
 const domainsIn = (filter: Filter | undefined): Name[] => namesIn('domain', filter?.['meta.domain'])
 
+function namesInControl(value: ControlValue): Name[] {
+  const condition = conditionOf(value)
+  return [...namesIn('symbol', value.limit?.symbol), ...(condition ? namesInCondition(condition.ast) : [])]
+}
+
+function kindsMeantBy(named: Named, about: Wanted | Written): NamedKind[] {
+  if (named !== 'record') return [named === 'target' ? 'wallet' : named]
+  const { record = 'any' } = ('list' in about ? about.record : about).data as PolicyData
+  return NAMED_KINDS.filter((kind) => covers(record, kind) || covers(record, `${kind}-proof`))
+}
+
 function namesInEntry(written: Written): Name[] {
   const { entry } = written
   if ('policy' in entry) return listOf(entry.policy).map((handle) => ['policy', handle])
   return [
     ...matchersIn(written).flatMap((one) => [...namesIn('signer', one.handle), ...namesIn('circle', one.$circle)]),
     ...(isRule(written) ? domainsIn(written.entry.filter) : []),
+    ...(isControlValue(written) ? namesInControl(written.entry) : []),
   ]
 }
 
@@ -48,10 +62,10 @@ function namesInRecord(draft: Draft, record: Wanted): Name[] {
 export function unknownNameFindings(draft: Draft): Finding[] {
   const suggestions = new Map<string, string | undefined>()
   let comparisons = 0
-  const suggestionFor = ([kind, handle]: Name): string | undefined => {
-    const name = `${kind} ${handle}`
+  const suggestionFor = (kinds: NamedKind[], handle: string): string | undefined => {
+    const name = `${kinds} ${handle}`
     if (!suggestions.has(name) && comparisons < COMPARISONS) {
-      const handles = draft.all(kind).map((record) => record.handle)
+      const handles = kinds.flatMap((kind) => draft.all(kind)).map((record) => record.handle)
       comparisons += handles.length
       suggestions.set(name, nearest(handle, handles))
     }
@@ -59,19 +73,24 @@ export function unknownNameFindings(draft: Draft): Finding[] {
   }
 
   const findingsOf = (about: Wanted | Written, name: Name): Finding[] => {
-    const [kind, handle] = name
-    const found = draft.find(kind, handle)
+    const [named, handle] = name
+    const schema = named === 'policy' && draft.find('policy', handle)?.data.schema
     const isReferred = 'list' in about || (about.data as PolicyData).schema === 'access'
-    if (kind === 'policy' && found?.data.schema === 'status' && isReferred) {
-      const message = `policy '${handle}' is a status policy, which grants nothing.`
+    if (schema && schema !== 'access' && isReferred) {
+      const message = `policy '${handle}' is a ${schema} policy, which grants nothing.`
       return [findingAt(about, 'unknown-policy', { message, fix: 'Name a policy with schema: access.' })]
     }
-    if (found || (kind === 'signer' && isSystemSigner(handle))) return []
-    const near = suggestionFor(name)
+    const kinds = kindsMeantBy(named, about)
+    if (kinds.some((kind) => draft.find(kind, handle) || (kind === 'signer' && isSystemSigner(handle)))) return []
+    const near = suggestionFor(kinds, handle)
+    // A payee need not be stored, so only what looks like a slip is reported.
+    if (named === 'target' && !near) return []
+    const noun = kinds.length === 1 ? kinds[0] : 'record'
     const fix = near
-      ? `Did you mean '${near}'? If not, create the ${kind}.`
-      : `Create the ${kind}, or take the name out.`
-    return [findingAt(about, `unknown-${kind}`, { message: `there is no ${kind} '${handle}'.`, fix })]
+      ? `Did you mean '${near}'? If not, create the ${noun}.`
+      : `Create the ${noun}, or take the name out.`
+    const code = named === 'record' || named === 'wallet' ? 'unknown-handle' : (`unknown-${named}` as const)
+    return [findingAt(about, code, { message: `there is no ${noun} '${handle}'.`, fix })]
   }
 
   return draft.records.flatMap((record) => [
