@@ -8,6 +8,7 @@ import { assertHandle } from '../schema/handles.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import { isDamage, isUnavailable, wroteNothing } from '../store/sqlite.ts'
 import { parseBody, tooLong } from './body.ts'
+import { isRevocation } from './changes/revocations.ts'
 import type { Answer } from './operation.ts'
 import { type OperationName, operationNamed } from './operations.ts'
 import { assertFewProofs } from './proofs.ts'
@@ -107,6 +108,7 @@ export function refuse(engine: Engine, call: Call, error: unknown): Outcome {
 export async function perform(engine: Engine, call: Call, isAbandoned?: () => boolean): Promise<Outcome> {
   const operation = operationNamed(call.operation)
   const request = requestFor(engine, call, isAbandoned)
+  let leaveQueue: (() => void) | undefined
   try {
     const limit = bodyLimitOf(call.operation)
     if (call.body && call.body.length > limit) throw tooLong(limit)
@@ -117,10 +119,16 @@ export async function perform(engine: Engine, call: Call, isAbandoned?: () => bo
     if (operation.isOutside?.(call.input, body)) Object.assign(request, { outside: true, ledger: mainOf(engine) })
     else if (request.outside && operation.ledger === 'unless-outside') throw unknownLedger(call.ledger)
 
+    if (operation.writes && isRevocation(call, body)) {
+      request.isRevocation = true
+      leaveQueue = engine.store.queue.announceRevocation()
+    }
     if (call.token) request.token = await authenticate(request, call.token, body)
     if (call.fault) throw ApiError.from(call.fault)
     return outcomeFor(request, await operation.run(request, call.input, body))
   } catch (error) {
     return refused(request, call, error)
+  } finally {
+    leaveQueue?.()
   }
 }

@@ -55,7 +55,9 @@ export interface RequestContext {
   signers?: string[]
   /** Present when decisions are logged. */
   notes?: DecisionNote[]
-  /** Present in a dry run, which is always rolled back. A write that the caller may not make is then counted here. */
+  /** It looks like a write that takes rights away, so it goes ahead of the others. */
+  isRevocation?: boolean
+  /** Present in a dry run, of which nothing is kept. A write that the caller may not make is then counted here. */
   dryRun?: { denials: string[] }
   /** Whether the client has gone, so that a long walk can stop. */
   isAbandoned?: () => boolean

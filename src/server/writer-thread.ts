@@ -1,4 +1,4 @@
-// The other end of writer.ts: the same engine, on a connection of their own.
+// The other end of thread.ts: the same engine, on a connection of their own.
 import { join } from 'node:path'
 import process from 'node:process'
 import { parentPort, workerData } from 'node:worker_threads'
@@ -8,22 +8,24 @@ import { messageOf } from '../errors.ts'
 import { resultCodeOf } from '../store/sqlite.ts'
 import { Store } from '../store/store.ts'
 import { vaultOf } from '../store/vault.ts'
+import { isDryRun } from './dry-run-call.ts'
 import { STORE_FILE } from './folder.ts'
-import { type FromWriter, LISTENING, type ToWriter, type WriteJob, type WriterSetup } from './writer.ts'
+import { type FromWriter, LISTENING, type ToWriter, type WriteJob, type WriterSetup } from './thread.ts'
 
 export function serveWrites(): void {
-  const { folder, vaultKey, ...settings } = workerData as WriterSetup
+  const { folder, vaultKey, forDryRuns, ...settings } = workerData as WriterSetup
   const wanted = new Set<number>()
   let engine: Engine | undefined
 
   // The disk may be full just now, so each write tries again.
   function opened(): Engine {
-    const store = new Store(join(folder, STORE_FILE), 'write')
+    const store = new Store(join(folder, STORE_FILE), forDryRuns ? 'read' : 'write')
     if (vaultKey) store.keyring.vault = vaultOf(vaultKey)
     return { ...settings, store }
   }
 
   async function replyTo({ id, call }: WriteJob): Promise<FromWriter> {
+    if (forDryRuns && !isDryRun(call)) return { id, isReal: true }
     wanted.add(id)
     try {
       engine ??= opened()

@@ -1,96 +1,65 @@
-// Hands writes to a thread of their own, so that no check waits for a disk.
-import { Worker } from 'node:worker_threads'
-import { operationNamed } from '../engine/operations.ts'
+// Hands writes to a thread of their own, so that no check waits for a disk, and dry runs to another, so that no write
+// waits for them.
 import type { Call, Outcome } from '../engine/perform.ts'
-import type { Engine } from '../engine/request.ts'
-import { sqliteError } from '../store/sqlite.ts'
+import { isDryRun, mayBeDryRun } from './dry-run-call.ts'
+import { Thread, type WriterSetup } from './thread.ts'
 
-export type WriterSetup = Omit<Engine, 'store'> & { folder: string; vaultKey?: Uint8Array }
+/** A body up to this size is parsed in well under a millisecond. */
+const SMALL_BYTES = 128 * 1024
+/** The thread for dry runs then ends, and gives its memory back. */
+const IDLE_MILLISECONDS = 60_000
 
-export interface WriteJob {
-  id: number
-  call: Call
-}
-
-export type ToWriter = WriteJob | { abandon: number } | { stop: true }
-export type FromWriter = { id: number } & ({ outcome: Outcome } | { fault: { message: string; resultCode?: number } })
-
-export const LISTENING = 'listening'
+const isLarge = ({ body }: Call): boolean => (body?.length ?? 0) > SMALL_BYTES
 
 export class Writer {
-  readonly #entry: URL
-  readonly #setup: WriterSetup
-  readonly #waiting = new Map<number, PromiseWithResolvers<Outcome>>()
-  #worker: Worker | undefined
-  /** What was sent before the thread said that it listens. Deno drops a message that nobody listens for. */
-  #early: ToWriter[] | undefined
-  #jobs = 0
+  readonly #writes: Thread
+  readonly #dryRuns: Thread
+  #largeWrites: Promise<unknown> = Promise.resolve()
+  #heldBack = 0
+  #idle: ReturnType<typeof setTimeout> | undefined
+  #idleStop: Promise<void> | undefined
 
   /** `entry` is the program itself, which serves writes when it finds that it is not on the main thread. */
   constructor(entry: URL, setup: WriterSetup) {
-    this.#entry = entry
-    this.#setup = setup
+    this.#writes = new Thread(entry, setup)
+    this.#dryRuns = new Thread(entry, { ...setup, forDryRuns: true })
   }
 
   get waiting(): number {
-    return this.#waiting.size
-  }
-
-  /** The thread starts with the first write, and again after a crash. */
-  #started(): Worker {
-    if (this.#worker) return this.#worker
-    const worker = new Worker(this.#entry, { workerData: this.#setup })
-    const lose = (error: unknown): void => {
-      if (this.#worker !== worker) return
-      this.#worker = undefined
-      for (const { reject } of this.#waiting.values()) reject(error)
-      this.#waiting.clear()
-    }
-    worker.on('message', (reply: FromWriter | typeof LISTENING) => {
-      if (reply !== LISTENING) return this.#settle(reply)
-      for (const message of this.#early ?? []) worker.postMessage(message)
-      this.#early = undefined
-    })
-    worker.on('error', lose)
-    worker.on('exit', (code) => lose(new Error(`The writing thread ended with code ${code}`)))
-    this.#worker = worker
-    this.#early = []
-    return worker
-  }
-
-  #settle(reply: FromWriter): void {
-    const answer = this.#waiting.get(reply.id)
-    this.#waiting.delete(reply.id)
-    if ('outcome' in reply) answer?.resolve(reply.outcome)
-    else {
-      const { message, resultCode } = reply.fault
-      answer?.reject(resultCode === undefined ? new Error(message) : sqliteError(message, resultCode))
-    }
-  }
-
-  #send(message: ToWriter): void {
-    if (this.#early) this.#early.push(message)
-    else this.#worker?.postMessage(message)
+    return this.#writes.waiting + this.#heldBack
   }
 
   /** `signal` says that the caller has gone, which stops a long forecast. */
   async write(call: Call, signal: AbortSignal): Promise<Outcome> {
-    const id = ++this.#jobs
-    const answer = Promise.withResolvers<Outcome>()
-    this.#started()
-    this.#waiting.set(id, answer)
-    this.#send({ id, call })
-    if (operationNamed(call.operation).bulk) signal.addEventListener('abort', () => this.#send({ abandon: id }))
-    return answer.promise
+    const tried = mayBeDryRun(call) && (isLarge(call) || isDryRun(call)) && (await this.#dryRun(call, signal))
+    if (tried) return tried
+    return (await (isLarge(call) ? this.#writeLarge(call, signal) : this.#writes.perform(call, signal))) as Outcome
   }
 
-  /** Resolves when the writes under way are made and the thread has closed the store. */
+  #dryRun(call: Call, signal: AbortSignal): Promise<Outcome | undefined> {
+    clearTimeout(this.#idle)
+    this.#idle = setTimeout(() => {
+      this.#idleStop = this.#dryRuns.stop()
+    }, IDLE_MILLISECONDS)
+    return this.#dryRuns.perform(call, signal)
+  }
+
+  /** One at a time, each after the writes that arrived during the last. Even parsing one holds the thread up. */
+  #writeLarge(call: Call, signal: AbortSignal): Promise<Outcome | undefined> {
+    this.#heldBack++
+    const outcome = this.#largeWrites.then(() => {
+      this.#heldBack--
+      return this.#writes.perform(call, signal)
+    })
+    this.#largeWrites = Promise.allSettled([outcome]).then(() => this.#writes.drain())
+    return outcome
+  }
+
+  /** Resolves when the writes under way are made and the threads have closed the store. */
   async stop(): Promise<void> {
-    await Promise.allSettled([...this.#waiting.values()].map(({ promise }) => promise))
-    const worker = this.#worker
-    if (!worker) return
-    const ended = new Promise((resolve) => worker.once('exit', resolve))
-    this.#send({ stop: true })
-    await ended
+    clearTimeout(this.#idle)
+    await Promise.all([this.#idleStop, this.#dryRuns.stop()])
+    await this.#largeWrites
+    await this.#writes.stop()
   }
 }

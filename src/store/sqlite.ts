@@ -1,6 +1,7 @@
 // A connection to SQLite: prepared statements and transactions.
 import { type Connection, connect, type Statement, type Value } from './connect.ts'
 import { type ReadBatch, ReadBatches } from './read-batches.ts'
+import { ShadowTables } from './shadow-tables.ts'
 import { noteFailure } from './sqlite-errors.ts'
 
 export type { Value } from './connect.ts'
@@ -18,12 +19,14 @@ export class Sqlite {
     end: () => this.#rollBack(),
   })
   #isClosed = false
+  #shadows: ShadowTables | undefined
 
   constructor(path: string, readOnly = false) {
     this.#connection = connect(path, readOnly)
   }
 
-  #prepared(sql: string): Statement {
+  #prepared(asked: string): Statement {
+    const sql = this.#shadows?.rewrite(asked) ?? asked
     let statement = this.#statements.get(sql)
     if (!statement) {
       // If the planner can see a bound value, SQLite plans the statement again on every run. A unary plus hides it.
@@ -60,6 +63,7 @@ export class Sqlite {
 
   /** `work` must not await: the transaction ends when it returns. */
   transaction<Result>(work: () => Result): Result {
+    if (this.#shadows) return work()
     this.#readBatches.end()
     let stage: 'beginning' | 'working' | 'committing' = 'beginning'
     try {
@@ -73,6 +77,24 @@ export class Sqlite {
       if (stage !== 'beginning') this.#rollBack()
       noteFailure(error, stage === 'committing')
       throw error
+    }
+  }
+
+  /**
+   * Runs `work` on one state of the store, without the write lock. It sees its own writes, nobody else does, and none
+   * is kept. The connection may be read-only. `work` must not await.
+   */
+  dryRun<Result>(work: () => Result): Result {
+    this.#readBatches.end()
+    // There may be no folder for temporary files.
+    this.exec('PRAGMA temp_store = MEMORY; BEGIN')
+    this.#shadows = new ShadowTables(this.#connection)
+    try {
+      return work()
+    } finally {
+      this.#shadows = undefined
+      this.#rollBack()
+      this.exec('PRAGMA temp_store = DEFAULT')
     }
   }
 

@@ -1,6 +1,5 @@
 import { UserError } from '../errors.ts'
 import { isAheadOfClock, ledgersToTrack, recordRepair, trackClock } from './clock.ts'
-import { GroupCommit } from './group-commit.ts'
 import { Keyring } from './keyring.ts'
 import { FORMAT, formatOf, migrate } from './migrations.ts'
 import type { ReadBatch } from './read-batches.ts'
@@ -10,6 +9,7 @@ import { resultCodeOf, SQLITE_BUSY, Sqlite } from './sqlite.ts'
 import type { KeptView } from './transaction.ts'
 import { Transaction } from './transaction.ts'
 import { NO_VAULT, SHUT_VAULT } from './vault.ts'
+import { WriteQueue } from './write-queue.ts'
 
 export type SettingName = 'mode' | 'operator' | 'vault' | 'scrub'
 
@@ -42,9 +42,9 @@ function configure(db: Sqlite): void {
 export class Store {
   readonly db: Sqlite
   readonly keyring: Keyring
+  readonly queue: WriteQueue
   readonly #snapshots: SnapshotCache
   #lastRead: { readBatch?: ReadBatch; snapshot: Snapshot } | undefined
-  readonly #groupCommit: GroupCommit
   /** Saves a run of payments from reading the ledger's rules and controls again for each. */
   #keptView: KeptView | undefined
   #wasLockedOut = false
@@ -52,7 +52,7 @@ export class Store {
   /** `:memory:` gives a temporary store. */
   constructor(path: string, access: Access = 'upgrade') {
     this.db = new Sqlite(path, access === 'read')
-    this.#groupCommit = new GroupCommit(this.db, (work) => this.#transaction(work))
+    this.queue = new WriteQueue(this.db, (work) => this.#transaction(work))
     try {
       this.db.exec(WAIT_FOR_LOCK)
       const format = formatOf(this.db, path)
@@ -124,8 +124,12 @@ export class Store {
   }
 
   /** As `write`, dated when its turn comes, in one transaction with the other writes that are waiting. */
-  writeInGroup<Result>(handle: string, work: (transaction: Transaction) => Result): Promise<Result> {
-    return this.#groupCommit.add(() => this.#reviseLatest(handle, Date.now(), work))
+  writeInGroup<Result>(
+    handle: string,
+    work: (transaction: Transaction) => Result,
+    isRevocation = false,
+  ): Promise<Result> {
+    return this.queue.inGroup(() => this.#reviseLatest(handle, Date.now(), work), isRevocation)
   }
 
   #reviseLatest<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
@@ -170,7 +174,8 @@ export class Store {
   /** As `write`, for the first revision of a new ledger. */
   writeNewLedger<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
     return this.#transaction(() => {
-      const id = this.db.run('INSERT INTO ledgers (handle, revision, moment) VALUES (?, 0, 0)', handle)
+      const id = (this.db.get<{ id: number | null }>('SELECT max(id) AS id FROM ledgers')?.id ?? 0) + 1
+      this.db.run('INSERT INTO ledgers (id, handle, revision, moment) VALUES (?, ?, 0, 0)', id, handle)
       return this.#revise({ id, handle, revision: 0, moment: 0 }, now, work)
     })
   }

@@ -1,15 +1,18 @@
 // Several writes as one revision: all or nothing, and each authorized as if it were sent alone.
 
 import { ApiError } from '../../errors.ts'
-import type { SentProof } from '../../schema/bodies.ts'
+import type { SentProof, SignedBody } from '../../schema/bodies.ts'
 import type { ChangeSet, ChangesAnswer } from '../../schema/changes.ts'
+import type { RecordData } from '../../schema/data.ts'
 import { hasRecordChangesAfter } from '../../store/payments/read.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import { assertAdmitted, assertMayReveal } from '../enforce.ts'
+import { keysOf } from '../proofs.ts'
 import { callerOf, type RequestContext } from '../request.ts'
 import { createLedger } from '../writes/create-ledger.ts'
 import { type VerifiedWrite, verifiedRecord, verifyWrite, type Write } from '../writes/write.ts'
+import { withinDryRunLimit } from './dry-run-limit.ts'
 import { forecastAccess } from './forecast.ts'
 import { rightsLost } from './lock-out.ts'
 import { Overlay } from './overlay.ts'
@@ -57,7 +60,7 @@ function statusAskedBy(step: Step | undefined): unknown {
   return isProof ? (step.body as SentProof).custom?.status : undefined
 }
 
-/** Thrown to end a dry run, so that the transaction is rolled back whatever else happens. */
+/** Thrown to end a dry run before its revision is recorded. */
 class DryRunResult {
   readonly after: Overlay
   readonly lockOut: string[]
@@ -68,34 +71,50 @@ class DryRunResult {
   }
 }
 
-export async function applyChanges(
-  request: RequestContext,
-  steps: Step[],
-  { revision, dryRun, force }: Omit<ChangeSet, 'writes'>,
-): Promise<Omit<ChangesAnswer, 'request'>> {
-  const { store } = request.engine
-  const newLedger =
-    steps[0]?.write === 'ledger'
-      ? await verifiedRecord('ledger', steps[0].body).catch((error) => Promise.reject(atWrite(0, error)))
-      : undefined
-  if (dryRun && !newLedger) assertMayReveal(request)
-  else if (steps.length === 0) assertAdmitted(callerOf(request, []), 'update')
-  const writes = await verifyAll(steps)
-  const handle = newLedger?.data.handle ?? request.ledger.head.handle
-  const before = store.ledger(handle)
-  const denials: string[] = []
-  const pending: number[] = []
+type Options = Omit<ChangeSet, 'writes'>
+type Applied = Omit<ChangesAnswer, 'request'>
 
-  const writeAll = (transaction: Transaction): void => {
-    if (!newLedger) assertAtRevision(transaction.view, revision)
-    const inside: RequestContext = { ...request, outside: false, ledger: transaction.view }
-    if (dryRun) Object.assign(inside, { dryRun: { denials }, notes: undefined })
+/** A change set whose signatures hold. A real run and a dry run make its writes with the same code. */
+class VerifiedChanges {
+  readonly #request: RequestContext
+  readonly #steps: Step[]
+  readonly #writes: (VerifiedWrite | undefined)[]
+  readonly #newLedger: SignedBody<RecordData> | undefined
+  readonly #options: Options
+  readonly #handle: string
+  readonly #denials: string[] = []
+  readonly #pending: number[] = []
+
+  constructor(
+    request: RequestContext,
+    steps: Step[],
+    writes: (VerifiedWrite | undefined)[],
+    newLedger: SignedBody<RecordData> | undefined,
+    options: Options,
+  ) {
+    this.#request = request
+    this.#steps = steps
+    this.#writes = writes
+    this.#newLedger = newLedger
+    this.#options = options
+    this.#handle = newLedger?.data.handle ?? request.ledger.head.handle
+  }
+
+  #forRun(request: RequestContext): RequestContext {
+    return this.#options.dryRun ? { ...request, dryRun: { denials: this.#denials }, notes: undefined } : request
+  }
+
+  #writeAll(transaction: Transaction, before: Snapshot | undefined): void {
+    const request = this.#request
+    const { revision, dryRun, force } = this.#options
+    if (!this.#newLedger) assertAtRevision(transaction.view, revision)
+    const inside = this.#forRun({ ...request, outside: false, ledger: transaction.view })
     const keys = new Set(request.signers)
-    for (const [index, write] of writes.entries()) {
+    for (const [index, write] of this.#writes.entries()) {
       try {
         const record = write?.(inside, transaction)
-        const asked = statusAskedBy(steps[index])
-        if (asked !== undefined && asked !== record?.status) pending.push(index)
+        const asked = statusAskedBy(this.#steps[index])
+        if (asked !== undefined && asked !== record?.status) this.#pending.push(index)
       } catch (error) {
         throw atWrite(index, error)
       } finally {
@@ -110,18 +129,47 @@ export async function applyChanges(
     throw new ApiError('record.invalid', detail, { custom: { lockOut } })
   }
 
-  try {
-    if (newLedger)
-      createLedger(dryRun ? { ...request, dryRun: { denials }, notes: undefined } : request, newLedger, writeAll)
-    else store.write(handle, Date.now(), writeAll)
-  } catch (thrown) {
-    if (!(thrown instanceof DryRunResult)) throw thrown
-    const forecast = { ...(await forecastAccess(request, thrown.after)), denials, lockOut: thrown.lockOut }
-    return { revision: before?.head.revision ?? 0, pending, forecast }
+  #transact(): void {
+    const { store } = this.#request.engine
+    const before = store.ledger(this.#handle)
+    const writeAll = (transaction: Transaction): void => this.#writeAll(transaction, before)
+    if (this.#newLedger) createLedger(this.#forRun(this.#request), this.#newLedger, writeAll)
+    else store.write(this.#handle, Date.now(), writeAll)
   }
-  const after = store.ledger(handle) ?? request.ledger
-  if (newLedger)
-    return { pending, revision: after.head.revision, systemKey: store.keyring.pairOf(after, 'system').public }
-  request.ledger = after
-  return { pending, revision: after.head.revision }
+
+  commit(): Promise<Applied> {
+    const request = this.#request
+    const { store } = request.engine
+    return store.queue.alone(() => {
+      this.#transact()
+      const after = store.ledger(this.#handle) ?? request.ledger
+      const applied = { pending: this.#pending, revision: after.head.revision }
+      if (this.#newLedger) return { ...applied, systemKey: store.keyring.pairOf(after, 'system').public }
+      request.ledger = after
+      return applied
+    }, request.isRevocation)
+  }
+
+  async dryRun(): Promise<Applied> {
+    const { queue, db } = this.#request.engine.store
+    const thrown = await queue.alone(() => db.dryRun(() => this.#transact())).catch((error) => error)
+    if (!(thrown instanceof DryRunResult)) throw thrown
+    const { after, lockOut } = thrown
+    const forecast = { ...(await forecastAccess(this.#request, after)), denials: this.#denials, lockOut }
+    return { revision: after.before?.head.revision ?? 0, pending: this.#pending, forecast }
+  }
+}
+
+export async function applyChanges(request: RequestContext, steps: Step[], options: Options): Promise<Applied> {
+  const newLedger =
+    steps[0]?.write === 'ledger'
+      ? await verifiedRecord('ledger', steps[0].body).catch((error) => Promise.reject(atWrite(0, error)))
+      : undefined
+  if (options.dryRun && !newLedger) assertMayReveal(request)
+  else if (steps.length === 0) assertAdmitted(callerOf(request, []), 'update')
+  const verified = async (): Promise<VerifiedChanges> =>
+    new VerifiedChanges(request, steps, await verifyAll(steps), newLedger, options)
+  if (!options.dryRun) return (await verified()).commit()
+  if (newLedger) assertAdmitted(callerOf(request, keysOf(newLedger.meta?.proofs ?? [])), 'create')
+  return withinDryRunLimit(request, async () => (await verified()).dryRun())
 }

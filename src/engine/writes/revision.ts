@@ -9,10 +9,14 @@ export async function writeRevision<Result>(
 ): Promise<Result> {
   const { store } = request.engine
   const { handle } = request.ledger.head
-  const [result, revision] = await store.writeInGroup(handle, (transaction) => {
-    const made = work(transaction)
-    return [made, transaction.view.head.revision - (transaction.isEmpty ? 1 : 0)] as const
-  })
+  const [result, revision] = await store.writeInGroup(
+    handle,
+    (transaction) => {
+      const made = work(transaction)
+      return [made, transaction.view.head.revision - (transaction.isEmpty ? 1 : 0)] as const
+    },
+    request.isRevocation,
+  )
   const latest = store.ledger(handle) ?? request.ledger
   request.ledger = snapshotAt(latest, revision) ?? latest
   return result

@@ -1,0 +1,110 @@
+// A thread that performs calls on a connection of its own. writer-thread.ts is its other end.
+import { Worker } from 'node:worker_threads'
+import { operationNamed } from '../engine/operations.ts'
+import type { Call, Outcome } from '../engine/perform.ts'
+import type { Engine } from '../engine/request.ts'
+import { sqliteError } from '../store/sqlite.ts'
+
+export type WriterSetup = Omit<Engine, 'store'> & { folder: string; vaultKey?: Uint8Array; forDryRuns?: boolean }
+
+export interface WriteJob {
+  id: number
+  call: Call
+}
+
+export type ToWriter = WriteJob | { abandon: number } | { stop: true }
+export type FromWriter = { id: number } & (
+  | { outcome: Outcome }
+  | { isReal: true }
+  | { fault: { message: string; resultCode?: number } }
+)
+
+export const LISTENING = 'listening'
+
+export class Thread {
+  readonly #entry: URL
+  readonly #setup: WriterSetup
+  readonly #waiting = new Map<number, PromiseWithResolvers<Outcome | undefined>>()
+  #worker: Worker | undefined
+  /** What was sent before the thread said that it listens. Deno drops a message that nobody listens for. */
+  #early: ToWriter[] | undefined
+  #jobs = 0
+
+  /** `entry` is the program itself, which serves writes when it finds that it is not on the main thread. */
+  constructor(entry: URL, setup: WriterSetup) {
+    this.#entry = entry
+    this.#setup = setup
+  }
+
+  get waiting(): number {
+    return this.#waiting.size
+  }
+
+  /** The thread starts with the first write, and again after a crash. */
+  #started(): Worker {
+    if (this.#worker) return this.#worker
+    const worker = new Worker(this.#entry, { workerData: this.#setup })
+    const lose = (error: unknown): void => {
+      if (this.#worker !== worker) return
+      this.#worker = undefined
+      for (const { reject } of this.#waiting.values()) reject(error)
+      this.#waiting.clear()
+    }
+    worker.on('message', (reply: FromWriter | typeof LISTENING) => {
+      if (reply !== LISTENING) return this.#settle(reply)
+      for (const message of this.#early ?? []) worker.postMessage(message)
+      this.#early = undefined
+    })
+    worker.on('error', lose)
+    worker.on('exit', (code) => lose(new Error(`The writing thread ended with code ${code}`)))
+    this.#worker = worker
+    this.#early = []
+    return worker
+  }
+
+  #settle(reply: FromWriter): void {
+    const answer = this.#waiting.get(reply.id)
+    this.#waiting.delete(reply.id)
+    if ('outcome' in reply) answer?.resolve(reply.outcome)
+    else if ('isReal' in reply) answer?.resolve(undefined)
+    else {
+      const { message, resultCode } = reply.fault
+      answer?.reject(resultCode === undefined ? new Error(message) : sqliteError(message, resultCode))
+    }
+  }
+
+  #send(message: ToWriter): void {
+    if (this.#early) this.#early.push(message)
+    else this.#worker?.postMessage(message)
+  }
+
+  /**
+   * `signal` says that the caller has gone, which stops a long forecast. The thread for dry runs gives undefined for a
+   * call that is none.
+   */
+  async perform(call: Call, signal: AbortSignal): Promise<Outcome | undefined> {
+    const id = ++this.#jobs
+    const answer = Promise.withResolvers<Outcome | undefined>()
+    this.#started()
+    this.#waiting.set(id, answer)
+    this.#send({ id, call })
+    if (operationNamed(call.operation).bulk) signal.addEventListener('abort', () => this.#send({ abandon: id }))
+    return answer.promise
+  }
+
+  /** Resolves when the calls that were sent so far are answered. */
+  async drain(): Promise<void> {
+    await Promise.allSettled([...this.#waiting.values()].map(({ promise }) => promise))
+  }
+
+  /** Resolves when the calls under way are answered and the thread has closed the store. A later call starts another. */
+  async stop(): Promise<void> {
+    while (this.#waiting.size > 0) await this.drain()
+    const worker = this.#worker
+    if (!worker) return
+    const ended = new Promise((resolve) => worker.once('exit', resolve))
+    this.#send({ stop: true })
+    this.#worker = undefined
+    await ended
+  }
+}
