@@ -269,3 +269,24 @@ describe('a wallet whose field is too long for a rule’s pattern', async () => 
     })
   })
 })
+
+test('a forecast names an unregistered key that only the gate names, when a rule for anyone comes', async () => {
+  const ledger = await rawLedger(server, [{ ...GATE, signer: { public: ann.public } }])
+  const till = await created(ledger, 'wallets', { handle: 'till' })
+  const data = { ...till.data, access: [{ action: 'spend' }], parent: till.hash }
+  const writes = [{ method: 'PUT', path: 'wallets/till', body: signed(data, [ledger.owner], { ledger: 'dry run' }) }]
+  const answer = await ledger.send('POST', 'changes', { writes, dryRun: true }, { token: tokenOf(ledger.owner) })
+  expect(answer.data.forecast.access).toMatchObject([
+    { change: 'gain', actions: ['spend'], everyone: false, signers: [{ public: ann.public }], handles: ['till'] },
+  ])
+})
+
+test('a forecast names an unregistered key that a rule no longer excludes', async () => {
+  const ledger = await rawLedger(server, [GATE])
+  const access = [{ action: 'spend', signer: { public: { $ne: ann.public } } }]
+  const till = await created(ledger, 'wallets', { handle: 'till', access })
+  const data = { ...till.data, access: [{ action: 'spend' }], parent: till.hash }
+  const writes = [{ method: 'PUT', path: 'wallets/till', body: signed(data, [ledger.owner], { ledger: 'dry run' }) }]
+  const answer = await ledger.send('POST', 'changes', { writes, dryRun: true }, { token: tokenOf(ledger.owner) })
+  expect(answer.data.forecast.access).toMatchObject([{ change: 'gain', signers: [{ public: ann.public }] }])
+})

@@ -3,6 +3,7 @@
 // compared, since every key gets the same answers at both. A fingerprint leaves out only rules that cannot grant there.
 
 import { native } from '../../crypto/native.ts'
+import { isKeyText } from '../../crypto/points.ts'
 import { hashOf } from '../../crypto/proof.ts'
 import type { Facts, RecordFacts } from '../../policy/facts.ts'
 import { failingKey } from '../../policy/filters.ts'
@@ -14,7 +15,7 @@ import {
   type RuleInForce,
   serverEntries,
 } from '../../policy/in-force.ts'
-import { indexKeysOfRule } from '../../policy/index-keys.ts'
+import { ANYONE, indexKey, indexKeysOfRule } from '../../policy/index-keys.ts'
 import { appliesTo, type Permission, targetOf } from '../../policy/scope.ts'
 import { INNER_KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { REAL_ACTIONS } from '../../schema/names.ts'
@@ -53,16 +54,25 @@ function outcomeOfFilter(filter: Filter, record: RecordFacts): boolean | string 
   }
 }
 
+const keysNamedBy = ({ signer, bearer }: Rule): string[] =>
+  JSON.stringify([signer, bearer])
+    .split('"')
+    .filter(isKeyText)
+    .map((key) => indexKey('key', key))
+
 export class RuleFingerprints {
   readonly #facts: Facts
   readonly #wide: RuleInForce[]
   readonly #varying: RuleInForce[]
+  readonly #namedAtGate: string[]
   readonly #common = new Map<string, RuleFingerprint>()
 
   constructor(facts: Facts, serverRules: Rule[]) {
     this.#facts = facts
     this.#wide = [...serverEntries(serverRules), ...this.#expanded(ledgerEntries(facts))]
     this.#varying = this.#wide.filter(dependsOnRecord)
+    const gate = { action: 'access', kind: 'ledger', record: facts.ledger, creating: false } as const
+    this.#namedAtGate = this.#wide.filter((one) => appliesTo(facts, one, gate)).flatMap(({ rule }) => keysNamedBy(rule))
   }
 
   #expanded(entries: Entry[]): RuleInForce[] {
@@ -91,7 +101,12 @@ export class RuleFingerprints {
         holdsOthers(record.kind) ? inForce.policyFilter : !inForce.policyFilter,
         rule,
       ])
-      fingerprint.set(text, indexKeysOfRule(rule))
+      // Under a rule that lists no one, a key that it excludes or that the gate names fares unlike an unknown key.
+      const indexKeys = indexKeysOfRule(rule)
+      fingerprint.set(
+        text,
+        indexKeys.includes(ANYONE) ? [...indexKeys, ...keysNamedBy(rule), ...this.#namedAtGate] : indexKeys,
+      )
     }
     return fingerprint
   }
