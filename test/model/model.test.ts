@@ -27,6 +27,8 @@ test('the histories list every kind of rule and meet every kind of refusal', () 
   const wanted = [
     ...['record-based', 'policy-based', 'a rule that is open', 'a quorum not yet met'],
     ...['conditional', 'a withdrawn vote', 'labels that a quorum agreed to', 'a rollback'],
+    ...['deny', 'quorum', 'limit', 'unknown'].map((type) => `a control: ${type}`),
+    ...['actions', 'search', 'who'].map((way) => `conditional in ${way}`),
     ...['server', 'ledger', 'domain', 'policy', 'wallet', 'circle', 'signer'].map((holder) => `a rule of a ${holder}`),
     ...['$circle', '$record', '$ledger', 'custom', 'bearer', 'filter', 'change', 'invoke'],
     ...['403 auth.forbidden', '404 record.not-found', '409 record.duplicated', '422 record.status-policy-violation'],

@@ -1,5 +1,6 @@
 // A ledger as plain frozen values, so that `authorize` runs with no store, and throws if it writes to an argument.
 import { authorize } from '../../src/policy/authorize.ts'
+import { controlsOf } from '../../src/policy/controls.ts'
 import { expand, ledgerEntries, localEntries, serverEntries } from '../../src/policy/in-force.ts'
 import { principalOf } from '../../src/policy/principal.ts'
 
@@ -47,6 +48,8 @@ function factsOf(records) {
     find: (kind, handle) => records.find((one) => one.kind === kind && one.handle === handle),
     identify: (key) => deepFrozen({ key, links: [], ...IDENTITIES[key] }),
     rulesOf: (holder, list) => deepFrozen(rulesOf(holder, list)),
+    controlsIn: (domain) =>
+      controlsOf(policies('control')).filter((control) => [undefined, control.domain ?? ''].includes(domain)),
     accessPolicies: () => deepFrozen(policies('access')),
   }
 }
@@ -71,7 +74,7 @@ export function requestOf(row) {
     ...(row.records ?? []),
   ])
   const facts = factsOf(records)
-  const context = { facts, serverRules: server, now: NOW }
+  const context = { facts, serverRules: server, now: NOW, values: row.context }
   const bearer = token && { identity: facts.identify(token), claims: { iss: 'app', aud: 'bank', ...claims } }
   const addressed = records.find(({ handle }) => handle === at)
   const resource = { record: addressed, kind: kind ?? addressed.kind, change }

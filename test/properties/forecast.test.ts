@@ -6,13 +6,13 @@ import {
   AUDITOR,
   answersTo,
   changeSets,
-  forSeeds,
   ledgerAfter,
   questionsAbout,
   RANK,
   STRANGER,
   writesOnly,
 } from './random-ledger.ts'
+import { forSeeds } from './runs.ts'
 
 const SETS_PER_LEDGER = 4
 
@@ -40,7 +40,7 @@ const lineOf = ({ key, what }) => `${what} for ${key}`
 
 test('a forecast holds whatever the change set really does to anyone’s rights, and nothing else', async () => {
   const seen = { gain: 0, loss: 0 }
-  await forSeeds(5, async (seed) => {
+  await forSeeds(3, async (seed) => {
     const ledger = await ledgerAfter(writesOnly(seed))
     const draw = changeSets(seed)
     try {

@@ -6,6 +6,7 @@ import { generateKeyPair } from '../../src/crypto/portable.ts'
 import { prove } from '../../src/crypto/proof.ts'
 import { rawLedger } from '../api/raw-ledger.ts'
 import { startServer } from '../support/server.ts'
+import { forAll } from './runs.ts'
 
 const server = startServer()
 afterAll(() => server.close())
@@ -64,7 +65,7 @@ const scenario = fc.record({
 
 test('no single key sets a status that needs two, or lifts that quorum, by any sequence of proofs', async () => {
   let relabelsRefused = 0
-  const property = fc.asyncProperty(scenario, async ({ policies, labels, flag, withdrawn, inOneChangeSet, proofs }) => {
+  await forAll(80, scenario, async ({ policies, labels, flag, withdrawn, inOneChangeSet, proofs }) => {
     const ledger = await rawLedger(server)
     const vault = await ledger.create('wallets', { handle: 'vault', custom: { flag } }, { labels })
     for (const [index, policy] of policies.entries()) {
@@ -101,7 +102,5 @@ test('no single key sets a status that needs two, or lifts that quorum, by any s
       expect(await statusNow()).not.toBe('released')
     }
   })
-  const { PROPERTY_SEED = 1, PROPERTY_SCALE = 1 } = process.env
-  await fc.assert(property, { seed: Number(PROPERTY_SEED), numRuns: 80 * Number(PROPERTY_SCALE) })
   expect(relabelsRefused).toBeGreaterThan(5)
 })

@@ -1,13 +1,12 @@
 // Random ledgers for the properties, and what everyone may do in one.
 // The model's generator makes the writes. Every right is measured by asking the server, never the model.
-import fc from 'fast-check'
 import { targetName } from '../model/compare/client.ts'
 import { generate } from '../model/generate/history.ts'
 import { LEDGER } from '../model/generate/names.ts'
 import { seeded } from '../model/generate/random.ts'
 import { changeSet } from '../model/generate/writes.ts'
 import { openSession } from '../model/play.ts'
-import { ACTIONS } from '../model/reference/questions.ts'
+import { ACTIONS } from '../model/reference/matchers.ts'
 import { WRITES, writeAll } from '../model/reference/writes.ts'
 import { KEYS, OUTSIDER } from '../model/wire.ts'
 
@@ -18,19 +17,9 @@ export const STRANGER = 'AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8='
 export const AUDITOR = { proofs: [], token: { key: OUTSIDER, iss: 'audit', aud: LEDGER } }
 const AUDITORS_RULE = { action: { $in: ['access', 'reveal'] }, record: 'any', signer: { public: OUTSIDER } }
 
-/** Runs the property on random seeds, the same ones each time unless PROPERTY_SEED is set. */
-export function forSeeds(runs, property) {
-  const { PROPERTY_SEED = 1, PROPERTY_SCALE = 1 } = process.env
-  const seeds = fc.noShrink(fc.noBias(fc.integer({ min: 1, max: 1e8 })))
-  return fc.assert(fc.asyncProperty(seeds, property), {
-    seed: Number(PROPERTY_SEED),
-    numRuns: runs * Number(PROPERTY_SCALE),
-  })
-}
-
 /** A seed's history, without its questions. */
-export function writesOnly(seed) {
-  const { serverRules, steps, ...founding } = generate(seed)
+export function writesOnly(seed, hasControls = false) {
+  const { serverRules, steps, ...founding } = generate(seed, hasControls)
   const writes = steps.filter(({ way }) => way in WRITES || way === 'changes')
   return { ...founding, serverRules: [AUDITORS_RULE, ...serverRules], steps: writes }
 }
@@ -46,12 +35,13 @@ export async function ledgerAfter(testCase) {
 export function changeSets(seed) {
   const random = seeded(seed)
   return (view) => {
-    for (;;) {
+    for (let attempt = 0; attempt < 200; attempt++) {
       // Through JSON, as it is sent: the model takes a field that is `undefined` for one that is there.
       const step = JSON.parse(JSON.stringify({ ...changeSet(random, view), caller: AUDITOR }))
       const { next } = writeAll(view, step)
       if (next) return { step, next }
     }
+    throw new Error('No change set that this ledger accepts was found.')
   }
 }
 

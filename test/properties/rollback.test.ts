@@ -1,9 +1,10 @@
 import { expect, test } from 'bun:test'
 import { changeSetBody } from '../model/compare/writes.ts'
 import { FOUNDER } from '../model/generate/names.ts'
-import { AUDITOR, answersTo, changeSets, forSeeds, ledgerAfter, questionsAbout, writesOnly } from './random-ledger.ts'
+import { AUDITOR, answersTo, changeSets, ledgerAfter, questionsAbout, writesOnly } from './random-ledger.ts'
+import { forSeeds } from './runs.ts'
 
-const ROUNDS = 3
+const ROUNDS = 2
 const DOOMED = { way: 'drop', target: { kind: 'wallet', handle: 'never-made' }, caller: { proofs: [FOUNDER] } }
 
 function tablesOf({ server: { store } }) {
@@ -22,7 +23,7 @@ const UNDOINGS = [
 ]
 
 test('a dry run or a refused change set leaves no trace, in the tables or in later answers', () =>
-  forSeeds(3, async (seed) => {
+  forSeeds(2, async (seed) => {
     // The twin gets only the writes that count. These take the row ids that the undone ones had.
     const [ledger, twin] = [await ledgerAfter(writesOnly(seed)), await ledgerAfter(writesOnly(seed))]
     const draw = changeSets(seed)

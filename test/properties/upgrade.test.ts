@@ -7,7 +7,8 @@ import { join } from 'node:path'
 import { openSession } from '../model/play.ts'
 import { write } from '../model/reference/writes.ts'
 import { canonical } from '../model/wire.ts'
-import { answersTo, forSeeds, questionsAbout, writesOnly } from './random-ledger.ts'
+import { answersTo, questionsAbout, writesOnly } from './random-ledger.ts'
+import { forSeeds } from './runs.ts'
 
 const RELEASE = '92142bb'
 const ROOT = join(import.meta.dir, '../..')

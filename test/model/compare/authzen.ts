@@ -1,7 +1,8 @@
 // The AuthZEN routes, whose subjects are judged as with `as`.
 import { may, subjectOf } from '../reference/decide.ts'
 import { find, signerOf } from '../reference/ledger.ts'
-import { ACTIONS, keyOf, mayReveal, standIn } from '../reference/questions.ts'
+import { ACTIONS } from '../reference/matchers.ts'
+import { keyOf, mayReveal, standIn } from '../reference/questions.ts'
 import { expectedSearch, expectedSigners } from './questions.ts'
 
 const bodyOf = ({ as, action, target }) => ({
@@ -31,6 +32,8 @@ const searchBy = (bodyFor) => (post, step, client) =>
     step.limit,
     (token) => post({ ...bodyFor(step), page: { token, limit: step.limit } }),
     ({ results, page }) => ({ items: results.map(({ id, name }) => id ?? name), next: page.next_token }),
+    // What a control makes conditional takes room on a page, and is left out.
+    { mayBeShort: true },
   )
 
 const evaluation = route(
@@ -69,7 +72,9 @@ const searchResources = route(
   searchBy((step) => bodyOf({ ...step, target: { kind: step.kind } })),
   (view, step) => {
     const key = keyOf(view.ledger, step.as)
-    return key ? expectedSearch(view, standIn(key), step) : { expected: [] }
+    if (!key) return { expected: [] }
+    const { expected, decisions } = expectedSearch(view, standIn(key), step)
+    return { expected: expected.allowed, decisions }
   },
 )
 
@@ -78,10 +83,10 @@ const searchSubjects = route(
   (view, { target, action }, actual) => {
     const record = find(view.ledger, target.kind, target.handle)
     if (!record) return { expected: [] }
-    const { signers, decisions } = expectedSigners(view, record, action, actual)
+    const { allowed, decisions } = expectedSigners(view, record, action, actual)
     // A replaced key goes by its key: as a subject, its signer's handle stands for the new one.
     return {
-      expected: signers.map((signer) => signerOf(view.ledger, signer.public)?.handle ?? signer.public),
+      expected: allowed.map((signer) => signerOf(view.ledger, signer.public)?.handle ?? signer.public),
       decisions,
     }
   },

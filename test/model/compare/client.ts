@@ -42,7 +42,7 @@ export function connect(server) {
     },
 
     /** Every page's `{items, next}` joined, or the first refusal. Only the last page may be short, and not empty. */
-    async pages(asked, fetchPage, read) {
+    async pages(asked, fetchPage, read, { mayBeShort = false } = {}) {
       const limit = asked ?? 100
       const items = []
       let cursor = null
@@ -51,7 +51,8 @@ export function connect(server) {
         if (refusal) return refusal
         const page = read(body)
         const size = page.items.length
-        if (size > limit || (page.next ? size !== limit : count > 0 && size === 0)) return `a page of ${size} items`
+        const isShort = page.next ? size < limit : count > 0 && size === 0
+        if (size > limit || (isShort && !mayBeShort)) return `a page of ${size} items`
         items.push(...page.items)
         if (!page.next) return items
         cursor = page.next

@@ -1,7 +1,8 @@
 // The check and the questions beyond it, with `as` and `at`.
-import { isAdmitted } from '../reference/decide.ts'
+import { isAdmitted, listFor } from '../reference/decide.ts'
 import { FORBIDDEN } from '../reference/guards.ts'
 import { all, find, setting } from '../reference/ledger.ts'
+import { ACTIONS } from '../reference/matchers.ts'
 import * as model from '../reference/questions.ts'
 import { NOT_FOUND } from '../reference/writes.ts'
 import { canonical, KEYS } from '../wire.ts'
@@ -21,20 +22,26 @@ function standpoint({ view, history }, { way, caller, as, at }) {
 
 /** Joins `send`, which asks the server, to `expect`, which asks the model and may trim what the server said. */
 const question = (send, expect) => async (session, step) => {
+  // Only in a case that is being shrunk: the generator names no symbol that is not stored.
+  const symbols = (step.checks ?? [step]).flatMap(({ context }) => context?.symbol ?? [])
+  if (symbols.some((symbol) => !find(session.view.ledger, 'symbol', symbol))) return undefined
   const actual = await send(session.client, step)
   const { refusal, view, caller } = standpoint(session, step)
-  return { actual, ...(refusal ? { expected: refusal } : expect(view, caller, step, actual)) }
+  return {
+    actual,
+    ...(refusal ? { expected: refusal } : expect({ ...view, context: step.context }, caller, step, actual)),
+  }
 }
 
-async function answerTo(client, { way, target, caller, as, at }, data, read) {
-  const { refusal, body } = await client.ask(way, target, caller, { ...data, as, at })
+async function answerTo(client, { way, target, caller, as, at, context }, data, read) {
+  const { refusal, body } = await client.ask(way, target, caller, { ...data, as, at, context })
   return refusal ?? read(body)
 }
 
-/** What the listed rules were made of, for the tally. */
-function featuresOf({ ledger }, listed) {
+/** What an answer was made of, for the tally. */
+function featuresOf({ ledger }, { effect, listed, controls = [] }) {
   const strategy = setting(ledger, 'access.strategy') ?? 'record-based'
-  return listed.flatMap(({ source, rule, verdict }) => {
+  const ofRules = listed.flatMap(({ source, rule, verdict }) => {
     const fields = JSON.stringify(rule).match(
       /(?<=")(\$circle|\$record|\$ledger|custom|bearer|filter|change|invoke)(?=")/g,
     )
@@ -45,15 +52,17 @@ function featuresOf({ ledger }, listed) {
       ...(fields ?? []),
     ]
   })
+  return [effect, ...ofRules, ...controls.map(({ type, unknown }) => `a control: ${unknown ? 'unknown' : type}`)]
 }
 
 const check = question(
   (client, step) =>
     answerTo(client, step, step.question, ({ data, meta }) => {
-      const { check, inquiry, effect } = meta.proofs[0].custom
+      const { check, inquiry, effect, controls } = meta.proofs[0].custom
       return {
         rules: data.map((item) => item.data),
         effect,
+        controls,
         granted: check?.granted,
         revision: (check ?? inquiry).revision,
       }
@@ -61,37 +70,63 @@ const check = question(
   (view, caller, { target, question, as, at }) => {
     const answer = model.check(view, caller, target, question)
     if (!answer) return { expected: NOT_FOUND }
-    const { rules, effect } = answer
+    const { rules, effect, controls } = answer
     const granted = as === undefined && at === undefined ? effect === 'allow' : undefined
-    const expected = { rules, effect, granted, revision: view.ledger.revision }
-    return { expected, decisions: [effect === 'allow'], seen: [effect, ...featuresOf(view, answer.listed)] }
+    const expected = { rules, effect, controls, granted, revision: view.ledger.revision }
+    return { expected, decisions: [effect === 'allow'], seen: featuresOf(view, answer) }
   },
 )
 
+const verdictOf = ({ rules, effect, controls }) => ({ rules, effect, controls })
+
 const batch = question(
   (client, step) => {
-    const checks = step.checks.map(({ target, question }) => ({ target: targetName(target), ...question }))
-    return answerTo(client, step, { checks }, ({ data }) =>
-      data.map(({ rules, effect, error }) => error?.reason ?? { rules, effect }),
-    )
+    const checks = step.checks.map(({ target, question, context }) => ({
+      target: targetName(target),
+      ...question,
+      context,
+    }))
+    return answerTo(client, step, { checks }, ({ data }) => data.map((item) => item.error?.reason ?? verdictOf(item)))
   },
   (view, caller, { checks }) => {
-    const answers = checks.map(({ target, question }) => model.check(view, caller, target, question))
+    const answers = checks.map(({ target, question, context }) =>
+      model.check({ ...view, context }, caller, target, question),
+    )
     const found = answers.filter(Boolean)
     return {
-      expected: answers.map((answer) => (answer ? { rules: answer.rules, effect: answer.effect } : 'record.not-found')),
+      expected: answers.map((answer) => (answer ? verdictOf(answer) : 'record.not-found')),
       decisions: found.map(({ effect }) => effect === 'allow'),
-      seen: found.flatMap(({ listed }) => featuresOf(view, listed)),
+      seen: found.flatMap((answer) => featuresOf(view, answer)),
     }
   },
 )
 
+/** A page's two lists as one, since its limit counts both. `conditional` is there only when it is not empty. */
+const bothLists = (allowed, conditional) => [
+  ...allowed.map((item) => ({ list: 'allow', item })),
+  ...(conditional?.length === 0 ? ['an empty list'] : (conditional ?? [])).map((item) => ({
+    list: 'conditional',
+    item,
+  })),
+]
+
+function splitAgain(entries) {
+  const { allowed, conditional } = model.sorted(entries, ({ list }) => list)
+  return { allowed: allowed.map(({ item }) => item), conditional: conditional.map(({ item }) => item) }
+}
+
+const ifConditional = ({ conditional }, way) => (conditional.length > 0 ? [`conditional in ${way}`] : [])
+
 const actions = question(
-  (client, step) => answerTo(client, step, {}, ({ data }) => data.actions),
+  (client, step) => answerTo(client, step, {}, ({ data }) => splitAgain(bothLists(data.actions, data.conditional))),
   (view, caller, { target }) => {
-    const allowed = model.actions(view, caller, target)
-    if (!allowed) return { expected: NOT_FOUND }
-    return { expected: allowed, decisions: model.ACTIONS.map((action) => allowed.includes(action)) }
+    const expected = model.actions(view, caller, target)
+    if (!expected) return { expected: NOT_FOUND }
+    return {
+      expected,
+      decisions: ACTIONS.map((action) => expected.allowed.includes(action)),
+      seen: ifConditional(expected, 'actions'),
+    }
   },
 )
 
@@ -107,6 +142,7 @@ const explain = question(
       effect: data.effect,
       granted: data.granted,
       gate: data.gate,
+      controls: data.controls?.map(({ when: _, why: __, ...control }) => control),
       rules: data.rules.map(({ source, holds }) => ({
         source: source.record === 'server' ? { ...source, handle: undefined } : source,
         holds,
@@ -121,50 +157,58 @@ const explain = question(
 )
 
 export function expectedSearch(view, caller, { action, kind }) {
-  const handles = model.permitted(view, caller, action, kind).map((record) => record.handle)
-  return { expected: handles.sort(), decisions: all(view.ledger, kind).map(({ handle }) => handles.includes(handle)) }
+  const handles = all(view.ledger, kind)
+    .map(({ handle }) => handle)
+    .sort()
+  const expected = model.sorted(handles, (handle) => listFor(view, caller, action, find(view.ledger, kind, handle)))
+  return {
+    expected,
+    decisions: handles.map((handle) => expected.allowed.includes(handle)),
+    seen: ifConditional(expected, 'search'),
+  }
 }
 
-const search = question(
-  (client, { caller, action, kind, limit, as, at }) =>
-    client.pages(
-      limit,
-      (cursor) => client.ask('search', undefined, caller, { action, record: kind, limit, cursor, as, at }),
-      ({ data }) => ({ items: data.handles, next: data.cursor }),
-    ),
-  expectedSearch,
-)
+const search = question(async (client, { caller, action, kind, limit, as, at, context }) => {
+  const found = await client.pages(
+    limit,
+    (cursor) => client.ask('search', undefined, caller, { action, record: kind, limit, cursor, as, at, context }),
+    ({ data }) => ({ items: bothLists(data.handles, data.conditional), next: data.cursor }),
+  )
+  return Array.isArray(found) ? splitAgain(found) : found
+}, expectedSearch)
 
-/** `found` is the server's list, which settles the keys that it was free to leave out. */
+/** `found` has the keys that the server listed, which settles those that it was free to leave out. */
 export function expectedSigners(view, record, action, found) {
   const keys = [...new Set([...KEYS, ...Object.keys(view.ledger.holders)])]
-  const { everyone, signers, optional } = model.who(view, record, action, keys)
+  const { everyone, allowed, conditional, optional } = model.who(view, record, action, keys)
+  const isDue = (signer) => !optional.includes(signer.public) || found.includes(signer.public)
   return {
     everyone,
-    signers: signers.filter((signer) => !optional.includes(signer) || found.includes(signer.public)),
-    decisions: keys.map((key) => signers.some((signer) => signer.public === key)),
+    allowed: allowed.filter(isDue),
+    conditional: conditional.filter(isDue),
+    decisions: keys.map((key) => allowed.some((signer) => signer.public === key)),
   }
 }
 
 const who = question(
-  async (client, { caller, target, action, limit, at }) => {
+  async (client, { caller, target, action, limit, at, context }) => {
     const everyone = new Set()
-    const signers = await client.pages(
+    const found = await client.pages(
       limit,
-      (cursor) => client.ask('who', target, caller, { action, limit, cursor, at }),
+      (cursor) => client.ask('who', target, caller, { action, limit, cursor, at, context }),
       ({ data }) => {
-        everyone.add(data.everyone)
-        return { items: data.signers, next: data.cursor }
+        everyone.add([data.everyone && 'allow', data.everyoneConditional && 'conditional'].filter(Boolean).join())
+        return { items: bothLists(data.signers, data.conditional), next: data.cursor }
       },
     )
-    return Array.isArray(signers) ? { everyone: [...everyone], signers } : signers
+    return Array.isArray(found) ? { everyone: [...everyone], ...splitAgain(found) } : found
   },
   (view, _caller, { target, action }, actual) => {
     const record = find(view.ledger, target.kind, target.handle)
     if (!record) return { expected: NOT_FOUND }
-    const found = actual.signers?.map((signer) => signer.public) ?? []
-    const { everyone, signers, decisions } = expectedSigners(view, record, action, found)
-    return { expected: { everyone: [everyone], signers }, decisions }
+    const found = [actual.allowed ?? [], actual.conditional ?? []].flat().map((signer) => signer.public)
+    const { everyone = '', decisions, ...lists } = expectedSigners(view, record, action, found)
+    return { expected: { everyone: [everyone], ...lists }, decisions, seen: ifConditional(lists, 'who') }
   },
 )
 

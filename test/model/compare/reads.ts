@@ -1,5 +1,6 @@
 // The routes that read: a record, its changes, a list, a circle's members.
-import { may, mayEnter, subjectOf } from '../reference/decide.ts'
+import { inListedOrder } from '../reference/controls.ts'
+import { decide, may, mayEnter, subjectOf } from '../reference/decide.ts'
 import { FORBIDDEN, NO_RELATION } from '../reference/guards.ts'
 import { all, find } from '../reference/ledger.ts'
 import { permitted } from '../reference/questions.ts'
@@ -16,7 +17,13 @@ function refusalOf(view, { caller, target }, action, kind) {
 async function read({ client, view }, step) {
   const refusal = refusalOf(view, step, 'read', step.target.kind)
   const answer = await client.send('GET', pathOf(step.target) + step.suffix, step.caller)
-  return { expected: refusal ?? 'shown', actual: answer.refusal ?? 'shown', decisions: [!refusal] }
+  const record = find(view.ledger, step.target.kind, step.target.handle)
+  const controls = record && inListedOrder(decide(view, step.caller, 'read', subjectOf(record)).controls)
+  return {
+    expected: refusal ? { refusal, controls } : 'shown',
+    actual: answer.refusal ? { refusal: answer.refusal, controls: answer.body.data.custom?.controls } : 'shown',
+    decisions: [!refusal],
+  }
 }
 
 async function member({ client, view }, step) {

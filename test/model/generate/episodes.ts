@@ -8,7 +8,7 @@ import { filterTest, signerMatcher } from './rules.ts'
 
 const wallet = (handle) => ({ kind: 'wallet', handle })
 
-function walletWrite({ ledger }, way, handle, data) {
+export function walletWrite({ ledger }, way, handle, data) {
   const [schema] = schemasFor(ledger, 'wallet', undefined)
   return { way, target: wallet(handle), data: { handle, schema, ...data } }
 }
@@ -51,17 +51,25 @@ function unfreeze(random) {
   ]
   const policy = { handle: 'guard', schema: 'status', record: 'wallet', filter: { 'meta.labels': 'red' }, values }
   const access = [{ action: 'create', record: 'wallet-proof' }]
-  const ballot = (_, index) => () => ({
-    way: 'prove',
-    target: wallet('escrow'),
-    status: random.pick(['active', 'active', 'active', 'active', 'created', undefined]),
-    labels: random.pick([{ $pull: 'red' }, { $pull: 'red' }, { $pull: 'red' }, ['blue'], undefined]),
-    caller: { proofs: [voters[index % 2]] },
-  })
+  const ballot =
+    (_ = undefined, index = 0) =>
+    () => ({
+      way: 'prove',
+      target: wallet('escrow'),
+      status: random.pick(['active', 'active', 'active', 'active', 'created', undefined]),
+      labels: random.pick([{ $pull: 'red' }, { $pull: 'red' }, { $pull: 'red' }, ['blue'], undefined]),
+      caller: { proofs: [voters[index % 2]] },
+    })
   return [
     (view) => ({ ...walletWrite(view, 'create', 'escrow', { access }), labels: ['red'] }),
     () => ({ way: 'create', target: { kind: 'policy', handle: 'guard' }, data: policy }),
-    ...random.several(5, 8, ballot),
+    ...random.several(3, 6, ballot),
+    ...voters.map((key) => () => ({
+      ...ballot()(),
+      status: 'active',
+      labels: { $pull: 'red' },
+      caller: { proofs: [key] },
+    })),
   ]
 }
 
@@ -177,6 +185,7 @@ function cofound(random) {
       as: ledgerRecord(ledger).owners.at(-1),
       caller: founder(random),
     }),
+    () => ({ way: 'check', target: wallet('reserve'), question: { action: 'issue' }, caller: founder(random) }),
   ]
 }
 

@@ -3,6 +3,7 @@ import { may, subjectOf } from '../reference/decide.ts'
 import { createLedger, ledgerRecord } from '../reference/ledger.ts'
 import { WRITES, write, writeAll } from '../reference/writes.ts'
 import { founder } from './callers.ts'
+import { controlWrite, spendingControls, withContext } from './controls.ts'
 import { episodes, inheritance } from './episodes.ts'
 import { FOUNDER, LEDGER, STAFF, START } from './names.ts'
 import { anyQuestion } from './questions.ts'
@@ -38,10 +39,13 @@ function opening(random) {
 }
 
 function locksFounderOut(random, view) {
-  return !may(view, founder(random), 'update', subjectOf(ledgerRecord(view.ledger)))
+  return !['update', 'reveal'].every((action) =>
+    may(view, founder(random), action, subjectOf(ledgerRecord(view.ledger))),
+  )
 }
 
-export function generate(seed) {
+/** Every other seed has controls, and contexts in its questions. */
+export function generate(seed, hasControls = seed % 2 === 0) {
   const random = seeded(seed)
   const founding = {
     serverRules: serverRules(random),
@@ -62,15 +66,31 @@ export function generate(seed) {
     const asked = random.several(questions, questions, () =>
       anyQuestion(random, view, (step.writes?.at(-1) ?? step).target ?? LEDGER_ITSELF),
     )
-    steps.push(...[step, ...asked].map((each) => ({ ...each, second: (view.now - START) / 1000 })))
+    const questioned = hasControls ? asked.map((each) => withContext(random, view, each)) : asked
+    steps.push(...[step, ...questioned].map((each) => ({ ...each, second: (view.now - START) / 1000 })))
   }
 
   for (const makeWrite of opening(random)) add(makeWrite, 1, 1)
   // Now and then there are more wallets than the store reads at a time.
   const crowd = random.chance(0.04) ? random.several(40, 90, (_, index) => `w${index}`) : []
   for (const handle of crowd) add(() => creation(random, view, 'wallet', [handle]), 1, 0)
-  for (let count = 0; count < RANDOM_WRITES; count++)
-    add(() => (random.chance(0.2) ? changeSet : anyWrite)(random, view), 0.7, QUESTIONS_PER_WRITE)
+  const control = () => controlWrite(random, view)
+  if (hasControls)
+    for (const makeWrite of [
+      () => creation(random, view, 'symbol', ['chf']),
+      ...spendingControls(random),
+      control,
+      control,
+      control,
+    ])
+      add(makeWrite, 1, 2)
+  const anyStep = () =>
+    random.weighted(
+      [7, () => anyWrite(random, view)],
+      [2, () => changeSet(random, view)],
+      [hasControls ? 2 : 0, control],
+    )
+  for (let count = 0; count < RANDOM_WRITES; count++) add(anyStep, 0.7, QUESTIONS_PER_WRITE)
   // Last, so that it meets either strategy.
   for (const makeStep of inheritance(random)) add(makeStep, 1, 0)
   // Through JSON, so that a case is exactly what a failure prints.

@@ -1,7 +1,8 @@
 // Random questions, in every way that the server can be asked.
 import { may, subjectOf } from '../reference/decide.ts'
 import { all, find } from '../reference/ledger.ts'
-import { ACTIONS, keyOf, standIn } from '../reference/questions.ts'
+import { ACTIONS } from '../reference/matchers.ts'
+import { keyOf, standIn } from '../reference/questions.ts'
 import { anyCaller, anyTarget, founder } from './callers.ts'
 import { COMMON_ACTIONS, COMMON_RECORDS, FOUNDER, HANDLES, STAFF, START, STATUSES } from './names.ts'
 
@@ -121,6 +122,7 @@ export function anyQuestion(random, view, touched) {
     [3, who],
     [2, () => ({ way: 'read', ...withoutAction(reading('read', aim)), suffix })],
     [2, () => ({ way: 'list', ...withoutAction(kindOf(reading('query', stored))), status })],
+    [0.5, () => ({ way: 'list', kind: stored().kind, caller: gateway.caller, limit, status })],
     [1, () => ({ way: 'members', ...withoutAction(reading('query', circle)) })],
     [1, () => ({ way: 'member', ...withoutAction(reading('read', circle)), signer: random.pick(HANDLES.signer) })],
     [1, () => ({ way: 'evaluation', ...gateway, ...request(subject) })],

@@ -1,6 +1,7 @@
 // Random data for each kind of record.
 import { all, find } from '../reference/ledger.ts'
 import { KEYS } from '../wire.ts'
+import { CONTROL_HANDLES, controlPolicy } from './controls.ts'
 import { FOUNDER, HANDLES, LABELS, LEDGER, STAFF, STATUSES, TIERS } from './names.ts'
 import {
   accessList,
@@ -94,6 +95,7 @@ const OWN_FIELDS = {
 export function recordData(random, ledger, kind, handle) {
   if (kind === 'ledger') return ledgerData(random, 0.4)
   if (handle === 'root') return rootPolicy(random)
+  if (CONTROL_HANDLES.includes(handle) && random.chance(0.8)) return { handle, ...controlPolicy(random) }
   const schemas = all(ledger, 'schema').filter((schema) => schema.data.record === kind)
   return {
     handle,

@@ -1,4 +1,5 @@
 // The decision: which rules let a caller do an action. `view` is `{ledger, now}`.
+import { closesGate, isControl, obstacles } from './controls.ts'
 import { covering } from './in-force.ts'
 import { find, ledgerRecord } from './ledger.ts'
 import { callerMatches, callingKeys, excludes, filterHolds } from './matchers.ts'
@@ -45,16 +46,19 @@ function judge(view, entry, { caller, keys, action, subject, written }) {
 }
 
 /** The request's `action` decides whose keys count, at the server's door and the gate too. */
-function hasAccess(view, caller, action, subject) {
+function rulesForAccess(view, caller, action, subject) {
   const request = { caller, keys: callingKeys(view.ledger, caller, action), action: 'access', subject }
-  return covering(view.ledger, subject, 'access').some((entry) => judge(view, entry, request) === 'grants')
+  return covering(view.ledger, subject, 'access').filter((entry) => judge(view, entry, request) === 'grants')
 }
 
-export const isAdmitted = (view, caller, action) => hasAccess(view, caller, action, { kind: 'server' })
+const isServers = ({ source }) => source.record === 'server'
+
+export const isAdmitted = (view, caller, action) => rulesForAccess(view, caller, action, { kind: 'server' }).length > 0
 
 export function passesGate(view, caller, action, kind) {
   if (['server', 'ledger', 'ledger-proof'].includes(kind)) return true
-  return hasAccess(view, caller, action, subjectOf(ledgerRecord(view.ledger)))
+  const opening = rulesForAccess(view, caller, action, subjectOf(ledgerRecord(view.ledger)))
+  return opening.some(isServers) || (opening.length > 0 && !closesGate(view, caller))
 }
 
 export const mayEnter = (view, caller, action, kind) =>
@@ -66,12 +70,43 @@ export function verdicts(view, caller, action, subject, written = undefined) {
   return covering(view.ledger, subject, action).map((entry) => ({ ...entry, verdict: judge(view, entry, request) }))
 }
 
-export function effectOfRules(entries) {
-  if (entries.some(({ verdict }) => verdict === 'grants')) return 'allow'
-  return entries.some(({ verdict }) => verdict === 'open') ? 'conditional' : 'deny'
+export const worstOf = (effects) => ['deny', 'conditional'].find((effect) => effects.includes(effect)) ?? 'allow'
+export const DENIED = { effect: 'deny', byRules: 'deny', controls: [] }
+
+function writesControl(action, { kind, record, fresh }, written) {
+  const writes = {
+    policy: ['create', 'update', 'drop'],
+    'policy-proof': ['create'],
+    any: ['create', 'update', 'drop'],
+  }[kind]
+  return writes !== undefined && [...writes, 'any'].includes(action) && [record, fresh, written].some(isControl)
 }
 
-export function may(view, caller, action, subject, written = undefined) {
-  if (!mayEnter(view, caller, action, subject.kind)) return false
-  return verdicts(view, caller, action, subject, written).some(({ verdict }) => verdict === 'grants')
+/** For a caller who is inside the gate. `byRules` is the effect before `controls`. */
+export function decideInside(view, caller, action, subject, written = undefined) {
+  const entries = verdicts(view, caller, action, subject, written)
+  if (entries.every(({ verdict }) => verdict === 'fails')) return DENIED
+  if (action === 'access' && subject.kind === 'ledger' && !passesGate(view, caller, action, 'wallet')) return DENIED
+  if (writesControl(action, subject, written) && !may(view, caller, 'update', subjectOf(ledgerRecord(view.ledger))))
+    return DENIED
+
+  const granting = entries.filter(({ verdict }) => verdict === 'grants')
+  const byRules = granting.length > 0 ? 'allow' : 'conditional'
+  // Of what the server's own rules grant, only spending is controlled.
+  const controlled = !granting.some(isServers) ? [action] : action === 'spend' || action === 'any' ? ['spend'] : []
+  const controls = controlled.flatMap((one) => obstacles(view, caller, one, subject))
+  const effects = controls.map(({ type, unknown }) => (type === 'deny' && !unknown ? 'deny' : 'conditional'))
+  return { effect: worstOf([byRules, ...effects]), byRules, controls }
+}
+
+export const decide = (view, caller, action, subject, written = undefined) =>
+  mayEnter(view, caller, action, subject.kind) ? decideInside(view, caller, action, subject, written) : DENIED
+
+export const may = (view, caller, action, subject, written = undefined) =>
+  decide(view, caller, action, subject, written).effect === 'allow'
+
+/** Where a question's lists put something: 'allow', 'conditional' if only controls make it so, or nowhere. */
+export function listFor(view, caller, action, record) {
+  const { effect, byRules } = decide(view, caller, action, subjectOf(record))
+  return byRules === 'allow' && effect !== 'deny' ? effect : undefined
 }

@@ -67,6 +67,10 @@ function extendsItself({ ledger }, _caller, { kind, data }) {
   return undefined
 }
 
+function limitsUnknownSymbol({ ledger }, _caller, { data }) {
+  return data.values?.some(({ limit }) => limit && !find(ledger, 'symbol', limit.symbol)) ? NO_RELATION : undefined
+}
+
 function takesKeyOfAnother({ ledger }, _caller, { kind, data }) {
   const holder = kind === 'signer' ? ledger.holders[data.public] : undefined
   return holder !== undefined && holder !== data.handle ? '409 record.duplicated' : undefined
@@ -79,6 +83,6 @@ export const schemasFor = (ledger, kind, domain) =>
 
 /** Every objection to storing `record` in place of `before`. */
 export const objections = (view, caller, record, before) =>
-  [takesOwnersKey, takesNameFromOutside, breaksSchemas, extendsItself, takesKeyOfAnother]
+  [takesOwnersKey, takesNameFromOutside, breaksSchemas, extendsItself, limitsUnknownSymbol, takesKeyOfAnother]
     .map((guard) => guard(view, caller, record, before))
     .filter(Boolean)

@@ -34,7 +34,7 @@ function rulesOn(ledger, holder) {
 }
 
 /** The record names by which a rule may grant `action` on `kind`. */
-function namesFor(kind, action) {
+export function namesFor(kind, action) {
   const membership = action === 'assign-signer' || action === 'remove-signer'
   if (kind === 'circle' && membership) return ['circle', 'circle-signer']
   if (kind === 'circle-signer' && (membership || action === 'read' || action === 'query')) return [kind, 'circle']

@@ -1,6 +1,9 @@
 // Whether a name, a value, a key or a token is one that a rule asks for.
 import { hasEnded, isSwitchedOff, ledgerRecord, signerOf } from './ledger.ts'
 
+export const ACTIONS = `abort access activate assign-signer commit create destroy drop issue limit lookup manage query
+  read remove-signer retry-event reveal spend update`.split(/\s+/)
+
 export const oneOrMore = (names) => names.$in ?? [names]
 
 /** Asking for `any` is met only by a set that says `any`. */

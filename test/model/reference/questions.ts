@@ -1,11 +1,9 @@
 // The answers to questions, each found by trying everything. A target is `{kind, handle}`.
-import { effectOfRules, isAdmitted, may, passesGate, subjectOf, verdicts } from './decide.ts'
+import { inListedOrder } from './controls.ts'
+import { DENIED, decideInside, isAdmitted, listFor, may, passesGate, subjectOf, verdicts, worstOf } from './decide.ts'
 import { covering } from './in-force.ts'
 import { all, find, ledgerRecord, signerOf } from './ledger.ts'
-import { oneOrMore, spelledOut } from './matchers.ts'
-
-export const ACTIONS = `abort access activate assign-signer commit create destroy drop issue limit lookup manage query
-  read remove-signer retry-event reveal spend update`.split(/\s+/)
+import { ACTIONS, oneOrMore, spelledOut } from './matchers.ts'
 
 export const isKey = (text) => /^[A-Za-z0-9+/]{43}=$/.test(text)
 export const standIn = (key) => ({ proofs: [key], token: { key, choosesClaims: true } })
@@ -52,7 +50,7 @@ function judgements(view, caller, target, question) {
       const entries = subject ? verdicts(view, caller, action, subject).map((entry) => ({ ...entry, kind })) : []
       const gate = passesGate(view, caller, action, target.kind === 'ledger' ? kind : target.kind)
       const entered = gate && isAdmitted(view, caller, action)
-      return { entries, gate, entered, effect: entered ? effectOfRules(entries) : 'deny' }
+      return { entries, gate, ...(entered && subject ? decideInside(view, caller, action, subject) : DENIED) }
     }),
   )
 }
@@ -61,13 +59,15 @@ export function check(view, caller, target, question) {
   const judged = judgements(view, caller, target, question)
   if (!judged) return undefined
   const listed = judged
-    .flatMap(({ entered, entries }) => (entered ? entries : []))
+    .flatMap(({ byRules, entries }) => (byRules === 'deny' ? [] : entries))
     .filter(({ verdict }) => verdict !== 'fails')
     .filter(isFirstAtPlace)
     .sort(byPlace)
+  const controls = inListedOrder(judged.flatMap((each) => each.controls))
   return {
-    rules: listed.map((entry) => shown(entry, entry.kind)),
-    effect: ['deny', 'conditional', 'allow'].find((worst) => judged.some(({ effect }) => effect === worst)),
+    rules: controls ? [] : listed.map((entry) => shown(entry, entry.kind)),
+    effect: worstOf(judged.map(({ effect }) => effect)),
+    controls,
     listed,
   }
 }
@@ -77,13 +77,26 @@ export function explain(view, caller, target, question) {
   if (!find(view.ledger, target.kind, target.handle)) return undefined
   const [judged] = judgements(view, caller, target, question)
   const rules = judged.entries.map(({ source, verdict }) => ({ source, holds: verdict === 'grants' }))
-  return { effect: judged.effect, granted: judged.effect === 'allow', gate: judged.gate, rules }
+  return {
+    effect: judged.effect,
+    granted: judged.effect === 'allow',
+    gate: judged.gate,
+    rules,
+    controls: inListedOrder(judged.controls),
+  }
+}
+
+/** The items that are allowed, and those that a control makes conditional. */
+export function sorted(items, listOf) {
+  const lists = items.map(listOf)
+  const under = (name) => items.filter((_, index) => lists[index] === name)
+  return { allowed: under('allow'), conditional: under('conditional') }
 }
 
 export function actions(view, caller, target) {
   const record = find(view.ledger, target.kind, target.handle)
-  if (record) return ACTIONS.filter((action) => may(view, caller, action, subjectOf(record)))
-  return ACTIONS.some((action) => passesGate(view, caller, action, target.kind)) ? undefined : []
+  if (!record && ACTIONS.some((action) => passesGate(view, caller, action, target.kind))) return undefined
+  return sorted(ACTIONS, (action) => record && listFor(view, caller, action, record))
 }
 
 export const permitted = (view, caller, action, kind) =>
@@ -96,16 +109,11 @@ export const permitted = (view, caller, action, kind) =>
 export function who(view, record, action, keys) {
   const { ledger } = view
   const subject = subjectOf(record)
-  const allowed = (key) => may(view, standIn(key), action, subject)
-  const everyone = allowed('a key never seen before')
+  const listOf = (key) => listFor(view, standIn(key), action, record)
+  const everyone = listOf('a key never seen before')
   const rules = covering(ledger, subject, action).map(({ rule }) => rule)
   const known = [...ledgerRecord(ledger).owners, ...record.owners, ...spelledOut(rules, 'public')]
-  const signers = keys
-    .filter(allowed)
-    .sort()
-    .map((key) => ({ public: key, handle: ledger.holders[key] }))
-  const optional = signers.filter(
-    (signer) => everyone && !signerOf(ledger, signer.public) && !known.includes(signer.public),
-  )
-  return { everyone, signers, optional }
+  const signers = keys.toSorted().map((key) => ({ public: key, handle: ledger.holders[key] }))
+  const optional = keys.filter((key) => everyone && !signerOf(ledger, key) && !known.includes(key))
+  return { everyone, ...sorted(signers, (signer) => listOf(signer.public)), optional }
 }

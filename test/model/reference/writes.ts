@@ -1,4 +1,5 @@
 // What each write does to a ledger, or why it is refused.
+import { isControl } from './controls.ts'
 import { isAdmitted, may, mayEnter, subjectOf } from './decide.ts'
 import { FORBIDDEN, NO_RELATION, objections, UNSPECIFIED } from './guards.ts'
 import { all, find, hasEnded, isSwitchedOff, newRecord, SYSTEM_SIGNERS, setting, signerOf } from './ledger.ts'
@@ -6,6 +7,7 @@ import { isMet, quorumsFor, quorumsOverLabels, votesFor } from './statuses.ts'
 
 const DUPLICATED = '409 record.duplicated'
 const STATUS_REFUSED = '422 record.status-policy-violation'
+const LOCK_OUT = '422 record.invalid'
 export const NOT_FOUND = '404 record.not-found'
 
 /** The key on whose behalf the server signs. */
@@ -113,13 +115,26 @@ function refusalsOf(view, next, step) {
   return WRITES[way](view, next, step, record)
 }
 
+/** Whether a write to a control takes from its writer the right to drop it. A new one is compared with one that is empty. */
+function locksWriterOut(view, next, { caller, target }) {
+  const after = find(next, target.kind, target.handle)
+  if (!isControl(after)) return false
+  const mayDrop = (ledger) => may({ ...view, ledger }, caller, 'drop', subjectOf(find(ledger, 'policy', target.handle)))
+  const empty = { ...after, data: { ...after.data, values: [] } }
+  const before = find(view.ledger, 'policy', target.handle)
+    ? view.ledger
+    : { ...next, records: next.records.with(-1, empty) }
+  return mayDrop(before) && !mayDrop(next)
+}
+
 /** `{next}`, `{unspecified}`, or `{refusals}`, of which the server may give any one. */
-export function write(view, step) {
+export function write(view, step, force = false) {
   const { revision, serial } = view.ledger
   const next = { ...structuredClone(view.ledger), revision: revision + 1, serial: serial + 1, moment: view.now }
   const refusals = refusalsOf(view, next, step)
   if (refusals.includes(UNSPECIFIED)) return { unspecified: true }
   if (refusals.length > 0) return { refusals }
+  if (!force && locksWriterOut(view, next, step)) return { refusals: [LOCK_OUT] }
   for (const signer of all(next, 'signer')) next.holders[signer.data.public] = signer.handle
   return { next }
 }
@@ -128,11 +143,11 @@ export function write(view, step) {
 export const writesOf = ({ writes, caller }) =>
   writes.map((step) => ({ ...step, caller: { proofs: step.caller.proofs, token: caller.token } }))
 
-/** As `write`, for a change set: each write meets what the ones before it left. `index` is that of a refused one. */
+/** As `write`, for a forced change set: each write meets what the ones before it left. `index` is that of a refused one. */
 export function writeAll({ ledger, now }, changeSet) {
   let next = ledger
   for (const [index, step] of writesOf(changeSet).entries()) {
-    const result = write({ ledger: next, now }, step)
+    const result = write({ ledger: next, now }, step, true)
     if (!result.next) return { ...result, index }
     next = result.next
   }

@@ -1,0 +1,39 @@
+// The few CEL conditions that the generator writes, each with its meaning in plain code. `undefined` is unknown.
+
+const known = (value, test) => (value === undefined ? undefined : test(value))
+
+export const TESTS = {
+  "record.status == 'created'": ({ record }) => known(record, ({ status }) => status === 'created'),
+  "'red' in record.labels": ({ record }) => known(record, ({ labels }) => labels.includes('red')),
+  "record.domain == ''": ({ record }) => known(record, ({ domain }) => domain === undefined),
+  "record.handle.startsWith('t')": ({ record }) => known(record, ({ handle }) => handle.startsWith('t')),
+  "record.custom.tier == 'gold'": ({ record }) => known(record?.data.custom?.tier, (tier) => tier === 'gold'),
+  'record.custom.grade > 1': ({ record }) => {
+    const grade = record?.data.custom?.grade
+    return typeof grade === 'number' ? grade > 1 : undefined
+  },
+  "signer.handle == ''": ({ signer }) => signer === undefined,
+  "signer.handle.contains('@')": ({ signer }) => signer?.handle.includes('@') === true,
+  "'tellers' in signer.circles": ({ circles }) => circles.includes('tellers'),
+  "signer.custom.tier == 'tin'": ({ signer }) => known(signer?.data.custom?.tier, (tier) => tier === 'tin'),
+  'amount > 100': ({ context }) => known(context.amount, (amount) => amount > 100),
+  "symbol == 'chf'": ({ context }) => known(context.symbol, (symbol) => symbol === 'chf'),
+  "target == 'till'": ({ context }) => known(context.target, (target) => target === 'till'),
+  'payee.stored': ({ context, payee }) => known(context.target, () => payee !== undefined),
+  "'blue' in payee.labels": ({ payee }) => known(payee, ({ labels }) => labels.includes('blue')),
+  "context.channel == 'web'": ({ context }) => known(context.channel, (channel) => channel === 'web'),
+  'now.getSeconds() < 30': ({ now }) => new Date(now).getUTCSeconds() < 30,
+}
+
+/** `when` is one of the tests, its negation, or two of those joined by `&&` or `||`. */
+export function evaluate(when, variables) {
+  if (when === undefined) return true
+  const [left, operator, right] = when.split(/ (&&|\|\|) /)
+  if (operator) {
+    const sides = [evaluate(left, variables), evaluate(right, variables)]
+    const deciding = operator === '||'
+    return sides.includes(deciding) ? deciding : sides.includes(undefined) ? undefined : !deciding
+  }
+  if (when.startsWith('!(')) return known(evaluate(when.slice(2, -1), variables), (holds) => !holds)
+  return TESTS[when](variables)
+}

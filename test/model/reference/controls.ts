@@ -1,0 +1,82 @@
+// The controls that stand in a caller's way. `view.context` is the question's, and a route has none.
+import { COMMON_RECORDS } from '../generate/names.ts'
+import { evaluate } from './conditions.ts'
+import { namesFor } from './in-force.ts'
+import { all, find, hasEnded, isSwitchedOff, ledgerRecord, reaches, signerOf } from './ledger.ts'
+import { ACTIONS, names } from './matchers.ts'
+
+export const isControl = (record) => record?.kind === 'policy' && record.data.schema === 'control'
+
+const inForce = (ledger) =>
+  all(ledger, 'policy')
+    .filter((policy) => isControl(policy) && policy.status !== 'inactive')
+    .flatMap((policy) =>
+      policy.data.values.map((value, index) => ({ policy, value, index, kinds: policy.data.record ?? 'any' })),
+    )
+
+/** True if it holds for any of the caller's keys, else undefined if it is unknown for any. */
+function holdsFor({ ledger, now, context = {} }, { proofs, token }, when, record) {
+  const keys = [...proofs, ...(token ? [token.key] : [])]
+  const outcomes = (keys.length > 0 ? keys : ['no key']).map((key) => {
+    const signer = isSwitchedOff(ledger, key) ? undefined : signerOf(ledger, key)
+    const links = ledger.links.filter((link) => link.signer === signer?.handle && !hasEnded(link, now))
+    const circles = links.map((link) => link.circle)
+    return evaluate(when, { record, signer, circles, context, payee: find(ledger, 'wallet', context.target), now })
+  })
+  return outcomes.includes(true) || (outcomes.includes(undefined) ? undefined : false)
+}
+
+const spellsOut = (set, name) => (set.$in ?? [set]).includes(name)
+const namesGate = ({ value, kinds }) => spellsOut(value.action, 'access') && spellsOut(kinds, 'ledger')
+
+export function closesGate(view, caller) {
+  return inForce(view.ledger)
+    .filter((control) => namesGate(control) && control.policy.domain === undefined)
+    .some(({ value }) => holdsFor(view, caller, value.when, ledgerRecord(view.ledger)) !== false)
+}
+
+function covers(control, action, kind) {
+  if (action === 'any') return ACTIONS.some((one) => covers(control, one, kind))
+  if (kind === 'server' || (kind === 'ledger' && action === 'create')) return false
+  if (kind.startsWith('ledger') && control.policy.domain !== undefined) return false
+  if (kind === 'ledger' && action === 'access') return namesGate(control)
+  const { value, kinds } = control
+  return names(value.action, action) && namesFor(kind, action).some((name) => names(kinds, name))
+}
+
+/** Asking about `any` kind meets the controls on every kind that the question can mean. */
+function kindsMeant({ kind, record }) {
+  if (kind !== 'any') return [kind]
+  if (!record) return [...COMMON_RECORDS, 'schema']
+  return [record.kind, `${record.kind}-proof`, ...(record.kind === 'circle' ? ['circle-signer'] : [])]
+}
+
+/** As an answer lists them, in any order. */
+export function obstacles(view, caller, action, subject) {
+  const { ledger } = view
+  const record = subject.record ?? subject.fresh
+  return inForce(ledger)
+    .filter((control) => kindsMeant(subject).some((kind) => covers(control, action, kind)))
+    .filter(({ value }) => !value.limit || [undefined, value.limit.symbol].includes(view.context?.symbol))
+    .flatMap(({ policy, value, index }) => {
+      const isWithin = reaches(ledger, policy.domain, subject.domain)
+      const isBelow = !record && reaches(ledger, subject.domain, policy.domain)
+      if (!isWithin && !isBelow) return []
+      const holds = holdsFor(view, caller, value.when, record)
+      const type = ['deny', 'quorum', 'limit'].find((name) => value[name])
+      return holds === false
+        ? []
+        : { policy: policy.handle, index, type, reason: value.reason, unknown: holds && isWithin ? undefined : true }
+    })
+}
+
+/** Each control once, by policy and index. One that holds for any of the asked actions is not unknown. */
+export function inListedOrder(controls) {
+  const isSame = (one) => (other) => one.policy === other.policy && one.index === other.index
+  const order = (a, b) =>
+    Number(a.policy > b.policy) - Number(a.policy < b.policy) ||
+    a.index - b.index ||
+    (a.unknown ?? 0) - (b.unknown ?? 0)
+  const listed = controls.toSorted(order).filter((one, place, sorted) => sorted.findIndex(isSame(one)) === place)
+  return listed.length > 0 ? listed : undefined
+}
