@@ -1,4 +1,5 @@
 // Answers questions from an open store, through the same functions that the server's routes call.
+
 import { statementIn } from '../client/attestation.ts'
 import { Client } from '../client/client.ts'
 import { Refused } from '../client/errors.ts'
@@ -9,6 +10,7 @@ import { addressOfTarget, urlPathOf } from '../client/writes.ts'
 import type { KeyPair } from '../crypto/backend.ts'
 import { native } from '../crypto/native.ts'
 import { type Envelope, hashOf, type Proof } from '../crypto/proof.ts'
+import { releaseWaitingReaders } from '../engine/log/waiting.ts'
 import { answerCheck, answerInquiry } from '../engine/questions/answer.ts'
 import type { Engine, RequestContext } from '../engine/request.ts'
 import { ApiError } from '../errors.ts'
@@ -62,6 +64,7 @@ export class LocalEngine extends Questions implements EmbeddedEngine {
   }
 
   close(): Promise<void> {
+    releaseWaitingReaders(this.#parts.engine.store)
     this.#closing ??= Promise.allSettled(this.#underWay).then(this.#parts.release)
     return this.#closing
   }

@@ -36,7 +36,7 @@ export function malformedQuery(detail: string): ApiError {
   return new ApiError('api.query-malformed', detail)
 }
 
-function wholeNumber(query: Query, name: string, least: number, most: number, fallback: number): number {
+export function wholeNumber(query: Query, name: string, least: number, most: number, fallback: number): number {
   const text = valueIn(query, name)
   if (text === undefined) return fallback
   if (/^\d{1,15}$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text)

@@ -3,7 +3,7 @@
 import type { RequestContext } from './request.ts'
 
 export interface Answer {
-  /** JSON. Absent when there is nothing to show, as after a drop. */
+  /** JSON, except for a checkpoint. Absent when there is nothing to show, as after a drop. */
   text?: string
   /** A check's verdict. */
   granted?: boolean
@@ -11,6 +11,8 @@ export interface Answer {
   signer?: string
   /** The same was created before, so nothing was created now. */
   isRepeat?: boolean
+  /** It is empty, and the caller would wait this long for one that is not. */
+  waitSeconds?: number
 }
 
 /** `Input` is what the caller says besides the body, such as an address. It must be plain data. */

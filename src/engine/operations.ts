@@ -4,6 +4,7 @@ import type { Operation } from './operation.ts'
 import { AUTHZEN_OPERATIONS } from './operations/authzen.ts'
 import { CHANGE_OPERATIONS } from './operations/changes.ts'
 import { GATEWAY_OPERATIONS } from './operations/gateway.ts'
+import { LOG_OPERATIONS } from './operations/log.ts'
 import { PAYMENT_OPERATIONS } from './operations/payments.ts'
 import { QUESTION_OPERATIONS } from './operations/questions.ts'
 import { RECORD_OPERATIONS } from './operations/records.ts'
@@ -14,6 +15,7 @@ const OPERATIONS = {
   ...QUESTION_OPERATIONS,
   ...RECORD_OPERATIONS,
   ...CHANGE_OPERATIONS,
+  ...LOG_OPERATIONS,
   ...PAYMENT_OPERATIONS,
   ...AUTHZEN_OPERATIONS,
   ...GATEWAY_OPERATIONS,

@@ -1,15 +1,13 @@
-// Reading one record, its history, one link, and the ledger's changes.
+// Reading one record, its history, and one link.
 
 import { ApiError } from '../errors.ts'
-import type { LedgerChange, Page } from '../schema/answers.ts'
+import type { Page } from '../schema/answers.ts'
 import { isLuid, linkHandle } from '../schema/handles.ts'
-import { type Address, ALL_KINDS, isKind } from '../schema/kinds.ts'
-import { MOMENT_EXAMPLE, parseMoment } from '../schema/moments.ts'
-import { changesOfLedger, changesOfRecord, revisionAt } from '../store/history.ts'
+import type { Address } from '../schema/kinds.ts'
+import { changesOfRecord } from '../store/history.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
-import { assertMayReveal, enforce, loadResource } from './enforce.ts'
-import { malformedQuery, type Query, valueIn } from './list-query.ts'
+import { enforce, loadResource } from './enforce.ts'
 import { callerOf, type RequestContext } from './request.ts'
 
 export function readRecord(request: RequestContext, address: Address): Version {
@@ -52,24 +50,4 @@ export function linkIn(ledger: Snapshot, circle: Version, id: string): Version<'
   const link = ledger.lookUp('circle-signer', isLuid(id) ? id : linkHandle(circle.handle, id))
   if (link?.data.circle !== circle.handle) throw new ApiError('record.relation-not-found', 'Link not found')
   return link
-}
-
-function revisionBound(ledger: Snapshot, query: Query, name: 'from' | 'to'): number | undefined {
-  const text = valueIn(query, name)
-  if (text === undefined) return undefined
-  if (/^\d{1,15}$/.test(text)) return Number(text)
-  const time = parseMoment(text)
-  if (time === undefined) throw malformedQuery(`${name} must be a revision or a moment, such as ${MOMENT_EXAMPLE}.`)
-  return name === 'to' ? revisionAt(ledger, time) : revisionAt(ledger, time - 1) + 1
-}
-
-export function readLedgerChanges(request: RequestContext, query: Query, { index, limit }: Page): LedgerChange[] {
-  const { ledger } = request
-  const kind = valueIn(query, 'record')
-  if (kind !== undefined && kind !== 'payment' && !isKind(kind))
-    throw malformedQuery(`record must be one of ${ALL_KINDS.join(', ')}, payment.`)
-  const from = revisionBound(ledger, query, 'from') ?? 1
-  const to = revisionBound(ledger, query, 'to') ?? ledger.head.revision
-  assertMayReveal(request)
-  return changesOfLedger(ledger, { from, to, kind, offset: index * limit, limit })
 }

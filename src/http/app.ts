@@ -3,6 +3,7 @@
 import { randomBytes } from 'node:crypto'
 import { Elysia } from 'elysia'
 import { tooLong } from '../engine/body.ts'
+import { waitForAnswer } from '../engine/log/waiting.ts'
 import { bodyLimitOf, type Call, type Outcome, perform, refuse } from '../engine/perform.ts'
 import type { Engine } from '../engine/request.ts'
 import { ApiError } from '../errors.ts'
@@ -10,6 +11,7 @@ import { preflight } from './cors.ts'
 import { type Handler, RAW_BODY, type Serve } from './plugin.ts'
 import { authzen } from './plugins/authzen.ts'
 import { gateway } from './plugins/gateway.ts'
+import { log } from './plugins/log.ts'
 import { minka } from './plugins/minka.ts'
 import { pages } from './plugins/pages.ts'
 import { payments } from './plugins/payments.ts'
@@ -40,6 +42,8 @@ export interface Served {
 export interface AppOptions {
   /** Performs the calls that write. Without it they are performed on this thread. */
   write?: (call: Call, request: Request) => Promise<Outcome>
+  /** Keeps the client timeout from cutting off a request that waits on purpose. */
+  patiently?: (request: Request, outcome: Promise<Outcome>) => Promise<Outcome>
   onAnswer?: (served: Served) => void
   /** May turn a request away before its body is read. `now` is `performance.now()`. */
   throttle?: (request: Request, now: number) => ApiError | undefined
@@ -68,7 +72,7 @@ const NO_BYTES = new Uint8Array()
 const ID_PREFIX = randomBytes(6).toString('hex')
 let requests = 0
 
-function serving(site: Site, { write, onAnswer, throttle }: AppOptions): Serve {
+function serving(site: Site, { write, patiently, onAnswer, throttle }: AppOptions): Serve {
   return async (found, request) => {
     const began = performance.now()
     const route = found ?? NO_ROUTE
@@ -91,6 +95,10 @@ function serving(site: Site, { write, onAnswer, throttle }: AppOptions): Serve {
       else {
         await site.store.db.nextReadBatch()
         outcome = await perform(site, call, () => request.signal.aborted)
+        if (outcome.waitSeconds) {
+          const waiting = waitForAnswer(site, call, outcome, request.signal)
+          outcome = await (patiently?.(request, waiting) ?? waiting)
+        }
       }
     } catch (error) {
       outcome = refuse(site, call, error)
@@ -108,6 +116,7 @@ export function createApp(site: Site, options: AppOptions = {}): Handler {
   const app = new Elysia()
     .use(minka(serve))
     .use(payments(serve))
+    .use(log(serve))
     .use(authzen(serve))
     .use(gateway(serve))
     .use(pages(options.pages ?? {}))

@@ -39,7 +39,7 @@ export const Proof = Type.Unsafe<ProofType>(proofWith(Optional(AnyObject)))
 const signed = { proofs: List(Proof), moment: Moment }
 export const SignedMeta = Closed(signed)
 
-export const Page = Closed({ index: Count, limit: Count, total: Optional(Count) })
+export const Page = Closed({ index: Count, limit: Count, total: Optional(Count), next: Optional(Count) })
 export type Page = Static<typeof Page>
 
 export const envelopeOf = (data: TSchema, more: TProperties = {}): TSchema =>
@@ -98,8 +98,26 @@ export const LedgerChange = Closed({
   handle: Text,
   action: OneOf(['create', 'update', 'drop']),
   signers: Texts,
+  /** The handles of the signers who made the change, by key or by login. */
+  by: Texts,
+  summary: Text,
+  /** A link's dates. No revision marks their passing. */
+  from: Optional(Moment),
+  until: Optional(Moment),
 })
 export type LedgerChange = Static<typeof LedgerChange>
+
+/** `custom.feed` of the proof on an answer to `GET /changes?after=`. The hashes are those of the two revisions. */
+export interface FeedPosition {
+  after: number
+  afterHash: string
+  next: number
+  nextHash: string
+  // The query's filters, as they were sent.
+  from?: string
+  to?: string
+  record?: string
+}
 
 // Questions
 
@@ -188,7 +206,10 @@ const inquiryOf = (verb: Verb): TSchema =>
   Closed({ ...Binding.properties, question: QUESTIONS[verb], verb: Type.Literal(verb) })
 export type Inquiry<V extends Verb = Verb> = Static<typeof Binding> & { question: Question<V>; verb: V }
 
+const root = Type.String({ description: "The root of the history's Merkle tree at the answer's revision, in base64." })
+
 export const CheckMeta = metaSigning({
+  root,
   effect: Effect,
   controls,
   check: Optional(Receipt),
@@ -198,7 +219,7 @@ export const CheckMeta = metaSigning({
 /** The whole answer to a question. */
 export function answerTo(verb: Verb): TSchema {
   if (verb === 'check') return envelopeOf(List(envelopeOf(ShownRule)), { meta: CheckMeta })
-  return envelopeOf(ANSWERS[verb], { meta: metaSigning({ inquiry: inquiryOf(verb), undecided }) })
+  return envelopeOf(ANSWERS[verb], { meta: metaSigning({ inquiry: inquiryOf(verb), root, undecided }) })
 }
 
 // The server

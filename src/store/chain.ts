@@ -1,6 +1,7 @@
 // The chain of revisions. Each hash covers the one before and all that the revision wrote.
 
 import { createHash, type Hash } from 'node:crypto'
+import { entryText, headerText } from '../crypto/revision.ts'
 import type { Kind } from '../schema/kinds.ts'
 import type { PaymentStepRow } from './payments/steps.ts'
 import type { Head } from './snapshot.ts'
@@ -18,17 +19,15 @@ export class RevisionHash {
 
   /** `previous` is empty for a ledger's first revision. */
   constructor(previous: string, { handle, revision, moment }: Omit<Head, 'id'>) {
-    this.#hash = createHash('sha256').update(JSON.stringify([previous, handle, revision, moment]))
+    this.#hash = createHash('sha256').update(headerText(previous, handle, revision, moment))
   }
 
-  add(kind: Kind, row: VersionRow, { signers, data, proofs }: ContentRow): void {
-    const { handle, luid, change, action, hash, moment, status, labels, owners, domain } = row
-    const record = [kind, handle, luid, change, action, hash, moment, status, labels, owners, domain]
-    this.#hash.update(JSON.stringify([...record, signers, data, proofs]))
+  add(kind: Kind, row: VersionRow, content: ContentRow): void {
+    this.#hash.update(entryText({ ...row, ...content, kind }))
   }
 
-  addPaymentStep({ handle, step, signer, key, facts, proof }: PaymentStepRow): void {
-    this.#hash.update(JSON.stringify(['payment', handle, step, signer, key, facts, proof]))
+  addPaymentStep(row: PaymentStepRow): void {
+    this.#hash.update(entryText({ ...row, kind: 'payment' }))
   }
 
   digest(): string {

@@ -1,14 +1,12 @@
 // The past: earlier revisions, a record's changes and a ledger's.
 
+import type { Proof } from '../crypto/proof.ts'
 import { ApiError } from '../errors.ts'
-import type { LedgerChange } from '../schema/answers.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { formatMoment } from '../schema/moments.ts'
 import { doubtAround, lastDatedBy } from './clock.ts'
-import type { PaymentStepRow } from './payments/steps.ts'
-import { paymentStepAt } from './payments/steps.ts'
 import { Snapshot } from './snapshot.ts'
-import { type ChangeAction, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
+import { VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 
 export function momentOfRevision({ db, head }: Snapshot, revision: number): number | undefined {
   if (revision > head.revision) return undefined
@@ -45,40 +43,30 @@ export interface ChangeRange {
   kind?: Kind | 'payment'
   offset: number
   limit: number
+  oldestFirst?: boolean
 }
 
-export function changesOfLedger(ledger: Snapshot, { from, to, kind, offset, limit }: ChangeRange): LedgerChange[] {
-  const { db, head } = ledger
-  const ofRecords = `SELECT since, id FROM versions INDEXED BY ${kind ? 'versions_by_kind' : 'versions_by_revision'}
+/** `id` is a version's, or 0 for the revision's payment step. */
+export interface ChangePlace {
+  revision: number
+  id: number
+}
+
+export function changesOfLedger({ db, head }: Snapshot, range: ChangeRange): ChangePlace[] {
+  const { from, to, kind, offset, limit, oldestFirst } = range
+  const ofRecords = `SELECT since AS revision, id FROM versions INDEXED BY ${kind ? 'versions_by_kind' : 'versions_by_revision'}
     WHERE ledger = ?1 AND since BETWEEN ?2 AND ?3 AND ${kind ? 'kind = ?6' : '?6 IS NULL'}`
   const ofPayments = `SELECT revision, 0 FROM payment_steps
     WHERE ledger = ?1 AND revision BETWEEN ?2 AND ?3 AND coalesce(?6, 'payment') = 'payment'`
   // This skips on the indexes alone, so a deep page reads no rows that it does not return.
-  const page = `${ofRecords} UNION ALL ${ofPayments} ORDER BY 1 DESC, 2 DESC LIMIT ?4 OFFSET ?5`
-  return db
-    .all<{ since: number; id: number }>(page, head.id, from, Math.min(to, head.revision), limit, offset, kind ?? null)
-    .map(({ since, id }) => ({
-      revision: since,
-      moment: formatMoment(momentOfRevision(ledger, since) ?? 0),
-      ...(id === 0 ? paymentChange(ledger, since) : recordChange(ledger, id)),
-    }))
+  const page = `${ofRecords} UNION ALL ${ofPayments} ORDER BY ${oldestFirst ? '1, 2' : '1 DESC, 2 DESC'} LIMIT ?4 OFFSET ?5`
+  return db.all(page, head.id, from, Math.min(to, head.revision), limit, offset, kind ?? null)
 }
 
-type Change = Omit<LedgerChange, 'revision' | 'moment'>
-
-function recordChange({ db }: Snapshot, id: number): Change {
-  type Row = { kind: Kind; handle: string; action: ChangeAction; signers: string }
-  const sql = 'SELECT kind, handle, action, signers FROM versions JOIN contents USING (id) WHERE id = ?'
-  const { kind, handle, action, signers } = db.get<Row>(sql, id) as Row
-  return {
-    record: kind,
-    handle: handle.replace(' ', '/'),
-    action: action === 'proof' ? 'update' : action,
-    signers: JSON.parse(signers),
-  }
-}
-
-function paymentChange({ db, head }: Snapshot, revision: number): Change {
-  const { handle, step, key } = paymentStepAt(db, head.id, revision) as PaymentStepRow
-  return { record: 'payment', handle, action: step === 'filed' ? 'create' : 'update', signers: [key] }
+/** A version, with the client's keys and the proofs that its change added. */
+export function changeAt({ db }: Snapshot, id: number): { version: Version; signers: string[]; proofs: Proof[] } {
+  type Row = VersionRow & { kind: Kind; signers: string; proofs: string }
+  const sql = `SELECT kind, ${VERSION_COLUMNS}, signers, proofs FROM versions JOIN contents USING (id) WHERE id = ?`
+  const { kind, signers, proofs, ...row } = db.get<Row>(sql, id) as Row
+  return { version: new Version(db, kind, row), signers: JSON.parse(signers), proofs: JSON.parse(proofs) }
 }

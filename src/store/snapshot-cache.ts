@@ -1,9 +1,11 @@
 // The latest snapshot of each ledger, and the rows that they share. All of it is dropped when the file turns out to
 // hold another history, as it does when a backup is restored into it.
+
 import { LRUCache } from 'lru-cache'
 import { RowCache } from './row-cache.ts'
 import { type Head, Snapshot } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
+import { pinRevisionHash } from './tree.ts'
 
 /** A revision's hash covers its ledger's whole history. The hash is null while a ledger is being created. */
 type HashedHead = Head & { hash: string | null }
@@ -46,6 +48,7 @@ export class SnapshotCache {
     const sharesRows = this.#rowCache.advance(this.#db, head)
     const earlier = sharesRows ? this.#latest.get(handle)?.snapshot : undefined
     const snapshot = new Snapshot(this.#db, head, this.#rowCache, earlier)
+    if (hash !== null) pinRevisionHash(snapshot, hash)
     this.#latest.set(handle, { hash, snapshot })
     return snapshot
   }

@@ -15,6 +15,7 @@ import { insertPaymentStep } from './payments/steps.ts'
 import { keepTotalsFor } from './payments/totals.ts'
 import { type Head, Snapshot } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
+import { Tree } from './tree.ts'
 import { type ChangeAction, isShared, STORED_COLUMNS, Version, type VersionRow } from './version.ts'
 
 /** Who made a change: the proofs that it adds, and the client's keys among them. */
@@ -127,6 +128,7 @@ export class Transaction {
     this.#latestHash = this.#chain.digest()
     const { id, revision, moment } = this.view.head
     this.#db.run('INSERT INTO revisions VALUES (?, ?, ?, ?)', id, revision, moment, this.#latestHash)
+    new Tree(this.#db, id).append(revision)
     this.#db.run('UPDATE ledgers SET revision = ?, moment = ? WHERE id = ?', revision, moment, id)
   }
 

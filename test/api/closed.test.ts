@@ -10,6 +10,7 @@ import { startServer } from '../support/server.ts'
 const PUBLIC = [
   '',
   '/system-keys',
+  ...['/log/checkpoint', '/log/consistency', '/log/inclusion', '/log/rotations'],
   '/.well-known/authzen-configuration',
   '/.well-known/authzen-configuration/ledgers/:id',
 ]

@@ -7,9 +7,9 @@ import { ChangeSet, type ChangesAnswer } from '../../schema/changes.ts'
 import { assertShape } from '../../schema/shape.ts'
 import { applyChanges } from '../changes/apply.ts'
 import { createsLedger, stepsOf } from '../changes/steps.ts'
-import { pageOf, type Query } from '../list-query.ts'
+import type { Query } from '../list-query.ts'
+import { readLedgerChanges } from '../log/feed.ts'
 import { operation } from '../operation.ts'
-import { readLedgerChanges } from '../reads.ts'
 import { signEnvelope } from '../signing.ts'
 
 export const CHANGE_OPERATIONS = {
@@ -27,10 +27,5 @@ export const CHANGE_OPERATIONS = {
     },
   }),
 
-  listLedgerChanges: operation<Query>({
-    run(request, query) {
-      const page = pageOf(query)
-      return { text: signEnvelope(request, canonical(readLedgerChanges(request, query, page)), { page }) }
-    },
-  }),
+  listLedgerChanges: operation<Query>({ run: readLedgerChanges }),
 }

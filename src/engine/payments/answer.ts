@@ -4,7 +4,9 @@ import { native } from '../../crypto/native.ts'
 import { hashOf, prove } from '../../crypto/proof.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import type { PaymentAnswer, PaymentState, PaymentStatement, RepliedTo } from '../../schema/payments.ts'
+import { snapshotAt } from '../../store/history.ts'
 import type { Payment } from '../../store/payments/read.ts'
+import { rootOf } from '../../store/tree.ts'
 import type { RequestContext } from '../request.ts'
 import { presentIn } from '../request.ts'
 import type { JudgedPayment } from './judge.ts'
@@ -41,12 +43,14 @@ export function paymentAnswer({ payment, state }: PaymentView): PaymentAnswer {
 export function signedPayment({ engine, ledger }: RequestContext, view: PaymentView): string {
   const answer = paymentAnswer(view)
   const { filing, steps } = view.payment
-  const custom: PaymentStatement = {
+  const judgedAt = snapshotAt(ledger, view.state.revision)
+  const custom: PaymentStatement & { root?: string } = {
     luid: answer.luid,
     moment: formatMoment(presentIn(ledger)),
     payment: view.state,
     proofs: hashOf(native, answer.meta.proofs),
     repliedTo: view.repliedTo,
+    root: judgedAt && rootOf(judgedAt),
     steps: [filing, ...steps].map(({ key, moment, signer, step }) => ({
       key,
       moment: formatMoment(moment),

@@ -14,6 +14,7 @@ import { listOf, REAL_ACTIONS } from '../../schema/names.ts'
 import type { Question, Verb, Viewpoint } from '../../schema/questions.ts'
 import { QUESTION_BODIES } from '../../schema/questions.ts'
 import { assertShape } from '../../schema/shape.ts'
+import { rootOf } from '../../store/tree.ts'
 import { pageText, tooManyRules } from '../answers.ts'
 import { assertDecided } from '../enforce.ts'
 import { assertMeantForLedger, isWhole, keysOf, missingSignature, verifyBody } from '../proofs.ts'
@@ -137,9 +138,10 @@ export async function answerCheck(
   // The members are in canonical order, which makes them quicker to serialize.
   const { bearer, ledger, nonce, question, revision, signers, target } = binding
   const receipt: Receipt = { bearer, granted: effect === 'allow', ledger, nonce, question, revision, signers, target }
+  const root = rootOf(context.ledger)
   const custom = isReceipt
-    ? { check: receipt, controls, effect }
-    : { controls, effect, inquiry: { ...binding, verb: 'check' } }
+    ? { check: receipt, controls, effect, root }
+    : { controls, effect, inquiry: { ...binding, verb: 'check' }, root }
   return { text: await signAnswer(request, items, { custom, time }), effect }
 }
 
@@ -151,7 +153,8 @@ export async function answerInquiry<V extends InquiryVerb>(
   body: unknown,
 ): Promise<SignedAnswer> {
   const { context, binding, questionText } = await readQuestion(request, verb, pathOf(address), body)
+  const root = rootOf(context.ledger)
   const data = await INQUIRIES[verb](context, address, binding.question)
-  const custom = { inquiry: { ...binding, question: questionText, verb }, undecided: request.undecided }
+  const custom = { inquiry: { ...binding, question: questionText, verb }, root, undecided: request.undecided }
   return { text: await signAnswer(request, canonical(data), { custom }) }
 }

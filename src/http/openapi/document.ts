@@ -7,7 +7,8 @@ import type { Route } from '../route.ts'
 import { ROUTES } from '../routes.ts'
 import { Components, pascalCase, type Schema } from './components.ts'
 
-type Content = { 'application/json': { schema: Schema } }
+/** By media type. */
+type Content = Record<string, { schema: Schema }>
 
 export interface Parameter {
   name: string
@@ -53,7 +54,9 @@ const HEADERS = {
 
 function operationOf(route: Route, components: Components): Operation {
   const { method, path, summary, tag, body, query, status, answer, refusal = SignedError } = route
-  const json = (schema: TSchema): Content => ({ 'application/json': { schema: components.convert(schema) } })
+  const json = (schema: TSchema): Content => ({
+    [schema.contentMediaType ?? 'application/json']: { schema: components.convert(schema) },
+  })
   const inQuery = Object.entries(query?.properties ?? {}).map(
     ([name, { description = '', ...schema }]): Parameter => ({
       name,

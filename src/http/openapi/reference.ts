@@ -59,7 +59,13 @@ function sectionOf(method: string, path: string, { summary, parameters, requestB
   if (requestBody) parts.unshift({ title: 'Body', content: requestBody.content })
   const bodies = parts.map(
     ({ title, content }) =>
-      `<h4>${title}</h4><pre>${content ? typeOf(content['application/json'].schema) : 'no body'}</pre>`,
+      `<h4>${title}</h4><pre>${
+        content
+          ? Object.values(content)
+              .map(({ schema }) => typeOf(schema))
+              .join('')
+          : 'no body'
+      }</pre>`,
   )
   const heading = `<code><b>${method.toUpperCase()}</b> ${escaped(path)}</code> ${escaped(summary)}`
   return `<details><summary>${heading}</summary><table>${rows.join('')}</table>${bodies.join('')}</details>`

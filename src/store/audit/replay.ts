@@ -14,6 +14,7 @@ import { revisionsInOrder, type StoredVersion, versionsOf } from './stored-versi
 const DERIVED = {
   ledgers: '*',
   revisions: '*',
+  tree_nodes: 'ledger, revision, leaves, hex(hash) AS hash',
   versions: '*',
   contents: 'id',
   rules: '*',

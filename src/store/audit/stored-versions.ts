@@ -25,8 +25,9 @@ function* paged<Row>(pageAfter: (last: Row | undefined) => Row[]): Generator<Row
   }
 }
 
-export function versionsOf(db: Sqlite, ledger: number, revision: number): Generator<StoredVersion> {
-  return paged((last) => db.all<StoredVersion>(OF_REVISION, ledger, revision, last?.id ?? 0))
+/** `after` is the id of a version, to go on from. */
+export function versionsOf(db: Sqlite, ledger: number, revision: number, after = 0): Generator<StoredVersion> {
+  return paged((last) => db.all<StoredVersion>(OF_REVISION, ledger, revision, last?.id ?? after))
 }
 
 export function revisionsOf(db: Sqlite, ledger: number): Generator<StoredRevision> {

@@ -5,9 +5,10 @@ import { addClockFaults } from './clock-faults.ts'
 import { addIndexes } from './indexes.ts'
 import { addLogins } from './logins.ts'
 import { addPayments } from './payments.ts'
+import { addTree } from './tree.ts'
 
 /** Each runs on new stores too. One that derives rows from the history fills its tables here. */
-const PARTS: ((db: Sqlite) => void)[] = [addClockFaults, addPayments, addIndexes, addLogins]
+const PARTS: ((db: Sqlite) => void)[] = [addClockFaults, addPayments, addIndexes, addLogins, addTree]
 
 export function upgradeToFormat2(db: Sqlite): void {
   for (const add of PARTS) add(db)

@@ -1,6 +1,7 @@
 // The query parameters of lists, as the reference describes them.
 
 import { Type } from '@sinclair/typebox'
+import { LONGEST_WAIT_SECONDS } from '../../../engine/log/feed.ts'
 import { LIMITS } from '../../../limits.ts'
 
 const paging = {
@@ -26,4 +27,10 @@ export const ChangesQuery = Type.Object({
   from: Type.String({ description: 'The first revision or moment.' }),
   to: Type.String({ description: 'The last revision or moment.' }),
   record: Type.String({ description: 'Only this kind of record.' }),
+  after: Type.Integer({ minimum: 0, description: 'List the revisions after this one, oldest first and each whole.' }),
+  wait: Type.Integer({
+    minimum: 0,
+    maximum: LONGEST_WAIT_SECONDS,
+    description: 'With after, hold an empty answer back for this many seconds, or until there is a change.',
+  }),
 })

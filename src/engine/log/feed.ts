@@ -1,0 +1,92 @@
+// `GET /changes`: pages of a ledger's changes, newest first, or with `after` a feed that goes forward.
+import { canonical } from '../../crypto/canonical.ts'
+import { ApiError } from '../../errors.ts'
+import type { FeedPosition } from '../../schema/answers.ts'
+import { ALL_KINDS, isKind } from '../../schema/kinds.ts'
+import { MOMENT_EXAMPLE, parseMoment } from '../../schema/moments.ts'
+import { type ChangePlace, type ChangeRange, changesOfLedger, revisionAt } from '../../store/history.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
+import { Tree } from '../../store/tree.ts'
+import { assertMayReveal } from '../enforce.ts'
+import { malformedQuery, pageOf, type Query, valueIn, wholeNumber } from '../list-query.ts'
+import type { Answer } from '../operation.ts'
+import type { RequestContext } from '../request.ts'
+import { signEnvelope } from '../signing.ts'
+import { Yielder } from '../yielder.ts'
+import { ledgerChangeAt } from './changes.ts'
+
+export const LONGEST_WAIT_SECONDS = 60
+
+function revisionBound(ledger: Snapshot, query: Query, name: 'from' | 'to'): number | undefined {
+  const text = valueIn(query, name)
+  if (text === undefined) return undefined
+  if (/^\d{1,15}$/.test(text)) return Number(text)
+  const time = parseMoment(text)
+  if (time === undefined) throw malformedQuery(`${name} must be a revision or a moment, such as ${MOMENT_EXAMPLE}.`)
+  return name === 'to' ? revisionAt(ledger, time) : revisionAt(ledger, time - 1) + 1
+}
+
+function rangeIn(ledger: Snapshot, query: Query): Pick<ChangeRange, 'from' | 'to' | 'kind'> {
+  const kind = valueIn(query, 'record')
+  if (kind !== undefined && kind !== 'payment' && !isKind(kind))
+    throw malformedQuery(`record must be one of ${ALL_KINDS.join(', ')}, payment.`)
+  const latest = ledger.head.revision
+  const from = revisionBound(ledger, query, 'from') ?? 1
+  return { kind, from, to: Math.min(revisionBound(ledger, query, 'to') ?? latest, latest) }
+}
+
+async function itemsText(request: RequestContext, places: ChangePlace[]): Promise<string> {
+  const yielder = new Yielder(request)
+  const items: string[] = []
+  for (const place of places) {
+    if (yielder.isDue) await yielder.pause()
+    items.push(canonical(ledgerChangeAt(request.ledger, place)))
+  }
+  return `[${items.join(',')}]`
+}
+
+async function readPage(request: RequestContext, query: Query): Promise<Answer> {
+  const page = pageOf(query)
+  if (valueIn(query, 'wait') !== undefined) throw malformedQuery('wait needs after, the last revision that you have.')
+  const range = rangeIn(request.ledger, query)
+  assertMayReveal(request)
+  const places = changesOfLedger(request.ledger, { ...range, offset: page.index * page.limit, limit: page.limit })
+  return { text: signEnvelope(request, await itemsText(request, places), { page }) }
+}
+
+async function readFeed(request: RequestContext, query: Query): Promise<Answer> {
+  const { ledger } = request
+  const page = pageOf(query)
+  if (page.index > 0) throw malformedQuery('after takes no page.index. Ask again with page.next as after.')
+  const after = wholeNumber(query, 'after', 0, 999_999_999_999_999, 0)
+  const wait = wholeNumber(query, 'wait', 0, LONGEST_WAIT_SECONDS, 0)
+  const { kind, from, to } = rangeIn(ledger, query)
+  assertMayReveal(request)
+  if (after > ledger.head.revision) {
+    const detail = `The ledger has no revision ${after}: it is at ${ledger.head.revision}. If it had one, it was rolled back.`
+    throw new ApiError('record.invalid', detail, { custom: { revision: ledger.head.revision } })
+  }
+
+  const range = { kind, from: Math.max(from, after + 1), to, oldestFirst: true }
+  // The page ends with the revision in which it fills up.
+  const [filling] = changesOfLedger(ledger, { ...range, offset: page.limit - 1, limit: 1 })
+  const next = filling?.revision ?? Math.max(to, after)
+  const places = changesOfLedger(ledger, { ...range, to: next, offset: 0, limit: Number.MAX_SAFE_INTEGER })
+  const tree = new Tree(ledger.db, ledger.head.id)
+  const hashes = { afterHash: tree.revisionHash(after), nextHash: tree.revisionHash(next) }
+  // No signature covers `page`, so the proof repeats where this answer starts and ends.
+  const feed: FeedPosition = {
+    after,
+    next,
+    from: valueIn(query, 'from'),
+    to: valueIn(query, 'to'),
+    record: kind,
+    ...hashes,
+  }
+  const text = signEnvelope(request, await itemsText(request, places), { page: { ...page, next }, custom: { feed } })
+  return { text, waitSeconds: places.length === 0 ? wait : 0 }
+}
+
+export function readLedgerChanges(request: RequestContext, query: Query): Promise<Answer> {
+  return valueIn(query, 'after') === undefined ? readPage(request, query) : readFeed(request, query)
+}
