@@ -6,10 +6,12 @@ import { addApplyCommands } from './commands/apply.ts'
 import { addImportCommands } from './commands/import.ts'
 import { addKeyCommands } from './commands/keys.ts'
 import { addLayoutCommands } from './commands/layout.ts'
+import { addPaymentCommands } from './commands/payments.ts'
 import { addPeopleCommands } from './commands/people.ts'
 import { addQuestionCommands } from './commands/questions.ts'
 import { addReadCommands } from './commands/read.ts'
 import { addServeCommand } from './commands/serve.ts'
+import { addStatusCommand } from './commands/status.ts'
 import { addStoreCommands } from './commands/store.ts'
 import { addVerifyCommand } from './commands/verify.ts'
 import { assertNoEmptyValues, CommandWithEnvironment } from './environment.ts'
@@ -34,6 +36,8 @@ function programFor(entry: URL): Command {
   addQuestionCommands(program.commandsGroup('Asking:'))
   addVerifyCommand(program)
   addReadCommands(program)
+  addPaymentCommands(program.commandsGroup('Paying:'))
+  addStatusCommand(program)
   addKeyCommands(program.commandsGroup('Keys and people:'))
   addPeopleCommands(program)
   addApplyCommands(program.commandsGroup('Access as code:'))

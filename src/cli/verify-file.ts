@@ -2,11 +2,14 @@ import { type AskedAgain, askAgain } from '../client/ask-again.ts'
 import { type Attestation, isEnvelope, verify } from '../client/attestation.ts'
 import type { Client } from '../client/client.ts'
 import { attestationText } from '../client/describe.ts'
+import type { PaymentAttested } from '../client/payments-document.ts'
+import { paymentAttestationText } from '../client/payments-words.ts'
 import { native } from '../crypto/native.ts'
 import type { Envelope } from '../crypto/proof.ts'
 import { decodeText } from '../decode-text.ts'
 import { messageOf, UserError } from '../errors.ts'
 import { readBytes } from '../layout/files.ts'
+import type { PaymentData } from '../schema/payments.ts'
 import type { RemoteOptions } from './command.ts'
 import { connect, withAdvice } from './connect.ts'
 import { exitWith, report } from './output.ts'
@@ -37,8 +40,8 @@ function envelopesIn(file: string): Envelope[] {
 
 /** The ledger that an answer claims to be from. It only chooses where to look for keys. */
 function ledgerClaimedBy(envelope: Envelope | undefined): string {
-  const { receipt, inquiry } = verify(envelope, envelope?.meta.proofs[0]?.public, native)
-  return (receipt ?? inquiry)?.ledger ?? 'main'
+  const { receipt, inquiry, payment } = verify(envelope, envelope?.meta.proofs.at(-1)?.public, native)
+  return (receipt ?? inquiry ?? payment)?.ledger ?? 'main'
 }
 
 function againText({ receipt, grantedThen, grantedNow }: Finding): string[] {
@@ -66,7 +69,10 @@ function linesOf(finding: Finding, { data }: Envelope, trusted: string[], client
     ]
   const key = signers.find((one) => trusted.includes(one))
   const head = `Verified: signed by the system key ${key}${client ? `, which ${client.url} publishes` : ''}.`
-  return [head, ...[...attestationText(finding, data), ...againText(finding)].map((line) => `  ${line}`)]
+  const attested = finding.payment
+    ? paymentAttestationText(finding as PaymentAttested, data as PaymentData)
+    : attestationText(finding, data)
+  return [head, ...[...attested, ...againText(finding)].map((line) => `  ${line}`)]
 }
 
 export async function verifyFile(file: string, options: Partial<RemoteOptions>): Promise<void> {
@@ -86,6 +92,8 @@ export async function verifyFile(file: string, options: Partial<RemoteOptions>):
       )
     }
     allHold &&= finding.verified && !(receipt?.granted && finding.grantedThen === false)
+    // So that `verify payment.json && pay` cannot pay what was only filed or approved.
+    allHold &&= !finding.payment || finding.payment.status === 'committed'
     report(options, finding, () => linesOf(finding, envelope, trusted, client))
   }
   exitWith(allHold)

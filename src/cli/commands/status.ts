@@ -1,0 +1,38 @@
+import type { Command } from 'commander'
+import type { Client } from '../../client/client.ts'
+import { type RemoteOptions, remote, withClient } from '../command.ts'
+import { exitWith, report } from '../output.ts'
+
+async function setStatus(
+  client: Client,
+  target: string,
+  status: string,
+  options: RemoteOptions & { force?: boolean },
+): Promise<void> {
+  // Even if the record shows that status already: only a change set's answer is signed for this request.
+  const proof = client.writes().prove(target, await client.read(target), { status })
+  const { revision, pending } = await client.change({ writes: [proof], force: options.force })
+  const done = pending.length === 0
+  report(options, { done, revision }, () => [
+    done
+      ? `${target} is ${status}.`
+      : `${target} is NOT ${status} yet. Your proof is stored, and waits for a quorum: others must run the same command.`,
+  ])
+  exitWith(done)
+}
+
+export function addStatusCommand(program: Command): void {
+  remote(
+    program,
+    'status',
+    "set a record's status; exits 1 while it waits for a quorum",
+    'status till@north frozen --key tess.json',
+  )
+    .argument('<target>', "such as signers/nadia; a bare handle is a wallet's")
+    .argument('<status>', 'such as frozen or active')
+    .option('--force', 'do it even if you could not undo it')
+    .action(async (target, status, options) => {
+      ;(await import('../connect.ts')).neededKey(options)
+      await withClient(options, (client) => setStatus(client, target, status, options))
+    })
+}

@@ -1,0 +1,113 @@
+// What the commands for payments do.
+import process from 'node:process'
+import { createInterface } from 'node:readline/promises'
+import type { Client } from '../client/client.ts'
+import { Refused } from '../client/errors.ts'
+import type { Payment } from '../client/payments.ts'
+import { obstacleText } from '../client/payments-words.ts'
+import { UserError } from '../errors.ts'
+import type { ShownControl } from '../schema/controls.ts'
+import type { PaymentData } from '../schema/payments.ts'
+import type { JsonOption } from './command.ts'
+import { exitWith, printErr, printJson, printOut, printSigned, report } from './output.ts'
+import { limitLines, listLines, paymentLines, stateLines, termsLines } from './payment-text.ts'
+
+const TERMS = ['source', 'target', 'amount', 'symbol'] as const
+type Terms = Partial<Pick<PaymentData, (typeof TERMS)[number]>>
+
+/** The server's refusal of a filing or a step is a no, and not a failure to ask. */
+async function printOutcome(options: JsonOption, taking: Promise<Payment>): Promise<void> {
+  try {
+    const payment = await taking
+    if (options.json) printSigned(payment.answer)
+    else printOut(...stateLines(payment))
+  } catch (error) {
+    if (!(error instanceof Refused) || (error.status !== 403 && error.reason !== 'payment.closed')) throw error
+    const { reason, message: detail } = error
+    const controls = (error.custom?.controls ?? []) as ShownControl[]
+    const causes = controls.map((control) => `  ${control.missing ? 'needs' : 'stopped by'} ${obstacleText(control)}`)
+    report(options, { reason, detail, controls }, () => [`no: ${detail}`, ...causes])
+    exitWith(false)
+  }
+}
+
+export function file(client: Client, handle: string, options: JsonOption & Omit<PaymentData, 'handle'>): Promise<void> {
+  const { source, target, symbol, amount, expires, custom } = options
+  return printOutcome(options, client.payments.file({ handle, source, target, symbol, amount, expires, custom }))
+}
+
+async function isConfirmed(): Promise<boolean> {
+  const terminal = createInterface({ input: process.stdin, output: process.stderr })
+  const closed = new Promise<string>((resolve) => terminal.once('close', () => resolve('')))
+  // Ctrl-C and Ctrl-D are a no.
+  const answer = await Promise.race([terminal.question('Approve it? [y/N] ').catch(() => ''), closed])
+  terminal.close()
+  return /^y(es)?$/i.test(answer.trim())
+}
+
+export async function approve(
+  client: Client,
+  id: string,
+  options: JsonOption & Terms & { yes?: boolean },
+): Promise<void> {
+  const payment = await client.payments.show(id)
+  const asks = process.stdin.isTTY && !options.yes
+  // Beside the question, even when the output goes to a file.
+  const print = asks || options.json ? printErr : printOut
+  print(`Approving payment ${payment.data.handle}:`, ...(await termsLines(client, payment)))
+  const other = TERMS.find((name) => options[name] !== undefined && options[name] !== payment.data[name])
+  if (other) throw new UserError(`Its ${other} is ${payment.data[other]}, not ${options[other]}. Nothing was signed.`)
+  if (!asks || (await isConfirmed())) return printOutcome(options, client.payments.approve(payment))
+  printErr('Nothing was signed.')
+  exitWith(false)
+}
+
+export const reject = (client: Client, id: string, options: JsonOption): Promise<void> =>
+  printOutcome(options, client.payments.reject(id))
+
+export const abort = (client: Client, id: string, options: JsonOption): Promise<void> =>
+  printOutcome(options, client.payments.abort(id))
+
+export const commit = (client: Client, id: string, options: JsonOption & { nonce?: string }): Promise<void> =>
+  printOutcome(options, client.payments.commit(id, { nonce: options.nonce }))
+
+export async function show(client: Client, id: string, { json }: JsonOption): Promise<void> {
+  const payment = await client.payments.show(id)
+  if (json) printSigned(payment.answer)
+  else printOut(...(await paymentLines(client, payment)))
+}
+
+export async function list(
+  client: Client,
+  options: JsonOption & Terms & { waiting?: boolean; status?: string; initiator?: string },
+): Promise<void> {
+  const { waiting, status, initiator, source, target, symbol } = options
+  const query = {
+    waiting,
+    'meta.status': status,
+    'meta.initiator': initiator,
+    'data.source': source,
+    'data.target': target,
+    'data.symbol': symbol,
+  }
+  const payments = await Array.fromAsync(client.payments.listAll(query))
+  if (options.json) printJson(payments)
+  else printOut(...(await listLines(client, payments)))
+  if (payments.length === 0)
+    printErr(waiting ? 'No payment waits for your approval.' : 'The list is empty for this caller.')
+}
+
+export async function limits(
+  client: Client,
+  source: string,
+  options: JsonOption & Terms & { as?: string },
+): Promise<void> {
+  const { as, target, symbol } = options
+  const found = await client.limits(source, { as, context: target || symbol ? { target, symbol } : undefined })
+  if (options.json) printSigned(found.answer)
+  else if (found.effect === 'deny')
+    printOut(`no: ${as ?? 'this caller'} may not pay from ${source}. countersign explain shows why.`)
+  else if (found.limits.length === 0) printOut(`No limit applies to payments from ${source}.`)
+  else printOut(...(await limitLines(client, found.limits)))
+  exitWith(found.effect !== 'deny')
+}
