@@ -1,5 +1,8 @@
 // A small bank for tests of payments: two tellers, three managers and two payout services.
+import { Client } from '../../src/client/client.ts'
+import { native } from '../../src/crypto/native.ts'
 import { generateKeyPair } from '../../src/crypto/portable.ts'
+import { operatorOf } from '../ops/operator.ts'
 import { signerOf } from '../support/clients.ts'
 
 export const PEOPLE = ['tia', 'tom', 'mia', 'max', 'mo', 'payout', 'payout2', 'reader', 'nobody']
@@ -41,6 +44,14 @@ export async function openBank(operator, clientFor, controls = [TWO_MANAGERS], k
   const clients = await Promise.all(PEOPLE.map(async (handle) => [handle, await clientFor(keys[handle], 'bank')]))
   return { ...Object.fromEntries(clients), owner, keys }
 }
+
+/** The bank on a server from `serveProcess`. */
+export const bankOn = (server, controls = undefined) =>
+  openBank(
+    operatorOf(server),
+    (key, ledger) => Client.connect({ url: server.url, key, ledger, backend: native }),
+    controls,
+  )
 
 let filed = 0
 export const order = (amount, more = {}) => ({
