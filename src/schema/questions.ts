@@ -42,6 +42,9 @@ export type At = Static<typeof At>
 
 const meta = Optional(Type.Object({ proofs: Optional(Type.Array(QuestionProof)) }))
 
+/** A check that only a token vouches for has no proof to cover its hash, so it needs none. */
+export const TokenCheckBody = Type.Object({ hash: Optional(Hash), data: QUESTIONS.check, meta })
+
 export const QUESTION_BODIES = Object.fromEntries(
   Object.entries(QUESTIONS).map(([verb, data]) => [verb, Type.Object({ hash: Hash, data, meta }) as TSchema]),
 ) as Record<Verb, TSchema>

@@ -1,6 +1,6 @@
 // Takes a question from its signed body to its signed answer. The answer's proof binds the question that it answers.
 
-import { canonical, Verbatim } from '../../crypto/canonical.ts'
+import { canonical, isObject, Verbatim } from '../../crypto/canonical.ts'
 import { LIMITS } from '../../limits.ts'
 import { shownControls, shownRules } from '../../policy/shown.ts'
 import type { Answers, Inquiry, Receipt, ShownRule } from '../../schema/answers.ts'
@@ -12,7 +12,7 @@ import { pathOf } from '../../schema/kinds.ts'
 import type { Action, Effect } from '../../schema/names.ts'
 import { listOf, REAL_ACTIONS } from '../../schema/names.ts'
 import type { Question, Verb, Viewpoint } from '../../schema/questions.ts'
-import { QUESTION_BODIES } from '../../schema/questions.ts'
+import { QUESTION_BODIES, TokenCheckBody } from '../../schema/questions.ts'
 import { assertShape } from '../../schema/shape.ts'
 import { rootOf } from '../../store/tree.ts'
 import { pageText, tooManyRules } from '../answers.ts'
@@ -83,6 +83,12 @@ function assertSoundContexts(question: object): void {
   for (const [index, item] of checks.entries()) assertSoundContext(item.context, `/data/checks/${index}/context`)
 }
 
+function lacksHashAndProofs(body: unknown): boolean {
+  if (!isObject(body) || body.hash !== undefined) return false
+  const proofs = isObject(body.meta) ? body.meta.proofs : undefined
+  return !Array.isArray(proofs) || proofs.length === 0
+}
+
 /** Validates the body, verifies its hash and proofs, and works out whom and which revision it is about. */
 async function readQuestion<V extends Verb>(
   request: RequestContext,
@@ -90,13 +96,14 @@ async function readQuestion<V extends Verb>(
   target: string,
   body: unknown,
 ): Promise<{ context: QuestionContext; binding: Omit<Inquiry<V>, 'verb'>; questionText: Verbatim }> {
-  assertShape(QUESTION_BODIES[verb], body)
+  const isHashless = verb === 'check' && request.token !== undefined && lacksHashAndProofs(body)
+  assertShape(isHashless ? TokenCheckBody : QUESTION_BODIES[verb], body)
   const signed = body as SignedBody<Question<V>>
   const { data: question } = signed
   assertSoundContexts(question)
   const proofs = signed.meta?.proofs ?? []
   const questionText = new Verbatim(canonical(question))
-  const verifying = verifyBody({ hash: signed.hash, data: questionText, meta: signed.meta })
+  const verifying = isHashless ? undefined : verifyBody({ hash: signed.hash, data: questionText, meta: signed.meta })
   // The read transaction that the request began in ends while it waits, so it joins the next one.
   if (verifying) await verifying.then(() => request.ledger.db.nextReadBatch())
   for (const proof of proofs) {

@@ -2,7 +2,7 @@
 
 import { answerTo } from '../../../schema/answers.ts'
 import { NAMED_KINDS, type NamedKind } from '../../../schema/kinds.ts'
-import { QUESTION_BODIES, type Verb } from '../../../schema/questions.ts'
+import { QUESTION_BODIES, TokenCheckBody, type Verb } from '../../../schema/questions.ts'
 import { type Route, runs } from '../../route.ts'
 import { addressIn, nounOf, pathOfKind } from './records.ts'
 
@@ -11,7 +11,7 @@ const question = (verb: Verb, under: string, summary: string): Omit<Route, 'oper
   path: `${under}/access/!${verb}`,
   summary,
   tag: 'Questions',
-  body: QUESTION_BODIES[verb],
+  body: verb === 'check' ? TokenCheckBody : QUESTION_BODIES[verb],
   status: 200,
   answer: answerTo(verb),
 })
