@@ -28,5 +28,7 @@ execFileSync(process.execPath, compile, { stdio: 'inherit' })
 for (const name of readdirSync(types, { recursive: true, encoding: 'utf8' })) {
   if (!name.endsWith('.d.ts')) continue
   const path = join(types, name)
-  writeFileSync(path, readFileSync(path, 'utf8').replace(/(["']\.\.?\/[^"']+)\.ts(?=["'])/g, '$1.js'))
+  const text = readFileSync(path, 'utf8').replace(/(["']\.\.?\/[^"']+)\.ts(?=["'])/g, '$1.js')
+  // tsc may name TypeBox's types by Elysia's re-export, and Elysia's declarations need Bun's.
+  writeFileSync(path, text.replace(/import\("elysia"\)(?=\.(TSchema|Static)\b)/g, 'import("@sinclair/typebox")'))
 }

@@ -1,4 +1,5 @@
-// Builds an executable for each platform into dist/release, with SHA256SUMS. Name platforms to build only those.
+// Builds an executable for each platform and the client's package into dist/release, with SHA256SUMS.
+// Name platforms to build only those.
 import { execFileSync } from 'node:child_process'
 import { hash } from 'node:crypto'
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
@@ -34,13 +35,16 @@ rmSync(OUT, { recursive: true, force: true })
 mkdirSync(OUT, { recursive: true })
 const runtimes = mkdtempSync(join(tmpdir(), 'countersign-release-'))
 try {
-  const sums: string[] = []
+  const files: string[] = []
   for (const platform of wanted) {
     const file = `${manifest.name}-${manifest.version}-${platform}${platform.startsWith('windows') ? '.exe' : ''}`
     const runtime = `--compile-executable-path=${await fetchRuntime(platform, runtimes)}`
     run('scripts/build.ts', `--target=bun-${platform}`, runtime, `--outfile=${join(OUT, file)}`)
-    sums.push(`${hash('sha256', readFileSync(join(OUT, file)))}  ${file}\n`)
+    files.push(file)
   }
+  run('scripts/build-client.ts')
+  const [{ filename }] = await Bun.$`npm pack ./dist/countersign-client --json --pack-destination ${OUT}`.json()
+  const sums = [...files, filename].map((file) => `${hash('sha256', readFileSync(join(OUT, file)))}  ${file}\n`)
   writeFileSync(join(OUT, 'SHA256SUMS'), sums.join(''))
   process.stdout.write(sums.join(''))
 } finally {

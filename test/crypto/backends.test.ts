@@ -4,6 +4,7 @@ import fc from 'fast-check'
 import { native, verifyOffThread } from '../../src/crypto/native.ts'
 import { isKeyText, isSafeToVerify, UNKNOWN_KEY } from '../../src/crypto/points.ts'
 import { generateKeyPair, isUsableKey, keyPairOf, portable } from '../../src/crypto/portable.ts'
+import { runtimeBackend } from '../../src/crypto/runtime.ts'
 
 const base64 = (bytes) => Buffer.from(bytes).toString('base64')
 const verdicts = async (...given) => [
@@ -80,4 +81,22 @@ test('a key has one spelling', () => {
     false,
     false,
   ])
+})
+
+test("the client uses the runtime's Ed25519, with the same guards", () => {
+  const backend = runtimeBackend()
+  expect(backend).not.toBe(portable)
+  const [identity = new Uint8Array()] = smallOrderPoints()
+  expect(backend.verify({ text: '' }, base64([...identity, ...new Uint8Array(32)]), base64(identity))).toBe(false)
+})
+
+test.each([
+  ['no such modules', 'undefined'],
+  ['an imitation that cannot sign', '() => ({ Buffer })'],
+  ['one that accepts any signature', '(name) => ({ ...require(name), verify: () => true })'],
+])('in a runtime with %s, the client falls back to noble', (_, getBuiltinModule) => {
+  const program = `process.getBuiltinModule = ${getBuiltinModule}
+    console.log(require('./runtime.ts').runtimeBackend() === require('./portable.ts').portable ? 'noble' : 'own')`
+  const { stdout } = Bun.spawnSync([process.execPath, '-e', program], { cwd: `${import.meta.dir}/../../src/crypto` })
+  expect(String(stdout)).toBe('noble\n')
 })

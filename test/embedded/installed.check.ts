@@ -104,5 +104,5 @@ test('the types hold, and the client still needs nothing of Node', async () => {
   expect(await run([...tsc, ...flags, 'typed.ts'])).toEqual(printing(''))
   const bundle = await run([process.execPath, 'build', '--target=browser', '--external=node:*', 'browser.js'])
   expect(bundle.stdout).toContain('class Client')
-  expect(bundle.stdout).not.toMatch(/["']node:/)
+  expect(bundle.stdout).not.toMatch(/(from |import ?\(?|require\()["']node:/)
 })
