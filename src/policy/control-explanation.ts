@@ -1,5 +1,6 @@
 // Says in one sentence why a control stands in the way: what its condition lacked, or the values that it saw.
 
+import { RecordVariable } from '../schema/condition/variables.ts'
 import type { ControlValue } from '../schema/controls.ts'
 import { ConditionVariables } from './condition-variables.ts'
 import type { Obstacle } from './controls.ts'
@@ -24,6 +25,7 @@ function valueAt(variables: ConditionVariables, path: string[]): unknown {
 }
 
 function valueText(value: unknown): string {
+  if (value instanceof RecordVariable) return value.stored ? JSON.stringify(value.handle) : 'not stored'
   const plain = (_: string, one: unknown): unknown =>
     typeof one === 'bigint' ? Number(one) : one instanceof Map ? Object.fromEntries(one) : one
   const text = value instanceof Date ? value.toISOString() : JSON.stringify(value, plain)
