@@ -2,6 +2,7 @@
 import type { Buffer } from 'node:buffer'
 import type * as NodeCrypto from 'node:crypto'
 import type { Backend, KeyPair, Message } from './backend.ts'
+import { toUrlSafe } from './base64.ts'
 import { isSafeToVerify } from './points.ts'
 
 export interface NodeBackend extends Backend {
@@ -13,9 +14,8 @@ export interface NodeBackend extends Backend {
 
 type Crypto = Pick<typeof NodeCrypto, 'createPrivateKey' | 'createPublicKey' | 'hash' | 'sign' | 'verify'>
 
-// The DER that precedes a raw Ed25519 key.
+// The DER that precedes a raw Ed25519 secret.
 const PKCS8_PREFIX_HEX = '302e020100300506032b657004220420'
-const SPKI_PREFIX_BASE64 = 'MCowBQYDK2VwAyEA'
 
 export function nodeBackend(crypto: Crypto, bytes: typeof Buffer): NodeBackend {
   const { createPrivateKey, createPublicKey, hash, sign, verify } = crypto
@@ -31,8 +31,9 @@ export function nodeBackend(crypto: Crypto, bytes: typeof Buffer): NodeBackend {
     return imported
   }
 
+  // Node takes eight times as long to read the same key from DER.
   const publicKeyOf = (key: string): NodeCrypto.KeyObject =>
-    createPublicKey({ key: bytes.from(SPKI_PREFIX_BASE64 + key, 'base64'), format: 'der', type: 'spki' })
+    createPublicKey({ key: { kty: 'OKP', crv: 'Ed25519', x: toUrlSafe(key) }, format: 'jwk' })
 
   const bytesOf = (message: Message): Buffer =>
     'hex' in message ? bytes.from(message.hex, 'hex') : bytes.from(message.text)
