@@ -13,6 +13,7 @@ export interface RemoteOptions extends JsonOption {
   url: string
   ledger: string
   key?: string
+  token?: string
   systemKey?: string
 }
 
@@ -55,6 +56,7 @@ export function remote(parent: Command, usage: string, description: string, ...e
       .option('--url <url>', "the server's address", httpUrl, DEFAULT_URL)
       .option('--ledger <handle>', 'the ledger', ledgerHandle, 'main')
       .option('--key <file>', 'the key to sign with; COUNTERSIGN_SECRET may hold its secret instead')
+      .option('--token <jwt>', 'a login token, in place of a key; COUNTERSIGN_TOKEN keeps it out of the process list')
       .option('--system-key <public>', 'accept only answers signed by this key', publicKey),
   )
 }

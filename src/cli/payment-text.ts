@@ -16,7 +16,9 @@ export function stateLines({ data, status, controls, nonce }: Payment): string[]
     `Payment ${data.handle} is ${status}${withNonce}.`,
     ...indented(controls.map((control) => `needs ${obstacleText(control)}`)),
     ...(isLapsed
-      ? ['  It cannot be committed: the key that filed it is off, its source was dropped or its payee changed.']
+      ? [
+          '  It cannot be committed: the key or login that filed it is off, its source was dropped or its payee changed.',
+        ]
       : []),
   ]
 }

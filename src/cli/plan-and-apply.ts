@@ -10,7 +10,7 @@ import { fieldChangesOf } from '../layout/plan/field-changes.ts'
 import { makePlan, type Plan } from '../layout/plan/plan.ts'
 import { readLayoutFiles } from '../layout/read.ts'
 import type { RemoteOptions } from './command.ts'
-import { neededKey, withAdvice } from './connect.ts'
+import { neededCredential, withAdvice } from './connect.ts'
 import { exitWith, printErr, report } from './output.ts'
 import {
   editLines,
@@ -38,7 +38,7 @@ const progress =
 async function planFor(files: string[], options: ApplyOptions): Promise<Plan> {
   const { url, systemKey, ledgerSource, prune } = options
   const { records } = readLayoutFiles(files)
-  const key = neededKey(options)
+  const { key, token } = neededCredential(options)
   const defined = records.find(({ kind }) => kind === 'ledger')
   const ledger = ledgerSource === 'default' ? (defined?.handle ?? options.ledger) : options.ledger
   if (defined && defined.handle !== ledger) {
@@ -51,8 +51,8 @@ async function planFor(files: string[], options: ApplyOptions): Promise<Plan> {
     }
     printErr(`The files define ledger ${defined.handle}; --ledger sends them to ${ledger}.`)
   }
-  return makePlan({ url, ledger, key, systemKey, backend: native }, records, prune).catch((error) =>
-    Promise.reject(withAdvice(error, { key, ledger })),
+  return makePlan({ url, ledger, key, token, systemKey, backend: native }, records, prune).catch((error) =>
+    Promise.reject(withAdvice(error, { key, hasLogin: !key, ledger })),
   )
 }
 
@@ -75,7 +75,7 @@ const straysJson = ({ strays }: Plan): object[] => strays.map(({ data }) => data
 export async function plan(files: string[], options: ApplyOptions): Promise<void> {
   const planned = await planFor(files, options)
   const forecast = await dryRun(planned, progress('Trying')).catch((error) => {
-    throw error instanceof Refused ? withAdvice(error, planned.destination) : error
+    throw error instanceof Refused ? withAdvice(error, { ...planned.client, ledger: planned.ledger }) : error
   })
   const warnings = warningsOf(planned, forecast, options.prune === true)
   const { ledger, revision, edits } = planned
@@ -92,6 +92,7 @@ export async function plan(files: string[], options: ApplyOptions): Promise<void
     lockOut,
     denials,
     strays: straysJson(planned),
+    standIns: planned.standIns.map(({ data }) => data),
     leftovers: planned.leftovers,
     warnings,
   }
@@ -113,6 +114,7 @@ export async function apply(files: string[], options: ApplyOptions): Promise<voi
     records: edits.map(editJson),
     pending: pending.map(editJson),
     strays: straysJson(planned),
+    standIns: planned.standIns.map(({ data }) => data),
     leftovers: planned.leftovers,
     warnings,
   }

@@ -38,8 +38,14 @@ const shortName = ({ handle }: Pick<Edit, 'handle'>): string => handle.replace(/
 
 function editLine(edit: Edit): string {
   const { kind, change, fields = [], status, labels, held, data } = edit
-  const until = kind === 'circle-signer' && !held && (data as LinkData).until
-  const details = [...fields, until && `until ${until}`, status && `status ${status}`, held && labels && 'labels']
+  const { from, until }: Partial<LinkData> = kind === 'circle-signer' && !held ? (data as LinkData) : {}
+  const details = [
+    ...fields,
+    from && `from ${from}`,
+    until && `until ${until}`,
+    status && `status ${status}`,
+    held && labels && 'labels',
+  ]
   const detail = details.filter(Boolean).join(', ')
   const name = kind === 'circle-signer' ? `member ${shortName(edit)}` : titleOf(edit)
   return `  ${SIGNS[change]} ${name}${detail && ` (${detail})`}`
@@ -93,11 +99,19 @@ export function partsNotice({ steps }: Plan): string[] {
 }
 
 /** What stays in the ledger although the files do not have it. */
-export function remainderNotice({ strays, unmanaged, leftovers }: Plan, prune: boolean): string[] {
+const standInText = (link: Plan['standIns'][number]): string =>
+  `${shortName(link)} until ${(link.data as LinkData).until}`
+
+export function remainderNotice({ strays, standIns, unmanaged, leftovers }: Plan, prune: boolean): string[] {
   const members = (links: Plan['strays']): string => someOf(links.map(shortName), 10)
   return [
     ...(strays.length > 0 && !prune
       ? [`The files leave out these members: ${members(strays)}. apply --prune removes them.`]
+      : []),
+    ...(standIns.length > 0
+      ? [
+          `These stand-ins are kept, since they were added by hand with an end date: ${someOf(standIns.map(standInText), 10)}. To end one sooner, use member remove.`,
+        ]
       : []),
     ...(unmanaged.length > 0
       ? [

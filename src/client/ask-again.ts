@@ -11,10 +11,10 @@ export interface AskedAgain {
   grantedNow: boolean
 }
 
-/** Each key is judged alone, with a proof and a token of its own. */
+/** Each key is judged alone, with a proof and a token of its own. A login is judged as its signer. */
 async function isGranted(client: Client, receipt: Receipt, at?: At): Promise<boolean> {
-  const { target, question, signers, bearer } = receipt
-  const keys = [...new Set([...signers, ...(bearer ? [bearer] : [])])]
+  const { target, question, signers, bearer, login } = receipt
+  const keys = [...new Set([...signers, ...(bearer ? [bearer] : []), ...(login ? [login.signer] : [])])]
   const kinds = question.record ? listOf(question.record) : [undefined]
   const checks = listOf(question.action).flatMap((action) =>
     kinds.map((record) => ({ target, action, record, context: question.context })),

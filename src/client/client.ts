@@ -1,6 +1,6 @@
 // Asks a Countersign server, and accepts only answers that its system key has signed about the question asked.
 import { canonical, isObject } from '../crypto/canonical.ts'
-import { type Envelope, hashOf, seal } from '../crypto/proof.ts'
+import { type Envelope, hashOf, type Proof, seal } from '../crypto/proof.ts'
 import type { LedgerChange, Receipt, RecordAnswer } from '../schema/answers.ts'
 import type { ChangeSet, ChangesAnswer, SentWrite } from '../schema/changes.ts'
 import type { LinkData } from '../schema/data.ts'
@@ -27,7 +27,11 @@ function withQuery(path: string, query: Query): string {
 /** `body` is an envelope or a bare proof. */
 function isOutcomeOf(body: unknown, { hash, meta }: RecordAnswer): boolean {
   if (isEnvelope(body)) return body.hash === hash
-  return isObject(body) && meta.proofs.some((proof) => proof.public === body.public && proof.digest === body.digest)
+  if (!isObject(body)) return false
+  // The server makes a proof of its own from a partial one, with the same nonce.
+  const nonce = body.public === undefined && isObject(body.custom) ? body.custom.nonce : undefined
+  if (nonce !== undefined) return meta.proofs.some((proof) => proof.custom?.nonce === nonce)
+  return meta.proofs.some((proof) => proof.public === body.public && proof.digest === body.digest)
 }
 
 export class Client extends Connection {
@@ -56,7 +60,10 @@ export class Client extends Connection {
   ): { path: string; body: Envelope } {
     const custom = { ledger: this.systemKey, moment: new Date().toISOString(), nonce }
     const path = `${verb === 'batch' || verb === 'search' ? '' : `${urlPathOf(target)}/`}access/!${verb}`
-    return { path, body: seal(this.backend, data, this.key ? [this.key] : [], custom) }
+    const body = seal(this.backend, data, this.key ? [this.key] : [], custom)
+    // A partial proof carries the nonce.
+    if (this.hasLogin) body.meta.proofs.push({ custom } as Partial<Proof> as Proof)
+    return { path, body }
   }
 
   protected async ask<V extends Verb>(verb: V, target: string, question: Question<V>): Promise<Answered> {
@@ -70,7 +77,10 @@ export class Client extends Connection {
       granted: _,
       ...bound
     } = (attestation[isReceipt ? 'receipt' : 'inquiry'] ?? {}) as Partial<Receipt>
-    const caller = this.key ? { signers: [this.key.public], bearer: this.key.public, nonce } : { signers: [] }
+    const keyless = this.hasLogin ? { login: this.isOwnLogin(bound.login) && bound.login, nonce } : {}
+    const caller = this.key
+      ? { signers: [this.key.public], bearer: this.key.public, nonce }
+      : { signers: [], ...keyless }
     const asked = { ledger: this.ledger, target: pathOf(addressOfTarget(target)), question, ...caller }
     if (revision === undefined || canonical(bound) !== canonical(isReceipt ? asked : { ...asked, verb })) {
       throw new Untrusted('The answer is signed by the system key, but is about another question.')
@@ -162,7 +172,7 @@ export class Client extends Connection {
 
   /** Signs writes for `send` and `change`. */
   writes(audience: string = this.systemKey): Writes {
-    if (!this.key) throw new Error('A write needs a key to sign it.')
+    if (!this.key && !this.hasLogin) throw new Error('A write needs a key to sign it, or a login token.')
     return new Writes(this.backend, this.key, audience)
   }
 

@@ -1,4 +1,5 @@
 // One request and its answer: the token that is bound to it, and the check that the system key signed the reply.
+
 import type { Backend, KeyPair } from '../crypto/backend.ts'
 import { isObject } from '../crypto/canonical.ts'
 import type { Envelope } from '../crypto/proof.ts'
@@ -6,8 +7,10 @@ import { runtimeBackend } from '../crypto/runtime.ts'
 import { bindingOf, signToken } from '../crypto/token.ts'
 import type { Reason } from '../errors.ts'
 import type { PublishedKey } from '../schema/answers.ts'
+import type { Login } from '../schema/logins.ts'
 import { type Attestation, isEnvelope, verify } from './attestation.ts'
 import { Refused, Unreachable, Untrusted } from './errors.ts'
+import { isLoginOf, type LoginToken, textOfToken } from './login-token.ts'
 import { missingName, type SentRequest } from './missing-name.ts'
 import { Questions } from './questions.ts'
 
@@ -16,8 +19,10 @@ export interface ConnectionOptions {
   url?: string
   /** `main` by default. */
   ledger?: string
-  /** Without one, the caller is anonymous. */
+  /** Without a key or a token, the caller is anonymous. */
   key?: KeyPair
+  /** In place of a key: a token from one of the server's `--issuers`, or a function that gives the current one. */
+  token?: LoginToken
   /** The public key that every answer must be signed by. Around a rotation, list the present key and the next. */
   systemKey: string | string[]
   /** The server's `--public-url`, when that is not `url`. `Client.connect` finds it out. */
@@ -75,10 +80,13 @@ export abstract class Connection extends Questions {
   readonly url: string
   readonly ledger: string
   readonly key: KeyPair | undefined
+  /** Whether it has a login token. */
+  readonly hasLogin: boolean
   readonly backend: Backend
   readonly #options: ConnectionOptions
   readonly #pinned: string[]
   #inUse: string
+  #sentLoginToken = ''
 
   constructor(options: ConnectionOptions) {
     super()
@@ -87,6 +95,8 @@ export abstract class Connection extends Questions {
     this.url = baseOf(url)
     this.ledger = options.ledger ?? 'main'
     this.key = options.key
+    this.hasLogin = options.token !== undefined
+    if (this.key && this.hasLogin) throw new TypeError('A client takes a key or a login token, not both.')
     this.#pinned = [options.systemKey].flat()
     this.#inUse = this.#pinned[0] ?? ''
     this.backend = options.backend ?? runtimeBackend()
@@ -118,6 +128,11 @@ export abstract class Connection extends Questions {
     return signToken(this.backend, key, claims)
   }
 
+  /** Whether an answer's `login` is the one of this client's token. */
+  isOwnLogin(login: Login | undefined): boolean {
+    return isLoginOf(this.#sentLoginToken, login)
+  }
+
   /** Sends the request, and verifies nothing. `path` follows `/v2/`. */
   async exchange(method: string, path: string, body?: unknown, withToken = true): Promise<Reply> {
     const { publicUrl = this.url, timeout = 30_000, fetch: send = fetch } = this.#options
@@ -127,6 +142,10 @@ export abstract class Connection extends Questions {
       const url = new URL(`${baseOf(publicUrl)}/${path}`).href
       const hsh = bindingOf(this.backend, { method, url, headers, body })
       headers.authorization = `Bearer ${this.token(TOKEN_SECONDS, hsh)}`
+    }
+    if (this.#options.token !== undefined && withToken) {
+      this.#sentLoginToken = await textOfToken(this.#options.token)
+      headers.authorization = `Bearer ${this.#sentLoginToken}`
     }
     if (body !== undefined) headers['content-type'] = 'application/json'
     try {

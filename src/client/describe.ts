@@ -27,8 +27,9 @@ export function undecidedText(count: number): string {
   return `${items} left out, because a rule's pattern took too long and was cut off. The list may be incomplete.`
 }
 
-function callerText({ signers, bearer }: Receipt | Inquiry): string {
-  return [...new Set([...signers, ...(bearer ? [bearer] : [])])].join(' with ') || 'a caller with no key'
+function callerText({ signers, bearer, login }: Receipt | Inquiry): string {
+  const token = login ? `${login.signer} (signed in as ${login.subject} at ${login.issuer})` : bearer
+  return [...new Set([...signers, ...(token ? [token] : [])])].join(' with ') || 'a caller with no key'
 }
 
 function verdictText(subject: string, asked: string, effect: Effect | undefined): string {

@@ -42,7 +42,9 @@ export function actionsText(actions: string[]): string {
 }
 
 function merged(changes: AccessChange[]): AccessGroup {
-  const signers = new Map(changes.flatMap((change) => change.signers).map((signer) => [signer.public, signer]))
+  const signers = new Map(
+    changes.flatMap((change) => change.signers).map((signer) => [signer.public || signer.handle, signer]),
+  )
   const handles = [...new Set(changes.flatMap((change) => change.handles))]
   return { ...(changes[0] as AccessChange), signers: [...signers.values()], handles, mixed: true }
 }

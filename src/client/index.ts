@@ -1,4 +1,5 @@
 // What the package exports. It runs on Bun, Deno, Node and in browsers.
+
 export type { Backend, KeyPair } from '../crypto/backend.ts'
 export { generateKeyPair } from '../crypto/portable.ts'
 export type { Envelope, Proof } from '../crypto/proof.ts'
@@ -13,6 +14,7 @@ export { Client } from './client.ts'
 export type { ConnectionOptions } from './connection.ts'
 export { Refused, Unreachable, Untrusted } from './errors.ts'
 export { parseKey } from './keys.ts'
+export type { LoginToken } from './login-token.ts'
 export type { ListedPayment, Payment, PaymentRef, Payments } from './payments.ts'
 export type { Check, CheckOptions, Questions, Signed, Verdict } from './questions.ts'
 export type { Writes } from './writes.ts'

@@ -134,7 +134,8 @@ export class Payments {
   /** Every proof on a payment is made here. `isOwn` tells whether an answer is to the one who made it. */
   #prove(hash: string, custom: Custom): { proof: Pick<Proof, 'custom'>; isOwn(request: RepliedTo): boolean } {
     const { backend, key } = this.#client
-    if (!key) throw new Error('A payment needs a key to sign it.')
+    if (this.#client.hasLogin) return { proof: { custom }, isOwn: ({ login }) => this.#client.isOwnLogin(login) }
+    if (!key) throw new Error('A payment needs a key to sign it, or a login token.')
     return { proof: prove(backend, hash, key, custom), isOwn: (request) => request.key === key.public }
   }
 

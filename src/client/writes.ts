@@ -1,6 +1,6 @@
 // Signed writes, to send alone or several in a change set.
 import type { Backend, KeyPair } from '../crypto/backend.ts'
-import { type Custom, type Envelope, prove, seal } from '../crypto/proof.ts'
+import { type Custom, hashOf, type Proof, prove } from '../crypto/proof.ts'
 import type { RecordAnswer } from '../schema/answers.ts'
 import type { SentWrite } from '../schema/changes.ts'
 import type { LinkData } from '../schema/data.ts'
@@ -30,11 +30,14 @@ export function newNonce(): string {
 
 export class Writes {
   readonly #backend: Backend
-  readonly #key: KeyPair
+  readonly #key: KeyPair | undefined
   readonly #audience: string
 
-  /** `audience` is what the proofs are good for: a system key, the handle of a ledger yet to exist, or `DRY_RUN`. */
-  constructor(backend: Backend, key: KeyPair, audience: string) {
+  /**
+   * `audience` is what the proofs are good for: a system key, the handle of a ledger yet to exist, or `DRY_RUN`.
+   * Without a key they are partial, for a login token to complete.
+   */
+  constructor(backend: Backend, key: KeyPair | undefined, audience: string) {
     this.#backend = backend
     this.#key = key
     this.#audience = audience
@@ -45,8 +48,13 @@ export class Writes {
     return { ...custom, ledger: this.#audience, moment: new Date().toISOString(), nonce: newNonce() }
   }
 
-  #signed(data: object, custom?: Custom): Envelope {
-    return seal(this.#backend, data, [this.#key], this.#custom(custom))
+  #proof(hash: string, custom?: Custom): Pick<Proof, 'custom'> {
+    return this.#key ? prove(this.#backend, hash, this.#key, this.#custom(custom)) : { custom: this.#custom(custom) }
+  }
+
+  #signed(data: object, custom?: Custom): object {
+    const hash = hashOf(this.#backend, data)
+    return { hash, data, meta: { proofs: [this.#proof(hash, custom)] } }
   }
 
   /** `custom` may name a `domain` and `labels`. */
@@ -60,7 +68,7 @@ export class Writes {
 
   /** `custom` may set a `status` and edit `labels`. */
   prove(target: string, current: Pick<Current, 'hash'>, custom: Custom): SentWrite {
-    const body = prove(this.#backend, current.hash, this.#key, this.#custom(custom))
+    const body = this.#proof(current.hash, custom)
     return { method: 'POST', path: `${urlPathOf(target)}/proofs`, body }
   }
 

@@ -14,7 +14,7 @@ export interface Proof {
   // The server's notes on a stored proof. The signature does not cover them.
   signer?: string
   issuer?: string
-  origin?: 'key-pair' | 'self-signed-token'
+  origin?: 'key-pair' | 'self-signed-token' | 'oauth2-token'
 }
 
 export interface Envelope<Data = unknown> {
@@ -22,6 +22,10 @@ export interface Envelope<Data = unknown> {
   data: Data
   meta: { proofs: Proof[] }
 }
+
+/** The key that a stored proof is by, or the name of the login that the server made it for. */
+export const authorOf = (proof: Proof): string =>
+  proof.origin === 'oauth2-token' ? String(proof.custom?.onBehalfOfLogin) : proof.public
 
 export function hashOf(backend: Backend, data: unknown): string {
   return backend.sha256(canonical(data))

@@ -44,6 +44,10 @@ function decodePart(part: string): Record<string, unknown> | undefined {
   }
 }
 
+/** Of any JWT. Nothing says that its signature holds. */
+export const unverifiedClaimsOf = (text: string): Record<string, unknown> | undefined =>
+  decodePart(FORM.exec(text)?.[2] ?? '')
+
 export function signToken(backend: Backend, key: KeyPair, claims: Claims): string {
   const text = `${encodePart({ alg: 'EdDSA', kid: key.public })}.${encodePart(claims)}`
   return `${text}.${toUrlSafe(backend.sign({ text }, key))}`

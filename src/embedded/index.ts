@@ -18,6 +18,8 @@ export interface OpenOptions {
   passphrase?: string
   /** A file of rules that replaces the server's own, as for `serve --server-access`. */
   serverAccess?: string | URL
+  /** A file of the providers whose login tokens `fetch` accepts, as for `serve --issuers`. */
+  issuers?: string | URL
 }
 
 /** Questions need no key and no `reveal`. Without `as`, one is about a caller with no key. */

@@ -1,4 +1,5 @@
 // Opens the store of an embedded engine, in memory or in a data folder.
+
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import process from 'node:process'
@@ -11,6 +12,7 @@ import { ofKind, type Wanted } from '../layout/layout.ts'
 import { readLayoutFiles } from '../layout/read.ts'
 import { runFirst } from '../server/first-run.ts'
 import { lockFolder, STORE_FILE } from '../server/folder.ts'
+import { readIssuers } from '../server/issuers.ts'
 import { openStore } from '../server/open-store.ts'
 import { seedStore } from '../server/seeds.ts'
 import { readServerRules } from '../server/server-access.ts'
@@ -51,6 +53,10 @@ export function openEngine(options: OpenOptions): EmbeddedEngine {
   const { records } = readLayoutFiles(settings.seed)
   const { data, serverAccess, ledger = ofKind(records, 'ledger')[0]?.handle ?? MAIN } = settings
   const ownRules = serverAccess === undefined ? undefined : readServerRules(serverAccess)
+  const providers =
+    settings.issuers === undefined
+      ? undefined
+      : readIssuers(settings.issuers, (message) => process.emitWarning(message))
   // Node 22 has no DisposableStack.
   const cleanUps: (() => void)[] = []
   const defer: Defer = (cleanUp) => cleanUps.unshift(cleanUp)
@@ -62,7 +68,7 @@ export function openEngine(options: OpenOptions): EmbeddedEngine {
     if (!store.ledger(ledger)) throw new UserError(`There is no ledger ${ledger}, only ${store.ledgers().join(', ')}.`)
     const mode = store.setting('mode') === 'sandbox' ? 'sandbox' : 'closed'
     const serverRules = ownRules ?? defaultServerRules(mode, store.setting('operator') ?? '')
-    return new LocalEngine({ engine: { store, serverRules }, ledger, operatorKey, release })
+    return new LocalEngine({ engine: { store, providers, serverRules }, ledger, operatorKey, release })
   } catch (error) {
     release()
     throw error

@@ -5,7 +5,7 @@ import type { OpenOptions } from './index.ts'
 
 export type Settings = { seed: string[] } & Partial<Record<Exclude<keyof OpenOptions, 'seed'>, string>>
 
-const NAMES = ['seed', 'data', 'ledger', 'passphrase', 'serverAccess'] satisfies (keyof OpenOptions)[]
+const NAMES = ['seed', 'data', 'ledger', 'passphrase', 'serverAccess', 'issuers'] satisfies (keyof OpenOptions)[]
 
 function textOf(name: string, value: unknown): string {
   if (value instanceof URL) return fileURLToPath(value)

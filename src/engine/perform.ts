@@ -5,14 +5,16 @@ import { canonical } from '../crypto/canonical.ts'
 import { ApiError, type Refusal } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import { assertHandle } from '../schema/handles.ts'
+import type { SignedIn } from '../schema/logins.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import { isDamage, isUnavailable, wroteNothing } from '../store/sqlite.ts'
 import { parseBody, tooLong } from './body.ts'
 import { isRevocation } from './changes/revocations.ts'
+import { authenticateLogin } from './logins/authenticate.ts'
 import type { Answer } from './operation.ts'
 import { type OperationName, operationNamed } from './operations.ts'
 import { assertFewProofs } from './proofs.ts'
-import { type DecisionNote, type Engine, MAIN, type RequestContext } from './request.ts'
+import { bearerKeyOf, type DecisionNote, type Engine, MAIN, type RequestContext } from './request.ts'
 import { signEnvelope } from './signing.ts'
 import { authenticate, type SentToken } from './tokens.ts'
 
@@ -40,7 +42,7 @@ export interface Outcome extends Answer {
   fault?: string
   metDamage?: boolean
   /** For the decision log. */
-  decided?: { notes: DecisionNote[]; signers?: string[]; bearer?: string }
+  decided?: { notes: DecisionNote[]; signers?: string[]; bearer?: string; login?: SignedIn }
 }
 
 export const bodyLimitOf = (name: OperationName): number =>
@@ -71,7 +73,13 @@ function outcomeFor(request: RequestContext, outcome: Outcome): Outcome {
     outcome.ledger = request.ledger.head.handle
     outcome.revision = request.ledger.head.revision
   }
-  if (request.notes) outcome.decided = { notes: request.notes, signers: request.signers, bearer: request.token?.key }
+  if (request.notes)
+    outcome.decided = {
+      notes: request.notes,
+      signers: request.signers,
+      bearer: bearerKeyOf(request),
+      login: request.token?.login,
+    }
   return outcome
 }
 
@@ -104,9 +112,23 @@ export function refuse(engine: Engine, call: Call, error: unknown): Outcome {
   }
 }
 
+/**
+ * Verifies the call's token if it is a login token; otherwise there is nothing to await. A write needs this before it
+ * crosses to its thread, so that the providers' keys are cached in one place and no write queues behind a provider.
+ */
+export function verifyLogin({ providers }: Engine, { token, ledger = MAIN }: Call): Promise<void> | undefined {
+  if (!token || token.login) return undefined
+  return providers?.verify(token.text, ledger)?.then((result) => {
+    token.login = result
+  })
+}
+
 /** Rejects only if the store cannot be read at all. `isAbandoned` lets a long walk stop once the caller has gone. */
 export async function perform(engine: Engine, call: Call, isAbandoned?: () => boolean): Promise<Outcome> {
   const operation = operationNamed(call.operation)
+  // A provider may take seconds, so the ledger is read only afterwards.
+  const verifying = verifyLogin(engine, call)
+  if (verifying) await verifying.then(() => engine.store.db.nextReadBatch())
   const request = requestFor(engine, call, isAbandoned)
   let leaveQueue: (() => void) | undefined
   try {
@@ -123,7 +145,8 @@ export async function perform(engine: Engine, call: Call, isAbandoned?: () => bo
       request.isRevocation = true
       leaveQueue = engine.store.queue.announceRevocation()
     }
-    if (call.token) request.token = await authenticate(request, call.token, body)
+    if (call.token?.login) request.token = authenticateLogin(request, call.token.login)
+    else if (call.token) request.token = await authenticate(request, call.token, body)
     if (call.fault) throw ApiError.from(call.fault)
     return outcomeFor(request, await operation.run(request, call.input, body))
   } catch (error) {

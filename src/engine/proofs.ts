@@ -8,7 +8,7 @@ import { LIMITS } from '../limits.ts'
 import type { SentProof, SignedBody } from '../schema/bodies.ts'
 import { DRY_RUN } from '../schema/dry-run.ts'
 import { parseMoment } from '../schema/moments.ts'
-import type { RequestContext } from './request.ts'
+import { bearerKeyOf, type RequestContext } from './request.ts'
 import { signatureHolds } from './signatures.ts'
 import { namesLedger } from './tokens.ts'
 
@@ -66,7 +66,7 @@ export function verifyBody({ hash, data, meta }: SignedBody<unknown>): Promise<v
 /** Refuses a proof that is for another ledger, is the server's own, or is older than the ledger allows. */
 export function assertMeantForLedger(request: RequestContext, proof: SentProof): void {
   const { custom } = proof
-  const key = proof.public ?? request.token?.key ?? ''
+  const key = proof.public ?? bearerKeyOf(request) ?? ''
   const isRehearsed = request.dryRun !== undefined && custom?.ledger === DRY_RUN
   if (custom?.ledger !== undefined && !isRehearsed && !namesLedger(request, custom.ledger)) throw invalidSignature(key)
   if (request.engine.store.keyring.keysOf(request.ledger).some((own) => own.public === key)) throw invalidSignature(key)

@@ -7,11 +7,13 @@ import { principalOf } from '../policy/principal.ts'
 import { shownControls } from '../policy/shown.ts'
 import type { RuleSource } from '../schema/answers.ts'
 import type { ShownControl } from '../schema/controls.ts'
+import type { SignedIn } from '../schema/logins.ts'
 import type { Effect } from '../schema/names.ts'
 import type { Asked } from '../schema/questions.ts'
 import type { Rule } from '../schema/rules.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Store } from '../store/store.ts'
+import type { LoginProviders } from './logins/authenticate.ts'
 
 /** The ledger that a request addresses unless it names another. */
 export const MAIN = 'main'
@@ -20,13 +22,23 @@ export const MAIN = 'main'
 export interface Engine {
   store: Store
   serverRules: Rule[]
+  /** Those of `--issuers`. The writing thread has none: its calls come with their login tokens verified. */
+  providers?: LoginProviders
 }
 
 /** A token whose signature, times and binding hold. */
 export interface VerifiedToken {
+  /** For a login token, the name of the login. */
   key: string
-  claims: Claims
+  /** Absent for a login token. */
+  claims?: Claims
+  login?: SignedIn
+  /** Whether a login token may file, approve and commit. */
+  allowsPayments?: boolean
 }
+
+/** The token's key, which a login token does not have. */
+export const bearerKeyOf = ({ token }: RequestContext): string | undefined => (token?.login ? undefined : token?.key)
 
 /** One decision, for the decision log. */
 export interface DecisionNote extends Asked {

@@ -1,11 +1,14 @@
 // Checks a bearer token against the request and the ledger's settings.
+
 import { LRUCache } from 'lru-cache'
 import { native } from '../crypto/native.ts'
 import { isKeyText } from '../crypto/points.ts'
 import { type BoundRequest, bindingOf, type Claims, parseToken } from '../crypto/token.ts'
 import { ApiError } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
+import type { Config } from '../schema/data.ts'
 import { formatMoment } from '../schema/moments.ts'
+import type { LoginResult } from './logins/authenticate.ts'
 import type { RequestContext, VerifiedToken } from './request.ts'
 import { signatureHolds } from './signatures.ts'
 
@@ -33,6 +36,8 @@ export interface SentToken {
   text: string
   /** Each form of the request, less its body, that the token's `hsh` claim may stand for. */
   requestForms?: Omit<BoundRequest, 'body'>[]
+  /** Present once it has been verified as a login token. Only the engine sets it. */
+  login?: LoginResult
 }
 
 /** Not yet verified. From it a transport learns which parts of the request the token claims to be bound to. */
@@ -58,11 +63,15 @@ const DAY_SECONDS = 86_400
 /** The end of the year 9999. As milliseconds it was in 1978, so a later `exp` is in milliseconds. */
 const LAST_SECOND = 253_402_300_799
 
-function assertClaims(request: RequestContext, claims: Claims): void {
-  const config = request.outside ? undefined : request.ledger.ledger.data.config
-  const skew = config?.['auth.clockSkew'] ?? 0
+export type Times = Pick<Claims, 'exp' | 'nbf'> & { iat?: number }
+
+const configOf = ({ outside, ledger }: RequestContext): Config | undefined =>
+  outside ? undefined : ledger.ledger.data.config
+
+export function assertTimes(request: RequestContext, claims: Times): void {
+  const skew = configOf(request)?.['auth.clockSkew'] ?? 0
   const now = Date.now()
-  if (claims.iat > now / 1000 + DAY_SECONDS + skew || claims.exp > LAST_SECOND) {
+  if ((claims.iat ?? 0) > now / 1000 + DAY_SECONDS + skew || claims.exp > LAST_SECOND) {
     throw unauthorized(
       `iat or exp lies too far ahead: they count seconds, not milliseconds; the server's time is ${formatMoment(now)}`,
     )
@@ -72,7 +81,11 @@ function assertClaims(request: RequestContext, claims: Claims): void {
   if (claims.nbf !== undefined && now / 1000 < claims.nbf - skew) {
     throw unauthorized(`the token is not valid yet; the server's time is ${formatMoment(now)}`)
   }
-  if (config?.['auth.requireAudience'] && ![claims.aud].flat().some((name) => namesLedger(request, name))) {
+}
+
+function assertClaims(request: RequestContext, claims: Claims): void {
+  assertTimes(request, claims)
+  if (configOf(request)?.['auth.requireAudience'] && ![claims.aud].flat().some((name) => namesLedger(request, name))) {
     throw unauthorized("aud must be the ledger's handle or system key")
   }
 }
@@ -83,7 +96,10 @@ export async function authenticate(
   body: unknown,
 ): Promise<VerifiedToken> {
   const token = parsed.memo(text)
-  if ('fault' in token) throw unauthorized(token.fault)
+  if ('fault' in token) {
+    const mayBeLogin = token.fault.startsWith('alg ')
+    throw unauthorized(token.fault + (mayBeLogin ? ", unless iss is exactly one of the server's --issuers" : ''))
+  }
   const key = isKeyText(token.kid) ? token.kid : request.ledger.find('signer', token.kid)?.data.public
   // One cause for both, so that a stranger cannot learn which handles exist.
   if (key === undefined || !(await signatureHolds({ text: token.signedText }, token.signature, key))) {

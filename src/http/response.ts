@@ -6,7 +6,7 @@ import { ALLOWED_ORIGIN, EXPOSED_HEADERS } from './cors.ts'
 import type { Reply, Route } from './route.ts'
 
 function headersFor({ reason, tokenFault }: Refusal): Reply['headers'] {
-  if (reason === 'api.rate-limit-exceeded' || reason === 'api.store-unavailable') return { 'retry-after': '1' }
+  if (reason === 'api.rate-limit-exceeded' || reason.endsWith('-unavailable')) return { 'retry-after': '1' }
   if (reason !== 'auth.unauthorized') return undefined
   const challenge = tokenFault ? `Bearer error="invalid_token", error_description="${tokenFault}"` : 'Bearer'
   return { 'www-authenticate': challenge }

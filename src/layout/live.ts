@@ -25,7 +25,7 @@ async function assertSeesEverything(client: Client): Promise<void> {
   ])
   const hidden = ['ledger', ...kinds].filter((_, at) => !verdicts[at]?.granted)
   if (hidden.length === 0) return
-  const who = client.key ? `The key ${client.key.public}` : 'A caller with no key'
+  const who = client.key ? `The key ${client.key.public}` : client.hasLogin ? 'This login' : 'A caller with no key'
   throw new UserError(
     `${who} cannot see all of ledger ${client.ledger}, so records would be left out (${hidden.join(', ')}). ` +
       "Give --key FILE with a key that may read the ledger and query every kind with no filter, such as an auditor's.",

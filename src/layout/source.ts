@@ -1,11 +1,18 @@
 // A layout's `source` names a system, such as HR's, whose memberships it lists in full. Its links are marked with that
 // name, so that a later plan finds a leaver even in a circle that the layout no longer mentions.
+
 import type { LinkData } from '../schema/data.ts'
+import { parseMoment } from '../schema/moments.ts'
 import { ofKind, type Wanted } from './layout.ts'
 
 /** The source that made a link. A link that was added by hand has none. */
 export function sourceOf(link: LinkData): unknown {
   return link.custom?.layoutSource
+}
+
+/** A membership that no source gave, and that will end by itself. One that a source gave is that source's to take away. */
+export function isStandIn(link: LinkData, now: number): boolean {
+  return sourceOf(link) === undefined && (parseMoment(link.until) ?? now) > now
 }
 
 /** The records of a layout with that source, and the circles that its links need, which are created if missing. */

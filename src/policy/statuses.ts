@@ -1,6 +1,6 @@
 // Status policies: which statuses a record may take, and whose proofs it takes to set one.
 
-import type { Proof } from '../crypto/proof.ts'
+import { authorOf, type Proof } from '../crypto/proof.ts'
 import type { WriteCustom } from '../schema/bodies.ts'
 import type { StatusPolicyData } from '../schema/data.ts'
 import { editLabels, type LabelEdit } from '../schema/labels.ts'
@@ -87,7 +87,7 @@ export function votesIn(steps: VersionStep[]): Vote[] {
   return steps.flatMap(({ proofs }, at) =>
     (at > settled ? proofs : []).flatMap((proof) => {
       const { status, labels } = (proof.custom ?? {}) as WriteCustom
-      return status === undefined ? [] : { key: proof.public, status, labels, predatesLabels: at <= relabelled }
+      return status === undefined ? [] : { key: authorOf(proof), status, labels, predatesLabels: at <= relabelled }
     }),
   )
 }

@@ -5,6 +5,7 @@ import { Proof } from './answers.ts'
 import { QuestionProof } from './bodies.ts'
 import { ShownControl } from './controls.ts'
 import { AnyObject, Hash } from './data.ts'
+import type { SignedIn } from './logins.ts'
 import { Closed, OneOf } from './rules.ts'
 
 const { Array: List, Optional } = Type
@@ -67,7 +68,9 @@ export interface SignedStep {
 export interface RepliedTo {
   digest: string
   signer: string
+  /** Empty for a login. */
   key: string
+  login?: SignedIn
 }
 
 /** The `custom` of the last proof on a payment. */

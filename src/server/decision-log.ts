@@ -25,6 +25,7 @@ function entriesOf({ route, id, method, url, status, outcome }: Served): object[
     requestId: id.slice(0, 200),
     request: `${method} ${routePathOf(url).slice(0, 1000)}`,
     bearer: decided?.bearer,
+    login: decided?.login,
     status,
     reason: refusal?.reason,
   }

@@ -1,4 +1,5 @@
 // Joins the API to what surrounds it in a real server: the writing thread, the logs, the rate limit and the pages.
+import { type Call, type Outcome, verifyLogin } from '../engine/perform.ts'
 import { type AppOptions, createApp, type Handler, type Site } from '../http/app.ts'
 import type { Listener } from '../http/listen.ts'
 import type { DecisionLog } from './decision-log.ts'
@@ -38,6 +39,10 @@ export async function handlerOf(settings: Settings, parts: Parts): Promise<Handl
   const { site, writer, decisions, listener } = parts
   const monitor = new Monitor(site.store, settings.folder, settings.logRequests === true)
   const showConsole = consoleOf(settings, parts)
+  const write = async (call: Call, request: Request): Promise<Outcome> => {
+    await verifyLogin(site, call)
+    return writer.write(call, request.signal)
+  }
   return createApp(site, {
     pages: {
       '/console': showConsole,
@@ -49,7 +54,7 @@ export async function handlerOf(settings: Settings, parts: Parts): Promise<Handl
       '/metrics': () => monitor.metrics(writer.waiting, decisions?.lost ?? 0),
     },
     throttle: await throttleOf(settings, parts),
-    write: (call, request) => listener().patiently(request, writer.write(call, request.signal)),
+    write: (call, request) => listener().patiently(request, write(call, request)),
     onAnswer(served) {
       decisions?.record(served)
       monitor.record(served)

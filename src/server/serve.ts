@@ -23,6 +23,8 @@ export interface Settings extends Endpoint, FirstRun {
   entry: URL
   publicUrl?: string
   serverAccess?: string
+  /** The file that names the providers of logins. */
+  issuers?: string
   decisionLog?: string
   logRequests?: boolean
   /** Requests a second from one address. */
@@ -57,6 +59,10 @@ function assertMadeFor(store: Store, { folder, mode, operator }: Settings): void
 export async function serve(settings: Settings): Promise<Running> {
   const { folder, host, mode, publicUrl } = settings
   const ownRules = settings.serverAccess === undefined ? undefined : readServerRules(settings.serverAccess)
+  const providers =
+    settings.issuers === undefined
+      ? undefined
+      : (await import('./issuers.ts')).readIssuers(settings.issuers, (message) => log('warn', message))
   const isFirstRun = !existsSync(join(folder, STORE_FILE))
   await using held = new AsyncDisposableStack()
   const openDecisionLog = (): DecisionLog | undefined =>
@@ -85,7 +91,12 @@ export async function serve(settings: Settings): Promise<Running> {
   const serverRules = ownRules ?? defaultServerRules(mode, store.setting('operator') ?? '')
   const shared = { serverRules, publicUrl, logsDecisions: decisions !== undefined }
   const writer = held.adopt(new Writer(settings.entry, { ...shared, folder, vaultKey }), (started) => started.stop())
-  const handler = await handlerOf(settings, { site: { ...shared, store }, writer, decisions, listener: () => listener })
+  const handler = await handlerOf(settings, {
+    site: { ...shared, providers, store },
+    writer,
+    decisions,
+    listener: () => listener,
+  })
   const listener: Listener = held.adopt(listen(settings, handler), (listening) => listening.stop())
   const running = held.move()
   return {

@@ -5,7 +5,11 @@ import type { Call, Outcome } from '../engine/perform.ts'
 import type { Engine } from '../engine/request.ts'
 import { sqliteError } from '../store/sqlite.ts'
 
-export type WriterSetup = Omit<Engine, 'store'> & { folder: string; vaultKey?: Uint8Array; forDryRuns?: boolean }
+export type WriterSetup = Omit<Engine, 'store' | 'providers'> & {
+  folder: string
+  vaultKey?: Uint8Array
+  forDryRuns?: boolean
+}
 
 export interface WriteJob {
   id: number

@@ -127,6 +127,10 @@ test('a membership grants nothing before its from, and blocks a second one', asy
   const backwards = admin.send(admin.writes().link({ ...link, until: link.from }))
   expect((await failureOf(backwards)).message).toContain('from must be before until')
 
+  const { forecast } = await admin.change({ writes: [admin.writes().link(link)], dryRun: true })
+  expect(forecast.access).toMatchObject([
+    { change: 'gain', from: link.from, signers: [{ public: '', handle: 'omar' }] },
+  ])
   await admin.send(admin.writes().link(link))
   await update('signers/omar', { login: login('u-4') })
   const moments = [undefined, link.from, link.until]

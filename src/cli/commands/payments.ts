@@ -28,7 +28,7 @@ const actions = () => import('../payment-actions.ts')
 
 function runs(target: Command, action: Action): void {
   target.action(async (name, options) => {
-    if (action !== 'limits') (await import('../connect.ts')).neededKey(options)
+    if (action !== 'limits') (await import('../connect.ts')).neededCredential(options)
     await withClient(options, async (client) => (await actions())[action](client, name, options))
   })
 }

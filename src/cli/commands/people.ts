@@ -1,9 +1,10 @@
 // The everyday changes: a new colleague, a new laptop, a lost one, joining and leaving a circle.
 import type { Command } from 'commander'
 import type { Client } from '../../client/client.ts'
+import { UserError } from '../../errors.ts'
 import type { SentWrite } from '../../schema/changes.ts'
-import type { LinkData } from '../../schema/data.ts'
-import { parseMoment } from '../../schema/moments.ts'
+import type { LinkData, SignerData } from '../../schema/data.ts'
+import type { Login } from '../../schema/logins.ts'
 import { command, publicKey, type RemoteOptions, remote, withClient } from '../command.ts'
 import { futureMoment } from '../moment-flags.ts'
 import { exitWith, report } from '../output.ts'
@@ -16,7 +17,7 @@ interface Outcome {
 }
 
 async function write(options: RemoteOptions, work: (client: Client) => Promise<Outcome>): Promise<void> {
-  ;(await import('../connect.ts')).neededKey(options)
+  ;(await import('../connect.ts')).neededCredential(options)
   await withClient(options, async (client) => {
     const { sentence, ...result } = await work(client)
     report(options, result, () => [sentence])
@@ -30,8 +31,21 @@ async function made(client: Client, write: SentWrite, sentence: string): Promise
   return { done: pending.length === 0, revision, sentence }
 }
 
-function addSigner(client: Client, handle: string, key: string): Promise<Outcome> {
-  const signer = client.writes().create('signer', { handle, format: 'ed25519-raw', public: key })
+/** A COUNTERSIGN_ISSUER that is there for other commands does not make a key alone an error. */
+function credentialsFrom(
+  key: string | undefined,
+  { issuer, subject }: Partial<Login>,
+  isIssuerFlag: boolean,
+): Partial<SignerData> {
+  if (subject === undefined ? isIssuerFlag : issuer === undefined)
+    throw new UserError('A login needs both --issuer and --subject.')
+  const login = issuer !== undefined && subject !== undefined ? { issuer, subject } : undefined
+  if (key === undefined && !login) throw new UserError('Give a public key, or --issuer and --subject for a login.')
+  return { ...(key !== undefined && { format: 'ed25519-raw', public: key }), login }
+}
+
+function addSigner(client: Client, handle: string, credentials: Partial<SignerData>): Promise<Outcome> {
+  const signer = client.writes().create('signer', { handle, ...credentials })
   return made(client, signer, `Added signer ${handle}. To give them rights: countersign member add CIRCLE ${handle}`)
 }
 
@@ -42,28 +56,28 @@ async function rotateSigner(client: Client, handle: string, key: string): Promis
     return { done: true, revision: await client.revision(), sentence: `${handle} already has that key.` }
   }
   // The stored secret belongs to the old key.
-  const update = client.writes().update(target, current, { ...current.data, public: key, secret: undefined })
+  const update = client
+    .writes()
+    .update(target, current, { ...current.data, format: 'ed25519-raw', public: key, secret: undefined })
   const { status } = current.meta
   const caveat = status === 'revoked' || status === 'inactive' ? ` The signer is still ${status}.` : ''
-  return made(client, update, `${handle} has the new key, and ${current.data.public} is switched off.${caveat}`)
+  const old = current.data.public === undefined ? ' beside their login' : `, and ${current.data.public} is switched off`
+  return made(client, update, `${handle} has the new key${old}.${caveat}`)
 }
 
 async function revokeSigner(client: Client, handle: string): Promise<Outcome> {
   const target = `signers/${handle}`
   // Even if the record says `revoked` already, since no signature covers that.
-  const proof = client.writes().prove(target, await client.read(target), { status: 'revoked' })
-  const outcome = await made(client, proof, `Revoked ${handle}. The key is refused from the next request on.`)
+  const current = await client.read<SignerData>(target)
+  const proof = client.writes().prove(target, current, { status: 'revoked' })
+  const refused = current.data.login ? (current.data.public ? 'key and the login are' : 'login is') : 'key is'
+  const outcome = await made(client, proof, `Revoked ${handle}. The ${refused} refused from the next request on.`)
   const waits = `${handle} is NOT revoked yet. Your proof is stored, and a status policy asks for more keys to do the same.`
   return outcome.done ? outcome : { ...outcome, sentence: waits }
 }
 
-function addMember(client: Client, link: LinkData): Promise<Outcome> {
-  const { circle, signer, until } = link
-  const sentence =
-    (parseMoment(until) ?? Number.POSITIVE_INFINITY) <= Date.now()
-      ? `The membership of ${signer} in circle ${circle} is stored, but grants nothing: ${until} has passed.`
-      : `${signer} is in circle ${circle}${until ? ` until ${until}` : ''}.`
-  return made(client, client.writes().link(link), sentence)
+async function addMember(client: Client, link: LinkData): Promise<Outcome> {
+  return { done: true, ...(await (await import('../members.ts')).addMember(client, link)) }
 }
 
 async function removeMember(client: Client, circle: string, signer: string): Promise<Outcome> {
@@ -74,10 +88,21 @@ async function removeMember(client: Client, circle: string, signer: string): Pro
 export function addPeopleCommands(program: Command): void {
   const key = '--key operator.json'
   const signer = command(program, 'signer', 'add, rotate or revoke a signer', `signer add nadia PUBLIC ${key}`)
-  remote(signer, 'add', 'register a key under a handle', `signer add nadia "$(countersign keygen nadia.json)" ${key}`)
+  remote(
+    signer,
+    'add',
+    'register a key or a login under a handle',
+    `signer add nadia "$(countersign keygen nadia.json)" ${key}`,
+    `signer add lena --issuer https://login.example.com --subject u-1 ${key}`,
+  )
     .argument('<handle>')
-    .argument('<public>', 'the public key', publicKey)
-    .action((handle, text, options) => write(options, (client) => addSigner(client, handle, text)))
+    .argument('[public]', 'the public key', publicKey)
+    .option('--issuer <url>', 'the provider at which they sign in')
+    .option('--subject <name>', 'who they are at that provider')
+    .action((handle, text, options, own) => {
+      const credentials = credentialsFrom(text, options, own.getOptionValueSource('issuer') === 'cli')
+      return write(options, (client) => addSigner(client, handle, credentials))
+    })
   remote(signer, 'rotate', 'give a signer a new key, and switch the old one off', `signer rotate nadia PUBLIC ${key}`)
     .argument('<handle>')
     .argument('<public>', 'the new public key', publicKey)
@@ -95,16 +120,19 @@ export function addPeopleCommands(program: Command): void {
   remote(
     member,
     'add <circle> <signer>',
-    'add a signer to a circle',
+    "add a signer to a circle, or change a member's dates",
     `member add auditors nadia --until 2027-01-31T17:00:00Z ${key}`,
   )
+    .option('--from <moment>', 'when the membership begins: a moment, a date, or a time from now', futureMoment)
     .option(
       '--until <moment>',
       'when the membership ends by itself: a moment, a date, or a time from now such as 14d',
       futureMoment,
     )
     .action((circle, handle, options) =>
-      write(options, (client) => addMember(client, { circle, signer: handle, until: options.until })),
+      write(options, (client) =>
+        addMember(client, { circle, signer: handle, from: options.from, until: options.until }),
+      ),
     )
   remote(
     member,

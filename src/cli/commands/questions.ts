@@ -38,7 +38,7 @@ function show({ json }: Options, { answer }: Signed, lines: string[]): void {
 
 function verdictText(client: Client, asked: string, as: string | undefined, verdict: Outcome & Signed): string {
   const { effect, granted, revision } = verdict
-  const who = as ?? (client.key ? 'this key' : 'a caller with no key')
+  const who = as ?? (client.key ? 'this key' : client.hasLogin ? 'this login' : 'a caller with no key')
   const finding = granted ? `yes: ${who} is granted ${asked}` : `no: ${who} is not granted ${asked}`
   const caveat = effect === 'conditional' ? ' outright, only on a condition' : ''
   return `${finding}${caveat} (ledger ${client.ledger}, revision ${revision})`
@@ -135,7 +135,7 @@ async function who(client: Client, target: string, action: Action, options: Opti
   let cursor: string | undefined
   do {
     const page = await client.who(target, action, { at: options.at, context: contextOf(options), limit: PAGE, cursor })
-    const rows = page.signers.map((signer) => [signer.handle ?? '(not registered)', signer.public]).sort()
+    const rows = page.signers.map((signer) => [signer.handle ?? '(not registered)', signer.public || '(login)']).sort()
     const open = page.everyone && cursor === undefined ? ['Everyone, even a key never seen before. Among them:'] : []
     show(options, page, [...open, ...table(rows)])
     isAnyGranted ||= page.everyone || rows.length > 0

@@ -118,6 +118,7 @@ export function addServeCommand(program: Command, entry: URL): void {
       .option('--sandbox', 'let anyone do anything, and add a demo bank; for your own machine')
       .option('--public-url <url>', 'the address that clients use, behind a proxy', httpUrl)
       .option('--server-access <file>', "a list of rules that replaces the server's own")
+      .option('--issuers <file>', 'the OpenID Connect providers whose login tokens count')
       .option('--operator <public>', "on a first run, the operator's key; no key file is written", publicKey)
       .option('--seed <files...>', 'on a first run, layout files to add')
       .option('--key-passphrase-file <file>', 'keep the system keys encrypted under this passphrase')

@@ -32,7 +32,7 @@ export function addStatusCommand(program: Command): void {
     .argument('<status>', 'such as frozen or active')
     .option('--force', 'do it even if you could not undo it')
     .action(async (target, status, options) => {
-      ;(await import('../connect.ts')).neededKey(options)
+      ;(await import('../connect.ts')).neededCredential(options)
       await withClient(options, (client) => setStatus(client, target, status, options))
     })
 }

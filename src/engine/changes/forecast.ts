@@ -6,8 +6,10 @@ import type { Caller, EvaluationContext } from '../../policy/decision.ts'
 import type { Facts, RecordFacts } from '../../policy/facts.ts'
 import { ANYONE, LEDGER_OWNER, RECORD_OWNER } from '../../policy/index-keys.ts'
 import { callerAs } from '../../policy/principal.ts'
+import type { SignerName } from '../../schema/answers.ts'
 import type { AccessChange, Forecast } from '../../schema/changes.ts'
 import { NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
+import { isLoginName, shownKey } from '../../schema/logins.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import { byHandle, scanOver } from '../../store/scans.ts'
 import { AffectedKeys } from '../prefilters/affected-keys.ts'
@@ -76,11 +78,11 @@ class Forecaster {
     return callerAs({ ...this.#context, facts, now }, facts.identify(key))
   }
 
-  /** Now, and each later moment at which one of the key's memberships ends, before the writes or after. */
+  /** Now, and each later moment at which one of the key's memberships begins or ends, before the writes or after. */
   #momentsFor(key: string): number[] {
     const { now } = this.#context
     const links = [this.#after.before, this.#after].flatMap((facts) => facts?.identify(key).links ?? [])
-    const later = links.flatMap(({ ends }) => (ends !== undefined && ends > now ? ends : []))
+    const later = links.flatMap(({ begins = now, ends = now }) => [begins, ends]).filter((moment) => moment > now)
     return [now, ...new Set(later.sort((one, other) => one - other))]
   }
 
@@ -146,13 +148,20 @@ class Forecaster {
     return [...keysByChange].map(([name, keys]) => this.#changeFor(kind, name, keys))
   }
 
+  /** A login is left out where its signer's key is listed. */
+  #namesOf(keys: string[]): SignerName[] {
+    const identities = keys.map((key) => this.#after.identify(key))
+    const listedByKey = new Set(identities.filter(({ key }) => !isLoginName(key)).map(({ signer }) => signer))
+    return identities
+      .filter(({ key, signer }) => !isLoginName(key) || !listedByKey.has(signer))
+      .map(({ key, signer }) => ({ public: shownKey(key), handle: signer }))
+  }
+
   #changeFor(record: NamedKind, movement: string, keys: string[]): AccessChange {
     const name = `${record} ${movement} ${keys}`
     let found = this.changes.get(name)
     if (!found) {
-      const signers = keys
-        .filter((key) => key !== UNKNOWN_KEY)
-        .map((key) => ({ public: key, handle: this.#after.identify(key).signer }))
+      const signers = this.#namesOf(keys.filter((key) => key !== UNKNOWN_KEY))
       found = {
         ...(JSON.parse(movement) as Movement),
         everyone: keys.includes(UNKNOWN_KEY),

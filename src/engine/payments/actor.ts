@@ -9,17 +9,25 @@ import { callerAs } from '../../policy/principal.ts'
 import type { SentProof } from '../../schema/bodies.ts'
 import type { ShownControl } from '../../schema/controls.ts'
 import { pathOf } from '../../schema/kinds.ts'
+import { isLoginName, shownKey } from '../../schema/logins.ts'
 import type { Action } from '../../schema/names.ts'
 import type { PaymentData, RepliedTo } from '../../schema/payments.ts'
 import type { FilingFacts, PaymentStepRow } from '../../store/payments/steps.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import { enter } from '../enforce.ts'
 import { assertMeantForLedger, isWhole, missingSignature } from '../proofs.ts'
-import type { RequestContext } from '../request.ts'
+import type { RequestContext, VerifiedToken } from '../request.ts'
 import { outcomeOf } from '../request.ts'
 import { proofOnBehalf, storedProof, useUp } from '../writes/stored-proofs.ts'
 import type { Present } from './judge.ts'
 import { presentOf } from './judge.ts'
+
+/** Whoever saw a token that is not bound to its request could approve anything with it. No login token is bound. */
+function assertFitForPayments({ login, allowsPayments, claims }: VerifiedToken): void {
+  if (allowsPayments || claims?.hsh) return
+  const condition = login ? "its audience has payments: true in the server's --issuers" : 'hsh binds it to the request'
+  throw new ApiError('auth.forbidden', `A ${login ? 'login ' : ''}token can act on a payment only if ${condition}.`)
+}
 
 export class Actor {
   readonly identity: Identity
@@ -27,6 +35,8 @@ export class Actor {
   readonly present: Present
   readonly #request: RequestContext
   readonly #sent: SentProof
+  /** For the decision log, which names a login apart. */
+  readonly #keys: string[]
 
   /** The signature has been verified. Refuses anyone but a registered signer inside the gate. */
   constructor(request: RequestContext, { view }: Transaction, sent: SentProof, action: Action) {
@@ -37,16 +47,17 @@ export class Actor {
     const key = sent.public ?? token?.key
     if (key === undefined) throw missingSignature()
     assertMeantForLedger(this.#request, sent)
-    request.signers = [key]
+    this.#keys = isLoginName(key) ? [] : [key]
+    request.signers = this.#keys
     this.identity = view.identify(key)
     enter(callerAs(this.present.context, this.identity), action, 'payment')
-    // Whoever saw a token that is not bound to its request could approve anything with it.
-    if (!isWhole(sent) && !token?.claims.hsh) {
-      throw new ApiError('auth.forbidden', 'A token can act on a payment only if hsh binds it to the request.')
-    }
+    if (token && !isWhole(sent)) assertFitForPayments(token)
     const { signer, disabledReason } = this.identity
     if (signer === undefined || disabledReason) {
-      throw new ApiError('auth.forbidden', 'Only a registered signer whose key is switched on can act on a payment.')
+      throw new ApiError(
+        'auth.forbidden',
+        'Only a registered signer whose key or login is switched on can act on a payment.',
+      )
     }
     this.signer = signer
   }
@@ -61,7 +72,8 @@ export class Actor {
     const sent = this.#sent
     return {
       digest: isWhole(sent) ? sent.digest : digestOf(native, hash, sent.custom),
-      key: this.identity.key,
+      key: shownKey(this.identity.key),
+      login: isWhole(sent) ? undefined : this.#request.token?.login,
       signer: this.signer,
     }
   }
@@ -99,7 +111,7 @@ export class Actor {
       target: pathOf({ kind: 'wallet', id: source }),
       action,
       context: { amount, symbol, target },
-      signers: [this.identity.key],
+      signers: this.#keys,
       ...outcomeOf(decision),
       granted,
       effect: granted ? 'allow' : 'deny',

@@ -2,6 +2,7 @@
 
 import { native } from '../../crypto/native.ts'
 import { hashOf, prove } from '../../crypto/proof.ts'
+import { shownKey } from '../../schema/logins.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import type { PaymentAnswer, PaymentState, PaymentStatement, RepliedTo } from '../../schema/payments.ts'
 import { snapshotAt } from '../../store/history.ts'
@@ -52,7 +53,7 @@ export function signedPayment({ engine, ledger }: RequestContext, view: PaymentV
     repliedTo: view.repliedTo,
     root: judgedAt && rootOf(judgedAt),
     steps: [filing, ...steps].map(({ key, moment, signer, step }) => ({
-      key,
+      key: shownKey(key),
       moment: formatMoment(moment),
       signer,
       step,

@@ -14,6 +14,7 @@ import type { Target } from '../../policy/scope.ts'
 import { targetOf } from '../../policy/scope.ts'
 import { shownControl } from '../../policy/shown.ts'
 import type { Context, ShownControl } from '../../schema/controls.ts'
+import { isLoginName } from '../../schema/logins.ts'
 import type { Action } from '../../schema/names.ts'
 import type { PaymentState, PaymentStatus, PaymentStepName } from '../../schema/payments.ts'
 import { snapshotAt } from '../../store/history.ts'
@@ -96,7 +97,10 @@ export class JudgedPayment {
     if (this.#readSource().isDropped) return 'its source was dropped'
     if (walletChangesSince(ledger, data.target, this.payment).length > 0)
       return "its payee's wallet changed after it was filed"
-    return ledger.identify(filing.key).disabledReason && 'the key that filed it is switched off'
+    return (
+      ledger.identify(filing.key).disabledReason &&
+      `the ${isLoginName(filing.key) ? 'login' : 'key'} that filed it is switched off`
+    )
   }
 
   get #facts(): PaymentFacts {

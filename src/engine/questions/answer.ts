@@ -19,6 +19,7 @@ import { pageText, tooManyRules } from '../answers.ts'
 import { assertDecided } from '../enforce.ts'
 import { assertMeantForLedger, isWhole, keysOf, missingSignature, verifyBody } from '../proofs.ts'
 import type { RequestContext } from '../request.ts'
+import { bearerKeyOf } from '../request.ts'
 import { signAnswer, signedRule } from '../signing.ts'
 import { Yielder } from '../yielder.ts'
 import { actionsAt, batch, check } from './check.ts'
@@ -113,7 +114,16 @@ async function readQuestion<V extends Verb>(
   const signers = keysOf(proofs).sort()
   const context = beginQuestion(request, signers, question as Viewpoint, NEEDS[verb](question))
   const { handle: ledger, revision } = context.ledger.head
-  const binding = { bearer: request.token?.key, ledger, nonce: nonceOf(proofs), question, revision, signers, target }
+  const binding = {
+    bearer: bearerKeyOf(request),
+    ledger,
+    login: request.token?.login,
+    nonce: nonceOf(proofs),
+    question,
+    revision,
+    signers,
+    target,
+  }
   return { context, binding, questionText }
 }
 
@@ -143,8 +153,18 @@ export async function answerCheck(
       : await pageText(rules, signed, new Yielder(request), 'Ask about fewer actions.')
   const controls = shownControls(decision)
   // The members are in canonical order, which makes them quicker to serialize.
-  const { bearer, ledger, nonce, question, revision, signers, target } = binding
-  const receipt: Receipt = { bearer, granted: effect === 'allow', ledger, nonce, question, revision, signers, target }
+  const { bearer, ledger, login, nonce, question, revision, signers, target } = binding
+  const receipt: Receipt = {
+    bearer,
+    granted: effect === 'allow',
+    ledger,
+    login,
+    nonce,
+    question,
+    revision,
+    signers,
+    target,
+  }
   const root = rootOf(context.ledger)
   const custom = isReceipt
     ? { check: receipt, controls, effect, root }

@@ -5,18 +5,18 @@ import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { allows } from '../../policy/authorize.ts'
 import { resultOfProof, votesIn } from '../../policy/statuses.ts'
-import type { WriteCustom } from '../../schema/bodies.ts'
+import type { SentProof, WriteCustom } from '../../schema/bodies.ts'
 import type { Address } from '../../schema/kinds.ts'
 import { editedLabels } from '../../schema/labels.ts'
 import type { Version } from '../../store/version.ts'
 import { loadResource } from '../enforce.ts'
-import { assertOver } from '../proofs.ts'
+import { assertOver, isWhole } from '../proofs.ts'
 import { callerOf } from '../request.ts'
 import { assertNotSystemSigner, statusNotNamed } from './relations.ts'
 import { usedBefore } from './stored-proofs.ts'
 import type { WriteContext } from './write-context.ts'
 
-function assertRoomFor(proofs: Proof[]): void {
+function assertRoomFor(proofs: (Proof | SentProof)[]): void {
   if (proofs.length <= LIMITS.proofsOnVersion && JSON.stringify(proofs).length <= LIMITS.proofBytesOnVersion) return
   const most = `${LIMITS.proofsOnVersion} proofs and ${LIMITS.proofBytesOnVersion / 2 ** 20} MiB of them`
   throw new ApiError('record.invalid', `A version can carry at most ${most}. Update the record to start a new one.`)
@@ -27,11 +27,12 @@ function labelsNeedQuorum({ kind }: Version): ApiError {
   return new ApiError('record.status-policy-violation', detail)
 }
 
-export function addProof(context: WriteContext, address: Address, proof: Proof): Version {
+/** A partial proof comes with a login token, which completes it. */
+export function addProof(context: WriteContext, address: Address, proof: SentProof): Version {
   const { view, caller } = context
   const kind = `${address.kind}-proof` as const
   const record = loadResource(caller, view, address, 'create', kind)
-  assertOver(record.row.hash, proof)
+  if (isWhole(proof)) assertOver(record.row.hash, proof)
   const { status, labels, domain } = record
   const custom = (proof.custom ?? {}) as WriteCustom
   const asked = { status: custom.status, labels: editedLabels(labels ?? [], custom.labels ?? []) }
@@ -40,13 +41,13 @@ export function addProof(context: WriteContext, address: Address, proof: Proof):
 
   const steps = record.steps()
   const carried = steps.flatMap(({ proofs }) => proofs)
-  if (carried.some((one) => one.public === proof.public && one.digest === proof.digest)) {
+  if (isWhole(proof) && carried.some((one) => one.public === proof.public && one.digest === proof.digest)) {
     // Anyone who has seen the proof can send it again, so only the token can earn a look at the record.
     if (allows(callerOf(context.request, []), 'read', record)) return record
     throw usedBefore()
   }
   const ledger = { facts: view, now: caller.context.now, policies: view.governing('policy', record.kind) }
-  const vote = { key: proof.public, status: custom.status, labels: custom.labels }
+  const vote = { key: proof.public ?? context.request.token?.key ?? '', status: custom.status, labels: custom.labels }
   const result = resultOfProof(ledger, record, vote, () => votesIn(steps))
   if ('refused' in result)
     throw result.refused === 'labels' ? labelsNeedQuorum(record) : statusNotNamed(record, String(custom.status))

@@ -36,16 +36,27 @@ export interface OnBehalf {
   custom?: Custom
 }
 
+/** The server vouches for these members of a proof that it makes on someone's behalf, so a client cannot bring its own. */
+const isVouchedFor = (name: string): boolean =>
+  name.startsWith('bearer.') || name === 'onBehalfOf' || name === 'onBehalfOfLogin'
+
 /** The request's ledger is the revision that is being written. */
 export function proofOnBehalf(request: RequestContext, hash: string, { key, signer, custom = {} }: OnBehalf): Proof {
   const { ledger, token } = request
-  const attested = Object.fromEntries([
-    // The server vouches for `bearer.*`, so a client cannot bring its own.
-    ...Object.entries(custom).filter(([name]) => !name.startsWith('bearer.')),
-    ...Object.entries(token?.claims ?? {}).map(([name, value]) => [`bearer.${name}`, value]),
-    ['onBehalfOf', key],
-  ])
-  const iss = token?.claims.iss ?? ''
+  const own = Object.fromEntries(Object.entries(custom).filter(([name]) => !isVouchedFor(name)))
+  if (token?.login) {
+    // A provider's other claims are personal data, and the history is kept for good.
+    const attested = {
+      ...own,
+      'bearer.iss': token.login.issuer,
+      'bearer.sub': token.login.subject,
+      onBehalfOfLogin: key,
+    }
+    return { ...serverProof(request, ledger, 'system.auth', hash, attested), signer, origin: 'oauth2-token' }
+  }
+  const claims = Object.entries(token?.claims ?? {}).map(([name, value]) => [`bearer.${name}`, value])
+  const attested = { ...own, ...Object.fromEntries(claims), onBehalfOf: key }
+  const iss = token?.claims?.iss ?? ''
   const issuer = isKeyText(iss) ? ledger.identify(iss).signer : ledger.find('signer', iss)?.handle
   return { ...serverProof(request, ledger, 'system.auth', hash, attested), signer, issuer, origin: 'self-signed-token' }
 }

@@ -2,11 +2,13 @@
 
 import { randomBytes } from 'node:crypto'
 import type { Custom, Proof } from '../../crypto/proof.ts'
+import { ApiError } from '../../errors.ts'
 import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
 import type { Caller, Change } from '../../policy/decision.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
 import type { SentProof, WriteCustom } from '../../schema/bodies.ts'
 import { KINDS, type Kind, pathOf } from '../../schema/kinds.ts'
+import { isLoginName } from '../../schema/logins.ts'
 import type { Action, RecordName } from '../../schema/names.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Signed, Transaction } from '../../store/transaction.ts'
@@ -27,12 +29,12 @@ export class WriteContext {
   readonly caller: Caller
   /** The `custom` of each of the client's proofs, partial ones included. */
   readonly customs: WriteCustom[]
-  /** The client's keys, and the token's when a proof is made on its behalf. */
+  /** The client's keys, and the token's when a proof is made on its behalf. A login is no key, and so owns nothing. */
   readonly signers: string[]
   readonly #proofs: Proof[]
   readonly #onBehalf: OnBehalf | undefined
 
-  /** The signatures have been verified. `takesToken` is for creates and updates, which a signer's token can sign. */
+  /** The signatures have been verified. `takesToken` is whether the token of a signer can sign this write. */
   constructor(request: RequestContext, transaction: Transaction, sent: SentProof[], takesToken: boolean) {
     this.transaction = transaction
     this.view = transaction.view
@@ -47,10 +49,14 @@ export class WriteContext {
     if (takesToken && bearer?.signer !== undefined && !bearer.disabledReason) {
       this.#onBehalf = { key: bearer.key, signer: bearer.signer, custom: (partial ?? distinct[0])?.custom }
     }
+    if (partial && request.token?.login && bearer?.disabledReason) {
+      throw new ApiError('auth.forbidden', `Cannot write: the login of ${bearer.signer} is switched off.`)
+    }
     // A token completes one partial proof. A second would set labels or a domain with no stored proof to show for it.
     if (distinct.length === 0 || another || (partial && !this.#onBehalf)) throw missingSignature()
     for (const proof of distinct) assertMeantForLedger({ ...request, ledger: this.view }, proof)
-    this.signers = [...new Set([...keysOf(distinct), ...(this.#onBehalf ? [this.#onBehalf.key] : [])])]
+    const onBehalfOf = this.#onBehalf && !isLoginName(this.#onBehalf.key) ? [this.#onBehalf.key] : []
+    this.signers = [...new Set([...keysOf(distinct), ...onBehalfOf])]
   }
 
   authorize(action: Action, kind: RecordName, record: RecordFacts, change?: Change): void {

@@ -2,7 +2,6 @@
 // then the write is authorized and made within a transaction, which must not wait for anything.
 
 import type { TSchema } from '@sinclair/typebox'
-import type { Proof } from '../../crypto/proof.ts'
 import { DropBody, RECORD_BODIES, type SentProof, type SignedBody, WriteProof } from '../../schema/bodies.ts'
 import type { DataOf, LinkData, RecordData } from '../../schema/data.ts'
 import { assertId } from '../../schema/handles.ts'
@@ -12,7 +11,7 @@ import { assertSound } from '../../schema/soundness.ts'
 import type { Transaction } from '../../store/transaction.ts'
 import type { Version } from '../../store/version.ts'
 import { assertControlsCanBeLifted } from '../changes/lock-out.ts'
-import { assertFewProofs, isWhole, missingSignature, verifyBody, verifySignature } from '../proofs.ts'
+import { assertFewProofs, isWhole, verifyBody, verifySignature } from '../proofs.ts'
 import type { RequestContext } from '../request.ts'
 import { addProof } from './add-proof.ts'
 import { createRecord } from './create.ts'
@@ -44,10 +43,10 @@ export function verifiedRecord<Data = RecordData>(kind: Kind, body: unknown): Pr
   return verified(RECORD_BODIES[kind], body, kind)
 }
 
-async function verifiedProof(body: unknown): Promise<Proof> {
+async function verifiedProof(body: unknown): Promise<SentProof> {
   assertShape(WriteProof, body)
   const sent = body as SentProof
-  if (!isWhole(sent)) throw missingSignature()
+  if (!isWhole(sent)) return { custom: sent.custom ?? {} }
   // Only the signed members: a rule's `change` must not see a `signer` that the client made up.
   const { method, public: key, digest, result, custom } = sent
   await verifySignature(sent)
@@ -58,10 +57,13 @@ export async function verifyWrite(write: Write, body: unknown): Promise<Verified
   if ('address' in write && write.address.kind !== 'ledger') assertId(write.address.kind, write.address.id)
   if ('circle' in write) assertId('circle', write.circle)
   if ('link' in write) assertId('signer', write.link)
-  const takesToken = write.verb === 'create' || write.verb === 'update' || write.verb === 'link'
+  const takesAnyToken = write.verb === 'create' || write.verb === 'update' || write.verb === 'link'
   const signedBy =
     (proofs: SentProof[] | undefined, make: (context: WriteContext) => Version | undefined): VerifiedWrite =>
     (request, transaction) => {
+      // A login has no other way to sign. A whole proof that is added to a record stands alone.
+      const takesLogin = write.verb !== 'prove' || !proofs?.some(isWhole)
+      const takesToken = request.token?.login ? takesLogin : takesAnyToken
       const context = new WriteContext(request, transaction, proofs ?? [], takesToken)
       request.signers = context.signers
       return make(context)

@@ -5,7 +5,7 @@ import { isSystemSigner } from '../../schema/kinds.ts'
 import { parseMoment } from '../../schema/moments.ts'
 import { circlesNamedIn, failureAt, ofKind, type Place, placeText, titleOf, type Wanted } from '../layout.ts'
 import { inDependencyOrder, nameOf } from '../order.ts'
-import { sourceOf, sourcesIn } from '../source.ts'
+import { isStandIn, sourceOf, sourcesIn } from '../source.ts'
 import type { Held, Live } from './live.ts'
 
 /** All that happens to one record. */
@@ -27,6 +27,8 @@ export interface Difference {
   edits: Edit[]
   /** The links of a named circle that the files leave out. With `prune`, they are among the edits too. */
   strays: Held[]
+  /** Left out too, but kept: a source such as HR's knows nothing of those who were added by hand for a while. */
+  standIns: Held[]
   /** Sentences on what would undo a revocation, and so is refused without --force. */
   revivals: string[]
   /** The statuses that this key has already signed for, and need not again. */
@@ -137,15 +139,19 @@ export function differenceOf(all: Wanted[], live: Live, prune: boolean): Differe
   const named = new Set(records.map(nameOf))
   const circles = circlesNamedIn(records)
   const sources = sourcesIn(records)
-  const strays = [
+  const leftOut = [
     ...[...live.records.values()].filter(
       (held) => held.kind === 'circle-signer' && circles.has((held.data as LinkData).circle),
     ),
     ...live.unmanaged.filter(({ data }) => sources.has(sourceOf(data as LinkData))),
   ].filter((held) => !named.has(nameOf(held)))
+  const now = Date.now()
+  const { strays = [], standIns = [] } = Object.groupBy(leftOut, ({ data }) =>
+    sources.size > 0 && isStandIn(data as LinkData, now) ? 'standIns' : 'strays',
+  )
   const pruned = (prune ? strays : []).map(
     (held): Edit => ({ kind: held.kind, handle: held.handle, change: 'drop', held }),
   )
   const ordered = [...edits, ...pruned].sort((one, other) => stageOf(one) - stageOf(other))
-  return { edits: ordered, strays, revivals: revivalsIn(edits, live), waiting: differing.filter(onlyWaits) }
+  return { edits: ordered, strays, standIns, revivals: revivalsIn(edits, live), waiting: differing.filter(onlyWaits) }
 }

@@ -5,7 +5,7 @@ import type { Client } from '../../client/client.ts'
 import { Refused } from '../../client/errors.ts'
 import { urlPathOf } from '../../client/writes.ts'
 import { native } from '../../crypto/native.ts'
-import { hashOf } from '../../crypto/proof.ts'
+import { hashOf, type Proof } from '../../crypto/proof.ts'
 import { LIMITS } from '../../limits.ts'
 import type { BatchItem, ChangeAnswer, RecordAnswer } from '../../schema/answers.ts'
 import type { LinkData, SignerData } from '../../schema/data.ts'
@@ -41,13 +41,23 @@ export interface Live {
   replaced: Map<string, 'key' | 'login'>
 }
 
-function heldOf(kind: Kind, handle: string, { hash, luid, data, meta }: RecordAnswer<object>, key?: string): Held {
+function heldOf(
+  kind: Kind,
+  handle: string,
+  { hash, luid, data, meta }: RecordAnswer<object>,
+  isOwn: (proof: Proof) => boolean = () => false,
+): Held {
   const { status, labels, domain, proofs } = meta
   // The system's proof ends those of a create or an update, which count toward no quorum.
   const settled = proofs.findLastIndex(({ signer, custom }) => signer === 'system' || custom?.status === status)
   const waiting = proofs.slice(settled + 1)
-  const signedFor = waiting.filter((proof) => proof.public === key).map(({ custom }) => custom?.status)
+  const signedFor = waiting.filter(isOwn).map(({ custom }) => custom?.status)
   return { kind, handle, hash, luid, data, status, labels, domain, signedFor }
+}
+
+function isProofOf(client: Client, { public: key, origin, custom = {} }: Proof): boolean {
+  if (origin !== 'oauth2-token') return key === client.key?.public
+  return client.isOwnLogin({ issuer: String(custom['bearer.iss']), subject: String(custom['bearer.sub']) })
 }
 
 const isMissing = (item: BatchItem | undefined): boolean =>
@@ -145,7 +155,10 @@ export async function readLive(client: Client, wanted: Wanted[], prune: boolean)
   const revision = await client.revision()
   const records = new Map<string, Held>()
   const hold = (kind: Kind, handle: string, record: RecordAnswer<object>): void => {
-    records.set(nameOf({ kind, handle }), heldOf(kind, handle, record, client.key?.public))
+    records.set(
+      nameOf({ kind, handle }),
+      heldOf(kind, handle, record, (proof) => isProofOf(client, proof)),
+    )
   }
   if (wanted.some(({ kind }) => kind === 'ledger')) hold('ledger', client.ledger, await client.read('ledger'))
 

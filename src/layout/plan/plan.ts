@@ -2,7 +2,6 @@
 import { Client } from '../../client/client.ts'
 import type { ConnectionOptions } from '../../client/connection.ts'
 import { Refused } from '../../client/errors.ts'
-import type { KeyPair } from '../../crypto/backend.ts'
 import { MAIN } from '../../engine/request.ts'
 import { UserError } from '../../errors.ts'
 import type { ChangeSet, ChangesAnswer, SentWrite } from '../../schema/changes.ts'
@@ -14,7 +13,7 @@ import { type Difference, differenceOf, type Edit } from './difference.ts'
 import { emptyLedger, type Held, readLive } from './live.ts'
 import { withLedgerPrepared, writesOf } from './steps.ts'
 
-export type Destination = Omit<ConnectionOptions, 'systemKey'> & { ledger: string; key: KeyPair; systemKey?: string }
+export type Destination = Omit<ConnectionOptions, 'systemKey'> & { ledger: string; systemKey?: string }
 
 export interface Plan extends Difference, Caveats {
   ledger: string
@@ -34,6 +33,8 @@ async function clientOf(destination: Destination, mayBeNew: boolean): Promise<Cl
     return await Client.connect(destination)
   } catch (error) {
     if (!(error instanceof Refused) || error.status !== 404) throw error
+    if (mayBeNew && !destination.key)
+      throw new UserError(`${error.message} Creating it takes a key, since a login owns nothing.`)
     if (mayBeNew) return Client.connect({ ...destination, ledger: MAIN })
     throw new UserError(`${error.message} To create it, define it in the files.`)
   }
@@ -51,7 +52,7 @@ export async function makePlan(destination: Destination, written: Wanted[], prun
   )
   const live = client.ledger === ledger ? await readLive(client, records, prune) : emptyLedger()
   const difference = differenceOf(records, live, prune)
-  const steps = withControlsPlaced(withLedgerPrepared(difference.edits, key.public))
+  const steps = withControlsPlaced(withLedgerPrepared(difference.edits, key?.public ?? ''))
   const { revision } = live
   const strays = new Set(difference.strays)
   const unmanaged = prune ? live.unmanaged.filter((link) => !strays.has(link)) : []

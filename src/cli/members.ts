@@ -1,0 +1,46 @@
+// What `member add` writes and says.
+import type { Client } from '../client/client.ts'
+import { Refused } from '../client/errors.ts'
+import { sourceOf } from '../layout/source.ts'
+import type { LinkData } from '../schema/data.ts'
+import { parseMoment } from '../schema/moments.ts'
+
+type Dates = Pick<LinkData, 'from' | 'until'>
+
+const datesText = ({ from, until }: Dates): string => `${from ? ` from ${from}` : ''}${until ? ` until ${until}` : ''}`
+
+const haveSameDates = (one: Dates, other: Dates): boolean =>
+  parseMoment(one.from) === parseMoment(other.from) && parseMoment(one.until) === parseMoment(other.until)
+
+function sentenceFor(link: LinkData): string {
+  const { circle, signer, until } = link
+  return (parseMoment(until) ?? Number.POSITIVE_INFINITY) <= Date.now()
+    ? `The membership of ${signer} in circle ${circle} is stored, but grants nothing: ${until} has passed.`
+    : `${signer} is in circle ${circle}${datesText(link)}.`
+}
+
+/** One date alone leaves the other as it is, so that a later end does not let a joiner in early. */
+function redated(held: LinkData, { from, until }: Dates): LinkData {
+  const other: Dates = (from ?? until) === undefined ? {} : held
+  const hasBegun = (parseMoment(other.from) ?? 0) <= Date.now()
+  return { ...held, from: from ?? (hasBegun ? undefined : other.from), until: until ?? other.until }
+}
+
+/** A membership that is running or still to come gets the new dates, in one revision. */
+export async function addMember(client: Client, link: LinkData): Promise<{ revision: number; sentence: string }> {
+  const writes = client.writes()
+  try {
+    const { revision } = await client.change({ writes: [writes.link(link)], force: true })
+    return { revision, sentence: sentenceFor(link) }
+  } catch (error) {
+    if (!(error instanceof Refused) || error.reason !== 'record.duplicated') throw error
+    const held = await client.membership(link.circle, link.signer).catch(() => Promise.reject(error))
+    const wanted = redated(held.data, link)
+    if (haveSameDates(held.data, wanted)) throw error
+    const { revision } = await client.change({ writes: [writes.unlink(held), writes.link(wanted)], force: true })
+    const source = sourceOf(wanted)
+    const caveat = source === undefined ? '' : ` It comes from the source ${source}, whose next apply overrides this.`
+    const before = datesText(held.data) || ' without dates'
+    return { revision, sentence: `${sentenceFor(wanted)} The membership was${before}.${caveat}` }
+  }
+}
