@@ -19,12 +19,25 @@ async function ridesItOut(server, name) {
   const operator = operatorOf(server)
   const custom = { filler: 'x'.repeat(500_000) }
   await assert.rejects(addWallet(operator, name, { custom }), { status: 503, reason: 'api.store-unavailable' })
+  // A small write may still fit into the log's file, so payments go on until one does not.
+  const payment = (at) => ({ handle: `${name}-${at}`, source: 'fund', target: 'acme', symbol: 'usd', amount: 1 })
+  const pay = async (at) => operator.payments.commit(await operator.payments.file(payment(at)), { nonce: 'n' })
+  let paid = 0
+  const payUntilFull = async () => {
+    for (; paid < 1000; paid++) await pay(paid)
+  }
+  const left = async () => (await operator.limits('fund')).limits[0].left.count
+  const leftBefore = await left()
+  await assert.rejects(payUntilFull, ({ cause }) => cause.reason === 'api.store-unavailable')
+  assert.equal(await left(), leftBefore - paid)
   for (let at = 0; at < 100; at++) assert.ok((await operator.check('ledger', 'update')).granted)
   assert.equal(await readOrMiss(operator, name), undefined)
   assert.match(await failureOf(['backup', join(disk, 'backup.db'), '--data', data]), /Cannot write .*full/)
   assert.equal((await metricsOf(server)).countersign_store_writable, 0)
   rmSync(ballast)
   await addWallet(operator, name, { custom })
+  await pay(paid)
+  assert.equal(await left(), leftBefore - paid - 1)
   console.log(`${name}: a signed 503, checks went on, and the write was taken when there was room`)
 }
 
@@ -33,6 +46,19 @@ console.log(await failureOf(['serve', '--port', '0', '--data', data]))
 assert.deepEqual(readdirSync(disk), ['ballast'])
 rmSync(ballast)
 
+async function preparePayments() {
+  await using server = await start()
+  const operator = operatorOf(server)
+  const values = [{ action: 'spend', limit: { count: 10_000, per: [], seconds: 86_400 } }]
+  const writes = [
+    operator.writes().create('wallet', { handle: 'fund' }),
+    operator.writes().create('symbol', { handle: 'usd', factor: 100 }),
+    operator.writes().create('policy', { handle: 'limit', schema: 'control', record: 'wallet', values }),
+  ]
+  await operator.change({ writes })
+}
+
+await preparePayments()
 await using first = await start()
 fill()
 await ridesItOut(first, 'before-the-first-write')

@@ -1,11 +1,12 @@
 // Sends a sandbox garbled filters, tokens, paths, rules and bodies: `bun test/ops/drills/fuzz.ts [REQUESTS] [SEED]`.
 import assert from 'node:assert/strict'
 import { native } from '../../../src/crypto/native.ts'
-import { seal } from '../../../src/crypto/proof.ts'
+import { prove, seal } from '../../../src/crypto/proof.ts'
 import { ROUTES } from '../../../src/http/routes.ts'
 import { seeded } from '../../model/generate/random.ts'
 import { rule } from '../../model/generate/rules.ts'
 import { serveProcess, temporaryFolder } from '../../support/cli.ts'
+import { signerOf } from '../../support/clients.ts'
 import { addWallet, auditOf, metricsOf, operatorOf, rawConnection } from '../operator.ts'
 import { garbled, garbledText, word } from './garble.ts'
 
@@ -23,7 +24,7 @@ function filters(random, client) {
       : random.pick(['page.index', 'page.limit', 'from', 'to', 'record'])
     return [random.chance(0.2) ? garbledText(random, name) : name, garbledText(random, word(random))]
   })
-  const list = random.pick(['wallets', 'wallets', 'signers', 'changes', 'ledger/changes'])
+  const list = random.pick(['wallets', 'wallets', 'signers', 'payments', 'changes', 'ledger/changes'])
   return statusOf(client.exchange('GET', `${list}?${new URLSearchParams(pairs)}`))
 }
 
@@ -116,7 +117,58 @@ function questions(random, client) {
   return statusOf(client.exchange('POST', path, random.chance(0.2) ? garbled(random, body) : body))
 }
 
-const FUZZERS = { filters, tokens, paths, rules, questions }
+/** A control that is accepted is used, and then dropped so that it cannot stop the other fuzzers. */
+async function controls(random, client, index) {
+  const limit = {
+    symbol: 'usd',
+    amount: 9,
+    count: 2,
+    per: ['signer', 'target'],
+    ...random.pick([{ seconds: 60 }, { period: 'week', zone: 'Asia/Tehran' }]),
+  }
+  const value = {
+    when: "amount > 1 && context.note != 'a'",
+    reason: 'r',
+    ...random.pick([{ deny: true }, { limit }, { limit, quorum: [{ handle: 'a' }] }]),
+  }
+  const handle = `fuzz-${index}`
+  const values = [{ ...perhaps(random, value), action: 'spend' }]
+  const { path, body } = client.writes().create('policy', { handle, schema: 'control', record: 'wallet', values })
+  const created = await client.exchange('POST', path, body)
+  if (created.status !== 201) return created.status
+  const asked = client.question('limits', 'till', { context: { amount: 5, target: 'acme' } })
+  const statuses = [
+    await statusOf(client.exchange('POST', asked.path, asked.body)),
+    await payments(random, client, index),
+  ]
+  await client.send(client.writes().drop(`policies/${handle}`, created.body))
+  return statuses.find((status) => status >= 500) ?? statuses[0]
+}
+
+async function payments(random, client, index) {
+  const expires = new Date(Date.now() + 60_000).toISOString()
+  const data = {
+    handle: `fuzz-${index}`,
+    source: 'till',
+    target: 'acme',
+    symbol: 'usd',
+    amount: 5,
+    expires,
+    custom: { note: 'n' },
+  }
+  const filing = seal(native, random.chance(0.5) ? garbled(random, data) : data, [client.key])
+  const status = await statusOf(
+    client.exchange('POST', 'payments', random.chance(0.1) ? garbled(random, filing) : filing),
+  )
+  if (status !== 201) return status
+  const custom = { status: random.pick(['approved', 'rejected', 'committed', 'committed', 'aborted']), nonce: 'n' }
+  const proof = prove(native, filing.hash, client.key, random.chance(0.5) ? garbled(random, custom) : custom)
+  return statusOf(
+    client.exchange('POST', `payments/${data.handle}/proofs`, random.chance(0.2) ? garbled(random, proof) : proof),
+  )
+}
+
+const FUZZERS = { filters, tokens, paths, rules, questions, controls, payments }
 
 /** Gives the count of each status from each fuzzer, and the server's memory in MiB along the way. */
 export async function fuzzDrill(requests, seed) {
@@ -125,6 +177,8 @@ export async function fuzzDrill(requests, seed) {
   // The client's timeout is what makes a hang a failure.
   const client = operatorOf(server, { timeout: 20_000 })
   await addWallet(client, 'till', { custom: CUSTOM })
+  await client.send(client.writes().create('symbol', { handle: 'usd', factor: 100 }))
+  await client.send(client.writes().create('signer', signerOf('fuzzer', client.key)))
   const statuses = Object.fromEntries(Object.keys(FUZZERS).map((name) => [name, {}]))
   const memory = []
   const failures = []

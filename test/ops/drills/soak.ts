@@ -40,8 +40,37 @@ async function check() {
   assert.equal((await tellers[teller].check(`w${wallet}`, 'spend')).granted, teller === wallet % 100)
 }
 
+await operator.send(operator.writes().create('symbol', { handle: 'usd', factor: 100 }))
+const controls = [
+  { action: 'spend', when: 'has(context.amount) && amount > 900', quorum: [{ handle: 'operator' }] },
+  {
+    action: 'spend',
+    when: 'has(context.amount)',
+    limit: { symbol: 'usd', amount: 1e12, per: ['signer'], seconds: 60 },
+  },
+]
+await operator.send(
+  operator.writes().create('policy', { handle: 'controls', schema: 'control', record: 'wallet', values: controls }),
+)
+
+async function pay() {
+  const wallet = below(Math.max(1, wallets - perSecond))
+  const data = {
+    handle: crypto.randomUUID(),
+    source: `w${wallet}`,
+    target: 'acme',
+    symbol: 'usd',
+    amount: 1 + below(1000),
+  }
+  const payment = await tellers[wallet % 100].payments.file(data)
+  if (payment.status === 'pending') await operator.payments.approve(payment)
+  await operator.payments.commit(payment)
+}
+
 const MIX = [
-  [85, check],
+  [82, check],
+  [2, pay],
+  [1, () => operator.payments.list({ waiting: true })],
   [5, addOne],
   [2, () => operator.list('wallets', { 'data.handle.$regex': `^w|${below(1e9)}` })],
   [2, () => tellers[below(100)].search('wallet', 'spend', { limit: 20 })],
