@@ -23,6 +23,24 @@ export const circleOf = (signer: number): string => `c${signer % CIRCLES}`
 export const policyOf = (wallet: number): string => `p${wallet % POLICIES}`
 export const circlesIn = (policy: number): string[] => [`c${policy}`, `c${policy + POLICIES}`]
 
+/** The context of a check under controls. */
+export const PAYMENT = { amount: 5000, symbol: 'usd', target: 'acme', channel: 'branch' }
+
+/** Ten reasons to deny, none of which holds for that payment: as our control, and as Cerbos and OPA spell them. */
+// biome-ignore format: one condition to a line
+export const CONDITIONS = [
+  ["record.status == 'frozen'", "R.attr.status == 'frozen'", 'wallet.status == "frozen"'],
+  ["'blocked' in record.labels", "'blocked' in R.attr.labels", '"blocked" in wallet.labels'],
+  ["symbol == 'usd' && amount > 1000000", "R.attr.symbol == 'usd' && R.attr.amount > 1000000", 'paid.symbol == "usd"; paid.amount > 1000000'],
+  ["symbol == 'eur' && amount > 900000", "R.attr.symbol == 'eur' && R.attr.amount > 900000", 'paid.symbol == "eur"; paid.amount > 900000'],
+  ["!(symbol in ['usd', 'eur'])", "!(R.attr.symbol in ['usd', 'eur'])", 'not paid.symbol in {"usd", "eur"}'],
+  ["'trainees' in signer.circles && amount > 1000", "P.attr.circle == 'trainees' && R.attr.amount > 1000", 'signer.circle == "trainees"; paid.amount > 1000'],
+  ["target.startsWith('crypto:')", "R.attr.target.startsWith('crypto:')", 'startswith(paid.target, "crypto:")'],
+  ["payee.stored && 'blocked' in payee.labels", "R.attr.payee.stored && 'blocked' in R.attr.payee.labels", '"blocked" in data.wallets[paid.target].labels'],
+  ["context.channel != 'branch'", "R.attr.channel != 'branch'", 'paid.channel != "branch"'],
+  ["now.getHours('America/Lima') > 23", "now().getHours('America/Lima') > 23", 'time.clock([time.now_ns(), "America/Lima"])[0] > 23'],
+].map(([cel, cerbos, rego]) => ({ cel, cerbos, rego }))
+
 export interface Question {
   signer: number
   wallet: number

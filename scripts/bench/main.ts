@@ -1,14 +1,23 @@
 // `npm run bench`: the executable and its peers on one question, in interleaved rounds. See docs/performance.md.
-import { spawnSync } from 'node:child_process'
 import { cpSync, mkdirSync, rmSync } from 'node:fs'
 import { cpus, totalmem } from 'node:os'
 import { resolve } from 'node:path'
 import { Command } from 'commander'
 import { wholeNumber } from '../../src/cli/command.ts'
-import { dice, type Question, questionFor } from './bank.ts'
+import { dice, PAYMENT, type Question, questionFor } from './bank.ts'
 import { Load, type Pace, type Program, type Sample, type Server, start } from './measure.ts'
-import { Ours, whileWriting } from './ours.ts'
-import { bare, bareCheck, cerbos, cerbosCheck, opa, opaSigned, opaUnsigned } from './peers.ts'
+import { build, createSymbol, Ours, payOnce, whileWriting } from './ours.ts'
+import {
+  bare,
+  bareCheck,
+  cerbos,
+  cerbosCheck,
+  cerbosControlled,
+  opa,
+  opaSigned,
+  opaUnsigned,
+  opaWrite,
+} from './peers.ts'
 import { median, type Results, ROWS, type Row, report } from './report.ts'
 import { seeded, type Variant } from './seed.ts'
 
@@ -40,11 +49,7 @@ if (process.platform !== 'linux' || !Bun.which('wrk')) {
   console.error('The benchmark needs Linux and wrk. To install it: apt-get install wrk')
   process.exit(2)
 }
-if (
-  !process.env.BENCH_EXECUTABLE &&
-  spawnSync(process.execPath, ['run', 'build'], { stdio: ['ignore', 2, 2] }).status !== 0
-)
-  process.exit(2)
+build()
 const folder = resolve(options.folder)
 mkdirSync(folder, { recursive: true })
 
@@ -79,9 +84,9 @@ function oursOnCopy(name: string): Ours {
   return new Ours(copy)
 }
 
-const freshFor = (variant: Variant): Sample[] => {
+const freshFor = (variant: Variant, context?: object): Sample[] => {
   const program = ours(variant)
-  return questions(variant.wallets).map((question, nonce) => program.check(question, nonce))
+  return questions(variant.wallets).map((question, nonce) => program.check(question, nonce, context))
 }
 
 const small = { wallets: SMALL }
@@ -91,14 +96,17 @@ const variants = {
   large,
   policies: { ...small, extra: 'policies' },
   rules: { ...small, extra: 'rules' },
+  controls: { ...small, extra: 'controls' },
+  elsewhere: { ...small, extra: 'controls-elsewhere' },
 } as const
 const PROGRAMS: Record<string, () => Program> = {
   ...Object.fromEntries(Object.entries(variants).map(([name, variant]) => [name, () => ours(variant)])),
-  ...Object.fromEntries(['returning', 'batch', 'writing'].map((name) => [name, () => oursOnCopy(name)])),
+  ...Object.fromEntries(['returning', 'batch', 'writing', 'paying'].map((name) => [name, () => oursOnCopy(name)])),
   bare: () => bare(ours(small).probe),
   opa: () => opa(`${folder}/opa`, SMALL),
   opaSigned: () => opa(`${folder}/opa`, SMALL),
   cerbos: () => cerbos(`${folder}/cerbos`),
+  cerbosControls: () => cerbos(`${folder}/cerbos-controls`),
 }
 
 const results: Results = new Map()
@@ -107,18 +115,28 @@ const oneCaller = (): Partial<Pace> => ({ connections: 1, seconds: 1 })
 
 /** The machine's speed drifts, so rows that are compared stand close together. */
 const WORK: Record<Row, [program: string, samples: () => Sample[], pace?: () => Partial<Pace>]> = {
+  cerbosControls: ['cerbosControls', () => questions(SMALL).map(cerbosControlled)],
+  opaControls: ['opaSigned', () => questions(SMALL).map((question, nonce) => opaSigned('controlled', question, nonce))],
   cerbos: ['cerbos', () => questions(SMALL).map(cerbosCheck)],
   opaOnce: ['opaSigned', () => questions(SMALL).map((question, nonce) => opaSigned('once', question, nonce))],
   opaSigned: ['opaSigned', () => questions(SMALL).map((question, nonce) => opaSigned('twice', question, nonce))],
   bare: ['bare', () => freshFor(small).map(bareCheck)],
   large: ['large', () => freshFor(large)],
   fresh: ['small', () => freshFor(small)],
+  controls: ['controls', () => freshFor(variants.controls, PAYMENT)],
+  elsewhere: ['elsewhere', () => freshFor(variants.elsewhere)],
+  paying: ['paying', () => freshFor(small)],
   policies: ['policies', () => freshFor(variants.policies)],
   rules: ['rules', () => freshFor(variants.rules)],
   batch: ['batch', () => batches(ours(small))],
   returning: ['returning', () => questions(SMALL, RETURNING_CALLERS).map((question) => ours(small).check(question))],
   opa: ['opa', () => questions(SMALL).map(opaUnsigned)],
   writing: ['writing', () => freshFor(small), halfLoad],
+  opaWriting: [
+    'opaSigned',
+    () => questions(SMALL).map((question, nonce) => opaSigned('once', question, nonce)),
+    halfLoad,
+  ],
   opaPaced: ['opa', () => questions(SMALL).map(opaUnsigned), halfLoad],
   list: ['small', () => [ours(small).list()], oneCaller],
   listLarge: ['large', () => [ours(large).list()], oneCaller],
@@ -127,15 +145,21 @@ const WORK: Record<Row, [program: string, samples: () => Sample[], pace?: () => 
 }
 
 const hasOpa = isInstalled('opa', 'micromamba install -c conda-forge opa')
+const hasCerbos = isInstalled('cerbos', 'npm install cerbos, and put its own binary on the PATH')
 const isAtHand: Record<string, boolean> = {
   large: options.wallets > SMALL,
   opa: hasOpa,
   opaSigned: hasOpa,
-  cerbos: isInstalled('cerbos', 'npm install cerbos, and put its own binary on the PATH'),
+  cerbos: hasCerbos,
+  cerbosControls: hasCerbos,
 }
 const rows = (Object.keys(WORK) as Row[]).filter(
   (row) => (options.only?.includes(row) ?? true) && isAtHand[WORK[row][0]] !== false,
 )
+if (!rows.includes('fresh') && rows.some((row) => WORK[row][2] === halfLoad)) {
+  console.error('The rows at half load need the row fresh, whose rate they halve.')
+  process.exit(2)
+}
 const programs = new Map(
   [...new Set(rows.map((row) => WORK[row][0]))].map((name) => [name, PROGRAMS[name]?.() as Program]),
 )
@@ -157,9 +181,22 @@ for (let round = 1; round <= options.rounds; round++) {
 const servers = new Map<string, Server>()
 for (const [name, program] of programs) servers.set(name, await start(program))
 
+const WRITES: Partial<Record<Row, (origin: string) => Promise<boolean>>> = {
+  writing: createSymbol,
+  opaWriting: opaWrite,
+  paying: payOnce,
+}
+
 function onServerOf<Result>(row: Row, work: (server: Server) => Promise<Result>): Promise<Result> {
   const server = servers.get(WORK[row][0]) as Server
-  return row === 'writing' ? whileWriting(server, WRITES_A_SECOND, () => work(server)) : work(server)
+  const write = WRITES[row]
+  return write
+    ? whileWriting(
+        () => write(server.origin),
+        WRITES_A_SECOND,
+        () => work(server),
+      )
+    : work(server)
 }
 
 async function warmUp(row: Row, load: Load, server: Server, pace: Pace): Promise<void> {

@@ -47,12 +47,16 @@ export function freePort(): number {
   return listener.port
 }
 
-async function assertAnswers(origin: string, { method, path, token, body, isRight }: Sample): Promise<void> {
+/** Gives the milliseconds that the answer took. */
+export async function assertAnswers(origin: string, { method, path, token, body, isRight }: Sample): Promise<number> {
+  const began = performance.now()
   const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) }
   const response = await fetch(origin + path, { method: method ?? 'POST', headers, body: JSON.stringify(body) })
   const text = await response.text()
+  const took = performance.now() - began
   if (!response.ok || !isRight(JSON.parse(text) as never))
     throw new Error(`A wrong answer to ${path}: ${text.slice(0, 500)}`)
+  return took
 }
 
 const running = new Set<Bun.Subprocess>()
@@ -89,7 +93,7 @@ function cpuMicroseconds(pid: number): number {
   return (Number(user) + Number(system)) * MICROSECONDS_A_TICK
 }
 
-const peakMegabytes = (pid: number): number =>
+export const peakMegabytes = (pid: number): number =>
   Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024
 
 /** Requests to replay. Each run goes on where the last one stopped, so none comes round again soon. */

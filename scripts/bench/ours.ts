@@ -3,18 +3,42 @@ import { verify } from '../../src/client/attestation.ts'
 import { Writes } from '../../src/client/writes.ts'
 import type { KeyPair } from '../../src/crypto/backend.ts'
 import { native } from '../../src/crypto/native.ts'
-import { type Envelope, seal } from '../../src/crypto/proof.ts'
+import { type Envelope, type Proof, prove, seal } from '../../src/crypto/proof.ts'
 import { signToken } from '../../src/crypto/token.ts'
 import { MAIN } from '../../src/engine/request.ts'
 import type { Answers } from '../../src/schema/answers.ts'
 import { openStore } from '../../src/server/open-store.ts'
-import { keyOf, type Question, signerAt, VISIBLE, walletAt } from './bank.ts'
-import type { Program, Sample, Server } from './measure.ts'
+import { keyOf, PAYMENT, type Question, signerAt, VISIBLE, walletAt } from './bank.ts'
+import type { Program, Sample } from './measure.ts'
 
 export function tokenOf(key: KeyPair, claims: object = {}): string {
   const iat = Math.floor(Date.now() / 1000)
   return signToken(native, key, { iss: key.public, aud: MAIN, iat, exp: iat + 86_400, ...claims })
 }
+
+export const serveCommand = (folder: string, port: number): string[] => [
+  process.env.BENCH_EXECUTABLE ?? 'dist/countersign',
+  'serve',
+  '--data',
+  folder,
+  '--port',
+  `${port}`,
+]
+
+/** Builds the executable, unless BENCH_EXECUTABLE names one. */
+export function build(): void {
+  if (
+    !process.env.BENCH_EXECUTABLE &&
+    !Bun.spawnSync([process.execPath, 'run', 'build'], { stdout: 2, stderr: 2 }).success
+  )
+    process.exit(2)
+}
+
+/** Any ledger, with no check of the bank's as its first answer. */
+export const serving = (folder: string): Program => ({
+  command: (port) => serveCommand(folder, port),
+  probe: { method: 'GET', path: '/v2', isRight: ({ data }: Envelope<{ status: string }>) => data.status === 'UP' },
+})
 
 export class Ours implements Program {
   readonly #folder: string
@@ -27,25 +51,21 @@ export class Ours implements Program {
     this.#systemKey = main ? store.keyring.pairOf(main, 'system').public : ''
     store.close()
     this.#folder = folder
-    this.probe = this.check({ signer: 0, wallet: 0, granted: true })
+    this.probe = this.check({ signer: 0, wallet: 0, granted: true }, 0, PAYMENT)
   }
 
-  command = (port: number): string[] => [
-    process.env.BENCH_EXECUTABLE ?? 'dist/countersign',
-    'serve',
-    '--data',
-    this.#folder,
-    '--port',
-    `${port}`,
-  ]
+  command = (port: number): string[] => serveCommand(this.#folder, port)
 
   #isSigned = (answer: Envelope): boolean => verify(answer, this.#systemKey, native).verified
 
   /** Without a nonce, a signer's proof is the same in every request. */
-  check({ signer, wallet, granted }: Question, nonce?: number): Sample {
+  check({ signer, wallet, granted }: Question, nonce?: number, context?: object): Sample {
     return {
       path: `/v2/wallets/${walletAt(wallet)}/access/!check`,
-      body: seal(native, { action: 'spend' }, [keyOf(signerAt(signer))], { moment: '2027-01-01T00:00:00.000Z', nonce }),
+      body: seal(native, { action: 'spend', context }, [keyOf(signerAt(signer))], {
+        moment: '2027-01-01T00:00:00.000Z',
+        nonce,
+      }),
       isRight: (answer: Envelope<unknown[]>) => {
         const { receipt } = verify(answer, this.#systemKey, native)
         return (
@@ -84,25 +104,42 @@ export class Ours implements Program {
   }
 }
 
-/** Creates symbols at a steady rate while `work` runs: each a signed, durable write and a new revision. */
+const post = (origin: string, path: string, body: unknown): Promise<Response> =>
+  fetch(`${origin}/v2/${path}`, { method: 'POST', body: JSON.stringify(body) })
+
+const operator = keyOf('operator')
+const writes = new Writes(native, operator, MAIN)
+
+/** A signed, durable write and a new revision. */
+export async function createSymbol(origin: string): Promise<boolean> {
+  const { path, body } = writes.create('symbol', { handle: crypto.randomUUID(), factor: 100 })
+  return (await post(origin, path, body)).ok
+}
+
+/** The two requests of a payment that needs no approval. */
+export function paymentBy(key: KeyPair, handle: string, source: string): { filing: Envelope; commit: Proof } {
+  const filing = seal(native, { handle, source, target: 'acme', symbol: 'usd', amount: 100 }, [key])
+  return { filing, commit: prove(native, filing.hash, operator, { status: 'committed', nonce: handle }) }
+}
+
+export async function payOnce(origin: string): Promise<boolean> {
+  const handle = crypto.randomUUID()
+  const { filing, commit } = paymentBy(operator, handle, walletAt(0))
+  return (await post(origin, 'payments', filing)).ok && (await post(origin, `payments/${handle}/proofs`, commit)).ok
+}
+
+/** Calls `write` at a steady rate while `work` runs. */
 export async function whileWriting<Result>(
-  { origin }: Server,
+  write: () => Promise<boolean>,
   rate: number,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  const writes = new Writes(native, keyOf('operator'), MAIN)
-  const statuses: Promise<number>[] = []
+  const written: Promise<boolean>[] = []
   const began = performance.now()
   const timer = setInterval(() => {
-    while (statuses.length < ((performance.now() - began) * rate) / 1000) {
-      const { path, body } = writes.create('symbol', { handle: crypto.randomUUID(), factor: 100 })
-      statuses.push(
-        fetch(`${origin}/v2/${path}`, { method: 'POST', body: JSON.stringify(body) }).then(({ status }) => status),
-      )
-    }
+    while (written.length < ((performance.now() - began) * rate) / 1000) written.push(write())
   }, 1000 / rate)
   const result = await work().finally(() => clearInterval(timer))
-  if ((await Promise.all(statuses)).some((status) => status !== 201))
-    throw new Error('A write during the checks was refused.')
+  if ((await Promise.all(written)).includes(false)) throw new Error('A write during the checks was refused.')
   return result
 }

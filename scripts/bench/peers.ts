@@ -2,7 +2,18 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { toUrlSafe } from '../../src/crypto/base64.ts'
 import { native } from '../../src/crypto/native.ts'
-import { circleOf, circlesIn, keyOf, POLICIES, policyOf, type Question, signerAt, walletAt } from './bank.ts'
+import {
+  CONDITIONS,
+  circleOf,
+  circlesIn,
+  keyOf,
+  PAYMENT,
+  POLICIES,
+  policyOf,
+  type Question,
+  signerAt,
+  walletAt,
+} from './bank.ts'
 import { freePort, type Program, type Sample } from './measure.ts'
 import { tokenOf } from './ours.ts'
 
@@ -15,9 +26,9 @@ const entries = <Value>(count: number, entry: (index: number) => [string, Value]
 
 const REGO = `package bank
 
-may(signer, wallet) if data.wallets[wallet].owner == signer
+may(who, what) if data.wallets[what].owner == who
 
-may(signer, wallet) if data.policies[data.wallets[wallet].policy][data.signers[signer].circle]
+may(who, what) if data.policies[data.wallets[what].policy][data.signers[who].circle]
 
 default granted := false
 
@@ -25,6 +36,25 @@ granted if may(input.signer, input.wallet)
 
 once := io.jwt.encode_sign({"alg": "EdDSA"}, {"granted": granted, "signer": input.signer, "wallet": input.wallet}, data.key) if {
 	io.jwt.verify_eddsa(input.token, data.signers[input.signer].key)
+}
+
+paid := input.context
+
+signer := data.signers[input.signer]
+
+wallet := data.wallets[input.wallet]
+
+${CONDITIONS.map(({ rego }) => `denied if { ${rego} }`).join('\n\n')}
+
+default allowed := false
+
+allowed if {
+	granted
+	not denied
+}
+
+controlled := io.jwt.encode_sign({"alg": "EdDSA"}, {"granted": allowed, "signer": input.signer, "wallet": input.wallet, "context": paid}, data.key) if {
+	io.jwt.verify_eddsa(input.token, signer.key)
 }
 
 twice := [once, io.jwt.encode_sign({"alg": "EdDSA"}, {"action": "spend", "record": "wallet"}, data.key)]
@@ -37,10 +67,19 @@ export const opaUnsigned = ({ signer, wallet, granted }: Question): Sample => ({
 })
 
 /** Our answer has two signatures, but that of its rule is reused for a second, which OPA has no way to do. */
-export const opaSigned = (signs: 'once' | 'twice', { signer, wallet, granted }: Question, nonce: number): Sample => ({
+export const opaSigned = (
+  signs: 'once' | 'twice' | 'controlled',
+  { signer, wallet, granted }: Question,
+  nonce: number,
+): Sample => ({
   path: `/v1/data/bank/${signs}`,
   body: {
-    input: { signer: signerAt(signer), wallet: walletAt(wallet), token: tokenOf(keyOf(signerAt(signer)), { nonce }) },
+    input: {
+      signer: signerAt(signer),
+      wallet: walletAt(wallet),
+      token: tokenOf(keyOf(signerAt(signer)), { nonce }),
+      context: signs === 'controlled' ? PAYMENT : undefined,
+    },
   },
   isRight({ result }: { result: string | string[] }) {
     const [header, claims = '', signature = ''] = String([result].flat()[0]).split('.')
@@ -64,7 +103,10 @@ export function opa(folder: string, wallets: number): Program {
       signerAt(index),
       { circle: circleOf(index), key: JSON.stringify(jwkOf(signerAt(index))) },
     ]),
-    wallets: entries(wallets, (index) => [walletAt(index), { owner: signerAt(index), policy: policyOf(index) }]),
+    wallets: entries(wallets, (index) => [
+      walletAt(index),
+      { owner: signerAt(index), policy: policyOf(index), status: 'created', labels: [] },
+    ]),
   }
   mkdirSync(folder, { recursive: true })
   writeFileSync(`${folder}/data.json`, JSON.stringify(data))
@@ -104,12 +146,28 @@ export const cerbosCheck = ({ signer, wallet, granted }: Question): Sample => ({
     results[0]?.actions.spend === (granted ? 'EFFECT_ALLOW' : 'EFFECT_DENY'),
 })
 
+export function cerbosControlled(question: Question): Sample {
+  const sample = cerbosCheck(question)
+  for (const { resource } of (sample.body as { resources: { resource: { kind: string; attr: object } }[] }).resources) {
+    resource.kind = 'controlled'
+    Object.assign(resource.attr, PAYMENT, { status: 'created', labels: [], payee: { stored: false } })
+  }
+  return sample
+}
+
 export function cerbos(folder: string): Program {
   const condition = { match: { expr: 'R.attr.owner == P.id || P.attr.circle in R.attr.circles' } }
   const rules = [{ actions: ['spend'], effect: 'EFFECT_ALLOW', roles: ['signer'], condition }]
-  const policy = { apiVersion: 'api.cerbos.dev/v1', resourcePolicy: { version: 'default', resource: 'wallet', rules } }
+  const denials = CONDITIONS.map(({ cerbos: expr }) => ({
+    ...rules[0],
+    effect: 'EFFECT_DENY',
+    condition: { match: { expr } },
+  }))
   mkdirSync(`${folder}/policies`, { recursive: true })
-  writeFileSync(`${folder}/policies/wallet.json`, JSON.stringify(policy))
+  for (const [resource, all] of Object.entries({ wallet: rules, controlled: [...rules, ...denials] })) {
+    const policy = { apiVersion: 'api.cerbos.dev/v1', resourcePolicy: { version: 'default', resource, rules: all } }
+    writeFileSync(`${folder}/policies/${resource}.json`, JSON.stringify(policy))
+  }
   const command = (port: number): string[] => {
     const config = {
       server: {
@@ -140,3 +198,7 @@ export const bare = (probe: Sample): Program => ({
   command: (port) => [process.execPath, `${import.meta.dir}/bare.ts`, `${port}`],
   probe: bareCheck(probe),
 })
+
+/** A write as OPA takes it: into memory, unsigned. */
+export const opaWrite = async (origin: string): Promise<boolean> =>
+  (await fetch(`${origin}/v1/data/symbols/${crypto.randomUUID()}`, { method: 'PUT', body: '{"factor":100}' })).ok

@@ -8,6 +8,7 @@ import { LIMITS } from '../limits.ts'
 import type { CustomTest, Filter, Rule, Test } from '../schema/rules.ts'
 import type { AuthorizationRequest } from './decision.ts'
 import type { Facts, Identity, RecordFacts } from './facts.ts'
+import { isReference } from './facts.ts'
 import { memberOf, valueAt } from './filters.ts'
 import type { IndexKeyType } from './index-keys.ts'
 import { ANYONE, indexKey, indexKeysOfRule, nameIn } from './index-keys.ts'
@@ -27,6 +28,8 @@ export interface AttributeIndex {
   attributes(): IndexedAttributes
   /** How many rules are under the key, counted up to `most`. */
   countUnder(key: string, most: number): number
+  /** Those of the keys that some ledger, domain or policy has a rule under. */
+  inUse(indexKeys: string[]): string[]
 }
 
 /** Every such rule that lists no value of a record is also indexed under this. */
@@ -34,6 +37,8 @@ export const UNFILTERED = 'unfiltered'
 
 /** With more rules than this under a record's values, those under the principal are likely to be fewer. */
 const MOST_UNDER_RECORD = 64
+
+const MANY_KEYS = 32
 
 interface Listed<Name> {
   name: Name
@@ -118,8 +123,11 @@ export function withFilteredRules(
   indexKeys: string[],
   types: IndexKeyType[] = ['naming-records', 'filtering-records'],
 ): string[] {
-  if (!facts?.attributeIndex?.attributes().record.length) return indexKeys
-  return indexKeys.concat(...types.map((type) => indexKeys.map((key) => indexKey(type, key))))
+  const names = facts?.attributeIndex?.attributes().record ?? []
+  const used = types.filter((type) => names.some((name) => (name === 'handle') === (type === 'naming-records')))
+  return used.length === 0
+    ? indexKeys
+    : indexKeys.concat(...used.map((type) => indexKeys.map((key) => indexKey(type, key))))
 }
 
 /** The keys under which every rule is found that can grant the principal something at this very record. */
@@ -133,7 +141,13 @@ export function indexKeysAt(facts: Facts | undefined, indexKeys: string[], recor
   const total = counted.reduce((sum, { count }) => sum + count, 0)
   if (total === 0) return indexKeys
   if (total > MOST_UNDER_RECORD) return withFilteredRules(facts, indexKeys)
-  return indexKeys.concat(counted.flatMap(({ key, count }) => (count > 0 ? key : [])))
+  // The rules are gathered anew for each record, so it pays to leave out the many circles that no such rule names.
+  // A record's own rules are not among those, and need every key.
+  const isPrunable =
+    indexKeys.length > MANY_KEYS && facts?.rulesOf(record, 'access').every(({ entry }) => isReference(entry))
+  return (isPrunable ? index.inUse(indexKeys) : indexKeys).concat(
+    counted.flatMap(({ key, count }) => (count > 0 ? key : [])),
+  )
 }
 
 /** The keys under which every rule is found that bears on the request. */

@@ -15,16 +15,17 @@ const NEXT_ATTRIBUTE = `SELECT term FROM terms INDEXED BY terms_by_handle WHERE 
 const COUNT = `SELECT count(*) AS count FROM (SELECT 1 FROM terms INDEXED BY terms_by_handle
   WHERE term = ?1 AND ${HOLDERS} AND ledger = ?2 AND until > ?3 AND since <= ?3 LIMIT ?4)`
 
-// A rule's rows share its holder, list and position.
-const NAMED = `SELECT DISTINCT named.term AS key, named.actions FROM terms AS named
-  WHERE (named.holder, named.list) IN (SELECT holder, list FROM found)
-    AND named.term > 'record-has:' AND named.term < 'record-has;'
-    AND (named.holder, named.list, named.position) IN (SELECT * FROM found)`
+/** With more named records than this, enough of all records are among them to walk through those. */
+const MOST_NAMED = 10_000
 
-const NAMED_FOR = `WITH found AS MATERIALIZED (
+// A rule's rows share its holder, list and position.
+const NAMED = `WITH found AS MATERIALIZED (
     SELECT holder, list, position FROM terms INDEXED BY terms_by_handle
     WHERE term = ?1 AND ${HOLDERS} AND ledger = ?2 AND until > ?3 AND since <= ?3
-  ) ${NAMED}`
+  )
+  SELECT term AS key, actions FROM terms
+  WHERE (holder, list) IN (SELECT holder, list FROM found) AND term > 'record-has:' AND term < 'record-has;'
+    AND (holder, list, +position) IN (SELECT * FROM found) LIMIT ${MOST_NAMED + 1}`
 
 export class StoredAttributeIndex implements AttributeIndex {
   readonly #ledger: Snapshot
@@ -52,21 +53,27 @@ export class StoredAttributeIndex implements AttributeIndex {
     return this.#ledger.remember(`count up to ${most}`, key, () => this.#count(key, most))
   }
 
-  /** The handles that are listed in the filters of the rules for that action and that key of a principal. */
-  handlesNamedFor(principalKey: string, action: string): string[] {
+  inUse(indexKeys: string[]): string[] {
+    const known = this.#ledger.remember('keys in use', '', () => new WeakMap<string[], string[]>())
+    const used =
+      known.get(indexKeys) ??
+      this.#ledger.underEach('in use', indexKeys, (key) => (this.#count(key, 1) > 0 ? [key] : []))
+    known.set(indexKeys, used)
+    return used
+  }
+
+  /** The handles that the filters of a principal's rules for that action list. Undefined if they are too many. */
+  handlesNamedFor(indexKeys: string[], action: string): string[] | undefined {
     if (!this.attributes().record.includes('handle')) return []
     const { db, head } = this.#ledger
-    return this.#ledger.remember(`handles named for ${action}`, principalKey, () =>
-      db
-        .all<{ key: string; actions: string }>(
-          NAMED_FOR,
-          indexKey('naming-records', principalKey),
-          head.id,
-          head.revision,
-        )
-        .flatMap(({ key, actions }) => (coversAction(actions, action) ? (handleIn(key) ?? []) : []))
-        .sort(),
-    )
+    const found = this.#ledger.underEach(`named for ${action}`, indexKeys, (principalKey): (string | undefined)[] => {
+      const key = indexKey('naming-records', principalKey)
+      if (this.#count(key, MOST_NAMED + 1) > MOST_NAMED) return [undefined]
+      const rows = db.all<{ key: string; actions: string }>(NAMED, key, head.id, head.revision)
+      if (rows.length > MOST_NAMED) return [undefined]
+      return rows.flatMap((row) => (coversAction(row.actions, action) ? (handleIn(row.key) ?? []) : [])).sort()
+    })
+    return found.every((handle) => handle !== undefined) ? found : undefined
   }
 
   #count(key: string, most: number): number {

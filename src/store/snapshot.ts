@@ -207,12 +207,12 @@ export class Snapshot implements Facts {
     if (!indexKeys || (!isShared(holder.kind) && indexKeys.length > rules)) return readAll()
     this.#readsByIndexKey++
     const read = (key: string): PlacedRule[] => this.#rulesUnder(base, list, key)
-    const found = isShared(holder.kind) ? this.#underEach(`${base} ${list}`, indexKeys, read) : indexKeys.flatMap(read)
+    const found = isShared(holder.kind) ? this.underEach(`${base} ${list}`, indexKeys, read) : indexKeys.flatMap(read)
     return found.length > 1 ? inOrder(found) : found
   }
 
-  /** What `read` gives for all the keys together. Someone in a thousand circles has as many keys, so the loop is tight. */
-  #underEach<Item>(group: string, indexKeys: string[], read: (key: string) => Item[]): Item[] {
+  /** What `read` gives for all the keys together, remembered by key. Someone in a thousand circles has as many keys, so the loop is tight. */
+  underEach<Item>(group: string, indexKeys: string[], read: (key: string) => Item[]): Item[] {
     const known = this.remember('under each key', group, () => new Map<string, Item[]>())
     const found: Item[] = []
     for (const key of indexKeys) {
@@ -239,7 +239,7 @@ export class Snapshot implements Facts {
   accessPolicies(indexKeys?: string[]): Version<'policy'>[] {
     this.#readsByIndexKey++
     const filed =
-      indexKeys && this.#underEach('policies', indexKeys, (key) => this.#readIndexed('policy', 'values', key))
+      indexKeys && this.underEach('policies', indexKeys, (key) => this.#readIndexed('policy', 'values', key))
     if (filed?.length === 0) return []
     const handles = new Set(filed ?? this.#indexedUnder('policy', 'about', ACCESS_POLICY))
     // A set visits what is added while it is walked, so this finds the heirs of heirs too.

@@ -67,10 +67,9 @@ export async function candidatesFor(
   if (!entersGate(caller, action)) return { ranges: [], handles: [] }
   // The rules that list handles can be very many, so their records are read from the index and not from the rules.
   const indexKeys = withFilteredRules(ledger, caller.principal.indexKeys, ['filtering-records'])
-  found.push({
-    ranges: [],
-    handles: caller.principal.indexKeys.flatMap((key) => ledger.attributeIndex.handlesNamedFor(key, action)),
-  })
+  const handles = ledger.attributeIndex.handlesNamedFor(caller.principal.indexKeys, action)
+  if (!handles) return undefined
+  found.push({ ranges: [], handles })
   const grantsWithin = (record: RecordFacts): Grant[] =>
     authorize({ ...caller, action, resource: { record, kind } }, { grantsOnly: true, indexKeys }).reasons
   for (const grant of grantsWithin(ledger.ledger)) {

@@ -1,0 +1,211 @@
+// `npm run bench:payments`: filings and commits against a bare server, and with a thousand and a million payments in a
+// limit's window. See docs/performance.md.
+import { cpSync, mkdirSync, rmSync, statSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { native } from '../../src/crypto/native.ts'
+import { type Envelope, hashOf } from '../../src/crypto/proof.ts'
+import { MAIN } from '../../src/engine/request.ts'
+import type { PaymentAnswer } from '../../src/schema/payments.ts'
+import { STORE_FILE } from '../../src/server/folder.ts'
+import { openStore } from '../../src/server/open-store.ts'
+import { newPaymentLuid } from '../../src/store/payments/read.ts'
+import type { Store } from '../../src/store/store.ts'
+import { Transaction } from '../../src/store/transaction.ts'
+import { keyOf } from './bank.ts'
+import { assertAnswers, Load, type Sample, type Server, start } from './measure.ts'
+import { build, paymentBy, serving, tokenOf } from './ours.ts'
+import { bareCheck } from './peers.ts'
+import { median, table, whole } from './report.ts'
+import { control, link, range, record, seededWith, signer } from './seed.ts'
+
+const DAY = 86_400_000
+const WINDOW_DAYS = 366
+/** The history reaches back further than the window, so that the window's edge runs through it. */
+const HISTORY_DAYS = 400
+const TELLERS = 32
+const ROUNDS = 9
+const REQUESTS = 120_000
+const WAITING = 20
+const COMMITS_IN_ROUND = 100
+
+const folder = resolve(process.argv[2] ?? 'dist/bench')
+const tellers = range(TELLERS).map((index) => keyOf(`teller${index}`))
+const tellerOf = (index: number) => tellers[index % TELLERS] as (typeof tellers)[number]
+
+/** Writes steps straight into the store. Their proofs are stand-ins of a real one's size, since nothing verifies them. */
+function seedPayments(
+  store: Store,
+  prefix: string,
+  count: number,
+  momentOf: (index: number) => number,
+  isCommitted: boolean,
+): void {
+  const proof = JSON.stringify(paymentBy(tellerOf(0), 'x', 'till').commit)
+  const head = store.ledger(MAIN)?.head
+  if (!head) throw new Error('The store has no ledger')
+  let last = head
+  const write = (moment: number, row: (revision: number) => Parameters<Transaction['addPaymentStep']>[0]): void => {
+    const transaction = new Transaction(store.db, last, moment)
+    transaction.addPaymentStep(row(transaction.view.head.revision))
+    transaction.finish()
+    last = transaction.view.head
+  }
+  for (let from = 0; from < count; from += 10_000) {
+    store.db.transaction(() => {
+      for (let index = from; index < Math.min(from + 10_000, count); index++) {
+        const data = { handle: `${prefix}${index}`, source: 'till', target: 'acme', symbol: 'usd', amount: 100 }
+        const moment = momentOf(index)
+        const step = { handle: data.handle, signer: `teller${index % TELLERS}`, key: tellerOf(index).public, proof }
+        const facts = { hash: hashOf(native, data), data, expires: moment + DAY }
+        write(moment, (revision) => ({
+          ...step,
+          step: 'filed',
+          facts: JSON.stringify({ luid: newPaymentLuid(revision), ...facts }),
+        }))
+        if (isCommitted) write(moment, () => ({ ...step, step: 'committed', facts: '{"approvers":[]}' }))
+      }
+    })
+  }
+}
+
+/** A ledger in which every payment counts toward one limit, and a large one needs a manager. */
+function bank(inWindow: number): string {
+  const { now } = Date
+  const began = now() - HISTORY_DAYS * DAY
+  const count = Math.round((inWindow * HISTORY_DAYS) / WINDOW_DAYS)
+  // A revision is never dated before the last, so the ledger has to be made in the past.
+  Date.now = () => began
+  try {
+    return seededWith(`${folder}/payments-${inWindow}`, ({ store, add }) => {
+      add([
+        record('symbol', { handle: 'usd', factor: 100 }),
+        record('circle', { handle: 'tellers' }),
+        signer('manager'),
+        ...range(TELLERS).flatMap((index) => [signer(`teller${index}`), link('tellers', `teller${index}`)]),
+        ...['till', 'vault'].map((handle) =>
+          record('wallet', { handle, access: [{ action: 'spend', signer: { $circle: 'tellers' } }] }),
+        ),
+        control('payouts', [
+          { action: 'spend', when: "record.handle == 'vault'", quorum: [{ handle: 'manager' }] },
+          {
+            action: 'spend',
+            limit: { symbol: 'usd', amount: 10 ** 12, per: ['source'], seconds: WINDOW_DAYS * 86_400 },
+          },
+        ]),
+      ])
+      seedPayments(store, 'old', count, (index) => began + Math.floor((index * HISTORY_DAYS * DAY) / count), true)
+    })
+  } finally {
+    Date.now = now
+  }
+}
+
+/** The seeded store must not take the benchmark's writes. */
+function copyOf(seeded: string, name: string): string {
+  const copy = `${folder}/copy-${name}`
+  rmSync(copy, { recursive: true, force: true })
+  cpSync(seeded, copy, { recursive: true })
+  return copy
+}
+
+const hasStatus = (status: string) => (answer: PaymentAnswer) => answer.meta.status === status
+
+function requestsFor(handle: string, index: number, source = 'till'): { filing: Sample; commit: Sample } {
+  const { filing, commit } = paymentBy(tellerOf(index), handle, source)
+  return {
+    filing: { path: '/v2/payments', body: filing, isRight: hasStatus(source === 'till' ? 'approved' : 'pending') },
+    commit: { path: `/v2/payments/${handle}/proofs`, body: commit, isRight: hasStatus('committed') },
+  }
+}
+
+async function throughput(): Promise<string[]> {
+  const copy = copyOf(bank(1000), 'payments')
+  const store = openStore(copy, 'write')
+  seedPayments(store, 'open', REQUESTS, () => Date.now(), false)
+  store.close()
+  const filings = range(REQUESTS).map((index) => requestsFor(`new${index}`, index).filing)
+  const commits = range(REQUESTS).map((index) => requestsFor(`open${index}`, index).commit)
+  rmSync(`${folder}/bare.db`, { force: true })
+  const ours = await start(serving(copy))
+  const bare = await start({
+    command: (port) => [process.execPath, `${import.meta.dir}/bare-payments.ts`, `${port}`, `${folder}/bare.db`],
+    probe: bareCheck(filings[0] as Sample),
+  })
+  const work: [string, Server, Load][] = [
+    [
+      'Bare Bun server: one verify, one durable row, one sign',
+      bare,
+      new Load(`${folder}/bare.requests`, filings.map(bareCheck)),
+    ],
+    ['Filings', ours, new Load(`${folder}/filings.requests`, filings)],
+    ['Commits', ours, new Load(`${folder}/commits.requests`, commits)],
+  ]
+  const rounds: number[][] = []
+  for (let round = 0; round <= ROUNDS; round++) {
+    const rates: number[] = []
+    for (const [, server, load] of work) rates.push((await load.run(server, { seconds: round ? 1 : 4 })).rate)
+    if (round > 0) rounds.push(rates)
+  }
+  for (const [, server, load] of work) await load.checkAnswers(server)
+  await Promise.all([ours.stop(), bare.stop()])
+  const rows = work.map(([title], at) => [
+    title,
+    whole(median(rounds.map((rates) => rates[at] ?? 0))),
+    median(rounds.map((rates) => (rates[at] ?? 0) / (rates[0] ?? 0))).toFixed(2),
+  ])
+  return table(['Work, 32 callers', 'Requests a second', 'To the bare server'], rows)
+}
+
+async function scale(): Promise<string[]> {
+  const stores = [bank(1000), bank(1_000_000)]
+  const copies = stores.map((store, side) => copyOf(store, `scale-${side}`))
+  const servers = await Promise.all(copies.map((copy) => start(serving(copy))))
+  const waiting: Sample = {
+    method: 'GET',
+    path: '/v2/payments?waiting=true',
+    token: tokenOf(keyOf('manager')),
+    isRight: ({ data }: Envelope<unknown[]>) => data.length === WAITING,
+  }
+  for (const { origin } of servers) {
+    for (const index of range(WAITING)) await assertAnswers(origin, requestsFor(`large${index}`, index, 'vault').filing)
+  }
+  async function timesOn({ origin }: Server, round: number): Promise<{ commit: number; list: number }> {
+    const times = { commit: [] as number[], list: [] as number[] }
+    for (const index of range(round ? COMMITS_IN_ROUND : 10 * COMMITS_IN_ROUND)) {
+      const { filing, commit } = requestsFor(`r${round}-${index}`, index)
+      await assertAnswers(origin, filing)
+      times.commit.push(await assertAnswers(origin, commit))
+      times.list.push(await assertAnswers(origin, waiting))
+    }
+    return { commit: median(times.commit), list: median(times.list) }
+  }
+  const rounds: Awaited<ReturnType<typeof timesOn>>[][] = []
+  for (let round = 0; round <= ROUNDS; round++) {
+    const times = [await timesOn(servers[0] as Server, round), await timesOn(servers[1] as Server, round)]
+    if (round > 0) rounds.push(times)
+  }
+  await Promise.all(servers.map((server) => server.stop()))
+  for (const copy of copies) rmSync(copy, { recursive: true })
+
+  const rows = (['commit', 'list'] as const).map((work) => {
+    const of = (figure: (small: number, large: number) => number): string =>
+      median(rounds.map(([small, large]) => figure(small?.[work] ?? 0, large?.[work] ?? 0))).toFixed(2)
+    return [
+      work === 'commit' ? 'A commit' : 'The list of 20 that wait',
+      of((small) => small),
+      of((_, large) => large),
+      of((small, large) => large / small),
+    ]
+  })
+  const [small = 0, large = 0] = stores.map((store) => statSync(`${store}/${STORE_FILE}`).size)
+  const bytes = ((large - small) * WINDOW_DAYS) / (999_000 * HISTORY_DAYS)
+  return [
+    ...table(['One caller', '1,000 in the window, ms', '1,000,000, ms', 'Ratio'], rows),
+    `A filed and committed payment takes ${whole(bytes)} bytes, apart from the marks of its two used proofs.`,
+  ]
+}
+
+build()
+mkdirSync(folder, { recursive: true })
+console.log((await throughput()).join('\n'))
+console.log((await scale()).join('\n'))
