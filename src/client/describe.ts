@@ -3,9 +3,12 @@ import { isObject } from '../crypto/canonical.ts'
 import type { BatchItem, Explanation, Inquiry, Receipt, RuleSource } from '../schema/answers.ts'
 import type { Context, ShownControl } from '../schema/controls.ts'
 import type { Effect, NameSet } from '../schema/names.ts'
+import type { PaymentData } from '../schema/payments.ts'
 import type { Asked, At, Question, Viewpoint } from '../schema/questions.ts'
 import { type Attestation, signedEffect } from './attestation.ts'
 import { contextText, controlText } from './control-words.ts'
+import type { PaymentAttested } from './payments-document.ts'
+import { paymentAttestationText } from './payments-words.ts'
 
 export function namesText(names: NameSet<string>): string {
   if (typeof names === 'string') return names
@@ -103,6 +106,7 @@ function subjectText(data: unknown): string {
 
 /** Sentences on what a verified envelope attests. `data` is the envelope's. */
 export function attestationText(attestation: Attestation, data: unknown): string[] {
+  if (attestation.payment) return paymentAttestationText(attestation as PaymentAttested, data as PaymentData)
   const { receipt, inquiry, effect, undecided, moment } = attestation
   const controls = inquiry?.verb === 'explain' ? (data as Explanation).controls : attestation.controls
   const circumstances = circumstancesText(((receipt ?? inquiry)?.question as Partial<Asked>)?.context, controls)

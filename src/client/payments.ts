@@ -76,18 +76,17 @@ export class Payments {
   async commit(payment: PaymentRef, { nonce = newNonce() }: { nonce?: string } = {}): Promise<Payment> {
     const { data, hash } = await this.#verified(payment)
     const path = `${pathOfPayment(data.handle)}/proofs`
-    const { payment: committed, signer } = await this.#write(path, hash, { status: 'committed', nonce }).catch(
-      (cause) => {
-        if (!(cause instanceof Unreachable)) throw cause
-        throw new Unreachable(
-          `${cause.message} The payment may be committed: commit it again with the nonce ${nonce}.`,
-          { cause },
-        )
-      },
-    )
-    if (committed.status === 'committed' && committed.committer === signer && committed.nonce === nonce)
-      return committed
-    throw new Untrusted(`The answer does not say that ${signer} has committed the payment with this nonce.`)
+    try {
+      const { payment: after, signer } = await this.#write(path, hash, { status: 'committed', nonce })
+      if (after.status === 'committed' && after.committer === signer && after.nonce === nonce) return after
+      throw new Untrusted(`The answer does not say that ${signer} has committed the payment with this nonce.`)
+    } catch (error) {
+      // Without its nonce, a commit that went through could never be confirmed.
+      if (error instanceof Unreachable || error instanceof Untrusted) {
+        error.message += ` The payment may be committed: commit it again with the nonce ${nonce}.`
+      }
+      throw error
+    }
   }
 
   /** By handle or by luid. */

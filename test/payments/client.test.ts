@@ -58,13 +58,14 @@ test.each([
   expect([committed.status, sent, committed.revision]).toEqual(['committed', 4, before + 2])
 })
 
-test('when no answer ever comes, the error names the nonce with which to find out', async () => {
+test.each([
+  ['never comes', () => Promise.reject(new Error('reset')), Unreachable],
+  ['is garbled', () => new Response('{"hash":'), Untrusted],
+])('when the answer %s, the error names the nonce with which to find out', async (_, spoil, kind) => {
   const filed = await tia.payments.file(order(5))
-  const error = await failureOf(
-    behind(payout, (forward) => forward().then(() => Promise.reject(new Error('reset')))).commit(filed),
-  )
-  expect(error).toBeInstanceOf(Unreachable)
-  const [, nonce] = /nonce (\w+)/.exec(error.message)
+  const error = await failureOf(behind(payout, (forward) => forward().then(spoil)).commit(filed))
+  expect(error).toBeInstanceOf(kind)
+  const [, nonce] = /the nonce (\w+)/.exec(error.message)
   expect((await payout.payments.commit(filed, { nonce })).status).toBe('committed')
 })
 

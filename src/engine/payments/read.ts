@@ -43,8 +43,7 @@ export function loadPayment(ledger: Snapshot, id: string): Payment {
 }
 
 /** A payment is for its initiator, its approvers past and present, and whoever may read or commit on its source. */
-function maySee(request: RequestContext, caller: Caller, judged: JudgedPayment): boolean {
-  if (request.isTrusted) return true
+function maySee(caller: Caller, judged: JudgedPayment): boolean {
   const identity = caller.principal.bearer?.identity
   const signer = identity?.disabledReason ? undefined : identity?.signer
   if (signer !== undefined && (signer === judged.payment.filing.signer || judged.wasDecidedBy(signer))) return true
@@ -62,12 +61,12 @@ export async function readPayment(request: RequestContext, id: string): Promise<
   await request.ledger.db.nextReadBatch()
   request.ledger = request.engine.store.ledger(request.ledger.head.handle) ?? request.ledger
   const caller = callerOf(request, [])
-  if (!request.isTrusted) enter(caller, 'read', 'payment')
+  enter(caller, 'read', 'payment')
   const judged = new JudgedPayment(
     presentOf(request, request.ledger, caller.context.now),
     loadPayment(request.ledger, id),
   )
-  if (!maySee(request, caller, judged)) throw forbidden('read', 'payment')
+  if (!maySee(caller, judged)) throw forbidden('read', 'payment')
   return viewOf(judged)
 }
 
@@ -100,7 +99,7 @@ export async function listPayments(
   const isWaiting = isWaitingAskedBy(query)
   const scans = new PaymentScans(ledger, isOldestFirst(query))
   const caller = callerOf(request, [])
-  if (!request.isTrusted) enter(caller, 'query', 'payment')
+  enter(caller, 'query', 'payment')
   const present = presentOf(request, ledger, caller.context.now)
   const candidates = await candidatePayments(request, caller, scans, { conditions, isWaiting }, yielder)
 
@@ -116,7 +115,7 @@ export async function listPayments(
     const payment = row && meets(filterable(row)) && paymentFiledAt(ledger, row.payment)
     if (!payment) return true
     const judged = new JudgedPayment(present, payment)
-    const isWanted = isWaiting ? waitsFor(judged, caller.principal.bearer?.identity) : maySee(request, caller, judged)
+    const isWanted = isWaiting ? waitsFor(judged, caller.principal.bearer?.identity) : maySee(caller, judged)
     if (isWanted && meets({ 'meta.status': judged.status }) && toSkip-- <= 0) views.push(viewOf(judged))
     return views.length < page.limit
   })

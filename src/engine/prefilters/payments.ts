@@ -46,7 +46,7 @@ async function visibleSources(ledger: Snapshot, caller: Caller, yielder: Yielder
 }
 
 export async function candidatePayments(
-  { ledger, isTrusted }: RequestContext,
+  { ledger }: RequestContext,
   caller: Caller,
   scans: PaymentScans,
   { conditions, isWaiting }: { conditions: Condition[]; isWaiting: boolean },
@@ -64,7 +64,7 @@ export async function candidatePayments(
   if (named) return named
 
   const identity = caller.principal.bearer?.identity
-  const seesAny = isTrusted || (identity !== undefined && fitsSomeQuorum(ledger, identity, now))
+  const seesAny = identity !== undefined && fitsSomeQuorum(ledger, identity, now)
   const sources = seesAny ? undefined : await visibleSources(ledger, caller, yielder)
   if (!sources) return [scans.all()]
   const own = identity?.signer === undefined ? [] : [scans.filedBy(identity.signer), scans.decidedBy(identity.signer)]
