@@ -1,5 +1,6 @@
 // The controls in a plan, with their old and new text. Nothing is cut short, since no list of gains stands in for it.
 import { namesText } from '../client/describe.ts'
+import { allowanceText, windowText } from '../client/payments-words.ts'
 import { signerText } from '../client/rule-words.ts'
 import type { ControlChange } from '../schema/changes.ts'
 import type { Limit } from '../schema/controls.ts'
@@ -12,11 +13,8 @@ const VERBS: Record<ControlChange['change'], string> = {
   remove: 'is REMOVED',
 }
 
-function limitText({ amount, count, symbol, per, period, zone = 'UTC', seconds }: Limit): string {
-  const most = [amount !== undefined && `amount ${amount}`, count !== undefined && `count ${count}`].filter(Boolean)
-  const window = period ? `a ${period} (${zone})` : `in ${seconds} seconds`
-  return `limit ${most.join(' and ')}${symbol ? ` in ${symbol}` : ''} ${window} per ${per.join(' and ') || 'ledger'}`
-}
+const limitText = (limit: Limit): string =>
+  `at most ${allowanceText(limit)}${limit.symbol ? ` in ${limit.symbol}` : ''} ${windowText(limit)}`
 
 function valueLines(state: ControlChange['old']): string[] {
   return (state?.values ?? []).map(({ action, when, quorum, limit, reason }) => {

@@ -69,6 +69,7 @@ function shapeFailure(spot: Spot, schema: TSchema, value: unknown, fault: ShapeF
   }
   if (fault.keyword === 'enum' && typeof found === 'string') {
     const allowed = fault.message.slice(fault.message.indexOf(': ') + 2).split(', ')
+    if (allowed.includes(found)) return failureIn(spot, keys, `${field} is not text. Write ${found} without quotes.`)
     return failureIn(spot, keys, `${field} cannot be '${found}'. ${suggestion(found, allowed)}`)
   }
   const message =

@@ -39,6 +39,7 @@ test.each([
   [['deny: true', 'when: !payee.stored'], /^a.yaml:11: .*quotes/],
   [['deny: true', 'when: ! payee.stored'], /^a.yaml:11: .*quotes/],
   [['deny: true', 'when: !(target in record.custom.payees)'], /^a.yaml:11: .*quotes/],
+  [['deny: "true"'], /^a.yaml:10: .*without quotes/],
   [['deny: false'], /^a.yaml:10: .*deny/],
   [['reason: no'], /^a.yaml:9: .*must have either deny/],
   [['limit: { symbol: usd, amount: 2000.00, per: [], period: day }'], /^a.yaml:10: 2000.00 is no amount/],

@@ -64,6 +64,15 @@ test('it says who can lift a control, and who else can change what it reads', ()
   ])
 })
 
+test("only the records in a control's domain count for what it reads", () => {
+  const editedBy = (handle, signer) => ({
+    data: { handle, access: [{ action: 'update', signer: { handle: signer } }] },
+  })
+  const wallet = [editedBy('a@north', 'nadia'), editedBy('a@south', 'omar'), editedBy('a', 'tess')]
+  const [{ message }] = findingsOf([denying('amount > record.custom.cap')], { wallet })
+  expect(message).toBe('admin can lift it; nadia can change record.custom.')
+})
+
 test('a reference to a control grants nothing', () => {
   const wallet = [{ data: { handle: 'a', access: [{ policy: 'teller-cap@hq' }] } }]
   expect(lint([...demo, ...recordsOf({ wallet })]).map(({ message }) => message)).toContain(

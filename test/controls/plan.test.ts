@@ -43,6 +43,14 @@ test.each([
   expect(text).not.toContain('No one')
 })
 
+test('a limit and a quorum are shown in words', async () => {
+  const limit = { symbol: 'usd', amount: 500, per: ['signer'], period: 'day' }
+  const values = [{ action: 'spend', limit, quorum: [{ $circle: 'managers' }] }]
+  expect((await planned({ policy: [{ data: { ...cap('true'), values } }] })).text).toContain(
+    'at most 500 in usd a day (UTC), for each signer, and past it approvals by [in circle managers]',
+  )
+})
+
 test('switching a control on is listed, and relabelling it is not', async () => {
   expect((await planned({ policy: [{ data: cap('amount > 5'), meta: { labels: ['a'] } }] })).text).toContain('No one')
   await applied(demo, { policy: [{ data: cap('amount > 5'), meta: { status: 'inactive' } }] })

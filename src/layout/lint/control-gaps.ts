@@ -10,7 +10,7 @@ import type { ControlPolicyData } from '../../schema/data.ts'
 import { covers } from '../../schema/names.ts'
 import { StepBudget } from '../../schema/pattern.ts'
 import { conditionOf, entriesIn, isControlValue, type Written } from '../written-rules.ts'
-import type { Draft, Drafted } from './draft.ts'
+import { append, type Draft, type Drafted } from './draft.ts'
 import { type Finding, findingAt } from './finding.ts'
 
 const MOST_WALLETS_TRIED = 200
@@ -119,9 +119,7 @@ function symbolFindings(
     outer === undefined || domainsAround(draft, inner).includes(outer)
   // One wallet that it may hold for stands for all, so that controls on other wallets do not count as cover.
   const wallet = wallets
-    .values()
-    .filter((one) => isWithin(one.domain, domain))
-    .take(MOST_WALLETS_TRIED)
+    .slice(0, MOST_WALLETS_TRIED)
     .find((one) => holdsGiven(entry, { record: new RecordVariable(one) }) !== false)
   const record = wallet && new RecordVariable(wallet)
   const mayBound = ({ written: { entry: value }, domain: outer }: SpendControl, symbol: string): boolean =>
@@ -145,9 +143,11 @@ export function controlGapFindings(draft: Draft, controls: Drafted<'policy'>[]):
     .filter(({ data }) => covers((data as ControlPolicyData).record, 'wallet'))
     .flatMap((policy) => valuesOf(policy).map((written) => ({ written, domain: policy.domain })))
     .filter(({ written }) => covers(written.entry.action, 'spend'))
-  const wallets = draft.all('wallet')
+  const walletsIn = new Map<string | undefined, Drafted[]>()
+  for (const wallet of onSpending.length > 0 ? draft.all('wallet') : [])
+    for (const domain of [undefined, ...domainsAround(draft, wallet.domain)]) append(walletsIn, domain, wallet)
   return [
     ...controls.flatMap(valuesOf).flatMap(conditionFindings),
-    ...onSpending.flatMap((control) => symbolFindings(draft, control, onSpending, wallets)),
+    ...onSpending.flatMap((control) => symbolFindings(draft, control, onSpending, walletsIn.get(control.domain) ?? [])),
   ]
 }

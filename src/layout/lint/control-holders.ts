@@ -7,11 +7,11 @@ import { KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { type Action, covers, type RecordName } from '../../schema/names.ts'
 import { conditionOf } from '../written-rules.ts'
 import { namesInCondition } from './condition-names.ts'
-import type { Draft, Drafted } from './draft.ts'
+import { append, type Draft, type Drafted } from './draft.ts'
 import { type Finding, findingAt } from './finding.ts'
 import { mayUse, targetFinder } from './more-rights.ts'
 import { People, type Person } from './people.ts'
-import type { Placement } from './placement.ts'
+import type { Placed, Placement } from './placement.ts'
 
 /** The search for holders of a right ends here, so that a large ledger takes no longer than a small one. */
 const MOST_FOUND = 20
@@ -73,19 +73,28 @@ export function controlHolderFindings(draft: Draft, { rules }: Placement, contro
   const targetsOf = targetFinder(draft)
   const known = new Map<string, Person[]>()
 
+  // A record's own rules are listed under each of its domains, and wider rules under ''.
+  const byDomain = new Map<string, Placed[]>()
+  for (const placed of rules.flatMap(({ places }) => places)) {
+    const { name, holder } = placed.level
+    for (const domain of name === 'record' ? domainsAround(draft, holder.domain) : [''])
+      append(byDomain, domain, placed)
+  }
+  const everywhere = rules.flatMap(({ places }) => places)
+  const placedAround = (domain: string | undefined): Placed[] =>
+    domain === undefined ? everywhere : ['', domain].flatMap((one) => byDomain.get(one) ?? [])
+
   function search({ on, rights, handles, domain }: Omit<Input, 'name'>): Person[] {
-    const counts = (record: Drafted): boolean =>
-      (handles?.includes(record.handle) ?? true) &&
-      (domain === undefined || domainsAround(draft, record.domain).includes(domain))
+    const only = domain === undefined ? [] : [domain]
     const found = new Set<Person>()
     for (const [action, kind] of rights) {
-      for (const { written, places } of rules) {
-        if (found.size >= MOST_FOUND || !covers(written.entry.action, action)) continue
-        for (const placed of places) {
-          const targets = targetsOf(placed, on).filter(counts)
-          for (const person of targets.length > 0 ? people.of(written.entry) : [])
-            if (targets.some((target) => mayUse(draft, person, placed, { action, kind }, target))) found.add(person)
-        }
+      for (const placed of placedAround(domain)) {
+        if (found.size >= MOST_FOUND || !covers(placed.rule.action, action)) continue
+        const confined = { ...placed, confinedTo: [...(placed.confinedTo ?? []), ...only] }
+        const targets = targetsOf(confined, on).filter(({ handle }) => handles?.includes(handle) ?? true)
+        for (const person of targets.length > 0 ? people.of(placed.rule) : [])
+          if (!found.has(person) && targets.some((target) => mayUse(draft, person, placed, { action, kind }, target)))
+            found.add(person)
       }
     }
     return [...found]
