@@ -23,14 +23,18 @@ function normalForm(spelling: string): string | undefined {
   return digits === '' ? '0' : `${digits.replace(/^0+/, '')}e${Number(exponent) + whole.length - digits.length}`
 }
 
+/** Whether the number that was read is not the one that was written. */
+export function isRounded(value: number, spelling: string): boolean {
+  const losesDigits = /^-?\d+$/.test(spelling) && !Number.isSafeInteger(value)
+  return losesDigits || !Number.isFinite(value) || normalForm(spelling) !== normalForm(String(value))
+}
+
 /**
  * For a number that prints otherwise than it was written. In `custom`, `1.10` or `4410e2` may well be a code. JSON
  * quotes its text, so there the spellings that programs write, such as `100.0` and `1e-07`, are numbers for certain.
  */
 function isDoubtful(value: number, spelling: string, isInCustom: boolean, { isJson }: Document): boolean {
-  const losesDigits = /^-?\d+$/.test(spelling) && !Number.isSafeInteger(value)
-  if (losesDigits || !Number.isFinite(value) || normalForm(spelling) !== normalForm(String(value))) return true
-  return isInCustom && (!isJson || BARE_EXPONENT.test(spelling))
+  return isRounded(value, spelling) || (isInCustom && (!isJson || BARE_EXPONENT.test(spelling)))
 }
 
 const isTypedAt = (path: Key[]): boolean => TYPED_PATH.test(path.join('.'))

@@ -2,7 +2,7 @@ import { expect, test } from 'bun:test'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { verify } from '../../src/client/index.ts'
-import { eventually, inChromium, shows } from './browser.ts'
+import { eventually, inChromium, PHONE, shows } from './browser.ts'
 
 const open = inChromium()
 
@@ -131,7 +131,7 @@ test('the matrix shows signers against actions, moves back in time, and leads to
   await shows(page.getByRole('alert'), 'The ledger did not exist at')
   await tab.button('Now').click()
   await link('disputed@north, spend: no').click()
-  await shows(page.locator('.way'), 'is "frozen"')
+  await shows(page.locator('.way'), 'disputed@north is frozen, and the rule does not apply while it is')
 })
 
 test('without reveal, the matrix shows the caller alone', async () => {
@@ -139,7 +139,7 @@ test('without reveal, the matrix shows the caller alone', async () => {
   await tab.signInAs('omar')
   const rows = () => tab.page.getByRole('rowheader').allTextContents()
   await tab.go('matrix?of=signer&as=nadia')
-  await eventually(rows, ['till@south'])
+  await eventually(rows, ['counter@hq', 'petty-cash@hq', 'till@south'])
   await tab.go('matrix?handle=till@south')
   await eventually(rows, ['omar'])
 })
@@ -166,7 +166,7 @@ test('a receipt is verified and asked again, and a forged one is not', async () 
   )
   await shows(verdict, 'It is from the ledger main, and says nothing about demo')
   await field('Receipt').fill(receipt.slice(0, 50))
-  await shows(tab.page.getByRole('alert'), 'This is not JSON')
+  await shows(tab.page.getByRole('alert'), 'This text cannot be read')
 })
 
 test('the signed effect is shown, and so is what a list leaves out', async () => {
@@ -180,4 +180,42 @@ test('the signed effect is shown, and so is what a list leaves out', async () =>
   await shows(tab.page.locator('.attested'), 'This answer is about nadia. It does not prove that admin')
   await tab.go('matrix?of=signer&as=nadia')
   await shows(tab.page.getByRole('main'), 'left out, because')
+})
+
+test('a check takes an amount, a symbol and a payee, and shows the control that stops it', async () => {
+  await using tab = await open()
+  const { page, button, field, verdict } = tab
+  await tab.signInAs('admin')
+  await tab.go('check?as=nadia&handle=counter@hq')
+  await shows(verdict, 'Only on a condition')
+  await shows(page.locator('.way.open'), 'the question names no payee')
+  await field('Symbol').fill('usd')
+  await field('Payee').fill('acme')
+  for (const [amount, text] of [
+    ['2,000', 'is granted spend on wallet counter@hq, for a payment of 2,000.00 usd to acme'],
+    ['2000.01', 'The control teller-cap@hq refuses it: A teller pays at most 2,000.00 usd at once.'],
+  ]) {
+    await field('Amount').fill(amount)
+    await field('Amount').press('Enter')
+    await shows(verdict, text)
+  }
+  expect(page.url()).toContain('amount=200001')
+  await shows(page.locator('.step.failed').first(), 'teller-cap@hq')
+  await field('Amount').fill('12,50')
+  await button('Check').click()
+  await shows(page.locator('main'), 'This is no amount. In usd')
+  await verdict.waitFor({ state: 'detached' })
+})
+
+test('on a phone, the reason for a no is on the screen without scrolling', async () => {
+  await using tab = await open(PHONE)
+  const isInSight = (one) =>
+    one.getBoundingClientRect().top > 0 && one.getBoundingClientRect().bottom < innerHeight - 60
+  await tab.signInAs('nadia')
+  await tab.link('Can I pay 2,500.00 at the counter?').click()
+  await eventually(() => tab.verdict.getByText('teller-cap@hq refuses it').evaluate(isInSight), true)
+  await tab.button('Switch to admin').click()
+  await tab.verdict.getByText('2,500.00 usd').waitFor()
+  await tab.go('check?as=omar&handle=till@north')
+  await eventually(() => tab.verdict.getByText('omar is not in circle north-tellers').evaluate(isInSight), true)
 })

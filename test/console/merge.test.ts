@@ -22,7 +22,7 @@ test('the pages are the sorted union, with each item marked in exactly its lists
       const pages = [await mergedPage(source, size)]
       while (pages.at(-1).next) pages.push(await mergedPage(source, size, pages.at(-1).next))
       const union = [...new Set(lists.flat())].sort()
-      const expected = union.map((item) => ({ item, lists: lists.map((list) => list.includes(item)) }))
+      const expected = union.map((item) => ({ item, lists: lists.map((list) => list.find((one) => one === item)) }))
       expect(pages.flatMap(({ rows }) => rows)).toEqual(expected)
       expect(pages).toHaveLength(Math.max(1, Math.ceil(union.length / size)))
     },

@@ -35,7 +35,7 @@ test('the rule that holds is drawn first', async () => {
 test.each([
   ['spend', { signer: { handle: 'tess' } }, '!Who: handle is tess'],
   ['spend', { signer: { $record: 'owner' } }, '!Who: an owner of the record'],
-  ['spend', { signer: { custom: { age: { $gte: 21 } } } }, '!Who: custom.age is at least 21'],
+  ['spend', { signer: { custom: { age: { $gte: 21 } } } }, '!Who: age is at least 21'],
   [
     'spend',
     { signer: { $circle: 'north-tellers', handle: 'tess' } },
@@ -52,9 +52,9 @@ test.each([
     { bearer: { iss: 'idp', $signer: { handle: 'tess' } } },
     '!Who: with a token: handle is tess and {"iss":"idp"}',
   ],
-  ['spend', { filter: { 'custom.tier': 'gold' } }, '!Condition: if custom.tier is gold'],
-  ['spend', { change: { 'custom.tier': 'gold' } }, '!Condition: if custom.tier is gold in the change'],
-  ['update', { change: { 'custom.tier': { $in: [1, 2] } } }, '!Condition: if custom.tier is one of 1, 2 in the change'],
+  ['spend', { filter: { 'custom.tier': 'gold' } }, '!Condition: if tier is gold'],
+  ['spend', { change: { 'custom.tier': 'gold' } }, '!Condition: if tier is gold in the change'],
+  ['update', { change: { 'custom.tier': { $in: [1, 2] } } }, '!Condition: if tier is one of 1, 2 in the change'],
   ['update', { invoke: 'wallet.canSpendAllChangedRouteTargets' }, '!Condition: if wallet.canSpend'],
   ['update', { invoke: 'intent.canSpendAnyClaimWallet' }, '!Condition: if intent.canSpend'],
 ])('%s under %j', async (action, rule, failing) => {

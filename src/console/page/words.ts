@@ -24,13 +24,18 @@ const REWORDINGS: [RegExp, string][] = [
   [/the target is no stored wallet/g, 'the payee is no wallet of this ledger'],
   [/\btarget is "/g, 'the payee is "'],
   [/\b(record|payee|signer)\.(?:custom\.)?([\w.]*\w)(?= is )/g, "the $1's $2"],
-  [/(?<![\w.@-])(?:meta\.|(?:data\.)?custom\.|context\.)(?=\w)/g, ''],
   [/\[("[^"]*"(?:,"[^"]*")*)\]/g, '$1'],
+  [/\bamount is (?=\d)/, 'the amount in the smallest unit is '],
+  [/(?<= is )"([^"\s]+)"/g, '$1'],
   [/ is \[\]/g, ' is empty'],
 ]
 
+/** `meta.status` becomes `status`, and `custom.tier` becomes `tier`. */
+export const withoutPaths = (text: string): string =>
+  text.replace(/(?<![\w.@-])(?:meta|(?:data\.)?custom|context)\.(?=\w)/g, '')
+
 export function plainWords(sentence: string): string {
-  return printable(REWORDINGS.reduce((text, [from, to]) => text.replace(from, to), sentence))
+  return printable(withoutPaths(REWORDINGS.reduce((text, [from, to]) => text.replace(from, to), sentence)))
 }
 
 /** For text that starts with a word, and not with a handle, whose letter case counts. */

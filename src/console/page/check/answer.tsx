@@ -3,13 +3,20 @@ import { type Client, type Effect, type Explanation, type Verdict, verify } from
 import { ruleText } from '../../../client/rule-words.ts'
 import { isKeyText } from '../../../crypto/points.ts'
 import { printable } from '../../../printable.ts'
+import type { Context } from '../../../schema/controls.ts'
+import { moneyText } from '../amounts.ts'
 import { useLoad } from '../load.ts'
 import { goTo, linkTo, paramsOfTarget } from '../route.ts'
 import { useConsole } from '../session.ts'
+import { useFactor } from '../ui/amount-field.tsx'
 import { Icon } from '../ui/icon.tsx'
+import { InSight } from '../ui/in-sight.tsx'
 import { Loaded, NeedsReveal } from '../ui/states.tsx'
 import { Moment, shortKey } from '../ui/text.tsx'
+import { withoutPaths } from '../words.ts'
 import { Evidence } from './evidence.tsx'
+import { paramsOfContext } from './payment-inputs.tsx'
+import { controlSentence, mainReason, weightiestFirst } from './reasons.ts'
 import type { CheckQuestion } from './snippets.ts'
 import { Ways } from './ways.tsx'
 
@@ -34,7 +41,13 @@ const BANNERS = {
   deny: { tone: 'bad', icon: 'no', word: 'No' },
 } as const satisfies Record<Effect, object>
 
-function Banner({ question, verdict, signer }: Answered & { signer: string }) {
+function PaymentFacts({ context: { amount, symbol, target } }: { context: Context }) {
+  const factor = useFactor(symbol).value
+  const what = amount === undefined ? symbol && `in ${symbol}` : `of ${moneyText(amount, symbol, factor)}`
+  return <>, for a payment {printable([what, target && `to ${target}`].filter(Boolean).join(' '))}</>
+}
+
+function Banner({ question, verdict, explanation, signer }: Answered & { signer: string }) {
   const { target, action, options } = question
   const { effect, granted, revision } = verdict
   const record = paramsOfTarget(target)
@@ -49,8 +62,10 @@ function Banner({ question, verdict, signer }: Answered & { signer: string }) {
           <b>{printable(signer)}</b> {verb} <b>{action}</b> {options.record && `(on ${options.record}) `}
           {effect === 'conditional' && 'outright '}
           {options.record ? 'at' : 'on'} {record.handle ? record.kind : 'the'}{' '}
-          <a href={linkTo('records', record)}>{printable(record.handle ?? 'ledger')}</a>.
+          <a href={linkTo('records', record)}>{printable(record.handle ?? 'ledger')}</a>
+          {options.context && <PaymentFacts context={options.context} />}.
         </p>
+        {!granted && <p>{mainReason(verdict.controls ?? [], explanation)}</p>}
       </div>
       <small>
         Revision {revision}
@@ -60,17 +75,26 @@ function Banner({ question, verdict, signer }: Answered & { signer: string }) {
   )
 }
 
-function OwnRules({ question: { target, action, options }, verdict: { rules } }: Answered) {
+function OwnRules({ question: { target, action, options }, verdict: { rules, controls = [] } }: Answered) {
   const { handle } = useConsole()
   const askAboutMe = (): void =>
-    goTo('check', { ...paramsOfTarget(target), action, record: options.record, as: handle })
+    goTo('check', {
+      ...paramsOfTarget(target),
+      ...paramsOfContext(options.context),
+      action,
+      record: options.record,
+      as: handle,
+    })
   return (
     <section class="card stack" aria-label="Why">
       <h2>Why</h2>
-      {rules.length === 0 && <p>No rule grants this to you.</p>}
+      {rules.length + controls.length === 0 && <p>No rule grants this to you.</p>}
+      {weightiestFirst(controls).map((control, index) => (
+        <p key={index}>{controlSentence(control)}</p>
+      ))}
       {rules.map((rule, index) => (
         <p key={index}>
-          A rule grants you <b>{printable(ruleText(rule))}</b>.
+          A rule grants you <b>{printable(withoutPaths(ruleText(rule)))}</b>.
         </p>
       ))}
       <NeedsReveal
@@ -91,7 +115,9 @@ export function Answer({ question }: { question: CheckQuestion }) {
         const signer = isKeyText(name) ? shortKey(name) : name
         return (
           <>
-            <Banner {...answer} signer={signer} />
+            <InSight when={answer}>
+              <Banner {...answer} signer={signer} />
+            </InSight>
             {answer.explanation ? <Ways explanation={answer.explanation} signer={signer} /> : <OwnRules {...answer} />}
             <Evidence question={answer.question} answer={answer.verdict.answer} />
           </>

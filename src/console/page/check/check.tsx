@@ -5,14 +5,17 @@ import { kindIn, type Params, targetIn, viewpointIn } from '../route.ts'
 import { useConsole } from '../session.ts'
 import { SelectField, TextField } from '../ui/field.tsx'
 import { KindInput, QuestionForm, RecordInput, SignerInput, useDraft } from '../ui/question-form.tsx'
-import { NeedsReveal } from '../ui/states.tsx'
+import { NeedsReveal, Note } from '../ui/states.tsx'
 import { Heading } from '../ui/text.tsx'
 import { Answer } from './answer.tsx'
 import { Examples } from './examples.tsx'
+import { contextIn, hasBadAmount, PaymentInputs } from './payment-inputs.tsx'
 
 function actionIn(params: Params): Action {
   return ACTIONS.find((action) => action === params.action) ?? (kindIn(params) === 'wallet' ? 'spend' : 'read')
 }
+
+const isPayment = (params: Params): boolean => actionIn(params) === 'spend' || contextIn(params) !== undefined
 
 export function CheckScreen({ params }: { params: Params }) {
   const { mayReveal, handle } = useConsole()
@@ -53,6 +56,7 @@ export function CheckScreen({ params }: { params: Params }) {
             </button>
           )}
         </div>
+        {isPayment(draft.values) && <PaymentInputs draft={draft} />}
         {hasMore && (
           <div class="controls">
             <SelectField
@@ -77,10 +81,16 @@ export function CheckScreen({ params }: { params: Params }) {
       {!mayReveal && isAboutOthers && (
         <NeedsReveal what="This is your own answer, for now. Asking about someone else or the past" />
       )}
-      {target ? (
+      {hasBadAmount(params) ? (
+        <Note tone="bad">Correct the amount, and check again.</Note>
+      ) : target ? (
         <Answer
           key={round}
-          question={{ target, action: actionIn(params), options: { record, ...(mayReveal ? viewpoint : {}) } }}
+          question={{
+            target,
+            action: actionIn(params),
+            options: { record, context: contextIn(params), ...(mayReveal ? viewpoint : {}) },
+          }}
         />
       ) : (
         <Examples />

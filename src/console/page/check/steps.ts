@@ -3,12 +3,13 @@
 import { circlesText, conditionText, grantText, whoText } from '../../../client/rule-words.ts'
 import type { ExplainedRule } from '../../../schema/answers.ts'
 import { KINDS } from '../../../schema/kinds.ts'
+import { withoutPaths } from '../words.ts'
 
 export interface Step {
   label: string
   text: string
-  /** The server stops at the first step that fails, so those after it are not known to hold. */
-  state: 'passed' | 'failed' | 'unreached'
+  /** The server stops at the first step that fails, so those after it are not known to hold. Only a payment settles an open one. */
+  state: 'passed' | 'failed' | 'open' | 'unreached'
   /** The record that the step is, as a target. */
   target?: string
 }
@@ -30,7 +31,7 @@ function whoStep({ signer, bearer }: ExplainedRule['rule']): Omit<Step, 'state'>
   const matcher = signer ?? bearer?.$signer
   const isAlone = [signer, bearer, bearer?.$signer].every((part) => !part || Object.keys(part).length === 1)
   const circle = isAlone && !(signer && bearer) ? matcher?.$circle : undefined
-  if (!circle) return { label: 'Who', text: whoText({ signer, bearer }) }
+  if (!circle) return { label: 'Who', text: withoutPaths(whoText({ signer, bearer })) }
   return {
     label: 'Circle',
     text: circlesText(circle),
@@ -53,7 +54,7 @@ export function stepsOf(explained: ExplainedRule, signer: string): Step[] {
     ['rule', { label: `Rule ${source.index + 1}`, text: grantText(rule) }],
   ]
   const condition = conditionText(rule)
-  if (condition) stages.push(['condition', { label: 'Condition', text: condition }])
+  if (condition) stages.push(['condition', { label: 'Condition', text: withoutPaths(condition) }])
   const failing = failingStage(explained)
   const stop = failing ? stages.findIndex(([stage]) => stage === failing) : stages.length
   return stages.map(([, step], at) => ({ ...step, state: at < stop ? 'passed' : at === stop ? 'failed' : 'unreached' }))

@@ -3,19 +3,24 @@ import { useState } from 'preact/hooks'
 import type { Explanation } from '../../../client/index.ts'
 import { printable } from '../../../printable.ts'
 import type { ExplainedRule } from '../../../schema/answers.ts'
+import type { ExplainedControl } from '../../../schema/controls.ts'
 import { linkTo, paramsOfTarget } from '../route.ts'
 import { Icon } from '../ui/icon.tsx'
 import { Note } from '../ui/states.tsx'
+import { capitalized, plainWords } from '../words.ts'
+import { consequenceOf, refuses, weightiestFirst } from './reasons.ts'
 import { nearestFirst, type Step, stepsOf } from './steps.ts'
 
 const AT_ONCE = 10
+
+const MARKS = { passed: 'yes', failed: 'no', open: 'warning' } as const
 
 function StepBox({ step: { label, text, state, target } }: { step: Step }) {
   const tab = label === 'Circle' ? 'members' : undefined
   return (
     <li class={`step ${state}`}>
       <small>
-        {state !== 'unreached' && <Icon name={state === 'passed' ? 'yes' : 'no'} />}
+        {state !== 'unreached' && <Icon name={MARKS[state]} />}
         {label}
         <span class="unseen">, {state}:</span>
       </small>
@@ -33,13 +38,38 @@ function Way({ rule, signer }: { rule: ExplainedRule; signer: string }) {
         ))}
       </ol>
       <p>
-        <b>{rule.holds ? 'Holds:' : 'Fails:'}</b> {printable(rule.why)}.
+        <b>{rule.holds ? 'Holds:' : 'Fails:'}</b> {plainWords(rule.why)}.
       </p>
     </li>
   )
 }
 
-function leadOf({ gate, rules: { length } }: Explanation): string {
+/** A control is met only after a rule has granted the action. */
+function ControlWay({ control, signer }: { control: ExplainedControl; signer: string }) {
+  const { policy, index, reason, why } = control
+  const state = refuses(control) ? 'failed' : 'open'
+  const steps: Step[] = [
+    { label: 'Signer', text: signer, state: 'passed' },
+    { label: 'Rules', text: 'one grants it', state: 'passed' },
+    { label: 'Policy', text: policy, state, target: `policies/${policy}` },
+    { label: `Control ${index + 1}`, text: reason ?? consequenceOf(control), state },
+  ]
+  return (
+    <li class={`way control ${state}`}>
+      <ol>
+        {steps.map((step) => (
+          <StepBox key={step.label} step={step} />
+        ))}
+      </ol>
+      <p>
+        <b>{capitalized(consequenceOf(control))}:</b> {plainWords(why.replace(/^it denies, where /, ''))}.
+      </p>
+    </li>
+  )
+}
+
+function leadOf({ gate, controls, rules: { length } }: Explanation): string {
+  if (controls?.length) return 'A rule grants this, but no rule overrides a control.'
   if (length === 0) return 'No rule in force covers this action here, and nothing is allowed unless a rule grants it.'
   const count = length === 1 ? 'One rule covers this action here.' : `${length} rules cover this action here.`
   if (!gate) return `${count} No rule counts until the ledger's gate lets the signer in.`
@@ -48,7 +78,7 @@ function leadOf({ gate, rules: { length } }: Explanation): string {
 
 export function Ways({ explanation, signer }: { explanation: Explanation; signer: string }) {
   const [shown, setShown] = useState(AT_ONCE)
-  const { granted, rules, hints = [] } = explanation
+  const { granted, rules, controls = [], hints = [] } = explanation
   return (
     <section class="card stack" aria-label="Why">
       <header>
@@ -57,11 +87,14 @@ export function Ways({ explanation, signer }: { explanation: Explanation; signer
       </header>
       {hints.map((hint) => (
         <Note key={hint} tone={granted ? 'caution' : 'bad'}>
-          {printable(hint[0]?.toUpperCase() + hint.slice(1))}.
+          {capitalized(plainWords(hint))}.
         </Note>
       ))}
       {rules.length > 0 && (
         <ul class="ways">
+          {weightiestFirst(controls).map((control) => (
+            <ControlWay key={`${control.policy} ${control.index}`} control={control} signer={signer} />
+          ))}
           {nearestFirst(rules)
             .slice(0, shown)
             .map((rule, index) => (

@@ -1,20 +1,27 @@
 // A table of yes and no, whose cells lead to the check that explains them.
+
+import { countText } from '../../../client/forecast.ts'
 import { printable } from '../../../printable.ts'
 import { usePages } from '../load.ts'
 import { linkTo } from '../route.ts'
 import { Icon } from '../ui/icon.tsx'
 import { Pager } from '../ui/pager.tsx'
-import { Empty, Loaded, Undecided } from '../ui/states.tsx'
-import type { Place } from './merge.ts'
-import type { Rows } from './rows.ts'
+import { Empty, Loaded, Note, Undecided } from '../ui/states.tsx'
+import { MOST_SIGNERS, type Rows } from './rows.ts'
 
-interface Props<Item> {
+interface Props<Place> {
   rowTitle: string
   /** Says which rows are left out. */
   footnote: string
   emptyTitle: string
   inputs: unknown
-  load(place?: Place<Item>): Promise<Rows<Item>>
+  load(place?: Place): Promise<Rows<Place>>
+}
+
+const CELLS = {
+  allow: { tone: 'good', word: 'yes', mark: <Icon name="yes" /> },
+  conditional: { tone: 'caution', word: 'on a condition', mark: <b>if</b> },
+  deny: { tone: '', word: 'no', mark: '–' },
 }
 
 const MOVES: Record<string, [number, number]> = {
@@ -33,11 +40,11 @@ function moveFocus(event: KeyboardEvent, row: number, column: number): void {
   body?.rows[row + move[0]]?.querySelectorAll('a')[column + move[1]]?.focus()
 }
 
-export function Grid<Item>({ rowTitle, footnote, emptyTitle, inputs, load }: Props<Item>) {
-  const pages = usePages<Place<Item>, Rows<Item>>(load, inputs)
+export function Grid<Place>({ rowTitle, footnote, emptyTitle, inputs, load }: Props<Place>) {
+  const pages = usePages<Place, Rows<Place>>(load, inputs)
   return (
     <Loaded from={pages}>
-      {({ actions, rows, next, undecided }) =>
+      {({ actions, rows, next, undecided, isCut }) =>
         rows.length === 0 && !next && !undecided && pages.paging.number === 1 ? (
           <Empty icon="matrix" title={emptyTitle}>
             <p>Nothing is allowed unless a rule grants it. Check shows which rule comes nearest.</p>
@@ -45,6 +52,12 @@ export function Grid<Item>({ rowTitle, footnote, emptyTitle, inputs, load }: Pro
         ) : (
           <>
             <Undecided count={undecided} />
+            {isCut && (
+              <Note tone="caution">
+                More than {countText(MOST_SIGNERS)} signers have one of these rights, so rows and ticks are missing. Use
+                Check to ask about one signer.
+              </Note>
+            )}
             <div class="card table">
               <table class="grid">
                 <thead>
@@ -57,19 +70,19 @@ export function Grid<Item>({ rowTitle, footnote, emptyTitle, inputs, load }: Pro
                   </tr>
                 </thead>
                 <tbody>
-                  {rows.map(({ name, question, allowed }, row) => (
+                  {rows.map(({ name, question, effects }, row) => (
                     <tr key={question.as + name}>
                       <th scope="row">{printable(name)}</th>
-                      {actions.map((action, column) => (
-                        <td key={action}>
+                      {effects.map((effect, column) => (
+                        <td key={actions[column]}>
                           <a
-                            class={allowed[column] ? 'cell good' : 'cell'}
-                            href={linkTo('check', { ...question, action })}
-                            aria-label={`${name}, ${action}: ${allowed[column] ? 'yes' : 'no'}`}
+                            class={`cell ${CELLS[effect].tone}`}
+                            href={linkTo('check', { ...question, action: actions[column] })}
+                            aria-label={`${name}, ${actions[column]}: ${CELLS[effect].word}`}
                             tabIndex={row + column === 0 ? 0 : -1}
                             onKeyDown={(event) => moveFocus(event, row, column)}
                           >
-                            {allowed[column] ? <Icon name="yes" /> : '–'}
+                            {CELLS[effect].mark}
                           </a>
                         </td>
                       ))}
@@ -78,7 +91,14 @@ export function Grid<Item>({ rowTitle, footnote, emptyTitle, inputs, load }: Pro
                 </tbody>
               </table>
             </div>
-            <p class="muted">Choose a cell to see why. {footnote}</p>
+            <p class="muted">
+              {rows.some(({ effects }) => effects.includes('conditional')) && (
+                <>
+                  <span class="badge caution">if</span> means that it depends on the payment, an approval or a limit.{' '}
+                </>
+              )}
+              Choose a cell to see why. {footnote}
+            </p>
             <Pager paging={pages.paging} />
           </>
         )

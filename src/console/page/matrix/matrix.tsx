@@ -1,16 +1,20 @@
 // The Matrix screen: for a record, signers against actions; for a signer, what they can reach.
+import { useState } from 'preact/hooks'
 import { KINDS } from '../../../schema/kinds.ts'
 import { REAL_ACTIONS } from '../../../schema/names.ts'
+import type { At } from '../../../schema/questions.ts'
 import { useLoad } from '../load.ts'
 import { goTo, kindIn, linkTo, type Params, targetIn, viewpointIn } from '../route.ts'
 import { useConsole } from '../session.ts'
 import { KindInput, QuestionForm, RecordInput, SignerInput, useDraft } from '../ui/question-form.tsx'
-import { Empty, NeedsReveal } from '../ui/states.tsx'
+import { Empty, Loaded, NeedsReveal } from '../ui/states.tsx'
 import { Tabs } from '../ui/tabs.tsx'
 import { Heading } from '../ui/text.tsx'
 import { Grid } from './grid.tsx'
-import { recordRows, signerRows, USUAL_ACTIONS } from './rows.ts'
+import type { Place } from './merge.ts'
+import { type Reached, type Rows, recordRows, signerRows, USUAL_ACTIONS } from './rows.ts'
 import { TimeControl } from './time-control.tsx'
+import { viewedState } from './viewed-state.ts'
 
 function PickRecord({ params }: { params: Params }) {
   const { client } = useConsole()
@@ -30,32 +34,46 @@ function PickRecord({ params }: { params: Params }) {
   )
 }
 
-function Matrix({ params }: { params: Params }) {
+function Matrix({ params, at }: { params: Params; at?: At }) {
   const session = useConsole()
   const kind = kindIn(params)
   const actions = params.all ? [...new Set([...USUAL_ACTIONS[kind], ...REAL_ACTIONS])] : USUAL_ACTIONS[kind]
+  const question = { params, actions, at }
   if (params.of === 'signer') {
     return (
-      <Grid<string>
+      <Grid<Place<Reached>>
         key="signer"
         rowTitle={KINDS[kind].title}
         emptyTitle={`${params.as ?? session.handle ?? 'This caller'} can do none of these on any ${kind}`}
         footnote={`A ${kind} that allows none of these actions is not listed.`}
-        inputs={params}
-        load={(place) => recordRows(session.client, params, actions, place)}
+        inputs={question}
+        load={(place) => recordRows(session.client, question, place)}
       />
     )
   }
   if (!targetIn(params)) return <PickRecord params={params} />
   return (
-    <Grid<{ public: string }>
+    <Grid<Rows<never>>
       key="record"
       rowTitle="Signer"
       emptyTitle="No one can do any of these"
       footnote={session.mayReveal ? 'A signer who may do none of these is not listed.' : ''}
-      inputs={params}
-      load={(place) => signerRows(session, params, actions, place)}
+      inputs={question}
+      load={(place) => signerRows(session, question, place)}
     />
+  )
+}
+
+/** The table waits for the state that the time control shows, so that the two always agree. */
+function MatrixInTime({ params, round }: { params: Params; round: number }) {
+  const { client } = useConsole()
+  const { at } = viewpointIn(params)
+  const viewed = useLoad(async () => ({ params, state: await viewedState(client, at) }), [params, round])
+  return (
+    <>
+      <TimeControl at={at} state={viewed.value?.state} onMove={(to) => goTo('matrix', { ...params, at: to })} />
+      <Loaded from={viewed}>{(shown) => <Matrix params={shown.params} at={shown.state.at} />}</Loaded>
+    </>
   )
 }
 
@@ -63,15 +81,22 @@ export function MatrixScreen({ params: address }: { params: Params }) {
   const { page: _, ...params } = address
   const { mayReveal } = useConsole()
   const draft = useDraft('matrix', address)
+  const [round, setRound] = useState(0)
   const isOfSigner = params.of === 'signer'
   const tabs = [
     { title: 'For a record', href: linkTo('matrix', { ...params, of: undefined }), isCurrent: !isOfSigner },
     { title: 'For a signer', href: linkTo('matrix', { ...params, of: 'signer' }), isCurrent: isOfSigner },
   ]
+
+  function show(): void {
+    setRound(round + 1)
+    draft.ask()
+  }
+
   return (
     <>
       <Heading title="Matrix">See who can use a record, or what a signer can reach, now or in the past.</Heading>
-      <QuestionForm onAsk={() => draft.ask()}>
+      <QuestionForm onAsk={show}>
         <Tabs label="Matrices" tabs={tabs} />
         <div class="controls">
           {isOfSigner && <SignerInput draft={draft} />}
@@ -91,11 +116,13 @@ export function MatrixScreen({ params: address }: { params: Params }) {
         </div>
       </QuestionForm>
       {mayReveal ? (
-        <TimeControl at={viewpointIn(params).at} onMove={(at) => goTo('matrix', { ...params, at })} />
+        <MatrixInTime params={params} round={round} />
       ) : (
-        <NeedsReveal what="This is your own access, now. Seeing other signers or the past" />
+        <>
+          <NeedsReveal what="This is your own access, now. Seeing other signers or the past" />
+          <Matrix key={round} params={{ ...params, as: undefined, at: undefined }} />
+        </>
       )}
-      <Matrix params={mayReveal ? params : { ...params, as: undefined, at: undefined }} />
     </>
   )
 }

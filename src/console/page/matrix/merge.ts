@@ -9,8 +9,8 @@ interface Rest<Item> {
 export type Place<Item> = Rest<Item>[]
 
 export interface Merged<Item> {
-  /** `lists` tells for each list whether the item is in it. */
-  rows: { item: Item; lists: boolean[] }[]
+  /** `lists` has the item as each list has it, if it does. */
+  rows: { item: Item; lists: (Item | undefined)[] }[]
   next?: Place<Item>
 }
 
@@ -37,7 +37,7 @@ export async function mergedPage<Item>(lists: Lists<Item>, size: number, place?:
   return {
     rows: [...page].map(([id, item]) => ({
       item,
-      lists: rests.map(({ items }) => items.some((one) => idOf(one) === id)),
+      lists: rests.map(({ items }) => items.find((one) => idOf(one) === id)),
     })),
     next: next.some(({ items, cursor }) => items.length > 0 || cursor !== undefined) ? next : undefined,
   }

@@ -37,8 +37,9 @@ export function Field({ label, hint, error, children }: Labelled & { children(wi
   )
 }
 
-export function TextField({ value, onInput, placeholder, disabled, rows, ...labelled }: Edited & { rows?: number }) {
-  const shared = { ...VERBATIM, value, placeholder, disabled }
+export function TextField(props: Edited & { rows?: number; readOnly?: boolean }) {
+  const { value, onInput, placeholder, disabled, rows, readOnly, ...labelled } = props
+  const shared = { ...VERBATIM, value, placeholder, disabled, readOnly }
   return (
     <Field {...labelled}>
       {(wiring) =>
@@ -52,16 +53,18 @@ export function TextField({ value, onInput, placeholder, disabled, rows, ...labe
   )
 }
 
-/** `placeholder` names the choice of none. */
-export function SelectField(props: Edited & { options: readonly string[] }) {
-  const { value, onInput, placeholder, disabled, options, ...labelled } = props
+/** `placeholder` names the choice of none. An option is shown as it is, unless it has one of the `titles`. */
+export function SelectField(props: Edited & { options: readonly string[]; titles?: Record<string, string> }) {
+  const { value, onInput, placeholder, disabled, options, titles, ...labelled } = props
   return (
     <Field {...labelled}>
       {(wiring) => (
         <select {...wiring} value={value} disabled={disabled} onChange={(event) => onInput(event.currentTarget.value)}>
           {placeholder && <option value="">{placeholder}</option>}
           {options.map((option) => (
-            <option key={option}>{option}</option>
+            <option key={option} value={option}>
+              {titles?.[option] ?? option}
+            </option>
           ))}
         </select>
       )}

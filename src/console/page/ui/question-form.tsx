@@ -18,7 +18,7 @@ export function useDraft(screen: Screen, params: Params): Draft {
   useLayoutEffect(() => setValues(params), [params])
   return {
     values,
-    edit: (changes) => setValues({ ...values, ...changes }),
+    edit: (changes) => setValues((present) => ({ ...present, ...changes })),
     ask(changes) {
       const all: Params = { ...values, ...changes, page: undefined }
       const asked = Object.entries(all).map(([name, value]) => [name, value?.trim()])

@@ -2,12 +2,14 @@
 import { useState } from 'preact/hooks'
 import type { AskedAgain } from '../../../client/ask-again.ts'
 import type { Receipt } from '../../../client/index.ts'
+import { decodeText } from '../../../decode-text.ts'
 import { printable } from '../../../printable.ts'
 import { useLoad } from '../load.ts'
 import { useConsole } from '../session.ts'
 import { TextField } from '../ui/field.tsx'
 import { FileButton } from '../ui/file-button.tsx'
 import { Icon } from '../ui/icon.tsx'
+import { NewSystemKey } from '../ui/new-system-key.tsx'
 import { Empty, Loaded, NeedsReveal, Note } from '../ui/states.tsx'
 import { Heading } from '../ui/text.tsx'
 import { Attested } from './attested.tsx'
@@ -25,19 +27,28 @@ function Again({ receipt, again: { grantedThen, grantedNow } }: { receipt: Recei
   )
 }
 
-function Result({ attestation, data, systemKey = '', isFormerKey, again }: Finding) {
+function Result({ attestation, data, systemKey = '', isFormerKey, claimedLedger, edits, again }: Finding) {
   const { client, mayReveal } = useConsole()
-  const { verified, fault = '', receipt, inquiry, effect } = attestation
-  const ledger = (receipt ?? inquiry)?.ledger ?? client.ledger
+  const { verified, fault = '', signers, receipt, effect } = attestation
+  const ledger = claimedLedger ?? client.ledger
   if (!verified) {
     return (
-      <section class="verdict bad" role="status" aria-label="Verdict">
-        <Icon name="no" />
-        <div>
-          <h2>Not verified</h2>
-          <p>{printable(fault)}</p>
-        </div>
-      </section>
+      <>
+        <section class="verdict bad" role="status" aria-label="Verdict">
+          <Icon name="no" />
+          <div>
+            <h2>Not verified</h2>
+            <p>{printable(fault)}</p>
+            {claimedLedger && (
+              <p>
+                It says that it is from the ledger <b>{printable(claimedLedger)}</b>. Each ledger has its own system
+                key.
+              </p>
+            )}
+          </div>
+        </section>
+        {signers.length > 0 && <NewSystemKey />}
+      </>
     )
   }
   return (
@@ -46,7 +57,13 @@ function Result({ attestation, data, systemKey = '', isFormerKey, again }: Findi
         {receipt
           ? `A genuine receipt: ${effect === 'conditional' ? 'only on a condition' : word(receipt.granted)}`
           : 'A genuine answer, but no receipt'}
+        {edits.length > 0 && '. It was edited afterwards'}
       </h2>
+      {edits.map((edit) => (
+        <Note key={edit} tone="bad">
+          {printable(edit)} Go by what follows here, which is signed.
+        </Note>
+      ))}
       <Attested attestation={attestation} data={data} systemKey={systemKey} />
       {ledger !== client.ledger && (
         <Note tone="caution">
@@ -56,7 +73,11 @@ function Result({ attestation, data, systemKey = '', isFormerKey, again }: Findi
       {isFormerKey && (
         <Note tone="caution">The ledger has replaced this key since. If it leaked, anyone could have signed this.</Note>
       )}
-      {receipt && again && <Again receipt={receipt} again={again} />}
+      {again === 'failed' ? (
+        <Note>The server could not be asked whether it still holds.</Note>
+      ) : (
+        receipt && again && <Again receipt={receipt} again={again} />
+      )}
       {receipt?.ledger === client.ledger && !mayReveal && (
         <NeedsReveal what="Asking it again, of the past and of the present," />
       )}
@@ -72,9 +93,20 @@ function Examined({ text, pinnedKey }: { text: string; pinnedKey: string }) {
   return <Loaded from={from}>{(found) => <Result {...found} />}</Loaded>
 }
 
+/** Outlives the screen, which is cleared for each signer, so that one who may ask a receipt again can take over. */
+const pasted = { text: '', pinnedKey: '' }
+
 export function VerifyScreen() {
-  const [text, setText] = useState('')
-  const [pinnedKey, setPinnedKey] = useState('')
+  const [text, setText] = useState(pasted.text)
+  const [pinnedKey, setPinnedKey] = useState(pasted.pinnedKey)
+  Object.assign(pasted, { text, pinnedKey })
+
+  async function openFile(file: File): Promise<void> {
+    const decoded = file.arrayBuffer().then((bytes) => decodeText(file.name, new Uint8Array(bytes)))
+    // What is not text at all is shown as it comes, and refused like any other paste.
+    setText(await decoded.catch(() => file.text()))
+  }
+
   return (
     <>
       <Heading title="Verify">Read what a receipt, or any other signed answer, attests.</Heading>
@@ -87,7 +119,7 @@ export function VerifyScreen() {
             value={pinnedKey}
             onInput={setPinnedKey}
           />
-          <FileButton label="Open a file" onFile={(file) => file.text().then(setText)} />
+          <FileButton label="Open a file" onFile={openFile} />
         </div>
       </section>
       {text.trim() ? (

@@ -1,0 +1,35 @@
+// Why an answer is not a yes, in a sentence.
+import type { Explanation } from '../../../client/index.ts'
+import { printable } from '../../../printable.ts'
+import type { ShownControl } from '../../../schema/controls.ts'
+import { plainWords } from '../words.ts'
+import { nearestFirst } from './steps.ts'
+
+const CONSEQUENCES = { deny: 'refuses it', quorum: 'asks for approval', limit: 'holds it to a limit' }
+
+export const refuses = ({ type, unknown }: ShownControl): boolean => type === 'deny' && !unknown
+
+/** Such as `refuses it`, or `may refuse it`. */
+export function consequenceOf({ type, unknown }: ShownControl): string {
+  return unknown ? `may ${CONSEQUENCES[type].replace(/s\b/, '')}` : CONSEQUENCES[type]
+}
+
+/** A refusal comes first, and what may not apply comes last. */
+export function weightiestFirst<Control extends ShownControl>(controls: Control[]): Control[] {
+  const rank = (control: ShownControl): number => (refuses(control) ? 0 : control.unknown ? 2 : 1)
+  return controls.toSorted((one, other) => rank(one) - rank(other))
+}
+
+export function controlSentence(control: ShownControl): string {
+  const reason = control.reason ? `: ${control.reason.replace(/\.$/, '')}` : ''
+  return printable(`The control ${control.policy} ${consequenceOf(control)}${reason}.`)
+}
+
+export function mainReason(controls: ShownControl[], explanation: Explanation | undefined): string | undefined {
+  const [control] = weightiestFirst(controls)
+  if (control) return controlSentence(control)
+  if (!explanation) return undefined
+  const [nearest] = nearestFirst(explanation.rules)
+  const why = explanation.gate && nearest && !nearest.holds ? nearest.why : explanation.hints?.[0]
+  return why ? `Reason: ${plainWords(why)}.` : 'No rule covers this action here.'
+}

@@ -1,0 +1,59 @@
+import { expect, test } from 'bun:test'
+import { countersign } from '../support/cli.ts'
+import { inChromium, shows } from './browser.ts'
+
+const open = inChromium()
+
+const denialOf = async (tab) => (await (await tab.clientOf('omar')).check('treasury', 'spend')).answer
+
+test('an edit outside the signatures is pointed out', async () => {
+  await using tab = await open()
+  const { field, verdict } = tab
+  const denial = await denialOf(tab)
+  const [proof] = denial.meta.proofs
+  await tab.go('verify')
+  await tab.button('Continue without a key').click()
+  for (const [edited, text] of [
+    [{ ...denial, granted: true }, 'Someone has added "granted" to it'],
+    [{ ...denial, meta: { ...denial.meta, moment: '2020-01-01T00:00:00Z' } }, 'It is dated "2020-01-01T00:00:00Z"'],
+    [{ ...denial, meta: { ...denial.meta, status: 'approved' } }, 'added "status"'],
+    [{ ...denial, meta: { ...denial.meta, proofs: [{ ...proof, effect: 'allow' }] } }, 'added "effect"'],
+    [{ ...denial, meta: { ...denial.meta, proofs: [{ ...proof, signer: 'tess' }] } }, 'names another signer'],
+  ]) {
+    await field('Receipt').fill(JSON.stringify(edited))
+    await shows(verdict, text)
+    await shows(verdict, 'denied. It was edited afterwards')
+  }
+  await field('Receipt').fill(JSON.stringify(denial).replace('"granted":false', '"granted":true,"granted":false'))
+  await shows(tab.page.getByRole('alert'), '"granted" is written twice')
+
+  const buffer = Buffer.from(`\ufeff${JSON.stringify(denial)}\r\n`, 'utf16le')
+  await field('Open a file').setInputFiles({ name: 'receipt.json', mimeType: 'application/json', buffer })
+  await shows(verdict, 'A genuine receipt: denied')
+  expect(await verdict.textContent()).not.toMatch(/edited|says nothing about/)
+})
+
+test('a receipt stays through a change of signer, and verifies with the server down', async () => {
+  await using tab = await open()
+  const { field, verdict } = tab
+  const denial = await denialOf(tab)
+  await tab.signInAs('nadia')
+  await tab.link('Verify').click()
+  await field('Receipt').fill(JSON.stringify(denial))
+  await tab.button('Switch to admin').click()
+  await shows(verdict, 'It still holds')
+  await tab.server.stop()
+  await field('System key to trust').fill(denial.meta.proofs[0].public)
+  await shows(verdict, 'could not be asked whether it still holds')
+  await shows(verdict, 'A genuine receipt: denied')
+})
+
+test('a receipt by a key that is newer than the session says so, and then verifies', async () => {
+  await using tab = await open()
+  await tab.signInAs('audrey')
+  await tab.link('Verify').click()
+  await countersign(['rotate-key', '--all', '--data', tab.folder.file('data')])
+  await tab.field('Receipt').fill(JSON.stringify(await denialOf(tab)))
+  await tab.button('Trust the new key').click()
+  await shows(tab.verdict, 'A genuine receipt: denied')
+})
