@@ -103,3 +103,12 @@ test("a ledger's discovery document leads to its own endpoints", async () => {
   })
   expect((await discover('none')).status).toBe(404)
 })
+
+test('a signer without a key goes by handle, as a subject and as a result', async () => {
+  await ledger.add('signers', { handle: 'lena', login: { issuer: 'https://login.example.com', subject: 'u-1' } })
+  await ledger.add('wallets', { handle: 'desk', access: [{ action: 'spend', signer: { handle: 'lena' } }] })
+  const asked = { ...ASKED, subject: { type: 'user', id: 'lena' }, resource: wallet('desk') }
+  expect(await post('evaluation', asked)).toEqual(YES)
+  expect((await post('search/subject', asked)).results).toContainEqual(asked.subject)
+  expect((await post('search/resource', asked)).results).toEqual([asked.resource])
+})

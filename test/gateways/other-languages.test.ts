@@ -6,7 +6,7 @@ import { generateKeyPair } from '../../src/crypto/portable.ts'
 import { seal } from '../../src/crypto/proof.ts'
 import { tokenOf } from '../api/raw-ledger.ts'
 import { keyIn } from '../ops/operator.ts'
-import { PROGRAM, serveProcess, temporaryFolder } from '../support/cli.ts'
+import { installCommand, serveProcess, temporaryFolder } from '../support/cli.ts'
 import { blocksIn } from '../support/proxies.ts'
 
 const runs = (...command) => Boolean(Bun.which(command[0])) && Bun.spawnSync(command).success
@@ -18,9 +18,7 @@ const hasTools = runs('jq', '--version') && runs('curl', '--version')
 
 const folder = temporaryFolder()
 const server = await serveProcess(['--sandbox'], { cwd: folder.path })
-writeFileSync(folder.file('countersign'), `#!/bin/sh\nexec ${PROGRAM.map(Bun.$.escape).join(' ')} "$@"`, {
-  mode: 0o755,
-})
+const PATH = installCommand(folder)
 
 const honest = (send) => send()
 let cheat = honest
@@ -82,7 +80,7 @@ for (const [language, interpreter, isInstalled] of RECIPES) {
       writeFileSync(folder.file('recipe'), block(language))
       const child = Bun.spawn(['bash', '-c', `${block('sh')}${wallet && `WALLET=${wallet}`} ${interpreter} recipe`], {
         cwd: folder.path,
-        env: { PATH: `${folder.path}:${process.env.PATH}` },
+        env: { PATH },
         stderr: 'pipe',
       })
       const [printed, errors, code] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited])

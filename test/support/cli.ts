@@ -1,5 +1,5 @@
 // Runs the command line as a user would, from the source or from the executable that COUNTERSIGN_EXECUTABLE names.
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 
@@ -20,6 +20,13 @@ export function temporaryFolder() {
     file: (name) => join(path, name),
     [Symbol.dispose]: () => rmSync(path, { recursive: true, force: true }),
   }
+}
+
+/** Puts a `countersign` into the folder, for scripts to call. Gives the PATH that finds it. */
+export function installCommand(folder) {
+  const script = `#!/bin/sh\nexec ${PROGRAM.map(Bun.$.escape).join(' ')} "$@"`
+  writeFileSync(folder.file('countersign'), script, { mode: 0o755 })
+  return `${folder.path}:${process.env.PATH}`
 }
 
 export function spawn(args, { program = PROGRAM, env = {}, ...options } = {}) {
