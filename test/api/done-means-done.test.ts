@@ -33,8 +33,9 @@ test('a write is not taken for made on a 204, another record or an error with st
 test('a rule for one of several actions is no yes to all of them', async () => {
   const payments = await demoClient(server, 'payments')
   const action = { $in: ['spend', 'drop'] }
-  expect(await failureOf(payments.check('till@north', action, { as: 'nadia' }))).toBeInstanceOf(TypeError)
-  expect(await failureOf(payments.batch([{ target: 'till@north', action }], { as: 'nadia' }))).toBeInstanceOf(TypeError)
+  expect(await payments.check('till@north', action, { as: 'nadia' })).toMatchObject({ effect: 'deny', granted: false })
+  const { results } = await payments.batch([{ target: 'till@north', action }], { as: 'nadia' })
+  expect(results).toMatchObject([{ effect: 'deny', granted: false }])
 })
 
 test('a proxy that swallows writes cannot make a removal or a revocation look done', async () => {
