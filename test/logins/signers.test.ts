@@ -141,6 +141,17 @@ test('a membership grants nothing before its from, and blocks a second one', asy
   expect((await failureOf(admin.send(admin.writes().link({ circle: 'tellers', signer: 'omar' })))).status).toBe(409)
 })
 
+test("a domain's administrator cannot take over a membership outside it that is still to come", async () => {
+  const access = [{ action: 'any', record: 'any', signer: { handle: 'nadia' } }]
+  await create('domain', { handle: 'north', access })
+  await create('signer', signerOf('joiner', generateKeyPair()), { domain: 'north' })
+  const client = await clientOf(server, nadia)
+  const rotate = () => update('signers/joiner', { public: generateKeyPair().public }, client)
+  await rotate()
+  await admin.send(admin.writes().link({ circle: 'tellers', signer: 'joiner', from: inHours(1) }))
+  expect((await failureOf(rotate())).message).toContain('A rule outside domain north')
+})
+
 test('an old file does not give a signer back a login that was replaced', async () => {
   await update('signers/lena', { login: login('u-9') })
   const plan = await makePlan(target, recordsOf({ signer: [{ data: { handle: 'lena', login: login('u-1') } }] }), false)
