@@ -55,6 +55,7 @@ export async function handlerOf(settings: Settings, parts: Parts): Promise<Handl
     },
     throttle: await throttleOf(settings, parts),
     write: (call, request) => listener().patiently(request, write(call, request)),
+    patiently: (request, outcome) => listener().patiently(request, outcome),
     onAnswer(served) {
       decisions?.record(served)
       monitor.record(served)

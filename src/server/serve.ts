@@ -2,6 +2,7 @@
 
 import { existsSync } from 'node:fs'
 import { join, resolve, sep } from 'node:path'
+import { releaseWaitingReaders } from '../engine/log/waiting.ts'
 import { defaultServerRules } from '../engine/server-rules.ts'
 import { UserError } from '../errors.ts'
 import { type Endpoint, type Listener, listen } from '../http/listen.ts'
@@ -98,6 +99,7 @@ export async function serve(settings: Settings): Promise<Running> {
     listener: () => listener,
   })
   const listener: Listener = held.adopt(listen(settings, handler), (listening) => listening.stop())
+  held.defer(() => releaseWaitingReaders(store))
   const running = held.move()
   return {
     origin: `${settings.tls ? 'https' : 'http'}://${host.includes(':') ? `[${host}]` : host}:${listener.port}`,

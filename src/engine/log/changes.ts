@@ -2,6 +2,7 @@
 import { canonical } from '../../crypto/canonical.ts'
 import type { Proof } from '../../crypto/proof.ts'
 import type { LedgerChange } from '../../schema/answers.ts'
+import { isLoginName } from '../../schema/logins.ts'
 import { formatMoment, parseMoment } from '../../schema/moments.ts'
 import { type ChangePlace, changeAt, changesOfRecord, momentOfRevision } from '../../store/history.ts'
 import { type PaymentStepRow, paymentStepAt } from '../../store/payments/steps.ts'
@@ -82,7 +83,7 @@ function recordChange(ledger: Snapshot, id: number): Change {
 function paymentChange({ db, head }: Snapshot, revision: number): Change {
   const { handle, step, signer, key } = paymentStepAt(db, head.id, revision) as PaymentStepRow
   const action = step === 'filed' ? 'create' : 'update'
-  return { record: 'payment', handle, action, signers: [key], by: [signer], summary: step }
+  return { record: 'payment', handle, action, signers: isLoginName(key) ? [] : [key], by: [signer], summary: step }
 }
 
 export function ledgerChangeAt(ledger: Snapshot, { revision, id }: ChangePlace): LedgerChange {
