@@ -15,7 +15,7 @@ import { printErr } from './output.ts'
 type Credential = { key?: KeyPair; token?: string }
 
 /** A flag goes before a variable. Of two variables the key counts, so that a job's COUNTERSIGN_TOKEN does not change who it is. */
-function credentialFrom(options: RemoteOptions): Credential {
+export function credentialFrom(options: RemoteOptions): Credential {
   const { COUNTERSIGN_KEY, COUNTERSIGN_TOKEN } = process.env
   if (options.token === undefined) return { key: keyFrom(options) }
   if (options.token === COUNTERSIGN_TOKEN) {

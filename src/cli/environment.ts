@@ -41,6 +41,8 @@ export class CommandWithEnvironment extends Command {
 /** The connection flags of a run that talks to no server. CI gives a fork's pull request empty secrets, and it must still lint. */
 function unusedFlags(command: Command): string[] {
   if (command.name() === 'lint' && command.args.length > 0) return ['url', 'ledger', 'key', 'token', 'system-key']
+  if (command.name() === 'audit' && command.getOptionValueSource('url') !== 'cli')
+    return ['url', 'ledger', 'key', 'token', 'system-key']
   if (command.name() === 'verify' && command.getOptionValueSource('url') !== 'cli')
     return ['url', 'ledger', 'key', 'token']
   return []

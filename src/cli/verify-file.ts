@@ -13,8 +13,10 @@ import type { PaymentData } from '../schema/payments.ts'
 import type { RemoteOptions } from './command.ts'
 import { connect, withAdvice } from './connect.ts'
 import { exitWith, report } from './output.ts'
+import { RootChecker, type RootFinding, rootHolds, rootText } from './verify-history.ts'
+import { withHistory } from './with-history.ts'
 
-type Finding = Attestation & Partial<AskedAgain>
+type Finding = Attestation & Partial<AskedAgain> & RootFinding
 
 /** One JSON value, or one on each line, as the pages of a long answer are printed. */
 function valuesIn(file: string, text: string): unknown[] {
@@ -72,20 +74,24 @@ function linesOf(finding: Finding, { data }: Envelope, trusted: string[], client
   const attested = finding.payment
     ? paymentAttestationText(finding as PaymentAttested, data as PaymentData)
     : attestationText(finding, data)
-  return [head, ...[...attested, ...againText(finding)].map((line) => `  ${line}`)]
+  return [head, ...[...attested, ...rootText(finding), ...againText(finding)].map((line) => `  ${line}`)]
 }
 
-export async function verifyFile(file: string, options: Partial<RemoteOptions>): Promise<void> {
-  const envelopes = envelopesIn(file)
+export async function verifyFiles(files: string[], options: Partial<RemoteOptions>): Promise<void> {
+  const envelopes = files.flatMap(envelopesIn)
   const { url, ledger = ledgerClaimedBy(envelopes[0]) } = options
   const client = url === undefined ? undefined : await connect({ ...options, url, ledger })
   const trusted = (await client?.systemKeys()) ?? (options.systemKey ? [options.systemKey] : [])
+  const today = client && (() => withHistory({ ...options, url: client.url, ledger }, (history) => history))
+  const roots = new RootChecker(trusted, today)
   let allHold = true
   for (const envelope of envelopes) {
     const finding: Finding = verify(envelope, trusted, native)
     const { receipt, moment = '' } = finding
+    if (finding.verified) Object.assign(finding, await roots.check(envelope))
+    allHold &&= rootHolds(finding)
     // Asking again takes `reveal`. Without a key, the server only says which keys are its own.
-    if (client?.key && receipt) {
+    if (client?.key && receipt && rootHolds(finding)) {
       Object.assign(
         finding,
         await askAgain(client, receipt, moment).catch((error) => Promise.reject(withAdvice(error, client))),

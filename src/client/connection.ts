@@ -40,6 +40,7 @@ export interface Reply {
   headers: Headers
   /** Undefined unless it is JSON. */
   body: unknown
+  text: string
   request: SentRequest
 }
 
@@ -152,8 +153,8 @@ export abstract class Connection extends Questions {
       const signal = AbortSignal.timeout(path === 'changes' ? CHANGES_TIMEOUT : timeout)
       const init: RequestInit = { method, headers, body: JSON.stringify(body), redirect: 'error', signal }
       const response = await send(`${this.url}/${path}`, init)
-      const answer = parsed(await response.text())
-      return { status: response.status, headers: response.headers, body: answer, request: { path, body } }
+      const text = await response.text()
+      return { status: response.status, headers: response.headers, body: parsed(text), text, request: { path, body } }
     } catch (cause) {
       const how =
         cause instanceof Error && cause.name === 'TimeoutError' ? 'did not answer in time' : 'cannot be reached'

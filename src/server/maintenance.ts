@@ -2,14 +2,14 @@
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { isObject } from '../crypto/canonical.ts'
 import { type Rotation, rotateSystemKeys } from '../engine/writes/rotate.ts'
 import { messageOf, UserError } from '../errors.ts'
-import { readBytes } from '../layout/files.ts'
-import { type AuditedHead, type AuditReport, audit } from '../store/audit/audit.ts'
+import type { AuditReport } from '../findings.ts'
+import { audit } from '../store/audit/audit.ts'
 import { setPassphrase, unlock } from '../store/passphrase.ts'
 import { isDamage, isUnavailable } from '../store/sqlite.ts'
 import { OlderFormat, type Store } from '../store/store.ts'
+import { readAuditedHeads } from './audit-report.ts'
 import { copyStore } from './backup.ts'
 import { lockFolder, STORE_FILE } from './folder.ts'
 import { Damaged, damaged, openStore, storePathIn } from './open-store.ts'
@@ -18,23 +18,6 @@ import { readPassphrase } from './passphrase-file.ts'
 export interface StoreOptions {
   data: string
   keyPassphraseFile?: string
-}
-
-const isAuditedHead = (value: unknown): value is AuditedHead =>
-  isObject(value) &&
-  typeof value.ledger === 'string' &&
-  typeof value.hash === 'string' &&
-  Number.isInteger(value.revision)
-
-function readAuditedHeads(path: string): AuditedHead[] {
-  const text = new TextDecoder().decode(readBytes(path))
-  try {
-    const { ledgers } = JSON.parse(text)
-    if (ledgers.length > 0 && ledgers.every(isAuditedHead)) return ledgers
-  } catch {
-    // Whatever it is, the advice below holds.
-  }
-  throw new UserError(`${path} is not the report of an audit. Give --against what audit --json printed.`)
 }
 
 /** An audit changes nothing, so a store of an older format is copied, and the copy is upgraded. */

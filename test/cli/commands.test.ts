@@ -45,7 +45,7 @@ test('a new colleague, a new laptop and a lost one', async () => {
   expect([await mayRead('ada.json'), await mayRead('laptop.json')]).toEqual([1, 0])
   await succeed(asOperator('signer revoke ada'))
   expect(await mayRead('laptop.json')).toBe(1)
-  expect(await succeed(asOperator('log --record signer'))).toMatch(/update +signer ada +by operator/)
+  expect(await succeed(asOperator('log --record signer'))).toMatch(/revoked +signer ada +by operator/)
 })
 
 test('a receipt verifies with no server, and is asked again with one', async () => {

@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import type { Client } from '../../client/client.ts'
 import { UserError } from '../../errors.ts'
 import type { ChangeAnswer, LedgerChange } from '../../schema/answers.ts'
-import type { SignerData } from '../../schema/data.ts'
+import { changeRow } from '../change-row.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
 import { lastRevisionOrMoment, revisionOrMoment } from '../moment-flags.ts'
 import { printErr, printJson, printOut, printSigned, report, table } from '../output.ts'
@@ -40,29 +40,19 @@ async function get(client: Client, given: string, { json }: RemoteOptions): Prom
   }
 }
 
-/** The handle of each key that a signer has now, as far as the caller may see. */
-async function handlesOf(client: Client, keys: string[]): Promise<Map<string, string>> {
-  const signers = await Array.fromAsync(client.lookUp<SignerData>('signer', 'public', keys))
-  return new Map(signers.map(({ data }) => [data.public ?? '', data.handle]))
-}
+type LogOptions = RemoteOptions & { from?: string | number; to?: string | number; record?: string; follow?: boolean }
 
-async function log(
-  client: Client,
-  options: RemoteOptions & { from?: string | number; to?: string | number; record?: string },
-): Promise<void> {
+async function log(client: Client, options: LogOptions): Promise<void> {
   const { from, to, record } = options
   const changes: LedgerChange[] = await Array.fromAsync(client.log({ from, to, record }))
-  const keys = options.json ? [] : [...new Set(changes.flatMap(({ signers }) => signers))]
-  const handles = await handlesOf(client, keys).catch(() => undefined)
-  const rows = changes.map(({ revision, moment, action, record: kind, handle, signers }) => [
-    String(revision),
-    moment,
-    action,
-    `${kind} ${handle}`,
-    `by ${signers.map((key) => handles?.get(key) ?? key).join(', ') || 'the server'}`,
-  ])
-  report(options, changes, () => table(rows))
+  report(options, changes, () => table(changes.map(changeRow)))
   if (changes.length === 0) printErr('Nothing changed in that range.')
+}
+
+async function logOrFollow(options: LogOptions): Promise<void> {
+  if (!options.follow) return withClient(options, (client) => log(client, options))
+  if (options.to !== undefined) throw new UserError('--follow has no end. Leave out --to, or --follow.')
+  await (await import('../follow.ts')).follow(options)
 }
 
 export function addReadCommands(program: Command): void {
@@ -78,9 +68,11 @@ export function addReadCommands(program: Command): void {
     'log',
     "list the ledger's changes, newest first; needs reveal",
     'log --from 2026-12-18T00:00:00Z --key operator.json',
+    'log --follow --json --key auditor.json',
   )
     .option('--from <when>', 'the first revision or moment', revisionOrMoment)
     .option('--to <when>', 'the last revision or moment', lastRevisionOrMoment)
     .option('--record <kind>', 'only this kind, such as circle-signer')
-    .action((options) => withClient(options, (client) => log(client, options)))
+    .option('--follow', 'print changes as they happen, oldest first; with --json, one on each line')
+    .action(logOrFollow)
 }

@@ -1,10 +1,11 @@
 import type { Command } from 'commander'
+import { UserError } from '../../errors.ts'
+import type { AuditReport } from '../../findings.ts'
 import type { Copy } from '../../server/backup.ts'
 import { DEFAULT_FOLDERS } from '../../server/folder.ts'
 import type { StoreOptions } from '../../server/maintenance.ts'
 import type { ClockRepair, RepairOptions } from '../../server/repair-clock.ts'
-import type { AuditReport } from '../../store/audit/audit.ts'
-import { command, type JsonOption, withJson } from '../command.ts'
+import { command, httpUrl, type JsonOption, publicKey, type RemoteOptions, withJson } from '../command.ts'
 import { exitWith, report, table } from '../output.ts'
 
 type Options = StoreOptions & JsonOption
@@ -18,15 +19,15 @@ const withPassphrase = (target: Command, purpose: string): Command =>
 const contentsOf = ({ ledgers }: Copy): string[] =>
   table(ledgers.map(({ ledger, revision }) => [`  ${ledger}`, `revision ${revision}`]))
 
-function linesOf({ passed, ledgers, findings, findingCount }: AuditReport): string[] {
+function linesOf({ passed, ledgers, findings, findingCount }: AuditReport, isRemote: boolean): string[] {
   if (!passed) {
     const count = findingCount === 1 ? '1 finding' : `${findingCount} findings`
-    return [...findings, `The audit fails, with ${count}. Restore a backup that passes it.`]
+    return [...findings, `The audit fails, with ${count}.${isRemote ? '' : ' Restore a backup that passes it.'}`]
   }
   const rows = ledgers.map(({ ledger, revision, versions, proofs, hash }) => [ledger, revision, versions, proofs, hash])
   return [
     ...table([['ledger', 'revision', 'versions', 'proofs', 'hash'], ...rows.map((row) => row.map(String))]),
-    'The audit passes: every hash, proof and parent link holds, and the index matches the records.',
+    `The audit passes: every hash, proof and parent link holds, and ${isRemote ? 'the signed checkpoint covers them' : 'the index matches the records'}.`,
   ]
 }
 
@@ -107,17 +108,55 @@ function addClockCommand(program: Command): void {
     })
 }
 
-export function addStoreCommands(program: Command): void {
-  addCopyCommands(program)
-  const examples = ['audit', 'audit --json --against yesterday.json']
-  const audit = onStore(program, 'audit', 'verify every hash, proof and link, and the policy index', ...examples)
+type AuditOptions = Options & RemoteOptions & { against?: string }
+
+async function auditOf(
+  options: AuditOptions,
+  isRemote: boolean,
+  isGiven: (flag: string) => boolean,
+): Promise<AuditReport> {
+  if (isRemote) {
+    if (['data', 'keyPassphraseFile'].some(isGiven))
+      throw new UserError('--url audits a server, and takes no --data or passphrase.')
+    return (await import('../audit-server.ts')).auditServer(options)
+  }
+  if (['ledger', 'key', 'token', 'systemKey'].some(isGiven))
+    throw new UserError('--ledger, --key, --token and --system-key need --url.')
+  return (await import('../../server/maintenance.ts')).auditFolder(options)
+}
+
+function addAuditCommand(program: Command): void {
+  const examples = [
+    'audit',
+    'audit --json --against yesterday.json',
+    'audit --url https://access.example.com/v2 --system-key PUBLIC --key auditor.json',
+  ]
+  const audit = onStore(
+    program,
+    'audit',
+    "verify every hash, proof and link, in a store or from a server's URL",
+    ...examples,
+  )
   withPassphrase(audit, 'verify the encrypted secrets too')
     .option('--against <file>', "an earlier audit's JSON, whose history must still be there")
-    .action(async (options: Options & { against?: string }) => {
-      const result = await (await import('../../server/maintenance.ts')).auditFolder(options)
-      report(options, result, () => linesOf(result))
+    .option('--url <url>', 'audit a ledger of this server, and not a store', httpUrl)
+    .option('--ledger <handle>', 'with --url, the ledger', 'main')
+    .option('--key <file>', 'with --url, a key that has reveal, and read on any')
+    .option('--token <jwt>', 'with --url, a login token in place of a key')
+    .option('--system-key <public>', "with --url, the ledger's key", publicKey)
+    .action(async (options: AuditOptions, self: Command) => {
+      const isGiven = (flag: string): boolean => self.getOptionValueSource(flag) === 'cli'
+      // A URL that is exported for other commands must not take the place of the store.
+      const isRemote = isGiven('url')
+      const result = await auditOf(options, isRemote, isGiven)
+      report(options, result, () => linesOf(result, isRemote))
       exitWith(result.passed)
     })
+}
+
+export function addStoreCommands(program: Command): void {
+  addCopyCommands(program)
+  addAuditCommand(program)
   addKeyCommands(program)
   addClockCommand(program)
 }

@@ -1,38 +1,20 @@
 // `countersign audit`: verifies a whole store, as it is at one moment, also while a server writes to it.
 import { join } from 'node:path'
 import { messageOf } from '../../errors.ts'
+import { type AuditedHead, type AuditedLedger, type AuditReport, Findings } from '../../findings.ts'
 import type { Snapshot } from '../snapshot.ts'
 import { isDamage } from '../sqlite.ts'
 import type { Store } from '../store.ts'
-import { Findings } from './findings.ts'
-import { HistoryAudit, type LedgerTotals } from './history.ts'
+import { HistoryAudit } from './history.ts'
 import { auditDerivedRows } from './replay.ts'
 import { auditSystemKeys } from './system-keys.ts'
 
-/** A ledger's latest revision in an audit's report. A later audit checks that the history up to it is unchanged. */
-export interface AuditedHead {
-  ledger: string
-  revision: number
-  hash: string
-}
-
-export interface AuditReport {
-  passed: boolean
-  ledgers: (AuditedHead & LedgerTotals)[]
-  /** The first hundred. */
-  findings: string[]
-  findingCount: number
-}
-
-function auditAuditedHead(store: Store, { ledger, revision, hash }: AuditedHead, findings: Findings): void {
+function auditAuditedHead(store: Store, head: AuditedHead, findings: Findings): void {
   const sql = `SELECT hash FROM ledgers JOIN revisions ON ledger = id WHERE handle = ? AND revisions.revision = ?`
-  const found = store.db.get<{ hash: string }>(sql, ledger, revision)?.hash
-  if (found === hash) return
-  const fault = found ? 'is not what it was: the history was rewritten' : 'is gone: the store was rolled back'
-  findings.add(`Ledger ${ledger}: revision ${revision} of the earlier audit ${fault}.`)
+  findings.compareWithEarlier(head, store.db.get<{ hash: string }>(sql, head.ledger, head.revision)?.hash)
 }
 
-async function auditLedger(store: Store, ledger: Snapshot, findings: Findings): Promise<AuditedHead & LedgerTotals> {
+async function auditLedger(store: Store, ledger: Snapshot, findings: Findings): Promise<AuditedLedger> {
   const totals = await new HistoryAudit(store.db, ledger.head, findings).run()
   auditSystemKeys(store, ledger, findings)
   return { ledger: ledger.head.handle, revision: ledger.head.revision, ...totals }
@@ -67,5 +49,5 @@ export async function audit(store: Store, scratchFolder: string, earlier: Audite
     if (!isDamage(error)) throw error
     findings.add(`The file is damaged: ${messageOf(error)}.`)
   }
-  return { passed: findings.count === 0, ledgers, findings: findings.shown, findingCount: findings.count }
+  return findings.reportOn(ledgers)
 }

@@ -1,37 +1,23 @@
 // Audits what a ledger says happened: the chain of revisions, and each version's hash, proofs and parent.
 
+import { checkPaymentStep, checkVersion, expectingJson } from '../../crypto/entry-checks.ts'
 import { native, verifyOffThread } from '../../crypto/native.ts'
-import { digestOf, hashOf, METHOD, type Proof } from '../../crypto/proof.ts'
+import { digestOf, METHOD, type Proof } from '../../crypto/proof.ts'
+import type { AuditedLedger, Findings } from '../../findings.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import { RevisionHash } from '../chain.ts'
-import type { PaymentStepRow } from '../payments/steps.ts'
+import type { FilingFacts, PaymentStepRow } from '../payments/steps.ts'
 import { paymentStepAt } from '../payments/steps.ts'
 import type { Head } from '../snapshot.ts'
 import type { Sqlite } from '../sqlite.ts'
 import { isUsed } from '../used-proofs.ts'
-import type { Findings } from './findings.ts'
-import { auditPaymentStep } from './payments.ts'
 import { revisionsOf, type StoredVersion, versionsOf } from './stored-versions.ts'
 import { type RecordedKey, recordedKeys } from './system-keys.ts'
 
 /** Enough to keep every core verifying. */
 const VERIFIED_AT_ONCE = 256
 
-export interface LedgerTotals {
-  /** The hash of the latest revision, which covers all before it. */
-  hash: string
-  versions: number
-  proofs: number
-}
-
-function expectingJson(find: (fault: string) => void, audit: () => void): void {
-  try {
-    audit()
-  } catch (error) {
-    if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error
-    find('is not the JSON that the server writes')
-  }
-}
+type LedgerTotals = Omit<AuditedLedger, 'ledger' | 'revision'>
 
 export class HistoryAudit {
   readonly #db: Sqlite
@@ -86,46 +72,27 @@ export class HistoryAudit {
   }
 
   #auditVersion(version: StoredVersion): void {
-    const { kind, handle, change, since } = version
+    const { kind, handle, luid, change, since } = version
     const find = (fault: string): void =>
       this.#find(`change ${change} of ${kind} ${handle} (revision ${since}) ${fault}`)
     this.#totals.versions++
     expectingJson(find, () => {
-      this.#auditData(version, find)
-      this.#auditProofs(version, find)
+      const sql = 'SELECT hash FROM versions WHERE luid = ? AND change = ?'
+      const hashBefore = this.#db.get<{ hash: string }>(sql, luid, change - 1)?.hash
+      const wasSystemKey = (key: string): boolean => this.#wasSystemKey(key, since)
+      const { hash, proofs } = checkVersion(native, version, { hashBefore, wasSystemKey }, find)
+      for (const proof of proofs) this.#auditProof(hash, proof, find)
     })
   }
 
   #auditPaymentStep(row: PaymentStepRow & { payment: number }, revision: number): void {
     const find = (fault: string): void => this.#find(`payment ${row.handle} (revision ${revision}) ${fault}`)
     expectingJson(find, () => {
-      const { hash, proof } = auditPaymentStep(this.#db, this.#head.id, row, find)
-      this.#auditProof(hash, proof, find)
+      const filing = row.step === 'filed' ? row : paymentStepAt(this.#db, this.#head.id, row.payment)
+      const facts: FilingFacts | undefined = filing?.handle === row.handle ? JSON.parse(filing.facts ?? '') : undefined
+      const { hash, proofs } = checkPaymentStep(native, row, facts?.hash, find)
+      for (const proof of proofs) this.#auditProof(hash, proof, find)
     })
-  }
-
-  #auditData({ luid, change, action, hash, data: text }: StoredVersion, find: (fault: string) => void): void {
-    const data = text === null ? undefined : JSON.parse(text)
-    const bringsData = action === 'create' || action === 'update'
-    if (bringsData && hashOf(native, data) !== hash) find('has data that does not match its hash')
-    if (action === 'create') return
-    const sql = 'SELECT hash FROM versions WHERE luid = ? AND change = ?'
-    const before = this.#db.get<{ hash: string }>(sql, luid, change - 1)
-    if (!before) find(`follows change ${change - 1}, which is missing`)
-    else if (before.hash !== (bringsData ? data?.parent : hash)) find('does not have the change before it as parent')
-  }
-
-  #auditProofs(version: StoredVersion, find: (fault: string) => void): void {
-    const { action, luid } = version
-    const proofs: Proof[] = JSON.parse(version.proofs)
-    const hash = action === 'drop' ? hashOf(native, { parent: version.hash }) : version.hash
-    for (const proof of proofs) this.#auditProof(hash, proof, find)
-    if (proofs.length === 0) find('has no proof')
-    if (action === 'proof' || action === 'drop') return
-    const isCountersigned = proofs.some(
-      (proof) => proof.custom?.luid === luid && this.#wasSystemKey(proof.public, version.since),
-    )
-    if (!isCountersigned) find('has no proof by the system key of its time')
   }
 
   #auditProof(hash: string, proof: Proof, find: (fault: string) => void): void {

@@ -2,12 +2,12 @@
 // scratch store, by the code that wrote it the first time, and the two are compared row by row.
 
 import { messageOf } from '../../errors.ts'
+import type { Findings } from '../../findings.ts'
 import { paymentStepAt } from '../payments/steps.ts'
 import type { Head } from '../snapshot.ts'
 import { isUnavailable, type Sqlite } from '../sqlite.ts'
 import { Store } from '../store.ts'
 import { Transaction } from '../transaction.ts'
-import type { Findings } from './findings.ts'
 import { revisionsInOrder, type StoredVersion, versionsOf } from './stored-versions.ts'
 
 /** Each table, with the columns that are compared. The chain covers the rest of `contents` and `payment_steps`. */
