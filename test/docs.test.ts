@@ -28,6 +28,7 @@ function transcript(text) {
 test.each([
   ['README.md', 'console'],
   ['docs/api.md', 'console'],
+  ['docs/auditing.md', 'console|sh'],
   ['docs/payments.md', 'console'],
   ['docs/questions.md', 'console|sh'],
 ])('the commands in %s print what it shows', async (page, languages) => {
