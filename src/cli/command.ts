@@ -14,7 +14,7 @@ export interface RemoteOptions extends JsonOption {
   ledger: string
   key?: string
   token?: string
-  systemKey?: string
+  systemKey?: string[]
 }
 
 export function command(parent: Command, usage: string, description: string, ...examples: string[]): Command {
@@ -29,6 +29,12 @@ export function publicKey(text: string): string {
   if (isKeyText(text)) return text
   throw new InvalidArgumentError('A public key is 44 characters of base64, as keygen prints it.')
 }
+
+/** For a flag that may be repeated. A variable cannot be, so commas separate keys too. */
+export const publicKeys = (text: string, earlier: string[] = []): string[] => [
+  ...earlier,
+  ...text.split(',').map((key) => publicKey(key.trim())),
+]
 
 export function httpUrl(text: string): string {
   if (/^https?:\/\/[^?#]+$/.test(text) && URL.canParse(text)) return text
@@ -57,7 +63,7 @@ export function remote(parent: Command, usage: string, description: string, ...e
       .option('--ledger <handle>', 'the ledger', ledgerHandle, 'main')
       .option('--key <file>', 'the key to sign with; COUNTERSIGN_SECRET may hold its secret instead')
       .option('--token <jwt>', 'a login token, in place of a key; COUNTERSIGN_TOKEN keeps it out of the process list')
-      .option('--system-key <public>', 'accept only answers signed by this key', publicKey),
+      .option('--system-key <public>', 'accept only answers signed by this key; may be repeated', publicKeys),
   )
 }
 

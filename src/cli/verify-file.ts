@@ -81,7 +81,7 @@ export async function verifyFiles(files: string[], options: Partial<RemoteOption
   const envelopes = files.flatMap(envelopesIn)
   const { url, ledger = ledgerClaimedBy(envelopes[0]) } = options
   const client = url === undefined ? undefined : await connect({ ...options, url, ledger })
-  const trusted = (await client?.systemKeys()) ?? (options.systemKey ? [options.systemKey] : [])
+  const trusted = (await client?.systemKeys()) ?? options.systemKey ?? []
   const today = client && (() => withHistory({ ...options, url: client.url, ledger }, (history) => history))
   const roots = new RootChecker(trusted, today)
   let allHold = true

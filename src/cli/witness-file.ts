@@ -87,7 +87,7 @@ export async function witnessFile(file: string, options: RemoteOptions): Promise
       const { origin, size: revision, root } = offered
       report(options, { passed, verdict, origin, revision, root, keptRevision, systemKey, evidence }, () => [
         sentenceOf(sighting, keptRevision),
-        ...([pinned].flat().includes(systemKey)
+        ...(pinned.includes(systemKey)
           ? []
           : [`The system key was rotated, with the old key's signature. It is now ${systemKey}.`]),
         ...(evidence ? [`${file} is unchanged. Both signed checkpoints are in ${evidence}.`] : []),

@@ -7,7 +7,7 @@ import type { LinkData } from '../schema/data.ts'
 import { type InnerKind, KINDS, pathOf } from '../schema/kinds.ts'
 import type { Question, Verb, Viewpoint } from '../schema/questions.ts'
 import { isEnvelope } from './attestation.ts'
-import { Connection, type ConnectionOptions } from './connection.ts'
+import { Connection, type ConnectOptions } from './connection.ts'
 import { Refused, Untrusted } from './errors.ts'
 import { Payments } from './payments.ts'
 import type { Answered } from './questions.ts'
@@ -38,14 +38,16 @@ export class Client extends Connection {
   readonly payments: Payments = new Payments(this)
 
   /** Reads the server's status first. Without `systemKey`, it trusts the key that signed that: fine on a trusted network. */
-  static async connect(options: Omit<ConnectionOptions, 'systemKey'> & { systemKey?: string }): Promise<Client> {
+  static async connect(options: ConnectOptions): Promise<Client> {
     const probe = new Client({ ...options, systemKey: '' })
     const reply = await probe.exchange('GET', '', undefined, false)
     const signer = isEnvelope(reply.body) ? reply.body.meta.proofs[0]?.public : undefined
     if (signer && reply.status === 200 && !reply.headers.has('x-revision')) {
       throw new Refused(404, 'api.route-not-found', `${probe.url} has no ledger ${probe.ledger}.`)
     }
-    const systemKey = options.systemKey ?? signer ?? ''
+    const pinned = [options.systemKey ?? signer ?? ''].flat()
+    // The key that answered goes first, where it is the audience of the first proof.
+    const systemKey = [...pinned.filter((key) => key === signer), ...pinned.filter((key) => key !== signer)]
     const { answer } = await new Client({ ...options, systemKey }).trust<{ server: string }>(reply)
     const publicUrl = answer.data.server.replace(/\/v2$/, probe.url.endsWith('/api/v2') ? '/api/v2' : '/v2')
     return new Client({ publicUrl, ...options, systemKey })
@@ -68,8 +70,10 @@ export class Client extends Connection {
 
   protected async ask<V extends Verb>(verb: V, target: string, question: Question<V>): Promise<Answered> {
     const nonce = newNonce()
-    const { path, body } = this.question(verb, target, question, nonce)
-    const { answer, attestation } = await this.request('POST', path, body)
+    const { answer, attestation } = await this.withKeyInUse('crypto.signature-invalid', () => {
+      const { path, body } = this.question(verb, target, question, nonce)
+      return this.request('POST', path, body)
+    })
     const { as, at } = question as Viewpoint
     const isReceipt = verb === 'check' && as === undefined && at === undefined
     const {

@@ -35,6 +35,9 @@ export interface ConnectionOptions {
   onUndecided?: (count: number) => void
 }
 
+/** For `Client.connect`, which can learn the system key. */
+export type ConnectOptions = Omit<ConnectionOptions, 'systemKey'> & Partial<Pick<ConnectionOptions, 'systemKey'>>
+
 export interface Reply {
   status: number
   headers: Headers

@@ -1,4 +1,5 @@
 // The commands that open a data folder's store: `audit`, `rotate-key` and `change-passphrase`.
+
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -11,6 +12,7 @@ import { isDamage, isUnavailable } from '../store/sqlite.ts'
 import { OlderFormat, type Store } from '../store/store.ts'
 import { readAuditedHeads } from './audit-report.ts'
 import { copyStore } from './backup.ts'
+import { readKeyFile } from './files.ts'
 import { lockFolder, STORE_FILE } from './folder.ts'
 import { Damaged, damaged, openStore, storePathIn } from './open-store.ts'
 import { readPassphrase } from './passphrase-file.ts'
@@ -78,7 +80,11 @@ export function writeBesideServer<Result>(store: Store, write: () => Result): Re
 }
 
 /** A running server signs with the new keys from its next answer on. */
-export function rotateKeys(options: StoreOptions & { ledger: string; all?: boolean }): Rotation[] {
+export function rotateKeys(options: StoreOptions & { ledger: string; all?: boolean; nextKey?: string }): Rotation[] {
+  if (options.all && options.nextKey !== undefined) {
+    throw new UserError('Each ledger needs a key of its own. Use --next-key with --ledger, and not with --all.')
+  }
+  const next = options.nextKey === undefined ? undefined : readKeyFile(options.nextKey)
   using held = new DisposableStack()
   const store = held.adopt(openToWrite(options.data), (opened) => opened.close())
   unlock(store, readPassphrase(options.keyPassphraseFile))
@@ -86,7 +92,7 @@ export function rotateKeys(options: StoreOptions & { ledger: string; all?: boole
   if (!options.all && !store.ledger(options.ledger)) {
     throw new UserError(`${options.data} has no ledger ${options.ledger}. countersign audit lists those that it has.`)
   }
-  return writeBesideServer(store, () => handles.map((handle) => rotateSystemKeys(store, handle)))
+  return writeBesideServer(store, () => handles.map((handle) => rotateSystemKeys(store, handle, next)))
 }
 
 export function changePassphrase(options: StoreOptions, newFile: string): void {

@@ -51,7 +51,7 @@ function addCopyCommands(program: Command): void {
 }
 
 function addKeyCommands(program: Command): void {
-  const examples = ['rotate-key', 'rotate-key --all']
+  const examples = ['rotate-key', 'rotate-key --all', 'rotate-key --next-key next.json']
   const rotate = onStore(
     program,
     'rotate-key',
@@ -61,14 +61,17 @@ function addKeyCommands(program: Command): void {
   withPassphrase(rotate, 'the passphrase of the keys')
     .option('--ledger <handle>', 'the ledger', 'main')
     .option('--all', 'every ledger')
-    .action(async (options: Options & { ledger: string; all?: boolean }) => {
+    .option('--next-key <file>', 'a key from keygen that clients have pinned ahead, instead of a random one')
+    .action(async (options: Options & { ledger: string; all?: boolean; nextKey?: string }) => {
       const rotations = (await import('../../server/maintenance.ts')).rotateKeys(options)
       report(options, { rotations }, () => [
         ...table([
           ['ledger', 'system key', 'retired key'],
           ...rotations.map((one) => [one.ledger, one.systemKey, one.retiredKey]),
         ]),
-        'Give the new key to every client that pins one. Receipts still verify with the retired key.',
+        options.nextKey === undefined
+          ? 'Give the new key to every client that pins one. Receipts still verify with the retired key.'
+          : `Delete ${options.nextKey}, and have clients unpin the retired key. Receipts still verify with it.`,
       ])
     })
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { command, httpUrl, publicKey, remote, withJson } from '../command.ts'
+import { command, httpUrl, publicKeys, remote, withJson } from '../command.ts'
 
 function addWitnessCommand(program: Command): void {
   remote(
@@ -18,7 +18,11 @@ export function addVerifyCommand(program: Command): void {
   ]
   withJson(
     command(program, 'verify <file...>', 'verify signed answers, and say what they attest; - reads a pipe', ...examples)
-      .option('--system-key <public>', "the ledger's key, which the answer must be signed by", publicKey)
+      .option(
+        '--system-key <public>',
+        "the ledger's key, which the answer must be signed by; may be repeated",
+        publicKeys,
+      )
       .option('--url <url>', 'also ask this server whether an answer is part of its history, and still holds', httpUrl)
       .option('--ledger <handle>', 'with --url, the ledger (default: the one that the answer names, or main)')
       .option('--key <file>', 'with --url, a key that has reveal'),

@@ -1,8 +1,10 @@
 // Gives a ledger new system keys, as a revision of its own. No request reaches this: it takes the store's file.
 
+import type { KeyPair } from '../../crypto/backend.ts'
 import { native } from '../../crypto/native.ts'
 import { generateKeyPair } from '../../crypto/portable.ts'
 import { hashOf } from '../../crypto/proof.ts'
+import { UserError } from '../../errors.ts'
 import { SYSTEM_SIGNERS, type SystemSigner } from '../../schema/kinds.ts'
 import type { Store } from '../../store/store.ts'
 import type { Transaction } from '../../store/transaction.ts'
@@ -16,11 +18,10 @@ export interface Rotation {
 }
 
 /** The signer's record is signed by the outgoing system key too, so whoever trusts that one can follow. */
-function replaceKey(store: Store, transaction: Transaction, signer: SystemSigner): void {
+function replaceKey(store: Store, transaction: Transaction, signer: SystemSigner, pair: KeyPair): void {
   const { view } = transaction
   const current = view.find('signer', signer)
   if (!current) throw new Error(`The store has no signer ${signer} in ledger ${view.head.handle}`)
-  const pair = generateKeyPair()
   const data = { ...current.data, public: pair.public, parent: current.row.hash }
   const hash = hashOf(native, data)
   const sign = () =>
@@ -30,12 +31,24 @@ function replaceKey(store: Store, transaction: Transaction, signer: SystemSigner
   transaction.update(current, hash, data, { proofs: [...outgoing, sign()], signers: [] })
 }
 
-/** Both keys change, since whatever leaks one leaks the other. */
-export function rotateSystemKeys(store: Store, ledger: string): Rotation {
+/** A key that anyone else holds, or that another ledger signs with, could vouch for what this ledger never said. */
+function assertUnused(store: Store, key: string): void {
+  for (const handle of store.ledgers()) {
+    const ledger = store.ledger(handle)
+    if (ledger?.identify(key).signer === undefined && !ledger?.ledger.owners.includes(key)) continue
+    throw new UserError(`The key ${key} is or was in use in ledger ${handle}. Make a new one with countersign keygen.`)
+  }
+}
+
+/** Both keys change, since whatever leaks one leaks the other. `next` is a system key that clients have pinned ahead. */
+export function rotateSystemKeys(store: Store, ledger: string, next?: KeyPair): Rotation {
   return store.write(ledger, Date.now(), (transaction) => {
     const { view } = transaction
     const retiredKey = store.keyring.pairOf(view, 'system').public
-    for (const signer of SYSTEM_SIGNERS) replaceKey(store, transaction, signer)
+    if (next) assertUnused(store, next.public)
+    for (const signer of SYSTEM_SIGNERS) {
+      replaceKey(store, transaction, signer, (signer === 'system' && next) || generateKeyPair())
+    }
     return { ledger, revision: view.head.revision, systemKey: store.keyring.pairOf(view, 'system').public, retiredKey }
   })
 }

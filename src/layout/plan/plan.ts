@@ -1,6 +1,6 @@
 // A plan: the edits that some files ask of a ledger, and the way to try them or make them.
 import { Client } from '../../client/client.ts'
-import type { ConnectionOptions } from '../../client/connection.ts'
+import type { ConnectOptions } from '../../client/connection.ts'
 import { Refused } from '../../client/errors.ts'
 import { MAIN } from '../../engine/request.ts'
 import { UserError } from '../../errors.ts'
@@ -13,7 +13,7 @@ import { type Difference, differenceOf, type Edit } from './difference.ts'
 import { emptyLedger, type Held, readLive } from './live.ts'
 import { withLedgerPrepared, writesOf } from './steps.ts'
 
-export type Destination = Omit<ConnectionOptions, 'systemKey'> & { ledger: string; systemKey?: string }
+export type Destination = ConnectOptions & { ledger: string }
 
 export interface Plan extends Difference, Caveats {
   ledger: string
