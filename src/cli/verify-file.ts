@@ -2,14 +2,11 @@ import { type AskedAgain, askAgain } from '../client/ask-again.ts'
 import { type Attestation, isEnvelope, verify } from '../client/attestation.ts'
 import type { Client } from '../client/client.ts'
 import { attestationText } from '../client/describe.ts'
-import type { PaymentAttested } from '../client/payments-document.ts'
-import { paymentAttestationText } from '../client/payments-words.ts'
 import { native } from '../crypto/native.ts'
 import type { Envelope } from '../crypto/proof.ts'
 import { decodeText } from '../decode-text.ts'
 import { messageOf, UserError } from '../errors.ts'
 import { readBytes } from '../layout/files.ts'
-import type { PaymentData } from '../schema/payments.ts'
 import type { RemoteOptions } from './command.ts'
 import { connect, withAdvice } from './connect.ts'
 import { exitWith, report } from './output.ts'
@@ -71,9 +68,7 @@ function linesOf(finding: Finding, { data }: Envelope, trusted: string[], client
     ]
   const key = signers.find((one) => trusted.includes(one))
   const head = `Verified: signed by the system key ${key}${client ? `, which ${client.url} publishes` : ''}.`
-  const attested = finding.payment
-    ? paymentAttestationText(finding as PaymentAttested, data as PaymentData)
-    : attestationText(finding, data)
+  const attested = attestationText(finding, data)
   return [head, ...[...attested, ...rootText(finding), ...againText(finding)].map((line) => `  ${line}`)]
 }
 
