@@ -9,7 +9,7 @@ import { ofKind, type Wanted } from './layout.ts'
 
 const ATTEMPTS = 3
 
-function wantedOf(kind: NamedKind, { data: { parent: _, ...data }, meta }: RecordAnswer): Wanted {
+export function wantedOf(kind: NamedKind, { data: { parent: _, ...data }, meta }: RecordAnswer): Wanted {
   const handle = String(data.handle)
   const { status, labels, domain } = meta
   const place = { file: pathOf({ kind, id: handle }) }

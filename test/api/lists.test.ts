@@ -29,6 +29,28 @@ test('$contains finds a part of a text in any letter case, and is no pattern', a
   expect(await found({ 'data.custom.city.$contains': 'år' })).toEqual(['Till.North'])
 })
 
+test('the changes can be narrowed to the memberships of one circle or signer', async () => {
+  const circle = ['desk', 'desk2'].map((handle) => ({ data: { handle } }))
+  const signer = ['ann', 'joann'].map((handle) => ({ data: signerOf(handle, generateKeyPair()) }))
+  await applied(main, { circle, signer })
+  for (const [circle, signer] of [
+    ['desk', 'ann'],
+    ['desk2', 'ann'],
+    ['desk', 'joann'],
+  ])
+    await client.send(client.writes().link({ circle, signer }))
+  await client.send(client.writes().unlink(await client.membership('desk', 'ann')))
+  const found = async (query) =>
+    (await client.list('changes', query)).map(({ action, handle }) => `${action} ${handle}`)
+  expect(await found({ signer: 'ann' })).toEqual(['drop desk/ann', 'create desk2/ann', 'create desk/ann'])
+  expect(await found({ circle: 'desk' })).toEqual(['drop desk/ann', 'create desk/joann', 'create desk/ann'])
+  expect(await found({ circle: 'desk', signer: 'ann', 'page.index': 1, 'page.limit': 1 })).toEqual(['create desk/ann'])
+  await expect(found({ signer: 'ann', after: 0 })).rejects.toThrow('neither after')
+  await expect((await clientOf(server, generateKeyPair())).list('changes', { signer: 'ann' })).rejects.toMatchObject({
+    status: 403,
+  })
+})
+
 test("pages of a circle's members skip those who have left", async () => {
   const signer = ['a', 'b', 'c', 'd'].map((handle) => ({
     data: signerOf(handle, generateKeyPair()),

@@ -87,3 +87,20 @@ export async function shows(locator, text) {
     .catch(() => undefined)
   expect((await locator.allTextContents()).join('\n')).toContain(text)
 }
+
+export const hasFocus = (locator) => locator.evaluate((one) => one === document.activeElement)
+
+/** Reaches the element by the tab key alone. */
+export async function tabTo(locator) {
+  await locator.waitFor()
+  for (let presses = 0; presses < 60 && !(await hasFocus(locator)); presses++)
+    await locator.page().keyboard.press('Tab')
+  expect(await hasFocus(locator)).toBe(true)
+}
+
+/** Nothing scrolls sideways: neither the page nor an open dialog. */
+export async function expectToFit(page) {
+  const overflow = () =>
+    [...document.querySelectorAll('html, .panel-body')].map((one) => one.scrollWidth - one.clientWidth)
+  expect(Math.max(...(await page.evaluate(overflow)))).toBe(0)
+}

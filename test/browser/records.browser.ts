@@ -31,7 +31,7 @@ test('a handle and custom data full of markup are shown as text', async () => {
   await eventually(() => page.getByRole('heading', { level: 1 }).textContent(), handle)
   await showsAsText('pay \\u202eevil')
   await link('History').click()
-  await showsAsText(`custom.${MARKUP}`)
+  await showsAsText(`Custom data: ${MARKUP}`)
   await button('Edit').click()
   expect(JSON.parse(await tab.field('Custom data').inputValue())).toEqual(data.custom)
   await button('Cancel').click()
@@ -48,13 +48,15 @@ test('errors are shown at their field, and an edit appears in the history as a d
   await tab.signInAs('admin')
   await tab.go('records')
   await button('New wallet').click()
+  await button('Edit as text: Access rules').click()
   for (const [label, wrong, message, right] of [
     ['Handle', '', 'This is required', 'x'],
-    ['Handle', 'no spaces', 'Must match pattern', 'x'],
+    ['Handle', 'no spaces', 'Can have only the letters', 'x'],
     ['Handle', 'treasury', 'already exists', 'vault@north'],
-    ['Domain', 'west', "domain which doesn't exist", ''],
-    ['Custom data', '{tier', 'This is not JSON', '{"tier": 1}'],
-    ['Access rules', '[{"action":"spnd"}]', 'At access[0].action: must be equal to one of', ''],
+    ['Domain', 'west', 'There is no domain west', ''],
+    ['Custom data', '{tier', 'see line 1, character 2', ''],
+    ['Custom data', '{"account": 12345678901234567890}', '12345678901234567890 would be rounded', '{"tier": 1}'],
+    ['Access rules', '[{"action":"spnd"}]', 'In rule 1, action: must be one of', ''],
   ]) {
     await field(label).fill(wrong)
     await button('Review').click()
@@ -73,13 +75,17 @@ test('errors are shown at their field, and an edit appears in the history as a d
   await tab.link('History').click()
   const newest = page.getByRole('list', { name: 'Versions' }).getByRole('listitem').first()
   await shows(newest, 'Updated by admin')
-  expect(await newest.locator('dt, del, ins').allTextContents()).toEqual(['custom.tier', '1', '2'])
+  expect(await newest.locator('dt, del, ins').allTextContents()).toEqual(['Custom data: tier', '1', '2'])
 
   await button('Drop').click()
   await shows(dialog, 'nadia loses query, read, spend')
+  await shows(dialog, 'This is for good')
   await dialog.getByRole('button', { name: 'Drop', exact: true }).click()
   const handles = () => page.getByRole('rowheader').allTextContents()
-  await eventually(handles, ['disputed@north', 'till@north', 'till@south', 'treasury'])
+  await eventually(
+    async () => (await handles()).filter((one) => one.endsWith('@north')),
+    ['disputed@north', 'till@north'],
+  )
 })
 
 test('every kind of record can be created from its form', async () => {
@@ -91,11 +97,12 @@ test('every kind of record can be created from its form', async () => {
     ['symbol', 'symbols', { Factor: '1000' }],
     ['circle', 'circles', {}],
     ['domain', 'domains', {}],
-    ['policy', 'policies', { Values: '[{"action":"read"}]' }],
+    ['policy', 'policies', { Rules: '[{"action":"read"}]' }],
     ['schema', 'schemas', { 'JSON Schema': '{"required":["custom"]}' }],
   ]) {
     await tab.go(`records?kind=${kind}`)
     await tab.button(`New ${kind}`).click()
+    if (fields.Rules) await tab.button('Edit as text: Rules').click()
     for (const [label, text] of Object.entries({ Handle: 'fresh', ...fields })) await tab.field(label).fill(text)
     await tab.button('Review').click()
     await tab.button('Create').click()
@@ -104,16 +111,20 @@ test('every kind of record can be created from its form', async () => {
   }
 })
 
-test('a change that the key may not make, or could not undo, is held back', async () => {
+test('a change that the key may not make is not offered, and one that it could not undo is held back', async () => {
   await using tab = await open()
   const { button, dialog } = tab
   await tab.signInAs('audrey')
   await tab.go('records?kind=circle&handle=admins&tab=members')
-  await button('Remove admin').click()
-  await shows(dialog, 'This key may not make this change')
-  expect(await button('Remove').isDisabled()).toBe(true)
-  await button('Switch to admin').click()
-  await dialog.waitFor({ state: 'detached' })
+  await tab.link('admin').waitFor()
+  await shows(tab.page.locator('main'), 'No end')
+  expect(await tab.page.getByRole('button', { name: /Remove|Add member|Dates/ }).count()).toBe(0)
+  await tab.field('Signed in as').selectOption('tess')
+  await tab.go('records?handle=treasury')
+  await button('Set status').waitFor()
+  expect(await tab.page.getByRole('button', { name: /^(Drop|Edit)$/ }).count()).toBe(0)
+  await tab.go('records?kind=circle&handle=admins&tab=members')
+  await tab.field('Signed in as').selectOption('admin')
 
   await button('Remove admin').click()
   await shows(dialog, 'could not undo this')
@@ -130,7 +141,7 @@ test('freezing a wallet takes two signers', async () => {
   await tab.go('records?handle=treasury&tab=history')
   async function freeze() {
     await button('Set status').click()
-    await field('Status').fill('frozen')
+    await field('Status').selectOption('frozen')
     await button('Review').click()
     await button('Sign').click()
   }
@@ -158,20 +169,21 @@ test('lists, searches, matrices and histories are read a page at a time', async 
 
   await tab.go('matrix?of=signer&as=omar')
   await button('Next').click()
-  await eventually(rows, handles.slice(24, 49))
+  await eventually(rows, handles.slice(22, 47))
   await tab.go('records')
-  await eventually(async () => (await rows())[0], 'disputed@north')
+  const { handles: all } = await admin.search('wallet', 'query')
+  await eventually(rows, all.slice(0, 25))
   await button('Next').click()
-  await eventually(rows, handles.slice(21, 46))
+  await eventually(rows, all.slice(25, 50))
   await button('Next').click()
-  await eventually(rows, handles.slice(46))
+  await eventually(rows, all.slice(50))
   expect(await button('Next').isDisabled()).toBe(true)
   await button('Previous').click()
-  await eventually(rows, handles.slice(21, 46))
+  await eventually(rows, all.slice(25, 50))
 
   for (const [search, found] of [
     ['w07@south', ['w07@south']],
-    ['w5', handles.slice(50).reverse()],
+    ['W5', handles.slice(50).reverse()],
     ['meta.status=frozen', ['disputed@north']],
     ['w.. (', []],
   ]) {
@@ -180,7 +192,10 @@ test('lists, searches, matrices and histories are read a page at a time', async 
     await eventually(rows, found)
   }
   await shows(page.locator('main'), 'No wallets match')
-  await page.route(/regex/, (route) => route.abort('connectionreset'))
+  await field('Search wallets').fill('NORTH')
+  await field('With the status').selectOption('frozen')
+  await eventually(rows, ['disputed@north'])
+  await page.route(/contains/, (route) => route.abort('connectionreset'))
   await tab.go('records?search=rare')
   await shows(page.getByRole('alert'), 'too many wallets to read through in time')
 
@@ -188,4 +203,16 @@ test('lists, searches, matrices and histories are read a page at a time', async 
   await eventually(() => page.locator('del').allTextContents(), ['10', '9', '8', '7', '6', '5', '4', '3', '2', '1'])
   await button('Next').click()
   await shows(page.locator('main'), 'Created by')
+})
+
+test('exactly two pages of hits offer no third', async () => {
+  await using tab = await open()
+  const admin = await tab.clientOf('admin')
+  const writes = Array.from({ length: 50 }, (_, at) => admin.writes().create('wallet', { handle: `Vault${at}` }))
+  await admin.change({ writes })
+  await tab.signInAs('admin')
+  await tab.go('records?search=vault')
+  await tab.button('Next').click()
+  await tab.link('Vault0').waitFor()
+  expect(await tab.button('Next').isDisabled()).toBe(true)
 })

@@ -1,6 +1,6 @@
 import { expect, test } from 'bun:test'
 import { readFileSync } from 'node:fs'
-import { eventually, inChromium, shows } from './browser.ts'
+import { eventually, hasFocus, inChromium, shows, tabTo } from './browser.ts'
 
 const open = inChromium()
 
@@ -85,14 +85,8 @@ test('the security policy stops markup that a fault in the page would insert', a
 test('it works by keyboard alone', async () => {
   await using tab = await open()
   const { page, field, verdict } = tab
-  const hasFocus = (locator) => locator.evaluate((one) => one === document.activeElement)
   async function press(...keys) {
     for (const key of keys) await page.keyboard.press(key)
-  }
-  async function tabTo(locator) {
-    await locator.waitFor()
-    for (let presses = 0; presses < 60 && !(await hasFocus(locator)); presses++) await press('Tab')
-    expect(await hasFocus(locator)).toBe(true)
   }
 
   await tabTo(page.getByRole('button', { name: /^admin / }))

@@ -25,7 +25,7 @@ test('an edit keeps what the form does not show, and removes what was cleared', 
 })
 
 test.each([
-  ['symbol', { factor: '12' }, 'factor', 'allowed values'],
+  ['symbol', { factor: '12' }, 'factor', 'Must be one of'],
   ['symbol', { factor: 'ten' }, 'factor', 'not a number'],
   ['signer', { public: 'short' }, 'public', 'ust be'],
   ['signer', { public: server.demoKeys.tess.public }, 'public', 'another signer'],
@@ -33,7 +33,7 @@ test.each([
   ['wallet', { custom: '[]' }, 'custom', 'Must be object'],
   ['wallet', { access: '[{"action":"read","signr":{}}]' }, 'access', "'signr' is unknown"],
   ['policy', { values: '[{"action":"read","filter":{"data.handle":"a"}}]' }, 'values', 'Allowed keys'],
-  ['policy', { values: '[]', record: '{"$in":["walet"]}' }, 'record', 'At record.$in[0]'],
+  ['policy', { values: '[]', record: '{"$in":["walet"]}' }, 'record', 'In item 1: '],
   ['schema', { schema: '{"type":"text"}' }, 'schema', 'schema is invalid: '],
 ])('a %s with %j is faulted at %s', async (kind, typed, field, message) => {
   const base = BLANK[kind] ?? {}
@@ -52,7 +52,7 @@ test("a schema record's errors go to the field that fails it", async () => {
   expect(await faultsIn({})).toEqual({ schema: expect.stringContaining('you must specify') })
   expect(await faultsIn({ schema: 'branch' })).toEqual({ custom: "Must have required property 'custom'." })
   expect(await faultsIn({ schema: 'branch', custom: { floor: 'x' } })).toEqual({
-    custom: 'At custom.floor: must be number.',
+    custom: 'In floor: must be number.',
   })
 })
 

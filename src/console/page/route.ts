@@ -43,11 +43,14 @@ export const RouteContext = createContext<Route>({ screen: 'check', params: {} }
 
 export const useRoute = (): Route => useContext(RouteContext)
 
+/** Set while a form must not be left. It runs in place of following a new address. */
+let stay: (() => void) | undefined
+
 /** Follows the browser's address, for the one provider of `RouteContext`. */
 export function useAddress(): Route {
   const [route, setRoute] = useState(() => routeOf(location.hash))
   useEffect(() => {
-    const follow = (): void => setRoute(routeOf(location.hash))
+    const follow = (): void => (stay ? stay() : setRoute(routeOf(location.hash)))
     follow()
     addEventListener('hashchange', follow)
     return () => removeEventListener('hashchange', follow)
@@ -60,16 +63,16 @@ export function useHeldAddress(isHeld: boolean, onAttempt: () => void): void {
   useLayoutEffect(() => {
     if (!isHeld) return
     const held = location.href
-    const listening = new AbortController()
-    const options = { capture: true, signal: listening.signal }
-    function stay(event: Event): void {
-      event.stopImmediatePropagation()
+    const ask = (event: Event): void => event.preventDefault()
+    stay = () => {
       history.pushState(null, '', held)
       onAttempt()
     }
-    addEventListener('hashchange', stay, options)
-    addEventListener('beforeunload', (event) => event.preventDefault(), options)
-    return () => listening.abort()
+    addEventListener('beforeunload', ask)
+    return () => {
+      stay = undefined
+      removeEventListener('beforeunload', ask)
+    }
   }, [isHeld])
 }
 

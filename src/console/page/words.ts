@@ -16,7 +16,8 @@ const REWORDINGS: [RegExp, string][] = [
   [/^meta\.(\w+) of /, 'the $1 of '],
   [/, and the filter excludes /, ', and the rule leaves out '],
   [/, and the filter needs /, ', and the rule needs '],
-  [/matching \{"\$regex":.*?"\}/g, 'one that fits its pattern'],
+  [/circle matching \{.*?"\}/g, 'any circle whose name fits the rule'],
+  [/matching \{"\$regex":.*?"\}/g, 'a name that fits its pattern'],
   [/does not match [{"].*/, 'is not what the rule asks for'],
   [/matching \{.*\}/, 'another value'],
   [/ matches \{.*\}$/, ' is someone whom the rule is for'],
@@ -26,8 +27,9 @@ const REWORDINGS: [RegExp, string][] = [
   [/\b(record|payee|signer)\.(?:custom\.)?([\w.]*\w)(?= is )/g, "the $1's $2"],
   [/\[("[^"]*"(?:,"[^"]*")*)\]/g, '$1'],
   [/\bamount is (?=\d)/, 'the amount in the smallest unit is '],
-  [/(?<= is )"([^"\s]+)"/g, '$1'],
+  [/(?<= is )"([^"\s\d][^"\s]*)"/g, '$1'],
   [/ is \[\]/g, ' is empty'],
+  [/'s (labels|circles) is /g, "'s $1 are "],
 ]
 
 /** `meta.status` becomes `status`, and `custom.tier` becomes `tier`. */

@@ -5,6 +5,7 @@ import type { FeedPosition } from '../../schema/answers.ts'
 import { ALL_KINDS, isKind } from '../../schema/kinds.ts'
 import { MOMENT_EXAMPLE, parseMoment } from '../../schema/moments.ts'
 import { type ChangePlace, type ChangeRange, changesOfLedger, revisionAt } from '../../store/history.ts'
+import { changesOfLinks, type LinkEnds } from '../../store/link-history.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import { Tree } from '../../store/tree.ts'
 import { assertMayReveal } from '../enforce.ts'
@@ -35,6 +36,15 @@ function rangeIn(ledger: Snapshot, query: Query): Pick<ChangeRange, 'from' | 'to
   return { kind, from, to: Math.min(revisionBound(ledger, query, 'to') ?? latest, latest) }
 }
 
+/** `circle` and `signer` narrow the list to their memberships. */
+function linkEndsIn(query: Query): LinkEnds | undefined {
+  const ends = { circle: valueIn(query, 'circle'), signer: valueIn(query, 'signer') }
+  if (ends.circle === undefined && ends.signer === undefined) return undefined
+  if (valueIn(query, 'after') === undefined && (valueIn(query, 'record') ?? 'circle-signer') === 'circle-signer')
+    return ends
+  throw malformedQuery('circle and signer list memberships, and go with neither after nor another record.')
+}
+
 async function itemsText(request: RequestContext, places: ChangePlace[]): Promise<string> {
   const yielder = new Yielder(request)
   const items: string[] = []
@@ -45,12 +55,13 @@ async function itemsText(request: RequestContext, places: ChangePlace[]): Promis
   return `[${items.join(',')}]`
 }
 
-async function readPage(request: RequestContext, query: Query): Promise<Answer> {
+async function readPage(request: RequestContext, query: Query, ends?: LinkEnds): Promise<Answer> {
   const page = pageOf(query)
   if (valueIn(query, 'wait') !== undefined) throw malformedQuery('wait needs after, the last revision that you have.')
   const range = rangeIn(request.ledger, query)
   assertMayReveal(request)
-  const places = changesOfLedger(request.ledger, { ...range, offset: page.index * page.limit, limit: page.limit })
+  const paged = { ...range, offset: page.index * page.limit, limit: page.limit }
+  const places = ends ? changesOfLinks(request.ledger, ends, paged) : changesOfLedger(request.ledger, paged)
   return { text: signEnvelope(request, await itemsText(request, places), { page }) }
 }
 
@@ -88,5 +99,6 @@ async function readFeed(request: RequestContext, query: Query): Promise<Answer> 
 }
 
 export function readLedgerChanges(request: RequestContext, query: Query): Promise<Answer> {
-  return valueIn(query, 'after') === undefined ? readPage(request, query) : readFeed(request, query)
+  const ends = linkEndsIn(query)
+  return valueIn(query, 'after') === undefined ? readPage(request, query, ends) : readFeed(request, query)
 }

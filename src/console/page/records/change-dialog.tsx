@@ -2,6 +2,8 @@
 import type { ComponentChildren } from 'preact'
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { someOf } from '../../../client/forecast.ts'
+import { WarningList } from '../review/warning-list.tsx'
+import { useHeldAddress } from '../route.ts'
 import { useConsole } from '../session.ts'
 import { Icon } from '../ui/icon.tsx'
 import { NeedsReveal, Note, Problem, Waiting } from '../ui/states.tsx'
@@ -14,23 +16,56 @@ interface Props extends Change {
   /** On the button that makes the write. */
   verb: string
   isDestructive?: boolean
+  /** The form holds something that closing it would lose. */
+  isFilled?: boolean
+  /** What to call a signer's key in the forecast, where the signer has two. */
+  keyNames?: Map<unknown, string>
   form?(faults: Faults): ComponentChildren
   /** What the write does, above its effect on access. */
   summary?(): ComponentChildren
 }
 
-export function ChangeDialog({ title, verb, isDestructive, form, summary, ...change }: Props) {
-  const { client, mayReveal } = useConsole()
+function DiscardQuestion({ onKeep, onDiscard }: { onKeep(): void; onDiscard(): void }) {
+  const keep = useRef<HTMLButtonElement>(null)
+  useLayoutEffect(() => keep.current?.focus(), [])
+  return (
+    <footer>
+      <p role="alert">Discard what you have entered?</p>
+      <button type="button" ref={keep} onClick={onKeep}>
+        Keep editing
+      </button>
+      <button type="button" class="danger" onClick={onDiscard}>
+        Discard
+      </button>
+    </footer>
+  )
+}
+
+export function ChangeDialog({
+  title,
+  verb,
+  isDestructive,
+  isFilled = false,
+  keyNames,
+  form,
+  summary,
+  ...change
+}: Props) {
+  const { client, mayReveal, saved } = useConsole()
   const dialog = useRef<HTMLDialogElement>(null)
   // Closing it, unlike removing it, gives the focus back to the button that opened it.
   const close = (): void => dialog.current?.close()
-  const { stage, faults, error, forecast, lockOut = [], edit, review, save } = useChange({ ...change, onClose: close })
+  const course = useChange({ ...change, onClose: close })
+  const { stage, faults, error, forecast, warnings, lockOut = [], isOvertaken, back, review, save } = course
+  const [isLeaving, setLeaving] = useState(false)
   const [isForced, setForced] = useState(false)
 
   const titleId = useId()
   const isEditing = stage === 'editing'
   const isBarred =
     !client.key || stage === 'saving' || Boolean(forecast?.denials.length) || (lockOut.length > 0 && !isForced)
+
+  useHeldAddress(isFilled && stage !== 'saving', () => setLeaving(true))
 
   useLayoutEffect(() => {
     dialog.current?.showModal()
@@ -39,13 +74,28 @@ export function ChangeDialog({ title, verb, isDestructive, form, summary, ...cha
 
   // The review takes the focus from the button, so that a second Enter does not save unread.
   useLayoutEffect(() => {
-    const wanted = isEditing ? ['[aria-invalid=true]', '.field :enabled'] : ['.panel-body']
+    if (isLeaving) return
+    const wanted = isEditing ? ['[aria-invalid=true], [data-fault]', '.field :enabled'] : ['.panel-body']
     wanted.flatMap((selector) => dialog.current?.querySelector<HTMLElement>(selector) ?? [])[0]?.focus()
     setForced(false)
-  }, [isEditing, faults])
+  }, [isEditing, faults, isLeaving, change.latest?.record.hash])
+
+  function discard(): void {
+    // The page behind shows a version that is gone.
+    if (isOvertaken || error !== undefined) saved()
+    close()
+  }
+
+  function leave(event: Event): void {
+    event.preventDefault()
+    if (stage === 'saving') return
+    if (isFilled) setLeaving(!isLeaving)
+    else discard()
+  }
 
   function submit(event: Event): void {
     event.preventDefault()
+    if (isLeaving) return
     if (isEditing && client.key) review()
     else if (!isBarred) save(isForced)
   }
@@ -56,27 +106,38 @@ export function ChangeDialog({ title, verb, isDestructive, form, summary, ...cha
       class="panel"
       aria-labelledby={titleId}
       onClose={change.onClose}
-      onCancel={(event) => stage === 'saving' && event.preventDefault()}
+      onCancel={leave}
+      // A browser lets a page refuse only the first of two requests to cancel, so the key is taken before that.
+      onKeyDown={(event) => event.key === 'Escape' && !event.defaultPrevented && leave(event)}
     >
       <form onSubmit={submit}>
         <header>
           <h2 id={titleId}>{title}</h2>
-          <button type="button" class="quiet" aria-label="Close" disabled={stage === 'saving'} onClick={close}>
+          <button type="button" class="quiet" aria-label="Close" disabled={stage === 'saving'} onClick={leave}>
             <Icon name="no" />
           </button>
         </header>
         <div class="panel-body stack" tabIndex={-1}>
           {!client.key && <Note tone="caution">A change must be signed. Sign out, and open a key file.</Note>}
-          {isEditing && form?.(faults ?? {})}
+          {/* Hidden and not removed, so that it comes back as it was left. */}
+          <div class="stack" hidden={!isEditing}>
+            {form?.(faults ?? {})}
+          </div>
           {!isEditing && client.key && (
             <>
+              {isOvertaken && (
+                <Note tone="caution">
+                  Someone else has changed this record since you opened it. This review is of the latest version.
+                </Note>
+              )}
               {stage !== 'forecasting' && summary?.()}
               {error !== undefined && <Problem error={error} />}
+              {warnings && <WarningList warnings={warnings} />}
               {(forecast || stage === 'forecasting') && <h3>Who gains and loses</h3>}
               {stage === 'forecasting' && (
                 <Waiting>Working it out… In a large ledger this takes up to a minute.</Waiting>
               )}
-              {forecast && <ForecastView forecast={forecast} />}
+              {forecast && <ForecastView forecast={forecast} keyNames={keyNames} />}
               {!mayReveal && <NeedsReveal what="Seeing who gains and loses" />}
               {lockOut.length > 0 && (
                 <Note tone="bad">
@@ -90,20 +151,29 @@ export function ChangeDialog({ title, verb, isDestructive, form, summary, ...cha
             </>
           )}
         </div>
-        <footer>
-          <button type="button" class="quiet" disabled={stage === 'saving'} onClick={form && !isEditing ? edit : close}>
-            {form && !isEditing ? 'Back' : 'Cancel'}
-          </button>
-          <button
-            type="submit"
-            class={stage === 'forecasting' ? undefined : isDestructive ? 'danger' : 'primary'}
-            aria-disabled={isBarred}
-            // A double click on Review must not save too.
-            onClick={(event) => event.detail > 1 && event.preventDefault()}
-          >
-            {isEditing ? 'Review' : stage === 'forecasting' ? `${verb} without waiting` : verb}
-          </button>
-        </footer>
+        {isLeaving ? (
+          <DiscardQuestion onKeep={() => setLeaving(false)} onDiscard={discard} />
+        ) : (
+          <footer>
+            <button
+              type="button"
+              class="quiet"
+              disabled={stage === 'saving'}
+              onClick={form && !isEditing ? back : leave}
+            >
+              {form && !isEditing ? 'Back' : 'Cancel'}
+            </button>
+            <button
+              type="submit"
+              class={stage === 'forecasting' ? undefined : isDestructive ? 'danger' : 'primary'}
+              aria-disabled={isBarred}
+              // A double click on Review must not save too.
+              onClick={(event) => event.detail > 1 && event.preventDefault()}
+            >
+              {isEditing ? 'Review' : stage === 'forecasting' ? `${verb} without waiting` : verb}
+            </button>
+          </footer>
+        )}
       </form>
     </dialog>
   )

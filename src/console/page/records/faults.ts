@@ -1,5 +1,6 @@
 // Finds the field of a form that a refusal is about.
 import { Refused } from '../../../client/index.ts'
+import { capitalized, plainWords } from '../words.ts'
 
 /** A message by the name of its field. */
 export type Faults = Record<string, string>
@@ -25,6 +26,7 @@ interface SchemaError {
 // These refusals carry no path. The first field that the form has takes the message.
 const SENTENCES: [RegExp, string[]][] = [
   [/^The key /, ['public']],
+  [/^The login /, ['login']],
   [/already exists\.$/, ['handle']],
   [/^Signer \S+ (not found|is already in circle)/, ['signer']],
   [/^Schema \S+ not found|^There are schemas defined|^Schema content is invalid/, ['schema']],
@@ -36,10 +38,13 @@ const SENTENCES: [RegExp, string[]][] = [
 function placed({ path, instancePath, params, message = 'is not valid' }: SchemaError): [string, string] {
   const pointer = instancePath ?? path?.replace(/^.*?\/data(?=\/|$)/, '') ?? ''
   const [, field = params?.missingProperty ?? params?.additionalProperty ?? '', ...within] = pointer.split('/')
-  if (within.length === 0) return [field, `${message[0]?.toUpperCase()}${message.slice(1)}.`]
+  const item = field === 'access' || field === 'values' ? 'rule' : 'item'
+  const place = within
+    .filter((part) => !part.startsWith('$'))
+    .map((part, at) => (/^\d+$/.test(part) ? `${at === 0 ? item : 'item'} ${Number(part) + 1}` : part))
   return [
     field,
-    `At ${field}${within.map((part) => (/^\d+$/.test(part) ? `[${part}]` : `.${part}`)).join('')}: ${message}.`,
+    place.length > 0 ? `In ${place.join(', ')}: ${plainWords(message)}.` : `${capitalized(plainWords(message))}.`,
   ]
 }
 
@@ -57,5 +62,5 @@ export function faultsOf(error: unknown, fields: string[]): Faults | undefined {
     return faults
   }
   const field = SENTENCES.find(([sentence]) => sentence.test(error.message))?.[1].find((one) => fields.includes(one))
-  return field ? { [field]: [error.message, cause?.message].filter(Boolean).join(': ') } : undefined
+  return field ? { [field]: plainWords([error.message, cause?.message].filter(Boolean).join(': ')) } : undefined
 }

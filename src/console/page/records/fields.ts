@@ -1,14 +1,17 @@
 // The fields of each kind of record, as a form has them.
+import { canonical } from '../../../crypto/canonical.ts'
 import { messageOf } from '../../../errors.ts'
 import { printableJson } from '../../../printable.ts'
 import type { NamedKind } from '../../../schema/kinds.ts'
+import { faultOfEntry } from '../rules/shapes.ts'
+import { readTypedJson } from '../typed-json.ts'
 import { type Faults, FieldFaults } from './faults.ts'
 
 export interface FormField {
   name: string
   label: string
-  /** A name is text as it stands, or JSON if it starts with a brace. */
-  form: 'text' | 'name' | 'number' | 'json'
+  /** A name is text as it stands, or JSON if it starts with a brace. Rules and a login are JSON behind their forms. */
+  form: 'text' | 'name' | 'number' | 'json' | 'rules' | 'key' | 'login'
   isRequired?: true
   options?: string[]
   hint?: string
@@ -24,11 +27,10 @@ const schema: FormField = { name: 'schema', label: 'Schema', form: 'text', hint:
 const access: FormField = {
   name: 'access',
   label: 'Access rules',
-  form: 'json',
-  hint: 'A JSON list of rules, or of { "policy": "its handle" }.',
+  form: 'rules',
   example: RULE,
 }
-const custom: FormField = { name: 'custom', label: 'Custom data', form: 'json', hint: 'Any JSON object.' }
+const custom: FormField = { name: 'custom', label: 'Custom data', form: 'json', example: '{ "branch": "north" }' }
 
 const OWN: Record<NamedKind, FormField[]> = {
   ledger: [{ name: 'config', label: 'Config', form: 'json', example: '{ "access.strategy": "record-based" }' }],
@@ -38,22 +40,17 @@ const OWN: Record<NamedKind, FormField[]> = {
     { name: 'routes', label: 'Routes', form: 'json' },
   ],
   signer: [
-    {
-      name: 'public',
-      label: 'Public key',
-      form: 'text',
-      isRequired: true,
-      hint: 'In base64, as countersign keygen prints it. Never the secret.',
-    },
+    { name: 'public', label: 'Public key', form: 'key' },
+    { name: 'login', label: 'Login', form: 'login' },
     schema,
   ],
   symbol: [{ name: 'factor', label: 'Factor', form: 'number', isRequired: true, hint: 'A power of ten.' }, schema],
   circle: [schema],
   domain: [schema],
   policy: [
-    { name: 'schema', label: 'Type', form: 'text', options: ['access', 'status'] },
-    { name: 'record', label: 'Covers', form: 'name', hint: 'A kind such as wallet, or { "$in": [...] }.' },
-    { name: 'values', label: 'Values', form: 'json', isRequired: true, hint: 'A JSON list of rules.', example: RULE },
+    { name: 'schema', label: 'Type', form: 'text', options: ['access', 'status', 'control'] },
+    { name: 'record', label: 'Covers', form: 'name', hint: 'A kind of record, such as wallet.' },
+    { name: 'values', label: 'Rules', form: 'rules', isRequired: true, example: RULE },
     { name: 'filter', label: 'Filter', form: 'json', example: '{ "meta.status": "active" }' },
     { name: 'extend', label: 'Extends', form: 'text', hint: 'The handle of another policy.' },
   ],
@@ -65,7 +62,6 @@ const OWN: Record<NamedKind, FormField[]> = {
 
 /** What a new record starts from. */
 export const BLANK: Partial<Record<NamedKind, Record<string, unknown>>> = {
-  signer: { format: 'ed25519-raw' },
   symbol: { factor: 100 },
   policy: { schema: 'access', record: 'wallet' },
   schema: { format: 'json-schema', record: 'wallet' },
@@ -76,7 +72,7 @@ export const fieldsOf = (kind: NamedKind): FormField[] => [handle, ...OWN[kind],
 export function textsOf(kind: NamedKind, data: Record<string, unknown>): Texts {
   const textOf = ({ name, form }: FormField, value = data[name]): string => {
     if (value === undefined) return ''
-    return typeof value === 'string' && form !== 'json' ? value : printableJson(value, form === 'json' ? 2 : undefined)
+    return typeof value === 'string' && form !== 'json' ? value : printableJson(value, form === 'name' ? undefined : 2)
   }
   return Object.fromEntries(fieldsOf(kind).map((field) => [field.name, textOf(field)]))
 }
@@ -84,12 +80,13 @@ export function textsOf(kind: NamedKind, data: Record<string, unknown>): Texts {
 function valueIn({ form, isRequired }: FormField, text: string): unknown {
   if (text === '' && isRequired) throw new Error('This is required.')
   if (text === '') return undefined
-  if (form === 'text' || (form === 'name' && !text.startsWith('{'))) return text
-  try {
-    return JSON.parse(text)
-  } catch (error) {
-    throw new Error(form === 'number' ? 'This is not a number.' : `This is not JSON: ${messageOf(error)}`)
-  }
+  if (form === 'text' || form === 'key' || (form === 'name' && !text.startsWith('{'))) return text
+  if (form === 'number' && !/^[\d.]+$/.test(text)) throw new Error('This is not a number.')
+  const value = readTypedJson(text)
+  const faults = form === 'rules' && Array.isArray(value) ? value.map(faultOfEntry) : []
+  const at = faults.findIndex(Boolean)
+  if (at >= 0) throw new Error(`Rule ${at + 1} ${faults[at]}.`)
+  return value
 }
 
 /** `base` with the fields that were edited. What the form does not show, or the user did not touch, stays as it is. */
@@ -108,6 +105,31 @@ export function dataOf(kind: NamedKind, base: Record<string, unknown>, texts: Te
       faults[field.name] = messageOf(error)
     }
   }
+  if (kind === 'signer') {
+    if (data.public === undefined) delete data.format
+    else data.format = 'ed25519-raw'
+    if (data.public === undefined && data.login === undefined) faults.public ??= 'A signer needs a key, or a login.'
+  }
   if (Object.keys(faults).length > 0) throw new FieldFaults(faults)
+  return data
+}
+
+type Data = Record<string, unknown>
+
+/** The names of the fields that differ, but for `parent`. */
+export function changedFields(one: Data, other: Data): string[] {
+  const names = new Set([...Object.keys(one), ...Object.keys(other)])
+  return [...names].filter(
+    (name) => name !== 'parent' && canonical([one[name] ?? null]) !== canonical([other[name] ?? null]),
+  )
+}
+
+/** The edits that turned `base` into `edited`, made to `latest`, so that someone else's edits of other fields stay. */
+export function rebased(base: Data, edited: Data, latest: Data): Data {
+  const { parent: _parent, ...data } = latest
+  for (const name of changedFields(base, edited)) {
+    if (edited[name] === undefined) delete data[name]
+    else data[name] = edited[name]
+  }
   return data
 }

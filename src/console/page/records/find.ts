@@ -2,7 +2,7 @@
 import type { Query } from '../../../client/client.ts'
 import { type Client, type RecordAnswer, Unreachable } from '../../../client/index.ts'
 import { type InnerKind, KINDS } from '../../../schema/kinds.ts'
-import { PAGE_SIZE } from '../load.ts'
+import { PAGE_SIZE, pageAt } from '../load.ts'
 import { targetOf } from '../route.ts'
 import { unlessRefused } from '../session.ts'
 
@@ -15,10 +15,10 @@ export interface Found {
   undecided?: number
 }
 
-/** `meta.status=frozen` is a filter of the API. Anything else is part of a handle. */
+/** `meta.status=frozen` is a filter of the API. Anything else is part of a handle, in any letter case. */
 export function filterOf(search: string): Query {
   const [, path, value] = /^((?:data|meta)\.[^=]+)=(.*)$/.exec(search) ?? []
-  return path ? { [path]: value } : { 'data.handle.$regex': search.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&') }
+  return path ? { [path]: value } : { 'data.handle.$contains': search || undefined }
 }
 
 /** By cursor, so the last of a million costs what the first does. */
@@ -43,17 +43,22 @@ async function exactly(client: Client, kind: InnerKind, handle: string): Promise
 export async function findRecords(
   client: Client,
   kind: InnerKind,
-  { search, isWide }: { search: string; isWide: boolean },
+  { search, status, isWide }: { search: string; status?: string; isWide: boolean },
   place?: string | number,
 ): Promise<Found> {
-  if (!search) return browse(client, kind, place?.toString())
+  if (!search && !status) return browse(client, kind, place?.toString())
   const filter = filterOf(search)
-  const mayBeHandle = 'data.handle.$regex' in filter && !isWide && place === undefined && /[^.]/.test(search)
+  const mayBeHandle =
+    'data.handle.$contains' in filter && !status && !isWide && place === undefined && /[^.]/.test(search)
   const exact = mayBeHandle && (await exactly(client, kind, search))
   if (exact) return { records: [exact], isExact: true }
-  const index = Number(place ?? 0)
-  const query = { ...filter, 'page.index': index, 'page.limit': PAGE_SIZE }
-  const { items: records, undecided } = await client.page(KINDS[kind].path, query).catch(async (error) => {
+  const query = { 'meta.status': status, ...filter }
+  const { items: records, ...rest } = await pageAt<RecordAnswer>(
+    client,
+    KINDS[kind].path,
+    query,
+    Number(place ?? 0),
+  ).catch(async (error) => {
     // A scan that is cut off looks like a server that is down, unless the server still answers.
     if (!(error instanceof Unreachable)) throw error
     await client.revision()
@@ -61,5 +66,5 @@ export async function findRecords(
       `There are too many ${KINDS[kind].path} to read through in time. Search for a whole handle instead.`,
     )
   })
-  return { records, undecided, next: records.length === PAGE_SIZE ? index + 1 : undefined }
+  return { records, ...rest }
 }

@@ -3,13 +3,20 @@ import { type AccessGroup, actionsText, countText, isTimedOut, someOf, summarize
 import type { Forecast } from '../../../schema/changes.ts'
 import { KINDS } from '../../../schema/kinds.ts'
 import { Note, SwitchToGuide } from '../ui/states.tsx'
-import { shortKey } from '../ui/text.tsx'
+import { Moment, shortKey } from '../ui/text.tsx'
 
 const MOST_GROUPS = 50
 
-function Group({ group }: { group: AccessGroup }) {
+/** What to call each key of a signer whose key changes. */
+type KeyNames = Map<unknown, string>
+
+function Group({ group, keyNames }: { group: AccessGroup; keyNames?: KeyNames }) {
   const { change, everyone, signers, actions, record, handles, mixed, from } = group
-  const names = signers.map((signer) => signer.handle ?? shortKey(signer.public)).sort()
+  const names = signers
+    .map(
+      ({ handle, public: key }) => `${handle ?? shortKey(key)}${keyNames?.has(key) ? `'s ${keyNames.get(key)}` : ''}`,
+    )
+    .sort()
   const verb = change === 'gain' ? 'gain' : 'lose'
   const many = `${mixed && !everyone ? 'some of ' : ''}${countText(handles.length)} ${KINDS[record].path}:`
   return (
@@ -18,15 +25,21 @@ function Group({ group }: { group: AccessGroup }) {
       {everyone || names.length === 1 ? `${verb}s` : verb} <b>{actionsText(actions)}</b>{' '}
       <small>
         on {handles.length === 1 ? record : many} {someOf(handles)}
-        {from && `, from ${from}`}
+        {from && (
+          <>
+            , from <Moment value={from} />
+          </>
+        )}
       </small>
     </li>
   )
 }
 
-export function ForecastView({ forecast }: { forecast: Forecast }) {
+export function ForecastView({ forecast, keyNames }: { forecast: Forecast; keyNames?: KeyNames }) {
   const { access, controls, complete, open, denials } = forecast
   const groups = summarize(access)
+  // All that the old key loses, and then all that the new one gains.
+  if (keyNames) groups.sort((one, other) => other.change.localeCompare(one.change))
   return (
     <>
       {denials.length > 0 && (
@@ -51,7 +64,7 @@ export function ForecastView({ forecast }: { forecast: Forecast }) {
       {groups.length === 0 && complete && !controls && <p class="muted">No one gains or loses anything.</p>}
       <ul class="forecast">
         {groups.slice(0, MOST_GROUPS).map((group, index) => (
-          <Group key={index} group={group} />
+          <Group key={index} group={group} keyNames={keyNames} />
         ))}
       </ul>
       {groups.length > MOST_GROUPS && (

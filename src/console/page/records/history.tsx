@@ -1,5 +1,5 @@
 // A record's versions, newest first, each as what it changed.
-import type { Client } from '../../../client/index.ts'
+import type { Client, RecordAnswer } from '../../../client/index.ts'
 import { urlPathOf } from '../../../client/writes.ts'
 import { printable } from '../../../printable.ts'
 import type { ChangeAnswer } from '../../../schema/answers.ts'
@@ -8,24 +8,49 @@ import { usePages } from '../load.ts'
 import { useConsole } from '../session.ts'
 import { Pager } from '../ui/pager.tsx'
 import { Loaded } from '../ui/states.tsx'
-import { Moment, shortKey } from '../ui/text.tsx'
+import { Moment } from '../ui/text.tsx'
 import { differences } from './difference.ts'
 import { DifferenceList } from './difference-list.tsx'
+import { type Fate, fateOf, proofsAdded, signerOf } from './votes.ts'
 
 const PER_PAGE = 10
 
-interface Versions {
-  /** Each with the version before it. */
-  pairs: [ChangeAnswer, ChangeAnswer | undefined][]
-  next?: number
+const FATES: Record<Fate, string> = {
+  waits: 'which waits for its quorum',
+  met: 'which was set when the rest of its quorum signed',
+  edited: 'which lapsed when the record was edited. It has to be signed again',
+  overtaken: 'which lapsed when another status was set',
+  withdrawn: 'which its signer withdrew by asking for another',
 }
 
-async function versionsOf(client: Client, target: string, index = 0): Promise<Versions> {
+interface Entry {
+  change: ChangeAnswer
+  before?: ChangeAnswer
+  /** Every change since, oldest first. */
+  later: ChangeAnswer[]
+}
+
+interface Versions {
+  entries: Entry[]
+  /** The changes of the pages so far, newest first. */
+  next?: ChangeAnswer[]
+}
+
+async function versionsOf(client: Client, target: string, newer: ChangeAnswer[] = []): Promise<Versions> {
   const path = `${urlPathOf(target)}/changes`
-  const changes = await client.list<ChangeAnswer>(path, { 'page.index': index, 'page.limit': PER_PAGE })
+  const changes = await client.list<ChangeAnswer>(path, {
+    'page.index': newer.length / PER_PAGE,
+    'page.limit': PER_PAGE,
+  })
   const earlier = (changes.at(-1)?.meta.change ?? 1) - 1
   const oldest = earlier > 0 ? ((await client.get(`${path}/${earlier}`)).answer as ChangeAnswer) : undefined
-  return { pairs: changes.map((change, at) => [change, changes[at + 1] ?? oldest]), next: oldest && index + 1 }
+  const all = [...newer, ...changes]
+  const entries = changes.map((change, at) => ({
+    change,
+    before: changes[at + 1] ?? oldest,
+    later: all.slice(0, newer.length + at).reverse(),
+  }))
+  return { entries, next: oldest && all }
 }
 
 /** `parent` is left out, since it differs in every update. */
@@ -33,14 +58,14 @@ function contentOf({ data, meta }: ChangeAnswer): object {
   return { ...data, parent: undefined, 'meta.status': meta.status, 'meta.labels': meta.labels ?? undefined }
 }
 
-function Version({ change, before }: { change: ChangeAnswer; before: ChangeAnswer | undefined }) {
+function Version({ change, before, later }: Entry) {
   const { meta } = change
-  const known = new Set(before?.meta.proofs.map(({ result }) => result))
-  const proofs = meta.proofs.filter(({ result }) => !known.has(result))
+  const proofs = proofsAdded(change, before)
   const people = proofs.filter(({ signer }) => !isSystemSigner(signer))
-  const names = (people.length > 0 ? people : proofs).map((proof) => proof.signer ?? shortKey(proof.public))
+  const names = (people.length > 0 ? people : proofs).map(signerOf)
   const found = differences(before && contentOf(before), contentOf(change))
-  const asked = proofs.find(({ custom }) => custom?.status !== undefined)?.custom?.status
+  const request = people.find(({ custom }) => (custom?.status ?? meta.status) !== meta.status)
+  const fate = request && before?.hash === change.hash ? fateOf(request, before, change, later) : undefined
   const verb = !before ? 'Created' : before.hash === change.hash ? 'Signed' : 'Updated'
   return (
     <li class="card stack">
@@ -53,29 +78,30 @@ function Version({ change, before }: { change: ChangeAnswer; before: ChangeAnswe
           <Moment value={meta.moment} />
         </small>
       </header>
-      {found.length > 0 ? (
-        <DifferenceList differences={found} />
-      ) : (
+      {found.length > 0 && <DifferenceList differences={found} data={change.data} />}
+      {fate && (
         <p class="muted">
-          {asked === undefined || asked === meta.status
-            ? 'Nothing in the record changed.'
-            : `Asks for the status ${printable(String(asked))}, which waits for its quorum.`}
+          Asks for the status {printable(String(request?.custom?.status))}, {FATES[fate]}.
         </p>
       )}
+      {found.length === 0 && !fate && <p class="muted">Nothing in the record changed.</p>}
     </li>
   )
 }
 
-export function History({ target }: { target: string }) {
+export function History({ target, record }: { target: string; record: RecordAnswer }) {
   const { client } = useConsole()
-  const pages = usePages<number, Versions>((index) => versionsOf(client, target, index), target)
+  const pages = usePages<ChangeAnswer[], Versions>(
+    (newer) => versionsOf(client, target, newer),
+    [target, record.hash, record.meta.proofs.length],
+  )
   return (
     <Loaded from={pages}>
-      {({ pairs }) => (
+      {({ entries }) => (
         <>
           <ol class="stack" aria-label="Versions">
-            {pairs.map(([change, before]) => (
-              <Version key={change.meta.change} change={change} before={before} />
+            {entries.map((entry) => (
+              <Version key={entry.change.meta.change} {...entry} />
             ))}
           </ol>
           <Pager paging={pages.paging} />

@@ -6,13 +6,13 @@ import { type InnerKind, KINDS } from '../../../schema/kinds.ts'
 import { usePages } from '../load.ts'
 import { linkTo, type Params } from '../route.ts'
 import { useConsole } from '../session.ts'
-import { VERBATIM } from '../ui/field.tsx'
 import { Icon } from '../ui/icon.tsx'
 import { Pager } from '../ui/pager.tsx'
-import { useDraft } from '../ui/question-form.tsx'
+import type { Draft } from '../ui/question-form.tsx'
+import { SearchForm } from '../ui/search-form.tsx'
 import { Empty, Loaded, SwitchToGuide, Undecided, Waiting } from '../ui/states.tsx'
-import { Moment, Status } from '../ui/text.tsx'
-import { Editor } from './editor.tsx'
+import { COMMON_STATUSES, Moment, Status } from '../ui/text.tsx'
+import { Creator } from './editor.tsx'
 import { type Found, findRecords } from './find.ts'
 
 const LONGEST_SUMMARY = 200
@@ -75,21 +75,29 @@ function Table({ kind, records }: { kind: InnerKind; records: RecordAnswer[] }) 
 export function RecordList({ kind, params }: { kind: InnerKind; params: Params }) {
   const { client } = useConsole()
   const { path } = KINDS[kind]
-  const draft = useDraft('records', params)
   const [isCreating, setCreating] = useState(false)
-  const wanted = { search: params.search ?? '', isWide: Boolean(params.wide) }
+  const wanted = { search: params.search ?? '', status: params.status, isWide: Boolean(params.wide) }
   const pages = usePages<string | number, Found>((place) => findRecords(client, kind, wanted, place), wanted)
 
-  function search(event: Event): void {
-    event.preventDefault()
-    draft.ask({ wide: undefined })
-  }
+  const seen = [params.status, ...(pages.value?.records ?? []).map(({ meta }) => meta.status)].filter(Boolean)
+  const isSearch = Boolean(wanted.search || wanted.status)
 
-  const none = wanted.search ? (
-    <Empty icon="records" title={`No ${pages.paging.back ? 'more ' : ''}${path} match`}>
-      <p>
-        Handles are case-sensitive. A filter works too, such as <code>meta.status=frozen</code>.
-      </p>
+  const statusPicker = ({ values, ask }: Draft) => (
+    <select
+      aria-label="With the status"
+      value={values.status ?? ''}
+      onChange={(event) => ask({ status: event.currentTarget.value })}
+    >
+      <option value="">Any status</option>
+      {[...new Set([...COMMON_STATUSES, ...seen])].map((status) => (
+        <option key={status}>{status}</option>
+      ))}
+    </select>
+  )
+
+  const none = isSearch ? (
+    <Empty icon="records" title={`No ${path} match`}>
+      <p>Try a shorter part of the handle, or another status.</p>
     </Empty>
   ) : (
     <Empty icon="records" title={`No ${path} to show`}>
@@ -108,20 +116,8 @@ export function RecordList({ kind, params }: { kind: InnerKind; params: Params }
           <Icon name="add" /> New {kind}
         </button>
       </header>
-      <form class="search" onSubmit={search}>
-        <input
-          {...VERBATIM}
-          type="search"
-          aria-label={`Search ${path}`}
-          placeholder="A handle, part of one, or a filter such as meta.status=frozen"
-          value={draft.values.search ?? ''}
-          onInput={({ currentTarget: { value } }) =>
-            value ? draft.edit({ search: value }) : draft.ask({ search: '' })
-          }
-        />
-        <button type="submit">Search</button>
-      </form>
-      {pages.isBusy && wanted.search ? (
+      <SearchForm label={`Search ${path}`} params={params} filters={statusPicker} />
+      {pages.isBusy && isSearch ? (
         <Waiting>Searching… A whole handle is found at once. Any other search reads through the {path}.</Waiting>
       ) : (
         <Loaded from={pages}>
@@ -137,7 +133,7 @@ export function RecordList({ kind, params }: { kind: InnerKind; params: Params }
         </Loaded>
       )}
       <Pager paging={pages.paging} />
-      {isCreating && <Editor kind={kind} onClose={() => setCreating(false)} />}
+      {isCreating && <Creator kind={kind} onClose={() => setCreating(false)} />}
     </>
   )
 }

@@ -2,17 +2,19 @@
 import type { ComponentChildren } from 'preact'
 import { namesText } from '../../../client/describe.ts'
 import type { RecordAnswer } from '../../../client/index.ts'
-import { conditionText, filterText, grantText, signerText, whoText } from '../../../client/rule-words.ts'
+import { filterText } from '../../../client/rule-words.ts'
 import { printable, printableJson } from '../../../printable.ts'
-import type { PolicyData } from '../../../schema/data.ts'
+import type { PolicyData, SignerData } from '../../../schema/data.ts'
 import type { NamedKind } from '../../../schema/kinds.ts'
 import { listOf } from '../../../schema/names.ts'
-import type { AccessEntry, StatusValue } from '../../../schema/rules.ts'
+import type { AccessEntry, PolicyReference } from '../../../schema/rules.ts'
 import { useLoad } from '../load.ts'
 import { linkTo } from '../route.ts'
+import { EntryText } from '../rules/entry-text.tsx'
 import { handlesOf, useConsole } from '../session.ts'
 import { Code } from '../ui/code.tsx'
 import { Moment } from '../ui/text.tsx'
+import { withoutPaths } from '../words.ts'
 
 const link = (kind: NamedKind, handle: string) => (
   <a key={handle} href={linkTo('records', { kind, handle })}>
@@ -20,36 +22,22 @@ const link = (kind: NamedKind, handle: string) => (
   </a>
 )
 
-function entryText(entry: AccessEntry | StatusValue): ComponentChildren {
-  if ('policy' in entry) {
-    return <span class="row">The rules of {listOf(entry.policy).map((handle) => link('policy', handle))}</span>
-  }
-  if ('quorum' in entry) {
-    const keys = entry.quorum.map((member) => `one key (${signerText(member)})`).join(' and ')
-    return (
-      <>
-        <b>Status {printable(entry.status ? namesText(entry.status) : 'any')}</b>
-        <small>{keys ? `Takes ${printable(keys)}` : 'Takes no quorum'}</small>
-      </>
-    )
-  }
-  return (
-    <>
-      <b>{grantText(entry)}</b>
-      <small>Who: {printable(whoText(entry))}</small>
-      {conditionText(entry) && <small>Condition: {printable(conditionText(entry))}</small>}
-    </>
-  )
-}
-
-function Rules({ title, entries }: { title: string; entries: (AccessEntry | StatusValue)[] }) {
+function Rules({ title, entries, schema }: { title: string; entries: object[]; schema?: string }) {
   if (entries.length === 0) return null
   return (
     <section class="card stack">
       <h2>{title}</h2>
       <ol class="rules">
         {entries.map((entry, index) => (
-          <li key={index}>{entryText(entry)}</li>
+          <li key={index}>
+            {'policy' in entry ? (
+              <span class="row">
+                The rules of {listOf((entry as PolicyReference).policy).map((handle) => link('policy', handle))}
+              </span>
+            ) : (
+              <EntryText entry={entry} schema={schema} />
+            )}
+          </li>
         ))}
       </ol>
     </section>
@@ -61,15 +49,17 @@ export function Overview({ kind, record }: { kind: NamedKind; record: RecordAnsw
   const { data, meta, luid } = record
   const handles = useLoad(() => handlesOf(client, meta.owners), meta.owners).value
   const policy = kind === 'policy' ? (data as PolicyData) : undefined
+  const signer = kind === 'signer' ? (data as SignerData) : undefined
   const owner = (key: string) => {
     const handle = handles?.get(key)
     return handle ? link('signer', handle) : <code key={key}>{key}</code>
   }
   const facts: Record<string, ComponentChildren> = {
     Domain: meta.domain && link('domain', meta.domain),
-    'Public key': kind === 'signer' && <code>{String(data.public)}</code>,
+    'Public key': signer?.public && <code>{signer.public}</code>,
+    Login: signer?.login && printable(`${signer.login.subject}, at ${signer.login.issuer}`),
     Covers: policy?.record && namesText(policy.record),
-    'Only where': policy?.filter && printable(filterText(policy.filter)),
+    'Only where': policy?.filter && printable(withoutPaths(filterText(policy.filter))),
     Extends: policy?.extend && link('policy', policy.extend),
     Labels: printable(meta.labels?.join(', ') ?? ''),
     Owners: meta.owners.length > 0 && meta.owners.map(owner),
@@ -88,7 +78,7 @@ export function Overview({ kind, record }: { kind: NamedKind; record: RecordAnsw
             </div>
           ))}
       </dl>
-      <Rules title="Rules of this policy" entries={policy?.values ?? []} />
+      <Rules title="Rules of this policy" entries={policy?.values ?? []} schema={policy?.schema} />
       <Rules title={`Rules on this ${kind}`} entries={(data.access ?? []) as AccessEntry[]} />
       <section class="card stack">
         <h2>Data</h2>

@@ -4,17 +4,20 @@ import { type RecordAnswer, Refused } from '../../../client/index.ts'
 import { printable } from '../../../printable.ts'
 import { KINDS, type NamedKind } from '../../../schema/kinds.ts'
 import { useLoad } from '../load.ts'
-import { goTo, linkTo, type Params } from '../route.ts'
+import { Circles } from '../members/circles.tsx'
+import { Members } from '../members/members.tsx'
+import { MembershipHistory } from '../members/membership-history.tsx'
+import { linkTo, type Params } from '../route.ts'
 import { useConsole } from '../session.ts'
 import { Problem, SwitchToGuide, Waiting } from '../ui/states.tsx'
 import { Tabs } from '../ui/tabs.tsx'
 import { Status } from '../ui/text.tsx'
-import { ChangeDialog } from './change-dialog.tsx'
+import { DropDialog } from './drop-dialog.tsx'
 import { Editor } from './editor.tsx'
 import { History } from './history.tsx'
-import { Members } from './members.tsx'
 import { Overview } from './overview.tsx'
 import { StatusDialog } from './status-dialog.tsx'
+import { useRights } from './use-rights.ts'
 
 interface Props {
   kind: NamedKind
@@ -25,44 +28,43 @@ interface Props {
 function Changes({ kind, target, record }: Omit<Props, 'params'> & { record: RecordAnswer }) {
   const [open, setOpen] = useState<'edit' | 'status' | 'drop'>()
   const close = (): void => setOpen(undefined)
-  const name = `${kind} ${record.data.handle}`
+  const [mayDrop, maySign, mayEdit] = useRights([
+    { target, action: 'drop' },
+    { target, action: 'create', record: `${kind}-proof` },
+    { target, action: 'update' },
+  ])
+  const shared = { kind, target, record, onClose: close }
   return (
     <div class="row">
-      {KINDS[kind].droppable && (
+      {KINDS[kind].droppable && mayDrop && (
         <button type="button" onClick={() => setOpen('drop')}>
           Drop
         </button>
       )}
-      <button type="button" onClick={() => setOpen('status')}>
-        Set status
-      </button>
-      <button type="button" class="primary" onClick={() => setOpen('edit')}>
-        Edit
-      </button>
-      {open === 'edit' && <Editor kind={kind} record={record} onClose={close} />}
-      {open === 'status' && <StatusDialog target={target} record={record} onClose={close} />}
-      {open === 'drop' && (
-        <ChangeDialog
-          title={`Drop ${name}`}
-          verb="Drop"
-          isDestructive
-          write={(writes) => writes.drop(target, record)}
-          onSaved={() => {
-            goTo('records', { kind })
-            return `Dropped ${name}.`
-          }}
-          onClose={close}
-        />
+      {maySign && (
+        <button type="button" onClick={() => setOpen('status')}>
+          Set status
+        </button>
       )}
+      {mayEdit && (
+        <button type="button" class="primary" onClick={() => setOpen('edit')}>
+          Edit
+        </button>
+      )}
+      {open === 'edit' && <Editor {...shared} />}
+      {open === 'status' && <StatusDialog {...shared} />}
+      {open === 'drop' && <DropDialog {...shared} />}
     </div>
   )
 }
+
+const OWN_TABS: Partial<Record<NamedKind, string>> = { circle: 'members', signer: 'circles' }
 
 export function RecordView({ kind, target, params }: Props) {
   const { client } = useConsole()
   const { value: record, error, retry } = useLoad(() => client.read(target), target)
   const handle = String(record?.data.handle ?? params.handle ?? client.ledger)
-  const names = ['overview', ...(kind === 'circle' ? ['members'] : []), 'history']
+  const names = ['overview', OWN_TABS[kind] ?? [], 'history'].flat()
   const tab = names.find((name) => name === params.tab) ?? 'overview'
   const tabs = names.map((name) => ({
     title: name[0]?.toUpperCase() + name.slice(1),
@@ -78,9 +80,18 @@ export function RecordView({ kind, target, params }: Props) {
 
   function content() {
     // Listing a circle's members takes another right than reading the circle.
-    if (tab === 'members') return <Members circle={handle} />
+    if (tab === 'members') return <Members circle={handle} params={params} />
+    if (tab === 'circles') return <Circles signer={handle} status={record?.meta.status} />
     if (error === undefined && !record) return <Waiting />
-    if (record) return tab === 'history' ? <History target={target} /> : <Overview kind={kind} record={record} />
+    if (record && tab === 'overview') return <Overview kind={kind} record={record} />
+    if (record) {
+      return (
+        <>
+          {(kind === 'circle' || kind === 'signer') && <MembershipHistory kind={kind} handle={handle} />}
+          <History target={target} record={record} />
+        </>
+      )
+    }
     return (
       <>
         <Problem error={error} retry={retry} />

@@ -1,22 +1,74 @@
 // Signs a request for a status. A status policy may ask for other keys to sign the same.
-import { useState } from 'preact/hooks'
+import { useRef, useState } from 'preact/hooks'
 import type { RecordAnswer } from '../../../client/index.ts'
+import { Draft } from '../../../layout/lint/draft.ts'
+import { statusPoliciesOf } from '../../../layout/lint/quorums.ts'
+import { wantedOf } from '../../../layout/live.ts'
+import { policiesPicking } from '../../../policy/statuses.ts'
 import { printable } from '../../../printable.ts'
+import type { StatusPolicyData } from '../../../schema/data.ts'
+import type { NamedKind } from '../../../schema/kinds.ts'
+import { listOf } from '../../../schema/names.ts'
+import { useLoad } from '../load.ts'
+import { type Rulebook, readRulebook, sidesOf } from '../review/rulebook.ts'
+import { statusEffect } from '../review/status-effect.ts'
 import { useConsole } from '../session.ts'
-import { TextField } from '../ui/field.tsx'
+import { SelectField, TextField } from '../ui/field.tsx'
+import { Note } from '../ui/states.tsx'
+import { COMMON_STATUSES } from '../ui/text.tsx'
 import { ChangeDialog } from './change-dialog.tsx'
 import { FieldFaults } from './faults.ts'
+import { useLatest } from './use-latest.ts'
+import { votesText, waitingVotes } from './votes.ts'
 
-export function StatusDialog({ target, record, onClose }: { target: string; record: RecordAnswer; onClose(): void }) {
+/** No status has this name, since one is trimmed. */
+const OTHER = ' '
+
+interface Props {
+  kind: NamedKind
+  target: string
+  record: RecordAnswer
+  onClose(): void
+}
+
+/** Those that the record's status policies name, where the key may read them and they name all. */
+function statusesFor(rulebook: Rulebook | undefined, kind: NamedKind, record: RecordAnswer): string[] {
+  if (!rulebook) return COMMON_STATUSES
+  const draft = new Draft(sidesOf(rulebook, { before: wantedOf(kind, record) }).before)
+  const drafted = draft.find(kind, String(record.data.handle))
+  const picking = drafted ? policiesPicking(draft, statusPoliciesOf(draft), drafted) : []
+  const values = picking.flatMap(({ data }) => (data as StatusPolicyData).values)
+  return values.length > 0
+    ? values.flatMap(({ status }) => (status ? listOf(status) : COMMON_STATUSES))
+    : COMMON_STATUSES
+}
+
+export function StatusDialog({ kind, target, record, onClose }: Props) {
   const { client } = useConsole()
+  const latest = useLatest(target, record)
+  const [chosen, setChosen] = useState('')
   const [typed, setTyped] = useState('')
-  const status = typed.trim()
+  const status = chosen === OTHER ? typed.trim() : chosen
+  const effect = useRef('')
+  const named = useLoad(async () => statusesFor(await readRulebook(client), kind, record), target).value
+  const waiting = useLoad(() => waitingVotes(client, target, record), target).value ?? []
+  const options = new Set([
+    ...waiting.map((vote) => vote.status),
+    ...(named ?? COMMON_STATUSES),
+    chosen || OTHER,
+    OTHER,
+  ])
+
+  function cautions(rulebook: Rulebook | undefined): string[] {
+    effect.current = statusEffect(rulebook, wantedOf(kind, latest.record), status) ?? ''
+    return effect.current ? [effect.current] : []
+  }
 
   async function outcome(): Promise<string> {
     const now = await client.read(target).catch(() => undefined)
     if (!now) return `Signed the request for the status ${status}.`
     return now.meta.status === status
-      ? `The status is now ${status}.`
+      ? `The status is now ${status}. ${effect.current}`.trim()
       : `Signed. The status stays ${now.meta.status} until the rest of the quorum signs too.`
   }
 
@@ -25,14 +77,25 @@ export function StatusDialog({ target, record, onClose }: { target: string; reco
       title={`Set the status of ${record.data.handle}`}
       verb="Sign"
       fields={['status']}
+      latest={latest}
+      isFilled={chosen === OTHER && status !== ''}
       form={(faults) => (
-        <TextField
-          label="Status"
-          hint={`It is ${printable(record.meta.status ?? '')} now. Common ones are active, inactive, frozen and revoked.`}
-          value={typed}
-          onInput={setTyped}
-          error={faults.status}
-        />
+        <>
+          {votesText(waiting).map((text) => (
+            <Note key={text}>{printable(text)}, which waits for the rest of its quorum.</Note>
+          ))}
+          <SelectField
+            label="Status"
+            hint={`It is ${printable(record.meta.status ?? '')} now.`}
+            placeholder="Choose…"
+            options={[...options]}
+            titles={{ [OTHER]: 'Another…' }}
+            value={chosen}
+            onInput={setChosen}
+            error={chosen === OTHER ? undefined : faults.status}
+          />
+          {chosen === OTHER && <TextField label="Its name" value={typed} onInput={setTyped} error={faults.status} />}
+        </>
       )}
       summary={() => (
         <p>
@@ -40,9 +103,11 @@ export function StatusDialog({ target, record, onClose }: { target: string; reco
           changes until all of it has signed.
         </p>
       )}
+      cautions={cautions}
+      edit={() => ({ before: wantedOf(kind, latest.record), after: { ...wantedOf(kind, latest.record), status } })}
       write={(writes) => {
         if (!status) throw new FieldFaults({ status: 'This is required.' })
-        return writes.prove(target, record, { status })
+        return writes.prove(target, latest.record, { status })
       }}
       onSaved={outcome}
       onClose={onClose}

@@ -2,14 +2,21 @@
 import { useRef, useState } from 'preact/hooks'
 import { DRY_RUN, Refused, type SentWrite, type Writes } from '../../../client/index.ts'
 import type { Forecast } from '../../../schema/changes.ts'
+import { type Reviewed, type Warnings, warningsOf } from '../review/warnings.ts'
 import { useConsole } from '../session.ts'
 import { type Faults, faultsOf } from './faults.ts'
+import type { Latest } from './use-latest.ts'
+import { wasMade } from './was-made.ts'
 
-export interface Change {
+export interface Change extends Reviewed {
   /** The names of the form's fields, at which refusals are shown. */
   fields?: string[]
-  /** May throw `FieldFaults`. */
-  write(writes: Writes): SentWrite
+  /** The record that the write builds on. */
+  latest?: Latest
+  /** Runs before anything is sent. This and `write` may throw `FieldFaults`. */
+  check?(): Promise<void>
+  /** Several are made as one revision. */
+  write(writes: Writes): SentWrite | SentWrite[]
   /** Gives the message to show. */
   onSaved(): string | Promise<string>
   onClose(): void
@@ -20,56 +27,96 @@ export interface Progress {
   faults?: Faults
   error?: unknown
   forecast?: Forecast
+  warnings?: Warnings
   /** The rights to undo the write that the caller would lose. */
   lockOut?: string[]
 }
 
 export interface Course extends Progress {
-  edit(): void
+  /** Someone else has edited the record since the dialog opened. */
+  isOvertaken: boolean
+  back(): void
   review(): Promise<void>
   save(force: boolean): Promise<void>
 }
 
-export function useChange({ fields, write, onSaved, onClose }: Change): Course {
+const NO_ANSWER = 'No answer came, so the change may or may not be saved. Try again: it will not be made twice.'
+
+const isUnanswered = (error: unknown): boolean => !(error instanceof Refused) || error.status >= 500
+
+export function useChange(change: Change): Course {
+  const { fields, latest, check, write, onSaved, onClose } = change
   const { client, mayReveal, saved } = useConsole()
   const [progress, setProgress] = useState<Progress>({ stage: fields ? 'editing' : 'forecasting' })
   // A dry run may be slow, and must not answer over what the user has done since.
-  const latest = useRef<Progress>(progress)
+  const present = useRef<Progress>(progress)
+  /** The last write of each attempt that got no answer. */
+  const unanswered = useRef<SentWrite[]>([])
   function move(next: Progress): Progress {
-    latest.current = next
+    present.current = next
     setProgress(next)
     return next
   }
 
-  function fail(error: unknown, forecast?: Forecast): void {
+  function fail(error: unknown, { forecast, warnings }: Partial<Progress> = {}): void {
     const faults = fields && faultsOf(error, fields)
     const lockOut = error instanceof Refused ? (error.custom?.lockOut as string[] | undefined) : undefined
     if (faults) move({ stage: 'editing', faults })
-    else move(lockOut ? { stage: 'reviewing', forecast, lockOut } : { stage: 'reviewing', forecast, error })
+    else move({ stage: 'reviewing', forecast, warnings, ...(lockOut ? { lockOut } : { error }) })
   }
 
-  async function review(): Promise<void> {
-    const mine = move({ stage: 'forecasting' })
-    try {
-      const writes = [write(client.writes(DRY_RUN))]
-      const forecast = mayReveal ? (await client.change({ writes, dryRun: true })).forecast : undefined
-      if (latest.current === mine) move({ stage: 'reviewing', forecast, lockOut: forecast?.lockOut })
-    } catch (error) {
-      if (latest.current === mine) fail(error)
-    }
-  }
-
-  async function save(force: boolean): Promise<void> {
-    if (latest.current.stage === 'saving') return
-    const { forecast } = move({ ...progress, stage: 'saving', error: undefined })
-    try {
-      await client.change({ writes: [write(client.writes())], force })
-    } catch (error) {
-      return fail(error, forecast)
-    }
+  async function finish(): Promise<void> {
     saved(await onSaved())
     onClose()
   }
 
-  return { ...progress, edit: () => move({ stage: 'editing' }), review, save }
+  const hasLanded = async (): Promise<boolean> =>
+    (await Promise.all(unanswered.current.map((sent) => wasMade(client, sent)))).includes(true)
+
+  async function review(): Promise<void> {
+    const mine = move({ stage: 'forecasting' })
+    try {
+      if (await hasLanded()) return await finish()
+      await Promise.all([latest?.refresh(), check?.()])
+      const writes = [write(client.writes(DRY_RUN))].flat()
+      const warned = warningsOf(client, change).then((warnings) => {
+        // They are not kept waiting for a slow forecast.
+        if (present.current === mine) setProgress({ ...mine, warnings })
+        return warnings
+      })
+      const forecast = mayReveal ? (await client.change({ writes, dryRun: true })).forecast : undefined
+      const warnings = await warned
+      if (present.current === mine) move({ stage: 'reviewing', forecast, warnings, lockOut: forecast?.lockOut })
+    } catch (error) {
+      if (present.current === mine) fail(error)
+    }
+  }
+
+  async function send(force: boolean): Promise<void> {
+    if (await hasLanded()) return
+    await check?.()
+    const writes = [write(client.writes())].flat()
+    try {
+      await client.change({ writes, force })
+    } catch (error) {
+      if (isUnanswered(error)) unanswered.current.push(...writes.slice(-1))
+      if (await hasLanded().catch(() => false)) return
+      throw isUnanswered(error) ? new Error(NO_ANSWER) : error
+    }
+  }
+
+  async function save(force: boolean): Promise<void> {
+    if (present.current.stage === 'saving') return
+    const reviewed = move({ ...progress, stage: 'saving', error: undefined })
+    try {
+      await send(force)
+    } catch (error) {
+      const isStale = error instanceof Refused && (await latest?.refresh().catch(() => false))
+      return isStale ? review() : fail(error, reviewed)
+    }
+    await finish()
+  }
+
+  const isOvertaken = latest?.record.hash !== latest?.opened.hash
+  return { ...progress, isOvertaken, back: () => move({ stage: 'editing' }), review, save }
 }

@@ -63,7 +63,7 @@ export function SelectField(props: Edited & { options: readonly string[]; titles
           {placeholder && <option value="">{placeholder}</option>}
           {options.map((option) => (
             <option key={option} value={option}>
-              {titles?.[option] ?? option}
+              {titles && Object.hasOwn(titles, option) ? titles[option] : option}
             </option>
           ))}
         </select>

@@ -14,6 +14,8 @@ export function Moment({ value }: { value: string }) {
   )
 }
 
+export const COMMON_STATUSES = ['created', 'active', 'inactive', 'frozen', 'revoked']
+
 const TONES = new Map([
   ['active', 'good'],
   ['inactive', 'caution'],

@@ -1,0 +1,65 @@
+// A circle's members, and a signer's circles.
+import { test } from 'bun:test'
+import { eventually, expectToFit, inChromium, PHONE, shows, tabTo } from './browser.ts'
+
+const open = inChromium()
+
+test("a signer's page has their circles, dates and history, by keyboard on a phone", async () => {
+  await using tab = await open({ ...PHONE, timezoneId: 'UTC', locale: 'en-US' })
+  const { page, button, link, field, dialog } = tab
+  const admin = await tab.clientOf('admin')
+  await admin.send(admin.writes().link({ circle: 'auditors', signer: 'nadia', until: '2130-01-01T00:00:00Z' }))
+  async function press(locator) {
+    await tabTo(locator)
+    await page.keyboard.press('Enter')
+  }
+  await tab.signInAs('admin')
+  await tab.go('records?kind=signer&handle=nadia')
+  await press(link('Circles'))
+  await press(button('Dates of auditors'))
+  await field('Until').fill('2001-01-01T00:00')
+  await press(button('Review'))
+  await shows(dialog, 'This is in the past')
+  await field('Until').fill('2131-06-01T00:00')
+  await press(button('Review'))
+  await press(button('Save'))
+  await shows(page.getByRole('row', { name: /^auditors/ }), 'Jun 1, 2131')
+
+  await press(button('Remove north-tellers'))
+  await press(button('Remove'))
+  await link('north-tellers').waitFor({ state: 'detached' })
+  await button('Add to a circle').press('Enter')
+  await page.keyboard.type('south-tellers')
+  await field('From').fill('2130-01-01T00:00')
+  await press(button('Review'))
+  await press(button('Add'))
+  await shows(page.getByRole('row', { name: /^south-tellers/ }), 'not yet begun')
+  await expectToFit(page)
+
+  await link('History').press('Enter')
+  const events = async () =>
+    (await field('Joining and leaving').locator('li > span').allTextContents()).map((text) =>
+      text.replace(/(, \d{4})?,.*/, '$1'),
+    )
+  await eventually(events, [
+    'nadia joined south-tellers from Jan 1, 2130',
+    'nadia left north-tellers',
+    'nadia got new dates in auditors until Jun 1, 2131',
+    'nadia joined auditors until Jan 1, 2130',
+    'nadia joined north-tellers',
+  ])
+  await expectToFit(page)
+})
+
+test('a revoked member is marked, a member is found by part of a name, and the history has who joined', async () => {
+  await using tab = await open()
+  const rows = async () => (await tab.page.getByRole('rowheader').allTextContents()).map((text) => text.trim()).sort()
+  await tab.signInAs('audrey')
+  await tab.go('records?kind=circle&handle=north-tellers&tab=members')
+  await eventually(rows, ['nadia', 'rex revoked'])
+  await tab.field('Find a member').fill('ADI')
+  await tab.field('Find a member').press('Enter')
+  await eventually(rows, ['nadia'])
+  await tab.link('History').click()
+  await shows(tab.field('Joining and leaving'), 'rex joined north-tellers')
+})

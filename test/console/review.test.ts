@@ -1,0 +1,99 @@
+// What the review of a change says, against the demo bank on a real server.
+import { afterAll, expect, test } from 'bun:test'
+import { Client, generateKeyPair } from '../../src/client/index.ts'
+import { fateOf, proofsAdded } from '../../src/console/page/records/votes.ts'
+import { wasMade } from '../../src/console/page/records/was-made.ts'
+import { newFindings } from '../../src/console/page/review/findings.ts'
+import { quorumChanges } from '../../src/console/page/review/quorums.ts'
+import { readRulebook } from '../../src/console/page/review/rulebook.ts'
+import { statusEffect } from '../../src/console/page/review/status-effect.ts'
+import { startServer } from '../support/server.ts'
+
+const server = startServer()
+afterAll(() => server.close())
+const clientOf = (signer) => Client.connect({ url: server.url, ledger: 'demo', key: server.demoKeys[signer] })
+const [admin, tess, carl] = await Promise.all(['admin', 'tess', 'carl'].map(clientOf))
+const rulebook = await readRulebook(admin)
+const named = (handle, kind) => rulebook.records.find((one) => one.handle === handle && one.kind === kind)
+
+test.each([
+  ['circle', 'north-tellers', 'revoked', 'stops nothing'],
+  ['policy', 'north-desk', 'inactive', 'stops nothing'],
+  ['policy', 'teller-cap@hq', 'revoked', 'stops nothing'],
+  ['policy', 'teller-cap@hq', 'inactive', 'switches the policy off'],
+  ['wallet', 'treasury', 'frozn', 'stops nothing'],
+  ['signer', 'nadia', 'frozen', 'stops nothing'],
+  ['signer', 'nadia', 'revoked', 'switches the signer off'],
+  ['wallet', 'treasury', 'frozen', undefined],
+])('%s %s becoming %s: %s', (kind, handle, status, text) => {
+  expect(statusEffect(rulebook, named(handle, kind), status)).toEqual(text && expect.stringContaining(text))
+})
+
+test.each([
+  ["record.status == 'held' && amount > 5", false],
+  ["record.status != 'active' && record.status != 'created'", false],
+  ["record.status == 'closed'", true],
+])('under a control when %s, held stops nothing: %p', (when, stopsNothing) => {
+  const data = { handle: 'hold', schema: 'control', record: 'wallet', values: [{ action: 'spend', deny: true, when }] }
+  const records = [...rulebook.records, { kind: 'policy', handle: 'hold', data }]
+  expect(statusEffect({ records, partial: [] }, named('treasury', 'wallet'), 'held') !== undefined).toBe(stopsNothing)
+})
+
+test('a key that cannot read the policies is not told that a status stops nothing', async () => {
+  expect(await readRulebook(tess)).toBeUndefined()
+  expect(statusEffect(undefined, named('treasury', 'wallet'), 'frozn')).toContain('only what a rule or a control')
+})
+
+test('only new findings are shown, and none that rests on records that were not read', () => {
+  const before = named('north-desk', 'policy')
+  const after = JSON.parse(JSON.stringify(before).replace('north-tellers', 'north-telers'))
+  expect(newFindings(rulebook, { before, after })).toEqual([expect.stringContaining("no circle 'north-telers'")])
+  expect(newFindings(rulebook, { before: after, after })).toEqual([])
+  expect(newFindings({ ...rulebook, partial: ['circle'] }, { before, after })).toEqual([])
+})
+
+test('a quorum that is switched off, or loses its last signer, is named', () => {
+  const before = named('two-keys-to-freeze', 'policy')
+  expect(quorumChanges(rulebook, { before, after: before })).toEqual([])
+  expect(quorumChanges(rulebook, { before, after: { ...before, status: 'inactive' } })).toEqual([
+    expect.stringContaining('takes only one signature'),
+  ])
+  expect(quorumChanges(rulebook, { before: named('managers milo', 'circle-signer') })).toEqual([
+    expect.stringContaining('two-managers@hq'),
+  ])
+})
+
+test('each request for a status has the fate that the server gave it', async () => {
+  const vote = async (client, status) =>
+    client.send(client.writes().prove('acme', await admin.read('acme'), { status }))
+  await vote(tess, 'active')
+  await vote(tess, 'frozen')
+  await vote(admin, 'active')
+  const frozen = await vote(carl, 'frozen')
+  await vote(tess, 'active')
+  await admin.send(admin.writes().update('acme', frozen, frozen.data))
+  expect((await vote(carl, 'active')).meta.status).toBe('frozen')
+  const changes = (await admin.list('wallets/acme/changes')).reverse()
+  const fateAt = (at) =>
+    fateOf(proofsAdded(changes[at], changes[at - 1])[0], changes[at - 1], changes[at], changes.slice(at + 1))
+  expect([1, 2, 3, 5, 7].map(fateAt)).toEqual(['withdrawn', 'met', 'overtaken', 'edited', 'waits'])
+})
+
+test('every kind of write is known to be made once it is, and not before', async () => {
+  const writes = admin.writes()
+  const handle = 'a/b@north'
+  for (const next of [
+    () => writes.create('wallet', { handle }),
+    async () => writes.update(`wallets/${handle}`, await admin.read(`wallets/${handle}`), { handle }),
+    async () => writes.prove(`wallets/${handle}`, await admin.read(`wallets/${handle}`), { status: 'frozen' }),
+    async () => writes.drop(`wallets/${handle}`, await admin.read(`wallets/${handle}`)),
+    () => writes.create('signer', { handle: 'ben', format: 'ed25519-raw', public: generateKeyPair().public }),
+    () => writes.link({ circle: 'auditors', signer: 'ben' }),
+    async () => writes.unlink(await admin.membership('auditors', 'ben')),
+  ]) {
+    const write = await next()
+    const before = await wasMade(admin, write)
+    await admin.change({ writes: [write] })
+    expect([write.path, before, await wasMade(admin, write)]).toEqual([write.path, false, true])
+  }
+})
