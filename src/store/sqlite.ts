@@ -94,7 +94,6 @@ export class Sqlite {
     } finally {
       this.#shadows = undefined
       this.#rollBack()
-      this.exec('PRAGMA temp_store = DEFAULT')
     }
   }
 
