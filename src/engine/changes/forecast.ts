@@ -1,53 +1,57 @@
 // Who gains and who loses which action on which record, between a ledger and what some writes would make of it.
+// Records that differ only in the few keys which they single out share one judgement of everyone else, their crowd.
+// So the work grows with people plus records, and not with their product.
 
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
 import { authorize, GRANTS_ONLY } from '../../policy/authorize.ts'
-import type { Caller, EvaluationContext } from '../../policy/decision.ts'
-import type { Facts, RecordFacts } from '../../policy/facts.ts'
-import { ANYONE, LEDGER_OWNER, RECORD_OWNER } from '../../policy/index-keys.ts'
-import { callerAs } from '../../policy/principal.ts'
+import type { Facts } from '../../policy/facts.ts'
+import { ANYONE, LEDGER_OWNER } from '../../policy/index-keys.ts'
 import type { SignerName } from '../../schema/answers.ts'
 import type { AccessChange, Forecast } from '../../schema/changes.ts'
 import { NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { isLoginName, shownKey } from '../../schema/logins.ts'
-import { formatMoment } from '../../schema/moments.ts'
 import { byHandle, scanOver } from '../../store/scans.ts'
 import { AffectedKeys } from '../prefilters/affected-keys.ts'
 import {
-  FORECAST_PERMISSIONS,
+  type Interned,
+  indexKeysIn,
   indexKeysThatDiffer,
   type RuleFingerprint,
   RuleFingerprints,
 } from '../prefilters/fingerprints.ts'
+import { SignerClasses } from '../prefilters/signer-classes.ts'
 import type { RequestContext } from '../request.ts'
 import { walk } from '../walk.ts'
 import { Yielder } from '../yielder.ts'
+import { blocksOf, type Crowd, type KeysByMovement, type RecordClass } from './blocks.ts'
 import { controlChanges } from './control-changes.ts'
+import { type Movement, Movements, type Side, type Sides } from './movements.ts'
 import type { Overlay } from './overlay.ts'
-import { exceeds, isOutright, rightsAt } from './rights.ts'
 
 const TIME_LIMIT_MILLISECONDS = 60_000
-const NO_RULES: RuleFingerprint = new Map()
+/** A record's own rule or policy that names no more keys than this singles them out. */
+const FEW_KEYS = 16
 
-/** What one key gains or loses at one record. */
-type Movement = Pick<AccessChange, 'change' | 'actions' | 'from'>
-
-/** A record in one state of the ledger. */
-interface Side {
+interface State {
   facts: Facts
-  record: RecordFacts
-  common: RuleFingerprint
-  own: RuleFingerprint
+  fingerprints: RuleFingerprints
+  classes: SignerClasses
 }
 
+/** A key can be judged for the crowd only at a record that does not single it out. */
+type OpenCrowd = Crowd & { unjudged: Set<string> }
+
+const idsOf = (fingerprints: RuleFingerprint[] | undefined): string => String(fingerprints?.map(({ id }) => id))
+
 class Forecaster {
-  readonly changes = new Map<string, AccessChange>()
   readonly affected: AffectedKeys
+  readonly movements: Movements
   readonly yielder: Yielder
   readonly #after: Overlay
-  readonly #context: Pick<EvaluationContext, 'serverRules' | 'now'>
-  readonly #fingerprints = new Map<Facts, RuleFingerprints>()
-  readonly #byFingerprint = new Map<string, AccessChange[]>()
+  readonly #states: (State | undefined)[]
+  readonly #classes = new Map<string, RecordClass>()
+  readonly #crowds = new Map<string, OpenCrowd>()
+  readonly #fewKeys = new Map<RuleFingerprint, string[] | undefined>()
   readonly #deadline = performance.now() + TIME_LIMIT_MILLISECONDS
   /** The gate changed for keys that no rule lists, so any key that a rule names may be affected. */
   readonly #gateMoved: boolean
@@ -56,96 +60,100 @@ class Forecaster {
   constructor(request: RequestContext, after: Overlay) {
     const { serverRules } = request.engine
     this.#after = after
-    this.#context = { serverRules, now: Math.max(Date.now(), after.before?.head.moment ?? 0) }
     this.yielder = new Yielder(request)
     this.affected = new AffectedKeys(after)
-    for (const facts of [after.before ?? [], after].flat())
-      this.#fingerprints.set(facts, new RuleFingerprints(facts, serverRules))
-    const [one = NO_RULES, other = NO_RULES] = [...this.#fingerprints.values()].map((fingerprints) =>
-      fingerprints.gate(),
-    )
+    this.movements = new Movements(after, { serverRules, now: Math.max(Date.now(), after.before?.head.moment ?? 0) })
+    const interned: Interned = new Map()
+    this.#states = [after.before, after].map((facts) => {
+      if (!facts) return undefined
+      const fingerprints = new RuleFingerprints(facts, serverRules, interned)
+      const classes = new SignerClasses(facts, serverRules, fingerprints.gate(), (key) =>
+        this.movements.momentsFor(key),
+      )
+      return { facts, fingerprints, classes }
+    })
+    const [one = [], other = []] = this.#states.map((state) => state && [state.fingerprints.gate()])
     this.#gateKeys = indexKeysThatDiffer(one, other)
     this.#gateMoved = this.#gateKeys.includes(ANYONE)
     if (!this.#gateMoved)
-      for (const key of this.affected.fitting(this.#gateKeys, after.ledger)) this.affected.markChanged(key)
+      for (const key of this.affected.fitting(this.#gateKeys, after.ledger.owners)) this.affected.markChanged(key)
   }
 
   get isLate(): boolean {
     return performance.now() > this.#deadline
   }
 
-  callerIn(facts: Facts, key: string, now = this.#context.now): Caller {
-    return callerAs({ ...this.#context, facts, now }, facts.identify(key))
+  #sideOf(state: State | undefined, kind: NamedKind, handle: string): Side | undefined {
+    const record = state?.facts.find(kind, handle)
+    if (!state || !record) return undefined
+    const { facts, classes, fingerprints } = state
+    return { facts, classes, record, fingerprints: [fingerprints.common(record), ...fingerprints.own(record)] }
   }
 
-  /** Now, and each later moment at which one of the key's memberships begins or ends, before the writes or after. */
-  #momentsFor(key: string): number[] {
-    const { now } = this.#context
-    const links = [this.#after.before, this.#after].flatMap((facts) => facts?.identify(key).links ?? [])
-    const later = links.flatMap(({ begins = now, ends = now }) => [begins, ends]).filter((moment) => moment > now)
-    return [now, ...new Set(later.sort((one, other) => one - other))]
-  }
-
-  /** Each gain and loss is told once, at the first moment at which it shows. */
-  #movementsOf(key: string, before: Side | undefined, after: Side | undefined, kind: NamedKind): Movement[] {
-    const told = new Set<string>()
-    return this.#momentsFor(key).flatMap((moment, turn) => {
-      const [old = [], fresh = []] = [before, after].map(
-        (side) => side && rightsAt(this.callerIn(side.facts, key, moment), side.record),
-      )
-      return (['gain', 'loss'] as const).flatMap((change): Movement[] => {
-        const [more, less] = change === 'gain' ? [fresh, old] : [old, fresh]
-        const actions = FORECAST_PERMISSIONS[kind].flatMap((permission, index) => {
-          if (!exceeds(more[index], less[index])) return []
-          const name = permission.kind === kind ? permission.action : `${permission.action} ${permission.kind}`
-          const action = isOutright(more[index]) ? name : `${name}?`
-          if (told.has(change + action)) return []
-          told.add(change + action)
-          return action
-        })
-        return actions.length > 0 ? [{ change, actions, ...(turn > 0 && { from: formatMoment(moment) }) }] : []
-      })
-    })
-  }
-
-  #sideOf(facts: Facts | undefined, kind: NamedKind, handle: string): Side | undefined {
-    const record = facts?.find(kind, handle)
-    const fingerprints = facts && this.#fingerprints.get(facts)
-    return (
-      facts &&
-      record &&
-      fingerprints && { facts, record, common: fingerprints.common(record), own: fingerprints.own(record) }
-    )
-  }
-
-  #keysToTry(before: Side | undefined, after: Side | undefined, record: RecordFacts): Set<string> {
-    const all = [before, after].flatMap((side) => (side ? [...side.common.values(), ...side.own.values()].flat() : []))
-    const differing =
-      before && after && !this.#gateMoved && String(before.record.owners) === String(after.record.owners)
-        ? [...indexKeysThatDiffer(before.common, after.common), ...indexKeysThatDiffer(before.own, after.own)]
-        : all
-    // A rule that lists no one also holds for unregistered keys, such as owners and those that other rules name.
-    const alsoKnown = differing.includes(ANYONE) ? [...all, ...this.#gateKeys, RECORD_OWNER, LEDGER_OWNER] : []
-    const owners = [before, after].flatMap((side) => (side && differing === all ? side.record.owners : []))
-    return new Set([
-      ...owners,
-      ...this.affected.fitting([...differing, ...alsoKnown], record),
-      ...this.affected.changedAmong(all, record),
-    ])
-  }
-
-  async #changesAt(before: Side | undefined, after: Side | undefined, record: RecordFacts): Promise<AccessChange[]> {
-    const kind = record.kind as NamedKind
-    const keysByChange = new Map<string, string[]>()
-    for (const key of [...this.#keysToTry(before, after, record)].sort()) {
-      if (this.yielder.isDue) await this.yielder.pause()
-      if (this.isLate) break
-      for (const movement of this.#movementsOf(key, before, after, kind)) {
-        const name = JSON.stringify(movement)
-        if (!keysByChange.get(name)?.push(key)) keysByChange.set(name, [key])
-      }
+  /** The keys that the rules can match, owners apart, if they are few. */
+  #fewKeysOf(fingerprint: RuleFingerprint): string[] | undefined {
+    if (!this.#fewKeys.has(fingerprint)) {
+      const indexKeys = indexKeysIn([fingerprint])
+      const keys = indexKeys.includes(ANYONE) ? undefined : this.affected.fitting(indexKeys)
+      this.#fewKeys.set(fingerprint, keys && keys.length <= FEW_KEYS ? keys : undefined)
     }
-    return [...keysByChange].map(([name, keys]) => this.#changeFor(kind, name, keys))
+    return this.#fewKeys.get(fingerprint)
+  }
+
+  #keysToTry(before: RuleFingerprint[] | undefined, after: RuleFingerprint[] | undefined): Set<string> {
+    const all = indexKeysIn([...(before ?? []), ...(after ?? [])])
+    const differing = before && after && !this.#gateMoved ? indexKeysThatDiffer(before, after) : all
+    // A rule that lists no one also holds for unregistered keys, such as owners and those that other rules name.
+    const alsoKnown = differing.includes(ANYONE) ? [...all, ...this.#gateKeys, LEDGER_OWNER] : []
+    return new Set([...this.affected.fitting([...differing, ...alsoKnown]), ...this.affected.changedAmong(all)])
+  }
+
+  #crowdAt(sides: Sides, kind: NamedKind): OpenCrowd {
+    const [before, after] = sides.map((side) =>
+      side?.fingerprints.filter((one, at) => at === 0 || !this.#fewKeysOf(one)),
+    )
+    const name = `${kind} ${idsOf(before)} ${idsOf(after)}`
+    const crowd = this.#crowds.get(name) ?? { classes: [], found: new Map(), unjudged: this.#keysToTry(before, after) }
+    this.#crowds.set(name, crowd)
+    return crowd
+  }
+
+  async #judge(keys: string[], sides: Sides, kind: NamedKind, found: KeysByMovement): Promise<void> {
+    for (const key of keys) {
+      if (this.yielder.isDue) await this.yielder.pause()
+      if (this.isLate) return
+      for (const movement of this.movements.of(key, sides, kind))
+        found.set(movement, (found.get(movement) ?? new Set()).add(key))
+    }
+  }
+
+  /** `isSame` says that the record has the same rules and owners after the writes as before. */
+  async #newClass(sides: Sides, kind: NamedKind, isSame: boolean): Promise<RecordClass> {
+    const singledOutAt = ({ record, fingerprints }: Side): string[] => [
+      ...record.owners,
+      ...fingerprints.slice(1).flatMap((one) => this.#fewKeysOf(one) ?? []),
+    ]
+    const singledOut = new Set(sides.flatMap((side) => (side ? singledOutAt(side) : [])))
+    const crowd = this.#crowdAt(sides, kind)
+    const others = [...crowd.unjudged].filter((key) => !singledOut.has(key))
+    for (const key of others) crowd.unjudged.delete(key)
+    await this.#judge(others, sides, kind, crowd.found)
+
+    const recordClass: RecordClass = { handles: [], singledOut, found: new Map() }
+    const mayMove = [...singledOut].filter((key) => !isSame || this.#gateMoved || this.affected.hasChanged(key))
+    await this.#judge(mayMove, sides, kind, recordClass.found)
+    crowd.classes.push(recordClass)
+    return recordClass
+  }
+
+  async #visit(kind: NamedKind, handle: string): Promise<void> {
+    const sides = this.#states.map((state) => this.#sideOf(state, kind, handle)) as Sides
+    if (!sides[0] && !sides[1]) return
+    const [before, after] = sides.map((side) => `${side?.record.owners} ${idsOf(side?.fingerprints)}`)
+    const name = `${before} ${after}`
+    const recordClass = this.#classes.get(name) ?? (await this.#newClass(sides, kind, before === after))
+    this.#classes.set(name, recordClass)
+    recordClass.handles.push(handle)
   }
 
   /** A login is left out where its signer's key is listed. */
@@ -158,30 +166,34 @@ class Forecaster {
   }
 
   #changeFor(record: NamedKind, movement: string, keys: string[]): AccessChange {
-    const name = `${record} ${movement} ${keys}`
-    let found = this.changes.get(name)
-    if (!found) {
-      const signers = this.#namesOf(keys.filter((key) => key !== UNKNOWN_KEY))
-      found = {
-        ...(JSON.parse(movement) as Movement),
-        everyone: keys.includes(UNKNOWN_KEY),
-        signers,
-        record,
-        handles: [],
-      }
-      this.changes.set(name, found)
-    }
-    return found
+    const signers = this.#namesOf(keys.filter((key) => key !== UNKNOWN_KEY))
+    return { ...(JSON.parse(movement) as Movement), everyone: keys.includes(UNKNOWN_KEY), signers, record, handles: [] }
   }
 
-  async visit(kind: NamedKind, handle: string): Promise<void> {
-    const sides = [this.#sideOf(this.#after.before, kind, handle), this.#sideOf(this.#after, kind, handle)] as const
-    const record = (sides[1] ?? sides[0])?.record
-    if (!record) return
-    const name = kind + JSON.stringify(sides.map((side) => side && [side.record.owners, ...side.own.keys()]))
-    const changes = this.#byFingerprint.get(name) ?? (await this.#changesAt(...sides, record))
-    this.#byFingerprint.set(name, changes)
-    for (const { handles } of changes) handles.push(handle)
+  async changesAt(kind: NamedKind, handles: string[]): Promise<AccessChange[]> {
+    this.#classes.clear()
+    this.#crowds.clear()
+    for (const handle of handles) {
+      if (this.yielder.isDue) await this.yielder.pause()
+      if (this.isLate) break
+      await this.#visit(kind, handle)
+    }
+
+    const changes = new Map<string, AccessChange>()
+    for (const crowd of this.#crowds.values()) {
+      for (const { movement, keys, handles } of blocksOf(crowd)) {
+        if (this.yielder.isDue) await this.yielder.pause()
+        if (keys.length === 0) continue
+        const name = `${movement} ${keys.sort()}`
+        const change = changes.get(name) ?? this.#changeFor(kind, movement, keys)
+        for (const handle of handles) change.handles.push(handle)
+        changes.set(name, change)
+      }
+    }
+    for (const { handles } of changes.values()) handles.sort()
+    return [...changes.values()].sort(({ handles: [one = ''] }, { handles: [other = ''] }) =>
+      one < other ? -1 : Number(one > other),
+    )
   }
 }
 
@@ -193,6 +205,7 @@ export async function forecastAccess(
   const { before, records } = after
   const reachesOthers =
     forecaster.affected.anyChanged || (['ledger', 'domain', 'policy'] as const).some((kind) => records.has(kind))
+  const access: AccessChange[][] = []
   for (const kind of NAMED_KINDS) {
     const handles: string[] = []
     const stored = before && reachesOthers ? [byHandle(before, kind).all] : []
@@ -202,13 +215,9 @@ export async function forecastAccess(
       forecaster.yielder,
       (handle) => handles.push(handle) > 0,
     )
-    for (const handle of handles) {
-      if (forecaster.yielder.isDue) await forecaster.yielder.pause()
-      if (forecaster.isLate) break
-      await forecaster.visit(kind, handle)
-    }
+    access.push(await forecaster.changesAt(kind, handles))
   }
-  const unknown = forecaster.callerIn(after, UNKNOWN_KEY)
+  const unknown = forecaster.movements.callerIn(after, UNKNOWN_KEY)
   const anything = authorize(
     { ...unknown, action: 'any', resource: { record: after.ledger, kind: 'wallet' } },
     GRANTS_ONLY,
@@ -216,7 +225,7 @@ export async function forecastAccess(
   const controls = controlChanges(after)
   const timedOut = forecaster.isLate || undefined
   return {
-    access: [...forecaster.changes.values()],
+    access: access.flat(),
     controls: controls.length > 0 ? controls : undefined,
     complete: !timedOut && !controls.some(({ change }) => change === 'remove'),
     timedOut,

@@ -3,7 +3,7 @@
 // that differs at the record. Keys that the ledger has never seen are all tried as one, `UNKNOWN_KEY`.
 
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
-import type { Identity, RecordFacts } from '../../policy/facts.ts'
+import type { Identity } from '../../policy/facts.ts'
 import { ANYONE, indexKey, LEDGER_OWNER, nameIn, RECORD_OWNER } from '../../policy/index-keys.ts'
 import { credentialsOf } from '../../store/logins.ts'
 import { keysOfMembers, registeredKeys, type Scan } from '../../store/scans.ts'
@@ -24,6 +24,10 @@ export class AffectedKeys {
 
   get anyChanged(): boolean {
     return this.#changed.size > 0
+  }
+
+  hasChanged(key: string): boolean {
+    return this.#changed.has(indexKey('key', key))
   }
 
   markChanged(key: string): void {
@@ -50,25 +54,25 @@ export class AffectedKeys {
     return [nameIn(indexedUnder, 'key') ?? []].flat()
   }
 
-  #ownersUnder(indexedUnder: string, record: RecordFacts): string[] {
+  #ownersUnder(indexedUnder: string, owners: string[] = []): string[] {
     if (indexedUnder === LEDGER_OWNER) return this.#after.ledger.owners
-    return indexedUnder === RECORD_OWNER ? record.owners : []
+    return indexedUnder === RECORD_OWNER ? owners : []
   }
 
   /** Every key that fits one of the index keys. For a rule that lists no one: those the ledger knows, and an unknown one. */
-  fitting(indexKeys: string[], record: RecordFacts): string[] {
+  fitting(indexKeys: string[], owners?: string[]): string[] {
     return [...new Set(indexKeys)].flatMap((one) => {
       const stored = this.#stored.get(one) ?? this.#readKeys(one)
       this.#stored.set(one, stored)
-      return [...stored, ...this.#ownersUnder(one, record), ...(this.#changed.get(one) ?? [])]
+      return [...stored, ...this.#ownersUnder(one, owners), ...(this.#changed.get(one) ?? [])]
     })
   }
 
   /** The keys that themselves changed, among those that fit one of the index keys. */
-  changedAmong(indexKeys: string[], record: RecordFacts): string[] {
+  changedAmong(indexKeys: string[]): string[] {
     return [...new Set(indexKeys)].flatMap((one) => [
       ...(this.#changed.get(one) ?? []),
-      ...this.#ownersUnder(one, record).filter((key) => this.#changed.has(indexKey('key', key))),
+      ...this.#ownersUnder(one).filter((key) => this.hasChanged(key)),
     ])
   }
 }

@@ -38,8 +38,34 @@ export const FORECAST_PERMISSIONS = Object.fromEntries(
   ]),
 ) as Record<NamedKind, Permission[]>
 
-/** Each rule's text, with the index keys of those whom it can match. */
-export type RuleFingerprint = Map<string, string[]>
+export interface FingerprintedRule {
+  inForce: RuleInForce
+  /** The index keys of those whom it can match. */
+  indexKeys: string[]
+  /** What it gives them here: its text without the people. */
+  grant: string
+}
+
+/** By each rule's text. Within one `Interned`, equal fingerprints are one object. */
+export interface RuleFingerprint {
+  id: number
+  rules: Map<string, FingerprintedRule>
+}
+
+export type Interned = Map<string, RuleFingerprint>
+
+/** Rules that come and go together, such as a policy's. Many records share them, so they are read once. */
+interface RuleGroup {
+  rules: RuleInForce[]
+  filters: Filter[]
+  /** By all that a record can change about it. */
+  fingerprints: Map<string, RuleFingerprint>
+}
+
+function groupOf(rules: RuleInForce[]): RuleGroup {
+  const filters = new Set(rules.flatMap(({ rule, policyFilter }) => [rule.filter ?? [], policyFilter ?? []].flat()))
+  return { rules, filters: [...filters], fingerprints: new Map() }
+}
 
 const dependsOnRecord = ({ rule, policyFilter, confinedTo }: RuleInForce): boolean =>
   Boolean(rule.filter || policyFilter || confinedTo)
@@ -62,30 +88,33 @@ const keysNamedBy = ({ signer, bearer }: Rule): string[] =>
 
 export class RuleFingerprints {
   readonly #facts: Facts
+  readonly #interned: Interned
   readonly #wide: RuleInForce[]
-  readonly #varying: RuleInForce[]
+  readonly #varying: RuleGroup[]
   readonly #namedAtGate: string[]
   readonly #common = new Map<string, RuleFingerprint>()
+  readonly #policies = new Map<string, RuleGroup>()
 
-  constructor(facts: Facts, serverRules: Rule[]) {
+  /** The states of a ledger that are compared share `interned`. */
+  constructor(facts: Facts, serverRules: Rule[], interned: Interned) {
     this.#facts = facts
-    this.#wide = [...serverEntries(serverRules), ...this.#expanded(ledgerEntries(facts))]
-    this.#varying = this.#wide.filter(dependsOnRecord)
+    this.#interned = interned
+    const groups = [...serverEntries(serverRules), ...ledgerEntries(facts)].map((entry) => expand(facts, entry))
+    this.#wide = groups.flat()
+    this.#varying = groups
+      .map((rules) => groupOf(rules.filter(dependsOnRecord)))
+      .filter(({ rules }) => rules.length > 0)
     const gate = { action: 'access', kind: 'ledger', record: facts.ledger, creating: false } as const
     this.#namedAtGate = this.#wide.filter((one) => appliesTo(facts, one, gate)).flatMap(({ rule }) => keysNamedBy(rule))
   }
 
-  #expanded(entries: Entry[]): RuleInForce[] {
-    return entries.flatMap((entry) => expand(this.#facts, entry))
-  }
-
   #fingerprint(
-    rules: RuleInForce[],
+    inForces: RuleInForce[],
     record: RecordFacts,
     permissions = FORECAST_PERMISSIONS[record.kind as NamedKind],
   ): RuleFingerprint {
-    const fingerprint: RuleFingerprint = new Map()
-    for (const inForce of rules) {
+    const rules: RuleFingerprint['rules'] = new Map()
+    for (const inForce of inForces) {
       const { rule, policyFilter = {} } = inForce
       const passes = [policyFilter, rule.filter ?? {}].map((filter) => outcomeOfFilter(filter, record))
       if (passes.includes(false) && !holdsOthers(record.kind)) continue
@@ -94,21 +123,41 @@ export class RuleFingerprints {
         return target && appliesTo(this.#facts, inForce, target) ? 1 : 0
       })
       if (!reached.includes(1)) continue
-      const text = JSON.stringify([
+      const { signer, bearer, ...given } = rule
+      const grant = JSON.stringify([
         reached.join(''),
         passes,
         inForce.level.name === 'server',
         holdsOthers(record.kind) ? inForce.policyFilter : !inForce.policyFilter,
-        rule,
+        given,
       ])
       // Under a rule that lists no one, a key that it excludes or that the gate names fares unlike an unknown key.
-      const indexKeys = indexKeysOfRule(rule)
-      fingerprint.set(
-        text,
-        indexKeys.includes(ANYONE) ? [...indexKeys, ...keysNamedBy(rule), ...this.#namedAtGate] : indexKeys,
-      )
+      const listed = indexKeysOfRule(rule)
+      const indexKeys = listed.includes(ANYONE) ? [...listed, ...keysNamedBy(rule), ...this.#namedAtGate] : listed
+      rules.set(grant + JSON.stringify([signer, bearer]), { inForce, indexKeys, grant })
     }
+    // The index keys are part of the name, since those of the gate may differ between two states.
+    const name = [...rules].map(([text, { indexKeys }]) => text + (indexKeys.includes(ANYONE) ? indexKeys : '')).join()
+    const fingerprint = this.#interned.get(name) ?? { id: this.#interned.size, rules }
+    this.#interned.set(name, fingerprint)
     return fingerprint
+  }
+
+  #ofGroup({ rules, filters, fingerprints }: RuleGroup, record: RecordFacts): RuleFingerprint {
+    if (holdsOthers(record.kind)) return this.#fingerprint(rules, record)
+    const name = `${record.kind} ${record.domain ?? ''} ${filters.map((filter) => outcomeOfFilter(filter, record))}`
+    const fingerprint = fingerprints.get(name) ?? this.#fingerprint(rules, record)
+    fingerprints.set(name, fingerprint)
+    return fingerprint
+  }
+
+  #ofEntry(entry: Entry, record: RecordFacts): RuleFingerprint {
+    // At a domain, it matters which record refers to the policy.
+    if (!('policy' in entry) || holdsOthers(record.kind)) return this.#fingerprint(expand(this.#facts, entry), record)
+    const name = `${entry.level.name} ${entry.policy}`
+    const group = this.#policies.get(name) ?? groupOf(expand(this.#facts, entry))
+    this.#policies.set(name, group)
+    return this.#ofGroup(group, record)
   }
 
   /** The rules that bear on every record of this one's kind alike. */
@@ -122,9 +171,12 @@ export class RuleFingerprints {
     return fingerprint
   }
 
-  /** The other rules that bear on it. */
-  own(record: RecordFacts): RuleFingerprint {
-    return this.#fingerprint([...this.#varying, ...this.#expanded(localEntries(this.#facts, record))], record)
+  /** The other rules that bear on it: a fingerprint for each policy, and for each rule outside one. */
+  own(record: RecordFacts): RuleFingerprint[] {
+    return [
+      ...this.#varying.map((group) => this.#ofGroup(group, record)),
+      ...localEntries(this.#facts, record).map((entry) => this.#ofEntry(entry, record)),
+    ].filter(({ rules }) => rules.size > 0)
   }
 
   gate(): RuleFingerprint {
@@ -132,9 +184,18 @@ export class RuleFingerprints {
   }
 }
 
-/** The index keys of the rules that only one of the two has. */
-export function indexKeysThatDiffer(one: RuleFingerprint, other: RuleFingerprint): string[] {
-  const onlyIn = (first: RuleFingerprint, second: RuleFingerprint): string[] =>
-    [...first].flatMap(([text, indexKeys]) => (second.has(text) ? [] : indexKeys))
+export const indexKeysIn = (fingerprints: RuleFingerprint[]): string[] =>
+  fingerprints.flatMap(({ rules }) => [...rules.values()].flatMap(({ indexKeys }) => indexKeys))
+
+/** The rules that only one of the two sides has. */
+export function rulesThatDiffer(one: RuleFingerprint[], other: RuleFingerprint[]): FingerprintedRule[] {
+  const onlyIn = (first: RuleFingerprint[], second: RuleFingerprint[]): FingerprintedRule[] =>
+    first
+      .filter((fingerprint) => !second.includes(fingerprint))
+      .flatMap(({ rules }) => [...rules])
+      .flatMap(([text, rule]) => (second.some(({ rules }) => rules.has(text)) ? [] : rule))
   return [...onlyIn(one, other), ...onlyIn(other, one)]
 }
+
+export const indexKeysThatDiffer = (one: RuleFingerprint[], other: RuleFingerprint[]): string[] =>
+  rulesThatDiffer(one, other).flatMap(({ indexKeys }) => indexKeys)
