@@ -21,6 +21,8 @@ export interface Statement {
   controls?: ShownControl[]
   /** How many items a list leaves out because a rule's pattern took too long on them. */
   undecided?: number
+  /** The revision of a list that was asked for with `at`. */
+  at?: number
 }
 
 /** The fields of the statement are absent unless it is verified. */
@@ -59,7 +61,7 @@ export function signedEffect({ effect, granted }: { effect?: Effect; granted: bo
 
 /** Reads a proof without verifying it. */
 export function statementIn({ custom = {} }: Proof): Statement {
-  const { moment, check, inquiry, effect, controls, undecided } = custom as Omit<Statement, 'receipt'> & {
+  const { moment, check, inquiry, effect, controls, undecided, at } = custom as Omit<Statement, 'receipt'> & {
     check?: Receipt
   }
   return {
@@ -69,6 +71,7 @@ export function statementIn({ custom = {} }: Proof): Statement {
     effect: check ? signedEffect({ ...check, effect }) : effect,
     controls,
     undecided,
+    at,
   }
 }
 

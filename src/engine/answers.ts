@@ -1,8 +1,7 @@
 // Stored versions in the shape that the API gives them.
 
 import { canonical } from '../crypto/canonical.ts'
-import type { ApiError } from '../errors.ts'
-import { tooLarge } from '../errors.ts'
+import { ApiError, tooLarge } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import type { ChangeAnswer, RecordAnswer } from '../schema/answers.ts'
 import type { Kind } from '../schema/kinds.ts'
@@ -10,23 +9,32 @@ import { formatMoment } from '../schema/moments.ts'
 import { momentOfRevision } from '../store/history.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
-import { conditionsOf, isOldestFirst, pageOf, type Query } from './list-query.ts'
+import { conditionsOf, DEFAULT_PAGE_SIZE, isOldestFirst, pageOf, type Query } from './list-query.ts'
 import type { Listing } from './lists.ts'
 import type { Answer } from './operation.ts'
 import type { RequestContext } from './request.ts'
 import { signEnvelope } from './signing.ts'
 import { Yielder } from './yielder.ts'
 
-export function recordAnswer(record: Version): RecordAnswer {
+export function recordAnswer(record: Version, mostProofBytes?: number): RecordAnswer {
   const { row, status, owners, domain, labels } = record
-  const meta = { proofs: record.proofs(), status, moment: formatMoment(row.moment), owners, domain, labels }
+  const { shown: proofs, omitted } = record.proofs(mostProofBytes)
+  const meta = {
+    proofs,
+    omittedProofs: omitted || undefined,
+    status,
+    moment: formatMoment(row.moment),
+    owners,
+    domain,
+    labels,
+  }
   return { hash: row.hash, data: record.data, luid: row.luid, meta }
 }
 
 export const recordText = (record: Version): string => JSON.stringify(recordAnswer(record))
 
-export function changeAnswer(ledger: Snapshot, record: Version): ChangeAnswer {
-  const { meta, ...answer } = recordAnswer(record)
+export function changeAnswer(ledger: Snapshot, record: Version, mostProofBytes?: number): ChangeAnswer {
+  const { meta, ...answer } = recordAnswer(record, mostProofBytes)
   const { change, action, since, moment } = record.row
   const changedAt = formatMoment(momentOfRevision(ledger, since) ?? moment)
   return {
@@ -64,12 +72,28 @@ export async function pageText<Item>(
   return `[${texts.join(',')}]`
 }
 
-/** The signed page of records that `list` finds for the query. */
+/**
+ * Each change repeats the proofs before it. A page of up to the default size that is too large for that shows only the
+ * latest of them, so that a history can be read to its end.
+ */
+export async function changesText(request: RequestContext, changes: Version[]): Promise<string> {
+  const textWith = (mostProofBytes?: number): Promise<string> =>
+    pageText(changes, (one) => canonical(changeAnswer(request.ledger, one, mostProofBytes)), new Yielder(request))
+  try {
+    return await textWith()
+  } catch (error) {
+    if (!(error instanceof ApiError && error.refusal.isTooLarge) || changes.length > DEFAULT_PAGE_SIZE) throw error
+    return textWith(LIMITS.pageBytes / DEFAULT_PAGE_SIZE / 4)
+  }
+}
+
+/** The signed page of records that `list` finds for the query. `at` is the revision that was asked for, if any. */
 export async function listAnswer(
   request: RequestContext,
   kind: Kind,
   query: Query,
   list: (listing: Listing) => Promise<Version[]>,
+  at?: number,
 ): Promise<Answer> {
   const page = pageOf(query)
   const yielder = new Yielder(request)
@@ -80,5 +104,5 @@ export async function listAnswer(
     yielder,
   })
   const items = await pageText(records, (record) => canonical(recordAnswer(record)), yielder)
-  return { text: signEnvelope(request, items, { page, custom: { undecided: request.undecided } }) }
+  return { text: signEnvelope(request, items, { page, custom: { undecided: request.undecided, at } }) }
 }

@@ -43,10 +43,12 @@ export function wholeNumber(query: Query, name: string, least: number, most: num
   throw malformedQuery(`${name} must be a whole number from ${least} to ${most}.`)
 }
 
+export const DEFAULT_PAGE_SIZE = 20
+
 export function pageOf(query: Query): Page {
   return {
     index: wholeNumber(query, 'page.index', 0, 1_000_000_000, 0),
-    limit: wholeNumber(query, 'page.limit', 1, LIMITS.pageSize, 20),
+    limit: wholeNumber(query, 'page.limit', 1, LIMITS.pageSize, DEFAULT_PAGE_SIZE),
   }
 }
 

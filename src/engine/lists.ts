@@ -29,7 +29,7 @@ export interface Listing {
 
 const orderOf = (ledger: Snapshot, kind: Kind, listing: Listing): TimeOrder => byTime(ledger, kind, listing.oldestFirst)
 
-async function pageThrough(
+export async function pageThrough(
   order: Pick<Order<number>, 'start' | 'recordAt'>,
   scans: Scan<number>[],
   { page, conditions, yielder }: Listing,
@@ -51,7 +51,7 @@ async function pageThrough(
 }
 
 /** The records that the filters name outright, if they do. */
-function namedBy(ledger: Snapshot, conditions: Condition[]): Candidates {
+export function namedBy(ledger: Snapshot, conditions: Condition[]): Candidates {
   const keys = listedFor(conditions, 'data.public')
   const handles = listedFor(conditions, 'data.handle') ?? keys?.flatMap((key) => ledger.identify(key).signer ?? [])
   return handles && { ranges: [], handles }

@@ -6,8 +6,7 @@ import type { DataOf } from '../schema/data.ts'
 import { linkHandle } from '../schema/handles.ts'
 import { INNER_KINDS, isSystemSigner, type NamedKind, pathOf } from '../schema/kinds.ts'
 import { ofKind, type Wanted } from './layout.ts'
-
-const ATTEMPTS = 3
+import { atOneRevision, LedgerAt } from './ledger-at.ts'
 
 export function wantedOf(kind: NamedKind, { data: { parent: _, ...data }, meta }: RecordAnswer): Wanted {
   const handle = String(data.handle)
@@ -32,16 +31,16 @@ async function assertSeesEverything(client: Client): Promise<void> {
   )
 }
 
-async function readRecords(client: Client): Promise<Wanted[]> {
-  const records = [wantedOf('ledger', await client.read('ledger'))]
+async function readRecords(state: LedgerAt): Promise<Wanted[]> {
+  const records = [wantedOf('ledger', await state.read('ledger'))]
   for (const kind of INNER_KINDS) {
-    for await (const record of client.records(kind)) {
+    for await (const record of state.records(kind)) {
       const isSystem = kind === 'signer' && isSystemSigner(record.data.handle)
       if (!isSystem) records.push(wantedOf(kind, record))
     }
   }
   for (const circle of ofKind(records, 'circle')) {
-    for await (const { data } of client.members(circle.handle)) {
+    for await (const { data } of state.members(circle.handle)) {
       const place = { file: `${circle.place.file}/signers/${data.signer}` }
       records.push({ kind: 'circle-signer', handle: linkHandle(data.circle, data.signer), data, place })
     }
@@ -49,19 +48,13 @@ async function readRecords(client: Client): Promise<Wanted[]> {
   return records
 }
 
-/** Without the system's signers. `onRetry` is told each time that a write has come between the pages. */
-export async function readLiveLedger(client: Client, onRetry?: () => void): Promise<Wanted[]> {
-  for (let attempt = 1; ; attempt++) {
-    const revision = await client.revision()
-    await assertSeesEverything(client)
-    const records = await readRecords(client)
-    if ((await client.revision()) === revision) return records
-    if (attempt === ATTEMPTS) {
-      throw new UserError(
-        `Ledger ${client.ledger} changed while it was being read, ${ATTEMPTS} times in a row. ` +
-          'Try again when it is quiet, or serve a restored backup and read that.',
-      )
-    }
-    onRetry?.()
-  }
+/** Without the system's signers. `at` is a revision or a moment in the past, which takes `reveal`. */
+export async function readLiveLedger(client: Client, at?: number | string): Promise<Wanted[]> {
+  await assertSeesEverything(client)
+  if (at === undefined) return atOneRevision(client, readRecords)
+  if (!(await client.check('ledger', 'reveal')).granted)
+    throw new UserError(
+      `--at needs reveal on ledger ${client.ledger}. Give --key FILE with a key that has it, such as an auditor's.`,
+    )
+  return readRecords(await LedgerAt.resolve(client, at))
 }

@@ -53,7 +53,7 @@ const undecided = Optional(
   Type.Integer({ minimum: 1, description: 'How many items were left out because their rules could not be evaluated.' }),
 )
 
-export const ListMeta = metaSigning({ undecided })
+export const ListMeta = metaSigning({ undecided, at: Optional(Count) })
 
 export const pageOf = (item: TSchema): TSchema => envelopeOf(List(item), { meta: ListMeta, page: Page })
 
@@ -61,8 +61,15 @@ export const SignedError = envelopeOf(Closed({ reason: Text, detail: Text, custo
 
 // Records
 
+const omittedProofs = Optional(
+  Type.Integer({
+    minimum: 1,
+    description: 'How many older proofs are not shown. Each is in the change that added it.',
+  }),
+)
+
 // A link has no status.
-const standing = { ...signed, status: Optional(Text), owners: Texts, domain: Optional(Text) }
+const standing = { ...signed, omittedProofs, status: Optional(Text), owners: Texts, domain: Optional(Text) }
 
 export const RecordMeta = Closed({ ...standing, labels: Optional(Texts) })
 export type RecordMeta = Static<typeof RecordMeta>

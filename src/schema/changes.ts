@@ -16,10 +16,20 @@ const Count = Type.Integer({ minimum: 0 })
 const SentWrite = Closed({ method: OneOf(['POST', 'PUT', 'DELETE']), path: Type.String(), body: Type.Unknown() })
 export type SentWrite = Static<typeof SentWrite>
 
+/** What some writes were made from. */
+const Basis = Closed({
+  revision: Count,
+  /** Paths such as `ledger`, `wallets/till` or `circles/tellers/signers`. `wallets` stands for all that there were. */
+  records: Texts,
+})
+export type Basis = Static<typeof Basis>
+
 export const ChangeSet = Closed({
   writes: List(SentWrite),
   /** Nothing is written unless the ledger is at this revision. */
   revision: Optional(Count),
+  /** Nothing is written if these records have changed since, or anything that alters who gains and loses. */
+  basis: Optional(Basis),
   dryRun: Optional(Flag),
   /** Write even if the caller could not undo it afterwards. */
   force: Optional(Flag),

@@ -6,7 +6,7 @@ import type { Kind } from '../schema/kinds.ts'
 import { formatMoment } from '../schema/moments.ts'
 import { doubtAround, lastDatedBy } from './clock.ts'
 import { Snapshot } from './snapshot.ts'
-import { VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
+import { type ChangeAction, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 
 export function momentOfRevision({ db, head }: Snapshot, revision: number): number | undefined {
   if (revision > head.revision) return undefined
@@ -35,6 +35,18 @@ export function snapshotAt(present: Snapshot, revision: number): Snapshot | unde
 export function changesOfRecord({ db }: Snapshot, { kind, row }: Version, from: number, to: number): Version[] {
   const sql = `SELECT ${VERSION_COLUMNS} FROM versions WHERE luid = ? AND change BETWEEN ? AND ? ORDER BY change DESC`
   return db.all<VersionRow>(sql, row.luid, from, Math.min(to, row.change)).map((one) => new Version(db, kind, one))
+}
+
+export interface ChangedRecord {
+  handle: string
+  action: ChangeAction
+}
+
+/** The changes to records of a kind after a revision, up to the ledger's own. */
+export function changedSince({ db, head }: Snapshot, revision: number, kind: Kind, limit: number): ChangedRecord[] {
+  const sql = `SELECT handle, action FROM versions INDEXED BY versions_by_kind
+    WHERE ledger = ? AND kind = ? AND since > ? AND since <= ? LIMIT ?`
+  return db.all(sql, head.id, kind, revision, head.revision, limit)
 }
 
 export interface ChangeRange {

@@ -198,6 +198,12 @@ export function keysOfMembers(ledger: Snapshot, circle: string): Scan<string> {
   return scanOf(ledger, sql, circle)
 }
 
+/** Whether any rule or quorum has the index key. */
+export function isNamedByRules({ db, head }: Snapshot, named: string): boolean {
+  const sql = `SELECT 1 FROM terms INDEXED BY terms_by_handle WHERE term = ?2 AND ledger = ?1 AND ${HOLDS} LIMIT 1`
+  return db.get(sql, head.id, named, head.revision) !== undefined
+}
+
 /** Whether a rule or quorum on a record that is neither the domain nor within it has the index key. */
 export function isNamedOutside({ db, head }: Snapshot, named: string, domain: string): boolean {
   const sql = `SELECT 1 FROM terms INDEXED BY terms_by_handle

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { Proof } from '../crypto/proof.ts'
+import { LIMITS } from '../limits.ts'
 import type { RecordFacts } from '../policy/facts.ts'
 import type { DataOf } from '../schema/data.ts'
 import type { Kind } from '../schema/kinds.ts'
@@ -31,6 +32,14 @@ export interface VersionRow {
 
 /** One change of a record: the proofs that it added, and the status and labels that it left. */
 export type Step = Pick<VersionRow, 'action' | 'status' | 'labels'> & { proofs: Proof[] }
+
+type StepRow = Omit<Step, 'proofs'> & { change: number; proofs: string }
+
+const STEPS_AT_ONCE = 128
+
+// No join, which in a dry run would read all of `contents`.
+const STEPS = `SELECT change, action, status, labels, (SELECT proofs FROM contents WHERE id = versions.id) AS proofs
+  FROM versions INDEXED BY versions_by_luid WHERE luid = ? AND change BETWEEN ? AND ? ORDER BY change DESC`
 
 export const STORED_COLUMNS =
   'id, handle, luid, change, action, origin, base, since, hash, moment, status, labels, owners, domain, rules, brief'
@@ -92,20 +101,65 @@ export class Version<K extends Kind = Kind> implements RecordFacts<K> {
     return content.data
   }
 
-  /** This change and those before it back to the latest create or update, oldest first. */
-  steps(): Step[] {
-    return this.#db
-      .all<Omit<Step, 'proofs'> & { proofs: string }>(
-        `SELECT action, status, labels, proofs FROM versions INDEXED BY versions_by_luid JOIN contents USING (id)
-         WHERE luid = ?1 AND change BETWEEN (SELECT change FROM versions WHERE id = ?2) AND ?3 ORDER BY change`,
-        this.row.luid,
-        this.row.base,
-        this.row.change,
-      )
-      .map((step) => ({ ...step, proofs: JSON.parse(step.proofs) }))
+  /** The number of the create or update that began this version. */
+  get #firstChange(): number {
+    if (this.row.base === this.row.id) return this.row.change
+    return (this.#db.get('SELECT change FROM versions WHERE id = ?', this.row.base) as { change: number }).change
   }
 
-  proofs(): Proof[] {
-    return this.steps().flatMap((step) => step.proofs)
+  /** The changes from this one back to number `first`. They are read as they are asked for. */
+  *#newestFirst(first: number): Generator<StepRow> {
+    for (let last = this.row.change, size = 4; last >= first; last -= size, size = Math.min(size * 2, STEPS_AT_ONCE)) {
+      yield* this.#db.all<StepRow>(STEPS, this.row.luid, Math.max(first, last - size + 1), last)
+    }
+  }
+
+  /** From the change that gave the record its present status, or else that began this version, up to this one. */
+  stepsSinceStatus(): Step[] {
+    const steps: Step[] = []
+    for (const step of this.#newestFirst(this.#firstChange)) {
+      if (step.status !== this.row.status) break
+      steps.push({ ...step, proofs: JSON.parse(step.proofs) })
+    }
+    return steps.reverse()
+  }
+
+  /** Whether this version has the proof, be it shown or not. */
+  carries({ public: key, digest }: Proof): boolean {
+    for (const { proofs } of this.#newestFirst(this.#firstChange)) {
+      const found: Proof[] = proofs.includes(digest) ? JSON.parse(proofs) : []
+      if (found.some((one) => one.public === key && one.digest === digest)) return true
+    }
+    return false
+  }
+
+  /** How many proofs this version has, and the length of their JSON. It stops counting soon after `most` of them. */
+  sizeOfProofs(most: number): { count: number; length: number } {
+    const size = { count: 0, length: 1 }
+    const first = this.#firstChange
+    for (const { change, proofs } of this.#newestFirst(Math.max(first, this.row.change - most))) {
+      size.count += change === first ? JSON.parse(proofs).length : 1
+      size.length += proofs.length - 1
+    }
+    return size
+  }
+
+  /**
+   * The proofs of the create or update, and the latest of those that were added since: as many as the limits allow,
+   * and always this change's own. Only changes of status can take a version past the limits.
+   */
+  proofs(mostBytes: number = LIMITS.proofBytesOnVersion): { shown: Proof[]; omitted: number } {
+    const first = this.#firstChange
+    const texts: string[] = []
+    let bytes = 0
+    for (const { proofs } of this.#newestFirst(Math.max(first + 1, this.row.change - LIMITS.proofsOnVersion + 1))) {
+      bytes += proofs.length - 1
+      if (bytes > mostBytes && texts.length > 0) break
+      texts.push(proofs)
+    }
+    // Each of the later changes added one proof.
+    const omitted = this.row.change - first - texts.length
+    const base = this.#db.get('SELECT proofs FROM contents WHERE id = ?', this.row.base) as { proofs: string }
+    return { shown: [base.proofs, ...texts.reverse()].flatMap((text) => JSON.parse(text)), omitted }
   }
 }

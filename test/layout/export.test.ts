@@ -106,33 +106,6 @@ test('a key that sees only part of the ledger is refused', async () => {
   )
 })
 
-describe('a ledger that changes between the pages', () => {
-  const writingDuringReads = async (server, times) => {
-    const admin = await demoClient(server, 'admin')
-    let written = 0
-    const fetch = async (url, init) => {
-      if (url.includes('/circles/admins/signers') && written < times) {
-        await admin.send(admin.writes().create('wallet', { handle: `late-${written++}` }))
-      }
-      return server.fetch(url, init)
-    }
-    return demoClient(server, 'audrey', { fetch })
-  }
-
-  test('is read again', async () => {
-    using server = serve()
-    const records = await readLiveLedger(await writingDuringReads(server, 2))
-    expect(records.map(({ handle }) => handle)).toEqual(expect.arrayContaining(['late-0', 'late-1']))
-  })
-
-  test('is given up on in the end', async () => {
-    using server = serve()
-    await expect(readLiveLedger(await writingDuringReads(server, 99))).rejects.toThrow(
-      'changed while it was being read',
-    )
-  })
-})
-
 test.each([
   ['ownership', [wallet({ handle: 'a', access: [{ action: 'spend', signer: { $in: [{ $record: 'owner' }] } }] })]],
   [

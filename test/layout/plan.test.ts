@@ -89,9 +89,9 @@ test('a refused write names its file and line, and nothing is written', async ()
   expect(await operator.revision()).toBe(1)
 })
 
-test('fails cleanly when the ledger has changed since it was read', async () => {
+test('fails cleanly when a record that it names has changed since it was read', async () => {
   const plan = await makePlan(main, recordsOf(desk))
-  await applied(main, { wallet: [{ data: { handle: 'other' } }] })
+  await applied(main, { circle: desk.circle })
   expect((await failureOf(carryOut(plan))).message).toContain('changed since it was read. Nothing was written')
 })
 

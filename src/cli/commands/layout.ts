@@ -6,6 +6,7 @@ import type { Format } from '../../layout/export.ts'
 import type { Layout, Wanted } from '../../layout/layout.ts'
 import { CODES } from '../../layout/lint/finding.ts'
 import { command, type JsonOption, type RemoteOptions, remote, withClient, withJson } from '../command.ts'
+import { revisionOrMoment } from '../moment-flags.ts'
 import { exitWith, printErr, printJson, report } from '../output.ts'
 
 type LintOptions = RemoteOptions & { ignore?: string[] }
@@ -16,13 +17,12 @@ async function readFiles(files: string[]): Promise<Layout> {
   return (await import('../../layout/read.ts')).readLayoutFiles(files)
 }
 
-async function readLedger(client: Client): Promise<Wanted[]> {
-  const { readLiveLedger } = await import('../../layout/live.ts')
-  return readLiveLedger(client, () => printErr('The ledger changed while it was being read. Reading it again.'))
+async function readLedger(client: Client, at?: number | string): Promise<Wanted[]> {
+  return (await import('../../layout/live.ts')).readLiveLedger(client, at)
 }
 
-async function exportLedger(client: Client, format: Format): Promise<void> {
-  const records = await readLedger(client)
+async function exportLedger(client: Client, format: Format, at?: number | string): Promise<void> {
+  const records = await readLedger(client, at)
   const lines = (await import('../../layout/export.ts')).layoutLines(records, format)
   report({}, undefined, () => lines)
   const { exportWarnings } = await import('../../layout/export-warnings.ts')
@@ -84,7 +84,12 @@ export function addLayoutCommands(program: Command): void {
   withJson(command(program, 'test <files...>', "run the files' tests, with no server", 'test access.yaml')).action(test)
   remote(program, 'export', 'print the ledger as a layout', 'export --key operator.json --format yaml > access.yaml')
     .addOption(new Option('--format <format>', 'the form of the layout').choices(['json', 'yaml']).default('json'))
-    .action((options) => withClient(options, (client) => exportLedger(client, options.format)))
+    .option(
+      '--at <when>',
+      'as it was at this revision or moment, or a time ago such as 14d; needs reveal',
+      revisionOrMoment,
+    )
+    .action((options) => withClient(options, (client) => exportLedger(client, options.format, options.at)))
   withJson(command(program, 'init', 'write a commented starter file', 'init', 'init -'))
     .argument('[file]', 'never one that exists; - prints it', STARTER_FILE)
     .action(init)

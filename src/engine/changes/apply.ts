@@ -12,8 +12,10 @@ import { keysOf } from '../proofs.ts'
 import { callerOf, type RequestContext } from '../request.ts'
 import { createLedger } from '../writes/create-ledger.ts'
 import { type VerifiedWrite, verifiedRecord, verifyWrite, type Write } from '../writes/write.ts'
+import { assertRecordsUnchanged } from './basis.ts'
 import { withinDryRunLimit } from './dry-run-limit.ts'
 import { forecastAccess } from './forecast.ts'
+import { assertNoInterference } from './interference.ts'
 import { rightsLost } from './lock-out.ts'
 import { Overlay } from './overlay.ts'
 
@@ -106,8 +108,9 @@ class VerifiedChanges {
 
   #writeAll(transaction: Transaction, before: Snapshot | undefined): void {
     const request = this.#request
-    const { revision, dryRun, force } = this.#options
+    const { revision, basis, dryRun, force } = this.#options
     if (!this.#newLedger) assertAtRevision(transaction.view, revision)
+    const then = basis && before && !this.#newLedger ? assertRecordsUnchanged(request, before, basis) : undefined
     const inside = this.#forRun({ ...request, outside: false, ledger: transaction.view })
     const keys = new Set(request.signers)
     for (const [index, write] of this.#writes.entries()) {
@@ -122,6 +125,8 @@ class VerifiedChanges {
       }
       for (const key of inside.signers ?? []) keys.add(key)
     }
+    // A dry run's forecast is about the ledger as it is now, so other changes cannot make it untrue.
+    if (then && before && !dryRun) assertNoInterference(then, before, transaction, request.engine.serverRules)
     const lockOut = rightsLost(inside, [...keys], before, transaction)
     if (dryRun) throw new DryRunResult(new Overlay(before, transaction), lockOut)
     if (lockOut.length === 0 || force) return

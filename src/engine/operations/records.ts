@@ -1,16 +1,15 @@
 // Reading, listing and writing the records of a ledger, and the members of its circles.
 
-import { canonical } from '../../crypto/canonical.ts'
 import type { Address, InnerKind } from '../../schema/kinds.ts'
 import { validAddress, validId } from '../../schema/paths.ts'
-import { changeAnswer, listAnswer, pageText, recordText } from '../answers.ts'
-import { pageOf, type Query } from '../list-query.ts'
+import { changeAnswer, changesText, listAnswer, recordText } from '../answers.ts'
+import { pageOf, type Query, valueIn } from '../list-query.ts'
 import { listLinks, listLinksOfSigner, listRecords } from '../lists.ts'
 import { operation } from '../operation.ts'
+import { listLinksAt, listRecordsAt, readRecordAt } from '../past-reads.ts'
 import { linkIn, loadCircleForMembers, readChange, readChanges, readRecord } from '../reads.ts'
 import { signEnvelope } from '../signing.ts'
 import { commitWrite, type Write } from '../writes/write.ts'
-import { Yielder } from '../yielder.ts'
 
 export const RECORD_OPERATIONS = {
   write: operation<Write>({
@@ -21,13 +20,19 @@ export const RECORD_OPERATIONS = {
     },
   }),
 
-  readRecord: operation<Address>({
-    run: (request, address) => ({ text: recordText(readRecord(request, validAddress(address))) }),
+  readRecord: operation<Address & { at?: string }>({
+    run(request, { at, ...input }) {
+      const address = validAddress(input)
+      return { text: recordText(at === undefined ? readRecord(request, address) : readRecordAt(request, address, at)) }
+    },
   }),
 
   listRecords: operation<{ kind: InnerKind; query: Query }>({
-    run: (request, { kind, query }) =>
-      listAnswer(request, kind, query, (listing) => listRecords(request, kind, listing)),
+    run(request, { kind, query }) {
+      const at = valueIn(query, 'at')
+      if (at !== undefined) return listRecordsAt(request, kind, query, at)
+      return listAnswer(request, kind, query, (listing) => listRecords(request, kind, listing))
+    },
   }),
 
   readChange: operation<{ address: Address; change: string }>({
@@ -41,7 +46,7 @@ export const RECORD_OPERATIONS = {
     async run(request, { address, query }) {
       const page = pageOf(query)
       const { changes, total } = readChanges(request, validAddress(address), page)
-      const items = await pageText(changes, (one) => canonical(changeAnswer(request.ledger, one)), new Yielder(request))
+      const items = await changesText(request, changes)
       return { text: signEnvelope(request, items, { page: { ...page, total } }) }
     },
   }),
@@ -55,8 +60,13 @@ export const RECORD_OPERATIONS = {
   }),
 
   listMembers: operation<{ circle: string; query: Query }>({
-    run: (request, { circle, query }) =>
-      listAnswer(request, 'circle-signer', query, (listing) => listLinks(request, validId('circle', circle), listing)),
+    run(request, { circle, query }) {
+      const at = valueIn(query, 'at')
+      if (at !== undefined) return listLinksAt(request, validId('circle', circle), query, at)
+      return listAnswer(request, 'circle-signer', query, (listing) =>
+        listLinks(request, validId('circle', circle), listing),
+      )
+    },
   }),
 
   listMemberships: operation<{ signer: string; query: Query }>({

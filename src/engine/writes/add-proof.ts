@@ -1,6 +1,5 @@
 // Adds a proof to a record, which may set its status and edit its labels.
 
-import type { Proof } from '../../crypto/proof.ts'
 import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { allows } from '../../policy/authorize.ts'
@@ -8,6 +7,7 @@ import { resultOfProof, votesIn } from '../../policy/statuses.ts'
 import type { SentProof, WriteCustom } from '../../schema/bodies.ts'
 import type { Address } from '../../schema/kinds.ts'
 import { editedLabels } from '../../schema/labels.ts'
+import { isUsed } from '../../store/used-proofs.ts'
 import type { Version } from '../../store/version.ts'
 import { loadResource } from '../enforce.ts'
 import { assertOver, isWhole } from '../proofs.ts'
@@ -16,8 +16,9 @@ import { assertNotSystemSigner, statusNotNamed } from './relations.ts'
 import { usedBefore } from './stored-proofs.ts'
 import type { WriteContext } from './write-context.ts'
 
-function assertRoomFor(proofs: (Proof | SentProof)[]): void {
-  if (proofs.length <= LIMITS.proofsOnVersion && JSON.stringify(proofs).length <= LIMITS.proofBytesOnVersion) return
+function assertRoomFor(record: Version, proof: SentProof): void {
+  const { count, length } = record.sizeOfProofs(LIMITS.proofsOnVersion)
+  if (count < LIMITS.proofsOnVersion && length + JSON.stringify(proof).length < LIMITS.proofBytesOnVersion) return
   const most = `${LIMITS.proofsOnVersion} proofs and ${LIMITS.proofBytesOnVersion / 2 ** 20} MiB of them`
   throw new ApiError('record.invalid', `A version can carry at most ${most}. Update the record to start a new one.`)
 }
@@ -39,18 +40,16 @@ export function addProof(context: WriteContext, address: Address, proof: SentPro
   context.authorize('create', kind, record, { data: proof, status, labels, domain, asked })
   assertNotSystemSigner(record)
 
-  const steps = record.steps()
-  const carried = steps.flatMap(({ proofs }) => proofs)
-  if (isWhole(proof) && carried.some((one) => one.public === proof.public && one.digest === proof.digest)) {
+  if (isWhole(proof) && isUsed(view.db, proof) && record.carries(proof)) {
     // Anyone who has seen the proof can send it again, so only the token can earn a look at the record.
     if (allows(callerOf(context.request, []), 'read', record)) return record
     throw usedBefore()
   }
   const ledger = { facts: view, now: caller.context.now, policies: view.governing('policy', record.kind) }
   const vote = { key: proof.public ?? context.request.token?.key ?? '', status: custom.status, labels: custom.labels }
-  const result = resultOfProof(ledger, record, vote, () => votesIn(steps))
+  const result = resultOfProof(ledger, record, vote, () => votesIn(record.stepsSinceStatus()))
   if ('refused' in result)
     throw result.refused === 'labels' ? labelsNeedQuorum(record) : statusNotNamed(record, String(custom.status))
-  if (result.status === status) assertRoomFor([...carried, proof])
+  if (result.status === status) assertRoomFor(record, proof)
   return context.transaction.addProof(record, result, context.sign(record.row.hash))
 }

@@ -38,7 +38,8 @@ export async function carryOut(plan: Plan, force = false, onPart?: Progress): Pr
   let systemKey: string | undefined
   for (const [index, part] of parts.entries()) {
     onPart?.(index + 1, parts.length)
-    const answer = await sendEdits(client, signEdits({ ...plan, client }, part), { revision, force }).catch((error) =>
+    const basis = { revision, records: plan.dependsOn }
+    const answer = await sendEdits(client, signEdits({ ...plan, client }, part), { basis, force }).catch((error) =>
       Promise.reject(failureOf(error, index, parts.length)),
     )
     revision = answer.revision

@@ -6,6 +6,7 @@ import { parseMoment } from '../../schema/moments.ts'
 import { circlesNamedIn, failureAt, ofKind, type Place, placeText, titleOf, type Wanted } from '../layout.ts'
 import { inDependencyOrder, nameOf } from '../order.ts'
 import { isStandIn, sourceOf, sourcesIn } from '../source.ts'
+import { pathsNamedBy } from './basis.ts'
 import type { Held, Live } from './live.ts'
 
 /** All that happens to one record. */
@@ -33,6 +34,8 @@ export interface Difference {
   revivals: string[]
   /** The statuses that this key has already signed for, and need not again. */
   waiting: Edit[]
+  /** The paths of what the edits were worked out from. */
+  dependsOn: string[]
 }
 
 export const isOff = (status: string | undefined): boolean => status === 'inactive' || status === 'revoked'
@@ -153,5 +156,12 @@ export function differenceOf(all: Wanted[], live: Live, prune: boolean): Differe
     (held): Edit => ({ kind: held.kind, handle: held.handle, change: 'drop', held }),
   )
   const ordered = [...edits, ...pruned].sort((one, other) => stageOf(one) - stageOf(other))
-  return { edits: ordered, strays, standIns, revivals: revivalsIn(edits, live), waiting: differing.filter(onlyWaits) }
+  return {
+    edits: ordered,
+    strays,
+    standIns,
+    revivals: revivalsIn(edits, live),
+    waiting: differing.filter(onlyWaits),
+    dependsOn: pathsNamedBy(records, prune),
+  }
 }

@@ -16,7 +16,7 @@ export type Progress = (part: number, parts: number) => void
 const isWallet = ({ kind }: Edit): boolean => kind === 'wallet'
 
 async function tryEdits(plan: Plan, edits: Edit[]): Promise<DryRun> {
-  const options = { dryRun: true, revision: plan.revision }
+  const options = { dryRun: true, basis: { revision: plan.revision, records: plan.dependsOn } }
   const { forecast, pending } = await sendEdits(plan.client, signEdits(plan, edits, true), options)
   if (!forecast) throw new Error('The server answered a dry run without a forecast.')
   return { ...forecast, complete: !isTimedOut(forecast), pending }

@@ -13,6 +13,7 @@ import { linkHandle } from '../../schema/handles.ts'
 import { INNER_KINDS, type InnerKind, type Kind, pathOf } from '../../schema/kinds.ts'
 import { isSameLogin } from '../../schema/logins.ts'
 import { circlesNamedIn, ofKind, type Wanted } from '../layout.ts'
+import { atOneRevision, type LedgerAt } from '../ledger-at.ts'
 import { nameOf } from '../order.ts'
 import { sourcesIn } from '../source.ts'
 
@@ -65,20 +66,28 @@ const isMissing = (item: BatchItem | undefined): boolean =>
 
 /** A list leaves out what the key may not query. A check tells such a record from one that does not exist. */
 async function* existing(
-  client: Client,
+  state: LedgerAt,
   kind: InnerKind,
   all: string[],
 ): AsyncGenerator<RecordAnswer<{ handle: string }>> {
   const targetOf = (id: string): string => pathOf({ kind, id })
   for (let from = 0; from < all.length; from += LIMITS.checksInBatch) {
-    const some = all.slice(from, from + LIMITS.checksInBatch)
-    const { results } = await client.batch(some.map((handle) => ({ target: targetOf(handle), action: 'read' })))
-    const unread = new Set(some.filter((_, at) => !isMissing(results[at])))
-    for await (const record of client.lookUp<{ handle: string }>(kind, 'handle', [...unread])) {
-      unread.delete(record.data.handle)
+    const unlisted = new Set(all.slice(from, from + LIMITS.checksInBatch))
+    for (const record of await ifPermitted(Array.fromAsync(state.lookUp(kind, 'handle', [...unlisted])))) {
+      unlisted.delete(record.data.handle)
       yield record
     }
-    for (const handle of unread) yield client.read<{ handle: string }>(targetOf(handle))
+    if (unlisted.size === 0) continue
+    const targets = [...unlisted].map(targetOf)
+    const { results } = await state.client.batch(targets.map((target) => ({ target, action: 'read' })))
+    for (const target of targets.filter((_, at) => !isMissing(results[at]))) {
+      try {
+        yield await state.read<{ handle: string }>(target)
+      } catch (error) {
+        // It was created after the revision.
+        if (!(error instanceof Refused) || error.reason !== 'record.not-found') throw error
+      }
+    }
   }
 }
 
@@ -127,22 +136,22 @@ async function ifPermitted<Item>(reading: Promise<Item[]>): Promise<Item[]> {
   }
 }
 
-function visible(client: Client, kind: InnerKind): Promise<Held[]> {
-  const records = client.records<{ handle: string }>(kind)
+function visible(state: LedgerAt, kind: InnerKind): Promise<Held[]> {
+  const records = state.records(kind)
   return ifPermitted(Array.fromAsync(records, (record) => heldOf(kind, record.data.handle, record)))
 }
 
-async function readRulebook(client: Client): Promise<Held[]> {
-  const ledger = ifPermitted(client.read('ledger').then((record) => [heldOf('ledger', client.ledger, record)]))
-  return (await Promise.all([ledger, visible(client, 'domain'), visible(client, 'policy')])).flat()
+async function readRulebook(state: LedgerAt): Promise<Held[]> {
+  const ledger = ifPermitted(state.read('ledger').then((record) => [heldOf('ledger', state.client.ledger, record)]))
+  return (await Promise.all([ledger, visible(state, 'domain'), visible(state, 'policy')])).flat()
 }
 
-async function readUnmanaged(client: Client, named: Set<string>): Promise<Held[]> {
-  const [own] = await ifPermitted(Array.fromAsync(client.lookUp('signer', 'public', [client.key?.public ?? ''])))
+async function readUnmanaged(state: LedgerAt, named: Set<string>): Promise<Held[]> {
+  const [own] = await ifPermitted(Array.fromAsync(state.lookUp('signer', 'public', [state.client.key?.public ?? ''])))
   const links: Held[] = []
-  for (const { handle } of await visible(client, 'circle')) {
+  for (const { handle } of await visible(state, 'circle')) {
     if (named.has(handle)) continue
-    for (const link of await ifPermitted(Array.fromAsync(client.members(handle)))) {
+    for (const link of await ifPermitted(Array.fromAsync(state.members(handle)))) {
       const { signer } = link.data
       if (signer !== own?.data.handle) links.push(heldOf('circle-signer', linkHandle(handle, signer), link))
     }
@@ -150,9 +159,8 @@ async function readUnmanaged(client: Client, named: Set<string>): Promise<Held[]
   return links
 }
 
-/** The revision is read first, so the server refuses the writes if anything moved during the reading. */
-export async function readLive(client: Client, wanted: Wanted[], prune: boolean): Promise<Live> {
-  const revision = await client.revision()
+async function readAt(state: LedgerAt, wanted: Wanted[], prune: boolean): Promise<Live> {
+  const { client, revision } = state
   const records = new Map<string, Held>()
   const hold = (kind: Kind, handle: string, record: RecordAnswer<object>): void => {
     records.set(
@@ -160,7 +168,7 @@ export async function readLive(client: Client, wanted: Wanted[], prune: boolean)
       heldOf(kind, handle, record, (proof) => isProofOf(client, proof)),
     )
   }
-  if (wanted.some(({ kind }) => kind === 'ledger')) hold('ledger', client.ledger, await client.read('ledger'))
+  if (wanted.some(({ kind }) => kind === 'ledger')) hold('ledger', client.ledger, await state.read('ledger'))
 
   const implied: Partial<Record<Kind, string[]>> = {
     circle: ofKind(wanted, 'circle-signer').map(({ data }) => data.circle),
@@ -168,12 +176,12 @@ export async function readLive(client: Client, wanted: Wanted[], prune: boolean)
   }
   for (const kind of INNER_KINDS) {
     const handles = new Set([...ofKind(wanted, kind).map(({ handle }) => handle), ...(implied[kind] ?? [])])
-    for await (const record of existing(client, kind, [...handles])) {
+    for await (const record of existing(state, kind, [...handles])) {
       hold(kind, record.data.handle, record)
     }
   }
   for (const { handle } of [...records.values()].filter(({ kind }) => kind === 'circle')) {
-    for await (const link of client.members(handle)) {
+    for await (const link of state.members(handle)) {
       hold('circle-signer', linkHandle(handle, (link.data as LinkData).signer), link)
     }
   }
@@ -184,6 +192,9 @@ export async function readLive(client: Client, wanted: Wanted[], prune: boolean)
     const credential = held && (await replacedCredential(client, held, signer.data))
     if (credential) replaced.set(signer.handle, credential)
   }
-  const unmanaged = prune || sourcesIn(wanted).size > 0 ? await readUnmanaged(client, circlesNamedIn(wanted)) : []
-  return { revision, records, rulebook: byName(await readRulebook(client)), unmanaged, replaced }
+  const unmanaged = prune || sourcesIn(wanted).size > 0 ? await readUnmanaged(state, circlesNamedIn(wanted)) : []
+  return { revision, records, rulebook: byName(await readRulebook(state)), unmanaged, replaced }
 }
+
+export const readLive = (client: Client, wanted: Wanted[], prune: boolean): Promise<Live> =>
+  atOneRevision(client, (state) => readAt(state, wanted, prune))

@@ -7,6 +7,7 @@ import type { SentWrite } from '../../schema/changes.ts'
 import type { LedgerData, LinkData } from '../../schema/data.ts'
 import { pathOf } from '../../schema/kinds.ts'
 import type { AccessEntry } from '../../schema/rules.ts'
+import { BASIS_BYTES } from './basis.ts'
 import type { Edit } from './difference.ts'
 import type { Held } from './live.ts'
 
@@ -91,7 +92,7 @@ export function partsOf(edits: Edit[], reserved: Edit[] = []): Edit[][] {
   let used = { count: Number.POSITIVE_INFINITY, bytes: 0 }
   for (const edit of edits) {
     const { count, bytes } = costOf(edit)
-    if (used.count + count > LIMITS.writesInChanges || used.bytes + bytes > LIMITS.changesBytes) {
+    if (used.count + count > LIMITS.writesInChanges || used.bytes + bytes > LIMITS.changesBytes - BASIS_BYTES) {
       parts.push([])
       used = base
     }

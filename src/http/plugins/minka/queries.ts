@@ -22,6 +22,16 @@ export const PageQuery = Type.Object(paging)
 
 export const ListQuery = Type.Object({ ...paging, filters })
 
+const at = Type.String({ description: 'As it was at this revision or, with reveal, at this moment.' })
+
+export const ReadQuery = Type.Object({ at })
+
+export const ListAtQuery = Type.Object({
+  ...ListQuery.properties,
+  at,
+  'page.after': Type.String({ description: 'With at: the luid of the last item of the page before.' }),
+})
+
 export const ChangesQuery = Type.Object({
   ...paging,
   from: Type.String({ description: 'The first revision or moment.' }),

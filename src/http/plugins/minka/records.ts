@@ -1,12 +1,13 @@
 // The routes that every kind of record has, and those of a circle's members.
 
 import type { TObject, TSchema } from '@sinclair/typebox'
+import { valueIn } from '../../../engine/list-query.ts'
 import type { Write } from '../../../engine/writes/write.ts'
 import { changeOf, pageOf, recordOf } from '../../../schema/answers.ts'
 import { DropBody, RECORD_BODIES, WriteProof } from '../../../schema/bodies.ts'
 import { type Address, INNER_KINDS, type InnerKind, KINDS, NAMED_KINDS, type NamedKind } from '../../../schema/kinds.ts'
 import { type RequestParts, type Route, runs } from '../../route.ts'
-import { ListQuery, PageQuery } from './queries.ts'
+import { ListAtQuery, ListQuery, PageQuery, ReadQuery } from './queries.ts'
 
 export const pathOfKind = (kind: NamedKind): string => (kind === 'ledger' ? '/ledger' : `/${KINDS[kind].path}/:id`)
 
@@ -47,7 +48,7 @@ function collectionRoutes(kind: InnerKind): Route[] {
       ...runs('write', () => ({ verb: 'create', kind })),
     },
     {
-      ...get(`/${path}`, `List ${path}`, pageOf(recordOf(kind)), ListQuery),
+      ...get(`/${path}`, `List ${path}`, pageOf(recordOf(kind)), ListAtQuery),
       ...runs('listRecords', (parts) => ({ kind, query: parts.query() })),
     },
   ])
@@ -59,7 +60,10 @@ function recordRoutes(kind: NamedKind): Route[] {
   const record = recordOf(kind)
   const address = (parts: RequestParts): Address => addressIn(kind, parts)
   return tagged(tagOf(kind), [
-    { ...get(path, `Read ${noun}`, record), ...runs('readRecord', address) },
+    {
+      ...get(path, `Read ${noun}`, record, ReadQuery),
+      ...runs('readRecord', (parts) => ({ ...address(parts), at: valueIn(parts.query(), 'at') })),
+    },
     {
       ...post(path, `Update ${noun}`, RECORD_BODIES[kind], record),
       method: 'PUT',
@@ -92,7 +96,7 @@ const MEMBER_ROUTES = tagged('Members', [
     ...runs('write', (parts) => ({ verb: 'link', circle: parts.param('id') })),
   },
   {
-    ...get(MEMBERS, 'List the members', pageOf(Membership), ListQuery),
+    ...get(MEMBERS, 'List the members', pageOf(Membership), ListAtQuery),
     ...runs('listMembers', (parts) => ({ circle: parts.param('id'), query: parts.query() })),
   },
   {
