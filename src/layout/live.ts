@@ -49,7 +49,7 @@ async function readRecords(state: LedgerAt): Promise<Wanted[]> {
 }
 
 /** Without the system's signers. `at` is a revision or a moment in the past, which takes `reveal`. */
-export async function readLiveLedger(client: Client, at?: number | string): Promise<Wanted[]> {
+export async function readLiveLedger(client: Client, { at }: { at?: number | string } = {}): Promise<Wanted[]> {
   await assertSeesEverything(client)
   if (at === undefined) return atOneRevision(client, readRecords)
   if (!(await client.check('ledger', 'reveal')).granted)

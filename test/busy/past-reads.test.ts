@@ -30,7 +30,7 @@ afterEach(() => server.close())
 const update = (handle, data) => applied(main, { wallet: [{ data: { handle, ...data } }] })
 const drop = async (handle) => operator.send(operator.writes().drop(handle, await operator.read(handle)))
 const handlesAt = async (client, query) => (await client.list('wallets', query)).map(({ data }) => data.handle).sort()
-const exported = async (client, at) => layoutLines(await readLiveLedger(client, at), 'json').join('\n')
+const exported = async (client, at) => layoutLines(await readLiveLedger(client, { at }), 'json').join('\n')
 
 async function grantClerk(rule) {
   const { data } = await operator.read('ledger')

@@ -58,7 +58,7 @@ beforeEach(() => {
 afterEach(() => server.close())
 
 test.each(['json', 'yaml'])("the demo's controls read back from an export as %s", async (format) => {
-  const records = await readLiveLedger(await demoClient(server, 'audrey'), () => {})
+  const records = await readLiveLedger(await demoClient(server, 'audrey'))
   const controlsIn = (all) =>
     Object.fromEntries(all.filter(({ data }) => data.schema === 'control').map(({ handle, data }) => [handle, data]))
   const again = read(layoutLines(records, format).join('\n')).records

@@ -18,7 +18,7 @@ async function readFiles(files: string[]): Promise<Layout> {
 }
 
 async function readLedger(client: Client, at?: number | string): Promise<Wanted[]> {
-  return (await import('../../layout/live.ts')).readLiveLedger(client, at)
+  return (await import('../../layout/live.ts')).readLiveLedger(client, { at })
 }
 
 async function exportLedger(client: Client, format: Format, at?: number | string): Promise<void> {
