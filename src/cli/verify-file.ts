@@ -2,6 +2,7 @@ import { type AskedAgain, askAgain } from '../client/ask-again.ts'
 import { type Attestation, isEnvelope, verify } from '../client/attestation.ts'
 import type { Client } from '../client/client.ts'
 import { attestationText } from '../client/describe.ts'
+import { unsignedEdits } from '../client/unsigned.ts'
 import { native } from '../crypto/native.ts'
 import type { Envelope } from '../crypto/proof.ts'
 import { decodeText } from '../decode-text.ts'
@@ -59,7 +60,7 @@ function againText({ receipt, grantedThen, grantedNow }: Finding): string[] {
   ]
 }
 
-function linesOf(finding: Finding, { data }: Envelope, trusted: string[], client: Client | undefined): string[] {
+function linesOf(finding: Finding, envelope: Envelope, trusted: string[], client: Client | undefined): string[] {
   const { verified, fault, signers } = finding
   if (!verified)
     return [
@@ -68,7 +69,7 @@ function linesOf(finding: Finding, { data }: Envelope, trusted: string[], client
     ]
   const key = signers.find((one) => trusted.includes(one))
   const head = `Verified: signed by the system key ${key}${client ? `, which ${client.url} publishes` : ''}.`
-  const attested = attestationText(finding, data)
+  const attested = [...unsignedEdits(envelope, finding), ...attestationText(finding, envelope.data)]
   return [head, ...[...attested, ...rootText(finding), ...againText(finding)].map((line) => `  ${line}`)]
 }
 

@@ -68,6 +68,7 @@ test('controls are made from their forms, and a mistake in a condition is shown 
   await button('Review').click()
   await button('Create').click()
   await dialog.waitFor({ state: 'detached' })
+  await shows(page.locator('main'), 'At most 300.00 usd a day (America/Lima), for each signer')
   await shows(page.locator('main'), 'Past that, approved by one signer (in circle managers)')
   await expectToFit(page)
   expect((await (await tab.clientOf('admin')).read('policies/caps')).data.values).toEqual([

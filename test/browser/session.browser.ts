@@ -117,6 +117,12 @@ test('it works by keyboard alone', async () => {
   await tabTo(tab.link('admin, spend: no'))
   await press('ArrowDown', 'ArrowRight', 'Enter')
   await shows(verdict, 'audrey is granted read')
+
+  const receipt = await page.getByRole('figure', { name: 'Signed answer' }).locator('pre').textContent()
+  await tab.link('Verify').press('Enter')
+  await tabTo(field('Receipt'))
+  await page.keyboard.insertText(receipt)
+  await shows(verdict, 'A genuine answer')
 })
 
 test('every screen fits a phone, in the dark', async () => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { countersign } from '../support/cli.ts'
+import { countersign, spawn } from '../support/cli.ts'
 import { inChromium, shows } from './browser.ts'
 
 const open = inChromium()
@@ -55,5 +55,24 @@ test('a receipt by a key that is newer than the session says so, and then verifi
   await countersign(['rotate-key', '--all', '--data', tab.folder.file('data')])
   await tab.field('Receipt').fill(JSON.stringify(await denialOf(tab)))
   await tab.button('Trust the new key').click()
+  await shows(tab.verdict, 'A genuine receipt: denied')
+})
+
+test("a sandbox's banner has the key that verifies the demo's receipts", async () => {
+  await using tab = await open()
+  await tab.go('verify')
+  await tab.button('Continue without a key').click()
+  await tab.field('Receipt').fill(JSON.stringify(await denialOf(tab)))
+  await tab.field('System key to trust').fill(tab.server.systemKey)
+  await shows(tab.verdict, 'from the ledger demo. Each ledger has its own system key')
+
+  await tab.server.stop()
+  await using again = spawn(['serve', '--sandbox', '--port', '0', '--data', tab.folder.file('data')])
+  let banner = ''
+  for await (const chunk of again.stdout) {
+    banner += Buffer.from(chunk)
+    if (banner.includes('Try a check')) break
+  }
+  await tab.field('System key to trust').fill(/System key of demo +(\S+)/.exec(banner)[1])
   await shows(tab.verdict, 'A genuine receipt: denied')
 })

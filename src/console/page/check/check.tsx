@@ -33,6 +33,19 @@ export function CheckScreen({ params }: { params: Params }) {
     draft.ask()
   }
 
+  const buttons = (
+    <div class="row">
+      <button type="submit" class="primary">
+        Check
+      </button>
+      {!hasMore && (
+        <button type="button" class="quiet" onClick={() => setExpanded(true)}>
+          More
+        </button>
+      )}
+    </div>
+  )
+
   return (
     <>
       <Heading title="Check">Ask whether a signer may do something, and see the way to the answer.</Heading>
@@ -47,16 +60,9 @@ export function CheckScreen({ params }: { params: Params }) {
           />
           <KindInput draft={draft} />
           <RecordInput draft={draft} />
-          <button type="submit" class="primary">
-            Check
-          </button>
-          {!hasMore && (
-            <button type="button" class="quiet" onClick={() => setExpanded(true)}>
-              More
-            </button>
-          )}
+          {!isPayment(draft.values) && buttons}
         </div>
-        {isPayment(draft.values) && <PaymentInputs draft={draft} />}
+        {isPayment(draft.values) && <PaymentInputs draft={draft}>{buttons}</PaymentInputs>}
         {hasMore && (
           <div class="controls">
             <SelectField

@@ -1,4 +1,5 @@
 // What a check may say about a payment, for the controls to read.
+import type { ComponentChildren } from 'preact'
 import { parseAmount } from '../../../client/amounts.ts'
 import type { Context } from '../../../schema/controls.ts'
 import type { Params } from '../route.ts'
@@ -19,10 +20,10 @@ export const paramsOfContext = ({ amount, symbol, target }: Context = {}): Param
   payee: target,
 })
 
-export function PaymentInputs({ draft: { values, edit } }: { draft: Draft }) {
+export function PaymentInputs({ draft: { values, edit }, children }: { draft: Draft; children: ComponentChildren }) {
   const { symbol = '', amount = '', payee = '' } = values
   return (
-    <div class="controls">
+    <div class="controls payment-inputs">
       <HandleField
         label="Symbol"
         kind="symbol"
@@ -38,6 +39,7 @@ export function PaymentInputs({ draft: { values, edit } }: { draft: Draft }) {
         value={payee}
         onInput={(text) => edit({ payee: text })}
       />
+      {children}
     </div>
   )
 }

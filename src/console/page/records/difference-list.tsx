@@ -1,7 +1,7 @@
 import { isObject } from '../../../crypto/canonical.ts'
 import { printable, printableJson } from '../../../printable.ts'
-import { entryWords } from '../rules/entry-words.ts'
-import { capitalized, withoutPaths } from '../words.ts'
+import { useEntryWords } from '../rules/entry-text.tsx'
+import { capitalized } from '../words.ts'
 import type { Difference } from './difference.ts'
 
 const RULE = /^(access|values)\[(\d+)\]$/
@@ -20,13 +20,18 @@ function labelOf(path: string): string {
   return `${LABELS[field] ?? capitalized(field)}${within ? `: ${within}` : ''}`
 }
 
-function valueText(path: string, value: unknown, schema: unknown): string {
-  // In custom data, the text "1" and the number 1 must look different.
-  if (typeof value === 'string' && !path.startsWith('custom')) return value
-  const words = RULE.test(path) && isObject(value) && entryWords(value, path.startsWith('values') ? schema : undefined)
+function RuleValue({ entry, schema }: { entry: object; schema: unknown }) {
+  const words = useEntryWords(entry, schema)
   const text = words && [words.title, ...words.details].join('. ')
   // Words cut a long list short, which could hide the very difference.
-  return text && !/ and \d+ more/.test(text) ? withoutPaths(text) : printableJson(value)
+  return <>{text && !/ and \d+ more/.test(text) ? printable(text) : printableJson(entry)}</>
+}
+
+function Value({ path, value, schema }: { path: string; value: unknown; schema: unknown }) {
+  if (RULE.test(path) && isObject(value))
+    return <RuleValue entry={value} schema={path.startsWith('values') && schema} />
+  // In custom data, the text "1" and the number 1 must look different.
+  return <>{typeof value === 'string' && !path.startsWith('custom') ? printable(value) : printableJson(value)}</>
 }
 
 /** `data` is the record's, afterwards. */
@@ -37,8 +42,16 @@ export function DifferenceList({ differences, data }: { differences: Difference[
         <div key={index}>
           <dt>{printable(labelOf(path))}</dt>
           <dd>
-            {before !== undefined && <del>{printable(valueText(path, before, data.schema))}</del>}
-            {after !== undefined && <ins>{printable(valueText(path, after, data.schema))}</ins>}
+            {before !== undefined && (
+              <del>
+                <Value path={path} value={before} schema={data.schema} />
+              </del>
+            )}
+            {after !== undefined && (
+              <ins>
+                <Value path={path} value={after} schema={data.schema} />
+              </ins>
+            )}
           </dd>
         </div>
       ))}

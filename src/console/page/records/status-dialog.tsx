@@ -86,7 +86,7 @@ export function StatusDialog({ kind, target, record, onClose }: Props) {
           ))}
           <SelectField
             label="Status"
-            hint={`It is ${printable(record.meta.status ?? '')} now.`}
+            hint={`Its present status is ${printable(record.meta.status ?? '')}.`}
             placeholder="Choose…"
             options={[...options]}
             titles={{ [OTHER]: 'Another…' }}

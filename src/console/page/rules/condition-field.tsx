@@ -14,7 +14,7 @@ const WRITTEN = 'On a condition that I write'
 function WrittenCondition({ when, onInput }: { when: string; onInput(when: string): void }) {
   const compiled = when.trim() ? compileCondition(when) : undefined
   const mistake = compiled && 'fault' in compiled ? compiled : undefined
-  const [, word = '', rest = ''] = /^(\w+|.?)(.*)/s.exec(when.slice(mistake?.offset)) ?? []
+  const [, word = '', rest = ''] = /^([\w.]+|.?)(.*)/s.exec(when.slice(mistake?.offset)) ?? []
   return (
     <>
       <TextField

@@ -1,13 +1,14 @@
 // The common conditions of a control. Each is a text with holes, so that a form can both write and recognise it.
-import { moneyText } from '../amounts.ts'
 
 export type Hole = 'symbol' | 'amount' | 'label' | 'status' | 'circle'
+/** Puts an amount of a symbol into words. */
+export type Money = (amount: number, symbol?: string) => string
 export type Filling = Partial<Record<Hole, string>>
 
 export interface CommonCondition {
   title: string
   template: string
-  words(filling: Filling): string
+  words(filling: Filling, money: Money): string
 }
 
 export const COMMON_CONDITIONS: CommonCondition[] = [
@@ -15,7 +16,7 @@ export const COMMON_CONDITIONS: CommonCondition[] = [
     // Were another symbol let through, the cap could be walked round.
     title: 'Above an amount, or in another symbol',
     template: "symbol != '{symbol}' || amount > {amount}",
-    words: ({ symbol, amount }) => `the payment is above ${moneyText(Number(amount), symbol)}, or in another symbol`,
+    words: ({ symbol, amount }, money) => `the payment is above ${money(Number(amount), symbol)}, or in another symbol`,
   },
   {
     title: 'The payee has a label',
@@ -61,7 +62,7 @@ export function recognised(when: string): { common: CommonCondition; filling: Fi
 }
 
 /** A condition that is no common one is shown as it was written. */
-export function conditionWords(when: string): string {
+export function conditionWords(when: string, money: Money): string {
   const found = recognised(when)
-  return found ? found.common.words(found.filling) : when
+  return found ? found.common.words(found.filling, money) : when
 }

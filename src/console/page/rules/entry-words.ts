@@ -4,9 +4,8 @@ import { conditionText, grantText, signerText, whoText } from '../../../client/r
 import type { ControlValue, Limit } from '../../../schema/controls.ts'
 import { listOf } from '../../../schema/names.ts'
 import type { AccessEntry, SignerMatcher, StatusValue } from '../../../schema/rules.ts'
-import { moneyText } from '../amounts.ts'
 import { withoutPaths } from '../words.ts'
-import { conditionWords } from './conditions.ts'
+import { conditionWords, type Money } from './conditions.ts'
 
 export interface EntryWords {
   title: string
@@ -24,17 +23,17 @@ export function quorumText(quorum: SignerMatcher[]): string {
   return quorum.map((place) => `one signer (${withoutPaths(signerText(place))})`).join(' and ')
 }
 
-function limitText({ amount, count, symbol, per, period, zone, seconds }: Limit): string {
-  const most = [amount !== undefined && moneyText(amount, symbol), count !== undefined && `${count} payments`]
+function limitText({ amount, count, symbol, per, period, zone, seconds }: Limit, money: Money): string {
+  const most = [amount !== undefined && money(amount, symbol), count !== undefined && `${count} payments`]
   const window = period ? `a ${period}${zone ? ` (${zone})` : ''}` : `in any ${seconds} seconds`
   const scopes = per.map((scope) => SCOPE_TITLES[scope]).join(' and ') || 'all payments together'
   return `At most ${most.filter(Boolean).join(' and ')} ${window}, for ${scopes}`
 }
 
-function controlWords({ action, when, deny, quorum, limit, reason }: ControlValue): EntryWords {
+function controlWords({ action, when, deny, quorum, limit, reason }: ControlValue, money: Money): EntryWords {
   const details = [
-    when !== undefined && `When ${conditionWords(when)}`,
-    limit && limitText(limit),
+    when !== undefined && `When ${conditionWords(when, money)}`,
+    limit && limitText(limit, money),
     quorum && `${limit ? 'Past that, approved' : 'Approved'} by ${quorumText(quorum)}`,
     reason && `Reason: ${reason}`,
   ]
@@ -57,9 +56,9 @@ function accessWords(entry: AccessEntry): EntryWords {
 }
 
 /** `schema` is the type of the policy whose value it is. Undefined for typed text that is not of that shape. */
-export function entryWords(entry: object, schema?: unknown): EntryWords | undefined {
+export function entryWords(entry: object, schema: unknown, money: Money): EntryWords | undefined {
   try {
-    if (schema === 'control') return controlWords(entry as ControlValue)
+    if (schema === 'control') return controlWords(entry as ControlValue, money)
     return schema === 'status' ? statusWords(entry as StatusValue) : accessWords(entry as AccessEntry)
   } catch {
     return undefined

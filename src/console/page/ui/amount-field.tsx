@@ -19,14 +19,15 @@ export function AmountField({ symbol = '', value, onInput, label }: Edited & { s
   const typed = entry?.given === value ? entry.typed : undefined
 
   function take(text: string): void {
-    const given = text.trim() && String(typedAmount(text, factor) ?? Number.NaN)
+    // Until the factor is known, the text could stand for a hundredth of what was meant.
+    const given = text.trim() && String((isBusy ? undefined : typedAmount(text, factor)) ?? Number.NaN)
     setEntry({ typed: text, given })
     onInput(given)
   }
   // The same digits are another amount in another symbol.
   useLayoutEffect(() => {
     if (typed !== undefined) take(typed)
-  }, [factor])
+  }, [factor, isBusy])
 
   const written = (amount: number): string => moneyText(amount, '', factor ?? 1).trim()
   const amount = parseAmount(value)
@@ -37,7 +38,7 @@ export function AmountField({ symbol = '', value, onInput, label }: Edited & { s
     <TextField
       label={label}
       hint={hint}
-      error={value && amount === undefined ? `This is no amount. ${hint}` : undefined}
+      error={value && amount === undefined && !isBusy ? `This is no amount. ${hint}` : undefined}
       readOnly={isBusy}
       value={typed ?? (amount === undefined ? value : written(amount))}
       onInput={take}

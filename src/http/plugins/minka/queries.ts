@@ -37,6 +37,8 @@ export const ChangesQuery = Type.Object({
   from: Type.String({ description: 'The first revision or moment.' }),
   to: Type.String({ description: 'The last revision or moment.' }),
   record: Type.String({ description: 'Only this kind of record.' }),
+  circle: Type.String({ description: 'Only the memberships of this circle. Not with after.' }),
+  signer: Type.String({ description: 'Only the memberships of this signer. Not with after.' }),
   after: Type.Integer({ minimum: 0, description: 'List the revisions after this one, oldest first and each whole.' }),
   wait: Type.Integer({
     minimum: 0,
