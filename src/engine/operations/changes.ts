@@ -21,8 +21,10 @@ export const CHANGE_OPERATIONS = {
     async run(request, _, body) {
       assertShape(ChangeSet, body)
       const { writes, ...options } = body as ChangeSet
-      const applied = await applyChanges(request, stepsOf(writes), options)
-      const answer: ChangesAnswer = { ...applied, request: hashOf(native, body) }
+      const steps = stepsOf(writes)
+      // Hashed first, so that a revocation which waits for the transaction need not wait for this too.
+      const hash = hashOf(native, body)
+      const answer: ChangesAnswer = { ...(await applyChanges(request, steps, options)), request: hash }
       return { text: signEnvelope(request, canonical(answer)) }
     },
   }),
