@@ -2,8 +2,8 @@
 // objects first. So just before a table is first written to, a temporary view takes its name. The view shows the stored
 // rows together with the changes, and its triggers send all changes to temporary tables. A rollback removes it all.
 //
-// What a dry run executes must therefore suit a view: no upsert, no rowid of the last insert, and no `max()` over a
-// large table, which would read all of it.
+// What a dry run executes must therefore suit a view: no upsert, no INSERT OR IGNORE, no rowid of the last insert, and
+// no `max()` over a large table that it has written to, which would read all of it.
 import type { Connection } from './connect.ts'
 
 const WRITTEN_TABLE = /^\s*(?:INSERT(?: OR \w+)? INTO|UPDATE|DELETE FROM) (\w+)/
@@ -78,13 +78,16 @@ export class ShadowTables {
     const oldKey = key.map((column) => `OLD.${column}`)
     const remove = `INSERT OR IGNORE INTO hidden_${table} VALUES (${oldKey});
       DELETE FROM changed_${table} WHERE (${key}) = (${oldKey});`
+    // For INSERT OR REPLACE.
+    const hide = `INSERT OR IGNORE INTO hidden_${table}
+      SELECT ${key} FROM main.${table} WHERE (${key}) = (${key.map((column) => `NEW.${column}`)});`
     // Without a key, a table can only be added to.
     const withKey = (...statements: string[]): string[] => (key.length > 0 ? statements : [])
     const statements = [
       ...definitions,
       ...withKey(`CREATE TEMP TABLE hidden_${table} (${typedKey}, PRIMARY KEY (${key})) WITHOUT ROWID`),
       `CREATE TEMP VIEW ${table} AS ${this.#rowsOf(table)}`,
-      trigger('insert', add),
+      trigger('insert', [...withKey(hide), add].join(' ')),
       ...withKey(trigger('delete', remove), trigger('update', remove + add)),
     ]
     for (const statement of statements) this.#connection.exec(statement)

@@ -3,6 +3,7 @@ import { expect, spyOn, test } from 'bun:test'
 import { generateKeyPair } from '../../src/crypto/portable.ts'
 import { DRY_RUN } from '../../src/schema/dry-run.ts'
 import { ShadowTables } from '../../src/store/shadow-tables.ts'
+import { Sqlite } from '../../src/store/sqlite.ts'
 import { preparedFolder } from '../ops/folder.ts'
 import { addWallet, operatorOf } from '../ops/operator.ts'
 import { serveProcess } from '../support/cli.ts'
@@ -66,6 +67,13 @@ test('a dry run reads no large table from end to end', async () => {
     writes.create('circle', { handle: 'newcomers' }),
     ...[signer, link, rotation, writes.unlink(member)],
     writes.create('policy', { handle: 'fresh', schema: 'access', record: 'wallet', values }),
+    writes.create('symbol', { handle: 'usd', factor: 100 }),
+    writes.create('policy', {
+      handle: 'cap',
+      schema: 'control',
+      record: 'wallet',
+      values: [{ action: 'spend', limit: { symbol: 'usd', amount: 100, per: ['source'], period: 'day' } }],
+    }),
     writes.create('domain', { handle: 'fresh' }),
     ...[wallet, freeze, freeze, writes.prove('fresh', stored(wallet), { labels: ['x'] })],
     writes.drop('old', old),
@@ -84,4 +92,29 @@ test('a dry run reads no large table from end to end', async () => {
   expect([...steps].filter((step) => step.startsWith('SEARCH stored')).length).toBeGreaterThan(8)
   expect([...steps].filter((step) => /^SCAN (stored|changed_)/.test(step))).toEqual([])
   server.close()
+})
+
+test('statements give the same rows in a dry run as in a transaction, and leave nothing', () => {
+  const db = new Sqlite(':memory:')
+  db.exec(`CREATE TABLE marks (name TEXT, place INTEGER, mark TEXT, PRIMARY KEY (name, place)) STRICT, WITHOUT ROWID;
+    CREATE INDEX marks_by_mark ON marks (mark);
+    INSERT INTO marks VALUES ('a', 1, 'old'), ('a', 2, 'old'), ('b', 1, 'old'), ('c', 1, 'old')`)
+  const rows = () => db.all('SELECT * FROM marks INDEXED BY marks_by_mark WHERE mark > ? ORDER BY name, place', '')
+  const work = () =>
+    [
+      "INSERT INTO marks VALUES ('d', 1, 'new')",
+      "UPDATE marks SET mark = 'edited' WHERE place = 1 AND name <> 'c'",
+      "UPDATE marks SET place = place + 10 WHERE name = 'a'",
+      "INSERT OR REPLACE INTO marks VALUES ('c', 1, 'replaced'), ('d', 1, 'replaced')",
+      "DELETE FROM marks WHERE name = 'b' OR place = 11",
+      "INSERT INTO marks VALUES ('b', 1, 'back')",
+    ].map((sql) => {
+      db.run(sql)
+      return rows()
+    })
+  const before = rows()
+  const tried = db.dryRun(work)
+  expect(rows()).toEqual(before)
+  expect(tried).toEqual(db.transaction(work))
+  db.close()
 })

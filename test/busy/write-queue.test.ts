@@ -96,10 +96,12 @@ test('on a real server, a revocation passes large change sets that came before i
   const client = operatorOf(real)
   const writes = client.writes()
   const nadia = await client.send(writes.create('signer', signerOf('nadia', generateKeyPair())))
-  const sets = Array.from({ length: 6 }, (_, set) =>
+  const sets = Array.from({ length: 8 }, (_, set) =>
     Array.from({ length: 500 }, (_, at) => writes.create('wallet', { handle: `w${set}-${at}` })),
   )
-  const sent = sets.map((set) => client.change({ writes: set }))
+  // Signing takes a while, so the sets leave together once all are ready.
+  const sender = operatorOf(real, { fetch: (url, init) => Bun.sleep(0).then(() => fetch(url, init)) })
+  const sent = sets.map((set) => sender.change({ writes: set }))
   await until(async () => (await metricsOf(real)).countersign_writes_waiting >= 4)
   const { revision } = await client.change({ writes: [writes.prove('signers/nadia', nadia, { status: 'revoked' })] })
   expect((await Promise.all(sent)).filter((set) => set.revision > revision).length).toBeGreaterThanOrEqual(2)
