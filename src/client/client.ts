@@ -11,6 +11,7 @@ import { Connection, type ConnectOptions } from './connection.ts'
 import { Refused, Untrusted } from './errors.ts'
 import { Payments } from './payments.ts'
 import type { Answered } from './questions.ts'
+import { StatusRequests } from './status-requests.ts'
 import { addressOfTarget, membersPathOf, newNonce, urlPathOf, Writes } from './writes.ts'
 
 export type Query = Record<string, string | number | boolean | string[] | undefined>
@@ -36,6 +37,7 @@ function isOutcomeOf(body: unknown, { hash, meta }: RecordAnswer): boolean {
 
 export class Client extends Connection {
   readonly payments: Payments = new Payments(this)
+  readonly statusRequests: StatusRequests = new StatusRequests(this)
 
   /** Reads the server's status first. Without `systemKey`, it trusts the key that signed that: fine on a trusted network. */
   static async connect(options: ConnectOptions): Promise<Client> {

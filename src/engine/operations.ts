@@ -9,6 +9,7 @@ import { PAYMENT_OPERATIONS } from './operations/payments.ts'
 import { QUESTION_OPERATIONS } from './operations/questions.ts'
 import { RECORD_OPERATIONS } from './operations/records.ts'
 import { SERVER_OPERATIONS } from './operations/server.ts'
+import { STATUS_REQUEST_OPERATIONS } from './operations/status-requests.ts'
 
 const OPERATIONS = {
   ...SERVER_OPERATIONS,
@@ -17,6 +18,7 @@ const OPERATIONS = {
   ...CHANGE_OPERATIONS,
   ...LOG_OPERATIONS,
   ...PAYMENT_OPERATIONS,
+  ...STATUS_REQUEST_OPERATIONS,
   ...AUTHZEN_OPERATIONS,
   ...GATEWAY_OPERATIONS,
 }

@@ -4,14 +4,14 @@ import type { SignerMatcher } from '../schema/rules.ts'
 import type { Facts, RecordFacts } from './facts.ts'
 import { type MatchContext, matchesSigner } from './matchers.ts'
 
-/** How many places stay open when the keys are seated as well as they can be. */
-export function openPlaces(
+/** The places that stay open when the keys are seated as well as they can be. */
+export function unfilledPlaces(
   facts: Facts,
   quorum: SignerMatcher[],
   record: RecordFacts,
   keys: string[],
   now: number,
-): number {
+): SignerMatcher[] {
   const identities = [...new Set(keys)].map((key) => facts.identify(key))
   const matchContext: MatchContext = { facts, now, owners: () => record.owners, budget: new StepBudget() }
   const fitting = quorum.map((place) =>
@@ -30,8 +30,10 @@ export function openPlaces(
       placeOfSigner.set(signer, place)
       return true
     })
-  return quorum.filter((_, place) => !fill(place, new Set())).length
+  return quorum.filter((_, place) => !fill(place, new Set()))
 }
+
+export const openPlaces = (...seating: Parameters<typeof unfilledPlaces>): number => unfilledPlaces(...seating).length
 
 export function isQuorumMet(
   facts: Facts,

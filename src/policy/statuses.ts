@@ -13,6 +13,13 @@ import { isQuorumMet } from './quorum.ts'
 
 type Policy = RecordFacts<'policy'>
 
+/** A ledger at one time, with its status policies for one kind of record. */
+export interface StatusLedger {
+  facts: Facts
+  now: number
+  policies: Policy[]
+}
+
 /** A proof that asks for a status. */
 export interface Vote {
   key: string
@@ -55,10 +62,10 @@ export function policiesPicking(facts: Facts, policies: Policy[], record: Record
   return picking.length > 0 ? picking : inScope.filter(picksBy(passesLiterally))
 }
 
-const valuesOf = (policies: Policy[]): StatusValue[] =>
+export const valuesOf = (policies: Policy[]): StatusValue[] =>
   policies.flatMap(({ data }) => (data as StatusPolicyData).values)
 
-const names = ({ status: named }: StatusValue, status: string): boolean =>
+export const names = ({ status: named }: StatusValue, status: string): boolean =>
   named === undefined || listOf(named).includes(status)
 
 /** The values that name the status, among the policies that pick the record. Undefined when no policy picks it. */
@@ -107,13 +114,27 @@ export function standingVotes(facts: Pick<Facts, 'identify'>, votes: Vote[]): Vo
 const isSameSet = <Item>(one: Item[] = [], other: Item[] = []): boolean =>
   new Set(one).size === new Set(other).size && new Set([...one, ...other]).size === new Set(one).size
 
+/** Whether these labels would change which policies pick the record, while one of those that do has a quorum. */
+export function liftsQuorum(
+  { facts, policies }: StatusLedger,
+  record: RecordFacts,
+  picking: Policy[],
+  labels: string[] | undefined,
+): boolean {
+  return (
+    valuesOf(picking).some(({ quorum }) => quorum.length > 0) &&
+    !isSameSet(picking, policiesPicking(facts, policies, { ...factsOf(record), labels }))
+  )
+}
+
 /** `earlier` gives the votes that were posted to this version of the record since its status last changed. */
 export function resultOfProof(
-  { facts, now, policies }: { facts: Facts; now: number; policies: Policy[] },
+  ledger: StatusLedger,
   record: RecordFacts,
   proof: Omit<Vote, 'status'> & { status?: string },
   earlier: () => Vote[],
 ): ProofResult {
+  const { facts, now, policies } = ledger
   const labels = editLabels(record.labels, proof.labels)
   const { status } = proof
   if (status === undefined && proof.labels === undefined) return { status: record.status, labels }
@@ -121,10 +142,7 @@ export function resultOfProof(
   if (picking.length === 0) return { status: status ?? record.status, labels }
 
   const values = valuesOf(picking)
-  const escapesQuorum =
-    proof.labels !== undefined &&
-    values.some(({ quorum }) => quorum.length > 0) &&
-    !isSameSet(picking, policiesPicking(facts, policies, { ...factsOf(record), labels }))
+  const escapesQuorum = proof.labels !== undefined && liftsQuorum(ledger, record, picking, labels)
   if (status === undefined) return escapesQuorum ? { refused: 'labels' } : { status: record.status, labels }
   const naming = values.filter((value) => names(value, status))
   if (naming.length === 0) return { refused: 'status' }

@@ -15,6 +15,7 @@ import { insertPaymentStep } from './payments/steps.ts'
 import { keepTotalsFor } from './payments/totals.ts'
 import { type Head, Snapshot } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
+import { trackStatusRequests } from './status-requests.ts'
 import { Tree } from './tree.ts'
 import { type ChangeAction, isShared, STORED_COLUMNS, Version, type VersionRow } from './version.ts'
 
@@ -170,6 +171,7 @@ export class Transaction {
     db.run('INSERT INTO contents VALUES (?, ?, ?, ?)', id, content.signers, content.data, content.proofs)
 
     if (row.labels !== null || before?.row.labels) trackLabels(this.view, version, before)
+    if (before) trackStatusRequests(db, { ...row, ledger, kind, proofs: signed.proofs }, before.row)
     if (kind === 'signer') trackSigner(this.view, version as Version<'signer'>, before as Version<'signer'> | undefined)
     if (kind === 'circle-signer') trackLink(this.view, version as Version<'circle-signer'>)
     if (kind === 'policy' && isControl(data)) {

@@ -1,7 +1,9 @@
 import type { Command } from 'commander'
 import type { Client } from '../../client/client.ts'
+import { labelChangeText, missingText } from '../../client/status-request-words.ts'
+import type { StatusRequest } from '../../schema/status-requests.ts'
 import { type RemoteOptions, remote, withClient } from '../command.ts'
-import { exitWith, report } from '../output.ts'
+import { exitWith, printErr, report } from '../output.ts'
 
 async function setStatus(
   client: Client,
@@ -21,6 +23,23 @@ async function setStatus(
   exitWith(done)
 }
 
+function requestLines(request: StatusRequest): string[] {
+  const { target, from = 'no status', status, labels, signed, waitsForCaller } = request
+  return [
+    `${target}: from ${from} to ${status}${waitsForCaller ? ', and waits for you' : ''}`,
+    ...(labels ? [`  labels   ${labelChangeText(labels)}`] : []),
+    `  signed   ${signed.join(', ')}`,
+    `  missing  ${missingText(request)}`,
+  ]
+}
+
+async function listRequests(client: Client, options: RemoteOptions & { waiting?: boolean }): Promise<void> {
+  const requests = await Array.fromAsync(client.statusRequests.listAll({ waiting: options.waiting }))
+  report(options, requests, () => requests.flatMap(requestLines))
+  if (requests.length > 0) return
+  printErr(`No change of status waits ${options.waiting ? 'for your signature' : 'on a record that you may see'}.`)
+}
+
 export function addStatusCommand(program: Command): void {
   remote(
     program,
@@ -35,4 +54,13 @@ export function addStatusCommand(program: Command): void {
       ;(await import('../connect.ts')).neededCredential(options)
       await withClient(options, (client) => setStatus(client, target, status, options))
     })
+
+  remote(
+    program,
+    'status-requests',
+    'list the changes of status that wait for a quorum, oldest first',
+    'status-requests --waiting --key carl.json',
+  )
+    .option('--waiting', 'only those that wait for your signature')
+    .action((options) => withClient(options, (client) => listRequests(client, options)))
 }

@@ -15,11 +15,12 @@ import type { PaymentRow } from '../../store/payments/steps.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import { enter } from '../enforce.ts'
 import type { Query } from '../list-query.ts'
-import { conditionsOn, isOldestFirst, malformedQuery, valueIn, valueMeets } from '../list-query.ts'
+import { conditionsOn, isOldestFirst, valueMeets } from '../list-query.ts'
 import { candidatePayments } from '../prefilters/payments.ts'
 import { withValues } from '../questions/viewpoint.ts'
 import type { RequestContext } from '../request.ts'
 import { callerOf } from '../request.ts'
+import { isWaitingAskedBy } from '../waiting-query.ts'
 import { walk } from '../walk.ts'
 import type { Yielder } from '../yielder.ts'
 import type { PaymentView } from './answer.ts'
@@ -68,12 +69,6 @@ export async function readPayment(request: RequestContext, id: string): Promise<
   )
   if (!maySee(caller, judged)) throw forbidden('read', 'payment')
   return viewOf(judged)
-}
-
-function isWaitingAskedBy(query: Query): boolean {
-  const waiting = valueIn(query, 'waiting') ?? 'false'
-  if (waiting !== 'true' && waiting !== 'false') throw malformedQuery('waiting must be true or false.')
-  return waiting === 'true'
 }
 
 /** Whether it is pending, and the key could approve it and has not. One that can no longer commit waits for no one. */

@@ -23,6 +23,7 @@ const DERIVED = {
   signer_logins: '*',
   payment_steps: 'ledger, revision, payment',
   labels: '*',
+  status_requests: '*',
   payments: '*',
   payment_groupings: '*',
   payment_totals: '*',

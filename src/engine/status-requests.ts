@@ -1,0 +1,85 @@
+// Lists the changes of status that wait for a quorum.
+
+import { allows, authorize, EFFECT_ONLY } from '../policy/authorize.ts'
+import type { Caller } from '../policy/decision.ts'
+import { type PendingStatus, pendingStatuses } from '../policy/status-requests.ts'
+import { votesIn } from '../policy/statuses.ts'
+import type { Page } from '../schema/answers.ts'
+import { type NamedKind, pathOf } from '../schema/kinds.ts'
+import type { OpenQuorum, StatusRequest } from '../schema/status-requests.ts'
+import { recordOfStatusRequest, scanStatusRequests } from '../store/status-requests.ts'
+import type { Version } from '../store/version.ts'
+import { enter } from './enforce.ts'
+import { conditionsOn, type Query } from './list-query.ts'
+import { bearerKeyOf, callerOf, type RequestContext } from './request.ts'
+import { isWaitingAskedBy } from './waiting-query.ts'
+import { walk } from './walk.ts'
+import type { Yielder } from './yielder.ts'
+
+/** The decision that the proof itself would get. */
+function maySign(signer: Caller, record: Version<NamedKind>, pending: PendingStatus): boolean {
+  const { status, labels, domain } = record
+  const data = { custom: { status: pending.status, labels: pending.labels?.edit } }
+  const asked = { status: pending.status, labels: pending.labels?.result ?? labels ?? [] }
+  const resource = { record, kind: `${record.kind}-proof`, change: { data, status, labels, domain, asked } } as const
+  return authorize({ ...signer, action: 'create', resource }, EFFECT_ONLY).effect === 'allow'
+}
+
+const openPlacesIn = (quorums: OpenQuorum[]): number => quorums.reduce((sum, { missing }) => sum + missing.length, 0)
+
+/** A quorum can come to be met by a change of circles or policies. It then takes one more proof, by anyone who may add one. */
+function wouldAdvance(pending: PendingStatus, key: string): boolean {
+  const [before, after] = [pending.quorumsWith([]), pending.quorumsWith([key])]
+  const isMet = ({ missing }: OpenQuorum): boolean => missing.length === 0
+  const lacksOnlyProof = before.every(isMet) || (!pending.labels && before.some(isMet))
+  return lacksOnlyProof || openPlacesIn(after) < openPlacesIn(before)
+}
+
+function requestsOn(request: RequestContext, reader: Caller, record: Version<NamedKind>): StatusRequest[] {
+  const { ledger, token } = request
+  const { now } = reader.context
+  const key = bearerKeyOf(request)
+  const signer = callerOf(request, key === undefined ? [] : [key], ledger, now)
+  const mayRead = request.isTrusted || allows(reader, 'read', record)
+  const policies = ledger.governing('policy', record.kind)
+  return pendingStatuses({ facts: ledger, now, policies }, record, votesIn(record.steps())).flatMap((pending) => {
+    const isSigner = token !== undefined && maySign(signer, record, pending)
+    if (!mayRead && !isSigner) return []
+    const { status, labels, votes } = pending
+    return {
+      target: pathOf({ kind: record.kind, id: record.handle }),
+      hash: record.row.hash,
+      from: record.status,
+      status,
+      labels: labels && { ...labels, from: record.labels ?? [] },
+      signed: [...new Set(votes.map((vote) => ledger.identify(vote.key).signer ?? vote.key))],
+      quorums: pending.quorumsWith([]),
+      needs: labels ? 'all' : 'one',
+      waitsForCaller: isSigner && wouldAdvance(pending, token.key),
+    }
+  })
+}
+
+/** Oldest first, and only on records that the caller may read or sign. */
+export async function listStatusRequests(
+  request: RequestContext,
+  query: Query,
+  page: Page,
+  yielder: Yielder,
+): Promise<StatusRequest[]> {
+  // It takes no filter, and one that is passed over would look as if it held.
+  conditionsOn(query, () => false)
+  const isWaiting = isWaitingAskedBy(query)
+  const reader = callerOf(request, [])
+  if (!request.isTrusted) enter(reader, 'query', 'status-request')
+  const listed: StatusRequest[] = []
+  let toSkip = page.index * page.limit
+  await walk([scanStatusRequests(request.ledger)], 0, yielder, (place) => {
+    const record = recordOfStatusRequest(request.ledger, place)
+    for (const one of record ? requestsOn(request, reader, record) : []) {
+      if ((one.waitsForCaller || !isWaiting) && toSkip-- <= 0) listed.push(one)
+    }
+    return listed.length < page.limit
+  })
+  return listed.slice(0, page.limit)
+}
