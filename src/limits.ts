@@ -16,6 +16,7 @@ export const LIMITS = {
   contextBytes: 4096,
   quorumPlaces: 16,
   paymentDays: 30,
+  paymentHoursByDefault: 24,
   nameLength: 255,
   pageSize: 1000,
   pageBytes: 16 * 1024 * 1024,

@@ -42,22 +42,24 @@ function requestsOn(request: RequestContext, reader: Caller, record: Version<Nam
   const signer = callerOf(request, key === undefined ? [] : [key], ledger, now)
   const mayRead = request.isTrusted || allows(reader, 'read', record)
   const policies = ledger.governing('policy', record.kind)
-  return pendingStatuses({ facts: ledger, now, policies }, record, votesIn(record.steps())).flatMap((pending) => {
-    const isSigner = token !== undefined && maySign(signer, record, pending)
-    if (!mayRead && !isSigner) return []
-    const { status, labels, votes } = pending
-    return {
-      target: pathOf({ kind: record.kind, id: record.handle }),
-      hash: record.row.hash,
-      from: record.status,
-      status,
-      labels: labels && { ...labels, from: record.labels ?? [] },
-      signed: [...new Set(votes.map((vote) => ledger.identify(vote.key).signer ?? vote.key))],
-      quorums: pending.quorumsWith([]),
-      needs: labels ? 'all' : 'one',
-      waitsForCaller: isSigner && wouldAdvance(pending, token.key),
-    }
-  })
+  return pendingStatuses({ facts: ledger, now, policies }, record, votesIn(record.stepsSinceStatus())).flatMap(
+    (pending) => {
+      const isSigner = token !== undefined && maySign(signer, record, pending)
+      if (!mayRead && !isSigner) return []
+      const { status, labels, votes } = pending
+      return {
+        target: pathOf({ kind: record.kind, id: record.handle }),
+        hash: record.row.hash,
+        from: record.status,
+        status,
+        labels: labels && { ...labels, from: record.labels ?? [] },
+        signed: [...new Set(votes.map((vote) => ledger.identify(vote.key).signer ?? vote.key))],
+        quorums: pending.quorumsWith([]),
+        needs: labels ? 'all' : 'one',
+        waitsForCaller: isSigner && wouldAdvance(pending, token.key),
+      }
+    },
+  )
 }
 
 /** Oldest first, and only on records that the caller may read or sign. */

@@ -23,14 +23,14 @@ async function throttleOf({ rateLimit, trustProxy }: Settings, { listener }: Par
     limit.refusalFor((trustProxy && forwardedFor(request.headers)) || listener().peerOf(request), now)
 }
 
-function consoleOf({ folder, mode }: Settings, { listener }: Parts): Handler {
+function consoleOf({ folder, mode }: Settings, { site, listener }: Parts): Handler {
   let pages: ((request: Request, peer: string) => Promise<Response>) | undefined
   return async (request) => {
     // The runtime builds the URL from any Host header at all.
     if (!URL.canParse(request.url, 'http://localhost')) return new Response(null, { status: 400 })
     const peer = listener().peerOf(request)
     const { consolePages } = await import('./console/serve.ts')
-    pages ??= consolePages({ folder, mode })
+    pages ??= consolePages({ folder, mode, signInOptions: site.providers?.signInOptions })
     return pages(request, peer)
   }
 }

@@ -1,25 +1,40 @@
 // Signs in, and then shows the screen that the address names.
 import { useEffect, useMemo, useState } from 'preact/hooks'
 import type { KeyPair } from '../../client/index.ts'
+import type { SignInOption } from '../../engine/logins/authenticate.ts'
 import { messageOf } from '../../errors.ts'
 import { type Demo, fetchDemo, rememberDemoSigner, rememberedDemoSigner } from './demo.ts'
-import { moveAddressTo, RouteContext, useAddress } from './route.ts'
+import { hasWork } from './inbox/waiting.ts'
+import type { Login } from './login/login.ts'
+import { askWhoItIsNextTime, fetchSignInOptions, returnFromProvider } from './login/provider.ts'
+import { linkTo, moveAddressTo, RouteContext, routeOf, useAddress } from './route.ts'
 import { type Console, ConsoleContext, DEMO_LEDGER, type Session, sessionOf, signIn } from './session.ts'
 import { Shell } from './shell.tsx'
 import { SignIn } from './sign-in.tsx'
 
 const NOTICE_MILLISECONDS = 6000
 
+/** The screen that an address gets by default, with no question on it. */
+function namesNoView(): boolean {
+  const { screen, params } = routeOf(location.hash)
+  return screen === 'check' && Object.keys(params).length === 0
+}
+
 export function App() {
   const route = useAddress()
   const [demo, setDemo] = useState<Demo>()
+  const [providers, setProviders] = useState<SignInOption[]>([])
+  const [loginFailure, setLoginFailure] = useState<unknown>()
   const [session, setSession] = useState<Session>()
   const [notice, setNotice] = useState<{ text: string }>()
 
-  async function enter(ledger: string, key?: KeyPair, demoHandle?: string): Promise<void> {
-    const entered = await signIn(ledger, key, demoHandle)
+  async function enter(ledger: string, credential?: KeyPair | Login, demoHandle?: string): Promise<void> {
+    const entered = await signIn(ledger, credential, demoHandle)
+    const startsInInbox = !session && namesNoView() && (await hasWork(entered.client).catch(() => false))
+    if (startsInInbox) location.replace(linkTo('inbox', { ledger }))
     moveAddressTo(ledger)
     setSession(entered)
+    setLoginFailure(undefined)
     rememberDemoSigner(demoHandle)
   }
 
@@ -29,13 +44,36 @@ export function App() {
   }
 
   function leave(): void {
+    if (session?.login) askWhoItIsNextTime()
     rememberDemoSigner(undefined)
     setSession(undefined)
   }
 
-  useEffect(() => {
+  async function finishLogin(): Promise<boolean> {
+    const returned = await returnFromProvider()
+    if (!returned) return false
+    await enter(returned.ledger, returned.login).catch((error) => {
+      // Or else someone who used the wrong account could never pick another.
+      askWhoItIsNextTime()
+      throw error
+    })
+    return true
+  }
+
+  async function start(): Promise<void> {
     const remembered = (route.ledger ?? DEMO_LEDGER) === DEMO_LEDGER ? rememberedDemoSigner() : undefined
-    fetchDemo().then((found) => enterDemo(found, remembered).then(() => setDemo(found)))
+    const [found, options, isLoggedIn] = await Promise.all([
+      fetchDemo(),
+      fetchSignInOptions(),
+      finishLogin().catch(setLoginFailure),
+    ])
+    if (isLoggedIn === false) await enterDemo(found, remembered)
+    setProviders(options)
+    setDemo(found)
+  }
+
+  useEffect(() => {
+    start()
   }, [])
 
   useEffect(() => {
@@ -52,12 +90,12 @@ export function App() {
       reconnect(ledger) {
         const { key } = session.client
         const known = ledger === DEMO_LEDGER ? demo.signers.find((one) => one.key.public === key?.public) : undefined
-        return enter(ledger, key, known?.handle)
+        return enter(ledger, session.login ?? key, known?.handle)
       },
       async saved(text) {
         if (text) setNotice({ text })
         // The write may have changed this key's own rights.
-        const renewed = await sessionOf(session.client, session.handle).catch(() => ({ ...session }))
+        const renewed = await sessionOf(session).catch(() => ({ ...session }))
         setSession((current) => (current?.client === session.client ? renewed : current))
       },
     }
@@ -70,7 +108,7 @@ export function App() {
           <Shell onSignOut={leave} />
         </ConsoleContext.Provider>
       ) : (
-        demo && <SignIn demo={demo} enter={enter} />
+        demo && <SignIn demo={demo} providers={providers} failure={loginFailure} enter={enter} />
       )}
       <div class="toasts" role="status">
         {notice && <p>{notice.text}</p>}

@@ -1,12 +1,15 @@
-// Who is signed in, and to which ledger. A key lives in this object alone, and goes when the page does.
+// Who is signed in, and to which ledger. A key or a login lives in this object alone, and goes when the page does.
 import { createContext } from 'preact'
 import { useContext } from 'preact/hooks'
-import { Client, type KeyPair, Refused } from '../../client/index.ts'
+import { Client, type KeyPair, Refused, verify } from '../../client/index.ts'
 import { LEDGER_HANDLE } from '../../schema/handles.ts'
 import type { DemoSigner } from '../../server/console/demo-signers.ts'
+import { Login } from './login/login.ts'
 
 export interface Session {
   client: Client
+  /** Present for someone who signed in at a provider, and so has no key. */
+  login?: Login
   /** The key's signer, when the key may look that up. */
   handle?: string
   /** Whether the key may see rules, other people and the past. */
@@ -34,6 +37,8 @@ export function useConsole(): Console {
   return value
 }
 
+export const canSign = (client: Client): boolean => client.key !== undefined || client.hasLogin
+
 export const apiUrl = (): string => new URL('../v2', location.href).href
 
 /** For optional data: a refusal gives the fallback value, and no error. */
@@ -55,7 +60,18 @@ export async function handlesOf(client: Client, keys: string[]): Promise<Map<str
   return handles
 }
 
-export async function sessionOf(client: Client, knownHandle?: string): Promise<Session> {
+async function loginSessionOf(client: Client, login: Login): Promise<Session> {
+  const { granted, answer } = await client.check('ledger', 'reveal').catch((cause) => {
+    if (!(cause instanceof Refused) || !cause.message.includes('no signer of this ledger has this login')) throw cause
+    throw new Error(
+      `Your account belongs to no signer of the ledger ${client.ledger}. Ask an administrator to add you.`,
+    )
+  })
+  return { client, login, handle: verify(answer, client.systemKey).receipt?.login?.signer, mayReveal: granted }
+}
+
+export async function sessionOf({ client, login, handle: knownHandle }: Omit<Session, 'mayReveal'>): Promise<Session> {
+  if (login) return loginSessionOf(client, login)
   const key = client.key?.public
   if (!key) return { client, mayReveal: false }
   const [{ granted }, handle] = await Promise.all([
@@ -65,9 +81,11 @@ export async function sessionOf(client: Client, knownHandle?: string): Promise<S
   return { client, handle, mayReveal: granted }
 }
 
-export async function signIn(ledger: string, key?: KeyPair, knownHandle?: string): Promise<Session> {
+export async function signIn(ledger: string, credential?: KeyPair | Login, handle?: string): Promise<Session> {
   if (!LEDGER_HANDLE.test(ledger)) {
     throw new Error(`There is no ledger ${ledger}. A ledger's name has only the letters A to Z, digits and _ - + .`)
   }
-  return sessionOf(await Client.connect({ url: apiUrl(), ledger, key }), knownHandle)
+  const [key, login] = credential instanceof Login ? [undefined, credential] : [credential, undefined]
+  const client = await Client.connect({ url: apiUrl(), ledger, key, token: login && (() => login.token()) })
+  return sessionOf({ client, login, handle })
 }

@@ -3,7 +3,13 @@ import type { ComponentChildren } from 'preact'
 import { useEffect, useErrorBoundary, useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { printable } from '../../printable.ts'
 import { CheckScreen } from './check/check.tsx'
+import { InboxCount, InboxScreen } from './inbox/inbox.tsx'
+import { readWaiting, WaitingContext } from './inbox/waiting.ts'
+import { useLive } from './live.ts'
+import { SignInAgain } from './login/buttons.tsx'
+import { LoginEnded } from './login/login.ts'
 import { MatrixScreen } from './matrix/matrix.tsx'
+import { PaymentsScreen } from './payments/payments.tsx'
 import { RecordsScreen } from './records/records.tsx'
 import { linkTo, moveAddressTo, SCREENS, useRoute } from './route.ts'
 import { useConsole } from './session.ts'
@@ -13,6 +19,8 @@ import { shortKey } from './ui/text.tsx'
 import { VerifyScreen } from './verify/verify.tsx'
 
 const VIEWS = {
+  inbox: { title: 'Inbox', View: InboxScreen },
+  payments: { title: 'Payments', View: PaymentsScreen },
   check: { title: 'Check', View: CheckScreen },
   matrix: { title: 'Matrix', View: MatrixScreen },
   records: { title: 'Records', View: RecordsScreen },
@@ -84,6 +92,7 @@ export function Shell({ onSignOut }: { onSignOut(): void }) {
   const main = useRef<HTMLElement>(null)
   const { title, View } = VIEWS[route.screen]
   const { ledger = client.ledger } = route
+  const waiting = useLive(() => readWaiting(client), [])
 
   useLayoutEffect(() => {
     if (!route.ledger) moveAddressTo(client.ledger)
@@ -101,7 +110,7 @@ export function Shell({ onSignOut }: { onSignOut(): void }) {
   }, [route])
 
   return (
-    <>
+    <WaitingContext.Provider value={waiting}>
       <header class="bar">
         <span class="brand">
           <img src="icon.svg" alt="" width="26" height="26" />
@@ -116,17 +125,19 @@ export function Shell({ onSignOut }: { onSignOut(): void }) {
             >
               <Icon name={screen} />
               {VIEWS[screen].title}
+              {screen === 'inbox' && <InboxCount />}
             </a>
           ))}
         </nav>
         <Identity onSignOut={onSignOut} />
       </header>
       <main ref={main} tabIndex={-1} class="screen">
+        {(waiting.staleness ?? waiting.error) instanceof LoginEnded && <SignInAgain />}
         {/* The key clears what one signer saw before another's answers arrive. */}
         <Guarded key={`${client.ledger} ${client.key?.public}`} address={route}>
           {ledger === client.ledger ? <View params={route.params} /> : <OtherLedger key={ledger} ledger={ledger} />}
         </Guarded>
       </main>
-    </>
+    </WaitingContext.Provider>
   )
 }

@@ -1,8 +1,10 @@
-// The first screen: a demo signer, a key file, or no key.
+// The first screen: the company's provider, a demo signer, a key file, or no key.
 import { useState } from 'preact/hooks'
 import { generateKeyPair, type KeyPair, parseKey } from '../../client/index.ts'
+import type { SignInOption } from '../../engine/logins/authenticate.ts'
 import { messageOf } from '../../errors.ts'
 import { DEMO_GUIDE, type Demo } from './demo.ts'
+import { CompanySignIn } from './login/buttons.tsx'
 import { useRoute } from './route.ts'
 import { DEMO_LEDGER, MAIN_LEDGER } from './session.ts'
 import { TextField } from './ui/field.tsx'
@@ -12,13 +14,16 @@ import { Note, Problem } from './ui/states.tsx'
 
 interface Props {
   demo: Demo
+  providers: SignInOption[]
+  /** Why the way back from a provider signed no one in. */
+  failure: unknown
   enter(ledger: string, key?: KeyPair, demoHandle?: string): Promise<void>
 }
 
-export function SignIn({ demo, enter }: Props) {
+export function SignIn({ demo, providers, failure, enter }: Props) {
   const [typed, setTyped] = useState<string>()
   const usual = useRoute().ledger ?? (demo.isWithheld || demo.signers.length > 0 ? DEMO_LEDGER : MAIN_LEDGER)
-  const [error, setError] = useState<unknown>()
+  const [error, setError] = useState(failure)
   const attempt: Props['enter'] = (...how) => enter(...how).catch(setError)
   const chosen = typed?.trim() || usual
   // The demo bank lets no stranger in.
@@ -39,6 +44,7 @@ export function SignIn({ demo, enter }: Props) {
         <h1>Countersign</h1>
         <p class="muted">See who can do what, and why.</p>
       </header>
+      <CompanySignIn options={providers} onError={setError} />
       {demo.signers.length > 0 && (
         <section class="card">
           <h2>Try the demo bank</h2>
@@ -78,7 +84,11 @@ export function SignIn({ demo, enter }: Props) {
         </p>
         <div class="controls">
           <TextField label="Ledger" value={typed ?? usual} onInput={setTyped} />
-          <FileButton label="Open a key file" isPrimary={demo.signers.length === 0} onFile={openKey} />
+          <FileButton
+            label="Open a key file"
+            isPrimary={demo.signers.length + providers.length === 0}
+            onFile={openKey}
+          />
         </div>
         <p class="row">
           <button type="button" class="link" onClick={() => attempt(chosen)}>

@@ -23,7 +23,7 @@ import { viewOf } from './answer.ts'
 import { JudgedPayment } from './judge.ts'
 
 const HOUR = 3_600_000
-const DEFAULT_LIFETIME = 24 * HOUR
+const DEFAULT_LIFETIME = LIMITS.paymentHoursByDefault * HOUR
 
 function assertSoundPayment({ handle, source, target, symbol, amount, expires, custom }: PaymentData): void {
   assertHandle('wallet', handle)

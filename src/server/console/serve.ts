@@ -1,5 +1,7 @@
 // GET /console/               the page, and beside it page.js, page.css and icon.svg
 // GET /console/demo-signers   the demo ledger's keys: in a sandbox, to a browser on the same machine
+// GET /console/providers      those of `--issuers` that have a `clientId`
+import type { SignInOption } from '../../engine/logins/authenticate.ts'
 import type { Mode } from '../../engine/server-rules.ts'
 import { isLocalRequest } from './local-request.ts'
 
@@ -8,17 +10,23 @@ const POLICY = [
   "script-src 'self'",
   "style-src 'self'",
   "img-src 'self'",
-  "connect-src 'self'",
   "base-uri 'none'",
   "form-action 'none'",
   "frame-ancestors 'none'",
   // With no policy to make one, no string can become markup or script.
   "require-trusted-types-for 'script'",
   "trusted-types 'none'",
-].join('; ')
+]
+
+/** The page may call its own server, and the providers at which it signs people in. */
+function policyFor(options: SignInOption[]): string {
+  // A host's name may hold characters that would start another source or directive.
+  const origins = options.map(({ issuer }) => new URL(issuer).origin).filter((origin) => /^[\w:/.[\]-]+$/.test(origin))
+  return [...POLICY, ["connect-src 'self'", ...new Set(origins)].join(' ')].join('; ')
+}
 
 const HEADERS = {
-  'content-security-policy': POLICY,
+  'content-security-policy': policyFor([]),
   'cross-origin-opener-policy': 'same-origin',
   'cross-origin-resource-policy': 'same-origin',
   'x-content-type-options': 'nosniff',
@@ -32,18 +40,23 @@ function answer(status: number, text: string, type = 'text/plain', headers: Reco
   return new Response(text, { status, headers: { ...HEADERS, 'content-type': `${type}; charset=utf-8`, ...headers } })
 }
 
-async function file(name: string): Promise<Response> {
+async function file(name: string, policy: string): Promise<Response> {
   const bundle = await import('./bundle.ts').catch(() => undefined)
   if (!bundle) return answer(503, NOT_BUILT)
   const found = bundle.FILES.get(name)
-  return found ? answer(200, found.text, found.type) : answer(404, 'The console has no such file.')
+  if (!found) return answer(404, 'The console has no such file.')
+  return answer(200, found.text, found.type, { 'content-security-policy': policy })
 }
 
 /** Answers every path under /console. `peer` is the address of the connection's other end. */
 export function consolePages(site: {
   folder: string
   mode: Mode
+  signInOptions?: SignInOption[]
 }): (request: Request, peer: string) => Promise<Response> {
+  const { signInOptions = [] } = site
+  const policy = policyFor(signInOptions)
+
   async function demoKeys(request: Request, peer: string): Promise<Response> {
     if (site.mode !== 'sandbox') return answer(404, 'Only a sandbox has demo signers.')
     if (!isLocalRequest(request, peer))
@@ -61,6 +74,7 @@ export function consolePages(site: {
     // Relative, as are the page's own addresses, so that it works below a proxy's prefix.
     if (pathname === '/console') return answer(308, '', 'text/plain', { location: 'console/' })
     const name = pathname.slice('/console/'.length)
-    return name === 'demo-signers' ? demoKeys(request, peer) : file(name)
+    if (name === 'providers') return answer(200, JSON.stringify(signInOptions), 'application/json')
+    return name === 'demo-signers' ? demoKeys(request, peer) : file(name, policy)
   }
 }

@@ -21,6 +21,11 @@ function Curl({ question }: { question: CheckQuestion }) {
           Signed in this browser. Its token is good for this request alone, for {CURL_MINUTES} minutes.
         </p>
       )}
+      {client.hasLogin && (
+        <p class="muted">
+          Put a login token of yours in <code>COUNTERSIGN_TOKEN</code> first. The line holds none.
+        </p>
+      )}
       <Loaded from={line}>{(text) => <Code label="curl" text={text} />}</Loaded>
     </>
   )

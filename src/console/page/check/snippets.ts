@@ -1,4 +1,4 @@
-// A check as code to copy. Neither form holds a secret key.
+// A check as code to copy. Neither form holds a secret key or a login token.
 import type { Action, CheckOptions, Client } from '../../../client/index.ts'
 import { bindingOf } from '../../../crypto/token.ts'
 
@@ -26,6 +26,7 @@ export async function curlOf(client: Client, { target, action, options }: CheckQ
   return [
     `curl ${quoted(`${client.url}/${path}`)}`,
     ...Object.entries(headers).map(([name, value]) => `-H ${quoted(`${name}: ${value}`)}`),
+    ...(client.hasLogin ? ['-H "authorization: Bearer $COUNTERSIGN_TOKEN"'] : []),
     `-d ${quoted(JSON.stringify(body))}`,
   ].join(' \\\n  ')
 }
@@ -44,6 +45,7 @@ export function typeScriptOf(client: Client, { target, action, options }: CheckQ
     `  ledger: ${text(client.ledger)},`,
     `  systemKey: ${text(client.systemKey)},`,
     ...(client.key ? ['  key: parseKey(readFileSync("key.json")),'] : []),
+    ...(client.hasLogin ? ['  token: process.env.COUNTERSIGN_TOKEN,'] : []),
     '})',
     `const { granted } = await client.check(${text(target)}, ${text(action)}${rest})`,
     'console.log(granted)',

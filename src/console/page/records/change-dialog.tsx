@@ -4,7 +4,7 @@ import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { someOf } from '../../../client/forecast.ts'
 import { WarningList } from '../review/warning-list.tsx'
 import { useHeldAddress } from '../route.ts'
-import { useConsole } from '../session.ts'
+import { canSign, useConsole } from '../session.ts'
 import { Icon } from '../ui/icon.tsx'
 import { NeedsReveal, Note, Problem, Waiting } from '../ui/states.tsx'
 import type { Faults } from './faults.ts'
@@ -63,13 +63,13 @@ export function ChangeDialog({
   const titleId = useId()
   const isEditing = stage === 'editing'
   const isBarred =
-    !client.key || stage === 'saving' || Boolean(forecast?.denials.length) || (lockOut.length > 0 && !isForced)
+    !canSign(client) || stage === 'saving' || Boolean(forecast?.denials.length) || (lockOut.length > 0 && !isForced)
 
   useHeldAddress(isFilled && stage !== 'saving', () => setLeaving(true))
 
   useLayoutEffect(() => {
     dialog.current?.showModal()
-    if (!form && client.key) review()
+    if (!form && canSign(client)) review()
   }, [])
 
   // The review takes the focus from the button, so that a second Enter does not save unread.
@@ -96,7 +96,7 @@ export function ChangeDialog({
   function submit(event: Event): void {
     event.preventDefault()
     if (isLeaving) return
-    if (isEditing && client.key) review()
+    if (isEditing && canSign(client)) review()
     else if (!isBarred) save(isForced)
   }
 
@@ -118,12 +118,12 @@ export function ChangeDialog({
           </button>
         </header>
         <div class="panel-body stack" tabIndex={-1}>
-          {!client.key && <Note tone="caution">A change must be signed. Sign out, and open a key file.</Note>}
+          {!canSign(client) && <Note tone="caution">A change must be signed. Sign out, and sign in as a signer.</Note>}
           {/* Hidden and not removed, so that it comes back as it was left. */}
           <div class="stack" hidden={!isEditing}>
             {form?.(faults ?? {})}
           </div>
-          {!isEditing && client.key && (
+          {!isEditing && canSign(client) && (
             <>
               {isOvertaken && (
                 <Note tone="caution">

@@ -13,7 +13,7 @@ export function useFactor(symbol: string | undefined): Loading<number | undefine
 }
 
 /** `value` is in the smallest unit: digits, nothing, or `NaN` while what is typed is no amount. */
-export function AmountField({ symbol = '', value, onInput, label }: Edited & { symbol?: string }) {
+export function AmountField({ symbol = '', value, onInput, label, error }: Edited & { symbol?: string }) {
   const { value: factor, isBusy } = useFactor(symbol)
   const [entry, setEntry] = useState<{ typed: string; given: string }>()
   const typed = entry?.given === value ? entry.typed : undefined
@@ -38,7 +38,7 @@ export function AmountField({ symbol = '', value, onInput, label }: Edited & { s
     <TextField
       label={label}
       hint={hint}
-      error={value && amount === undefined && !isBusy ? `This is no amount. ${hint}` : undefined}
+      error={value && amount === undefined && !isBusy ? `This is no amount. ${hint}` : error}
       readOnly={isBusy}
       value={typed ?? (amount === undefined ? value : written(amount))}
       onInput={take}

@@ -1,8 +1,10 @@
 // What a signed envelope attests, in words.
 import { attestationText } from '../../../client/describe.ts'
-import type { Attestation } from '../../../client/index.ts'
+import type { Attestation, PaymentData } from '../../../client/index.ts'
+import type { PaymentAttested } from '../../../client/payments-document.ts'
 import { printable } from '../../../printable.ts'
 import { useLoad } from '../load.ts'
+import { AttestedPayment } from '../payments/attested-payment.tsx'
 import { handlesOf, useConsole } from '../session.ts'
 import { Icon } from '../ui/icon.tsx'
 import { shortKey } from '../ui/text.tsx'
@@ -28,9 +30,11 @@ export function Attested(props: { attestation: Attestation; data: unknown; syste
           <b>Verified in this browser</b> against the system key <code>{systemKey}</code>
         </span>
       </p>
-      {attestationText(attestation, data).map((sentence) => (
-        <p key={sentence}>{printable(named(sentence))}</p>
-      ))}
+      {attestation.payment ? (
+        <AttestedPayment attested={attestation as PaymentAttested} data={data as PaymentData} />
+      ) : (
+        attestationText(attestation, data).map((sentence) => <p key={sentence}>{printable(named(sentence))}</p>)
+      )}
     </div>
   )
 }

@@ -29,8 +29,8 @@ function envelopeIn(text: string): Envelope {
 }
 
 function ledgerClaimedBy(envelope: Envelope): string | undefined {
-  const { receipt, inquiry } = verify(envelope, envelope.meta.proofs[0]?.public)
-  return (receipt ?? inquiry)?.ledger
+  const { receipt, inquiry, payment } = verify(envelope, envelope.meta.proofs[0]?.public)
+  return (receipt ?? inquiry ?? payment)?.ledger
 }
 
 /** The keys that this server publishes for the ledger that the answer claims to be from, the present one first. */

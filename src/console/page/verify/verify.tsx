@@ -29,7 +29,7 @@ function Again({ receipt, again: { grantedThen, grantedNow } }: { receipt: Recei
 
 function Result({ attestation, data, systemKey = '', isFormerKey, claimedLedger, edits, again }: Finding) {
   const { client, mayReveal } = useConsole()
-  const { verified, fault = '', signers, receipt, effect } = attestation
+  const { verified, fault = '', signers, receipt, payment, effect } = attestation
   const ledger = claimedLedger ?? client.ledger
   if (!verified) {
     return (
@@ -56,7 +56,9 @@ function Result({ attestation, data, systemKey = '', isFormerKey, claimedLedger,
       <h2>
         {receipt
           ? `A genuine receipt: ${effect === 'conditional' ? 'only on a condition' : word(receipt.granted)}`
-          : 'A genuine answer, but no receipt'}
+          : payment
+            ? `A genuine payment document: ${payment.status === 'committed' ? 'committed' : 'not committed'}`
+            : 'A genuine answer, but no receipt'}
         {edits.length > 0 && '. It was edited afterwards'}
       </h2>
       {edits.map((edit) => (

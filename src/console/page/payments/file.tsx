@@ -1,0 +1,116 @@
+// Files a payment. Its reference is in the address, so that even after a reload a second try files nothing twice.
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks'
+import type { Context, PaymentData } from '../../../client/index.ts'
+import { LIMITS } from '../../../limits.ts'
+import { linkTo } from '../route.ts'
+import { useConsole } from '../session.ts'
+import { AmountField, useFactor } from '../ui/amount-field.tsx'
+import { type Edited, MomentField, TextField } from '../ui/field.tsx'
+import { HandleField } from '../ui/handle-field.tsx'
+import { SignDialog } from '../ui/sign-dialog.tsx'
+import { Problem } from '../ui/states.tsx'
+import { Heading, Moment } from '../ui/text.tsx'
+import { type Draft, dataOf, type Faults, faultsOf } from './draft.ts'
+import { Outlook } from './outlook.tsx'
+import { failureText, type Shown } from './shown.ts'
+import { Fact, Terms } from './terms.tsx'
+
+const TYPING_PAUSE_MILLISECONDS = 400
+const USUAL_EXPIRY = `${LIMITS.paymentHoursByDefault} hours after filing`
+const EMPTY = { source: '', target: '', symbol: '', amount: '', note: '', expires: '' }
+
+const contextOf = ({ amount, symbol, target, custom }: PaymentData): Context => ({ ...custom, amount, symbol, target })
+
+function ReviewDialog({ payment, onClose }: { payment: Shown<{ data: PaymentData }>; onClose(): void }) {
+  const { client } = useConsole()
+  const { data } = payment
+
+  async function file(): Promise<string> {
+    await client.payments.file(data)
+    location.replace(linkTo('payments', { handle: data.handle }))
+    return `Filed ${data.handle}.`
+  }
+
+  return (
+    <SignDialog
+      title="File this payment?"
+      choices={[{ verb: 'Sign and file', look: 'primary', sign: file }]}
+      explain={failureText}
+      onClose={onClose}
+    >
+      <Terms payment={payment}>
+        <Fact name="Expires">{data.expires ? <Moment value={data.expires} /> : USUAL_EXPIRY}</Fact>
+      </Terms>
+      <Outlook source={data.source} context={contextOf(data)} />
+    </SignDialog>
+  )
+}
+
+/** Each question is a line in the server's decision log, so none is asked in the middle of a word. */
+function OutlookAfterTyping({ data }: { data: PaymentData }) {
+  const typed = JSON.stringify([data.source, contextOf(data)])
+  const [settled, setSettled] = useState<string>()
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(typed), TYPING_PAUSE_MILLISECONDS)
+    return () => clearTimeout(timer)
+  }, [typed])
+  return settled === typed ? <Outlook source={data.source} context={contextOf(data)} /> : null
+}
+
+export function FilePayment({ reference }: { reference: string }) {
+  const form = useRef<HTMLFormElement>(null)
+  const [draft, setDraft] = useState<Draft>({ ...EMPTY, handle: reference })
+  const [refusals, setRefusals] = useState(0)
+  const [reviewed, setReviewed] = useState<Shown<{ data: PaymentData }>>()
+  const factor = useFactor(draft.symbol)
+  const faults: Faults = refusals > 0 ? faultsOf(draft) : {}
+  const isUnitKnown = !factor.isBusy && factor.error === undefined
+  const data = isUnitKnown ? dataOf(draft) : undefined
+
+  const field = (name: keyof Draft, label: string): Edited => ({
+    label,
+    value: draft[name],
+    error: faults[name],
+    onInput: (value) => setDraft((current) => ({ ...current, [name]: value })),
+  })
+
+  function review(event: Event): void {
+    event.preventDefault()
+    if (data) setReviewed({ data, factor: factor.value })
+    else setRefusals(refusals + 1)
+  }
+
+  useLayoutEffect(() => form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus(), [refusals])
+
+  return (
+    <>
+      <Heading title="New payment">Ask to pay. You see the terms once more before you sign.</Heading>
+      <form ref={form} class="card stack payment-form" noValidate onSubmit={review}>
+        <div class="controls">
+          <HandleField kind="wallet" {...field('source', 'From')} hint="The wallet that pays." />
+          <HandleField kind="wallet" {...field('target', 'Payee')} />
+        </div>
+        <div class="controls">
+          <HandleField kind="symbol" {...field('symbol', 'Symbol')} hint="The currency, such as usd." />
+          <AmountField symbol={draft.symbol.trim()} {...field('amount', 'Amount')} />
+        </div>
+        <div class="controls">
+          <TextField {...field('handle', 'Reference')} hint="Such as the invoice's number. Each is filed only once." />
+          <MomentField {...field('expires', 'Expires')} hint={`If left empty, ${USUAL_EXPIRY}.`} />
+        </div>
+        <TextField {...field('note', 'Note')} hint="Approvers see it." placeholder="Optional" />
+        <div class="row">
+          <button type="submit" class="primary">
+            Review
+          </button>
+          <a class="button quiet" href={linkTo('payments')}>
+            Cancel
+          </a>
+        </div>
+        {factor.error !== undefined && <Problem error={factor.error} retry={factor.retry} />}
+        {data && !reviewed && <OutlookAfterTyping data={data} />}
+      </form>
+      {reviewed && <ReviewDialog payment={reviewed} onClose={() => setReviewed(undefined)} />}
+    </>
+  )
+}

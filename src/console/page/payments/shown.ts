@@ -1,0 +1,55 @@
+// A payment as the screens show it: with its symbol's factor, and in words.
+import { factorOf } from '../../../client/amounts.ts'
+import { type Client, type ListedPayment, type PaymentData, Refused, Unreachable } from '../../../client/index.ts'
+import { messageOf } from '../../../errors.ts'
+import { LIMITS } from '../../../limits.ts'
+import { printable } from '../../../printable.ts'
+import type { ShownControl } from '../../../schema/controls.ts'
+import { moneyText } from '../amounts.ts'
+import { plainWords } from '../words.ts'
+
+/** `factor` is absent where the caller may not read the symbol. */
+export type Shown<Payment = ListedPayment> = Payment & { factor?: number }
+
+/** The factors come with the payments, so that no amount is ever drawn in one unit and then in another. */
+export async function withFactors<Payment extends ListedPayment>(
+  client: Client,
+  payments: Payment[],
+): Promise<Shown<Payment>[]> {
+  const symbols = [...new Set(payments.map(({ data }) => data.symbol))]
+  const factors = await Promise.all(symbols.map((symbol) => factorOf(client, symbol)))
+  return payments.map((payment) => ({ ...payment, factor: factors[symbols.indexOf(payment.data.symbol)] }))
+}
+
+export const amountOf = ({ data, factor }: Shown<{ data: PaymentData }>): string =>
+  moneyText(data.amount, data.symbol, factor)
+
+export const expiryOf = ({ data, moment }: ListedPayment): string =>
+  data.expires ?? new Date(Date.parse(moment) + LIMITS.paymentHoursByDefault * 3_600_000).toISOString()
+
+export const isOpen = ({ status }: ListedPayment): boolean => status === 'pending' || status === 'approved'
+
+export const reasonOf = ({ reason, policy }: Pick<ShownControl, 'reason' | 'policy'>): string =>
+  printable(reason?.replace(/\.$/, '') ?? `The control ${policy} gives no reason`)
+
+export const approvalsText = (count: number): string => `${count} more approval${count === 1 ? '' : 's'}`
+
+function refusalText({ reason, message, custom }: Refused): string {
+  const controls = (custom?.controls ?? []) as ShownControl[]
+  if (controls.length > 0) return `The payment is refused. ${controls.map(reasonOf).join('. ')}.`
+  if (reason === 'payment.closed') return `It is too late: this payment is ${custom?.status} already.`
+  if (reason === 'record.duplicated') {
+    return 'Another payment has this reference. If you filed it a moment ago, find it in the list before you file again.'
+  }
+  if (message.startsWith('expires ')) return `The expiry must be within the next ${LIMITS.paymentDays} days.`
+  if (message.includes('login token')) return "Your company's sign-in is not set up for payments on this server."
+  if (reason === 'auth.forbidden' && /\bspend\b/.test(message)) return 'You may not pay from this wallet.'
+  return plainWords(message)
+}
+
+export function failureText(error: unknown): string {
+  if (error instanceof Unreachable) {
+    return 'The server did not answer, so this may or may not have been done. Press the button again: nothing is done twice.'
+  }
+  return error instanceof Refused ? refusalText(error) : plainWords(messageOf(error))
+}

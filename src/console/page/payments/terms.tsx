@@ -1,0 +1,90 @@
+// Every field of a payment's data, which is all that a signature on it covers, and how far its approval has come.
+import type { ComponentChildren } from 'preact'
+import type { ListedPayment, PaymentData, PaymentStatus } from '../../../client/index.ts'
+import { printable } from '../../../printable.ts'
+import { Moment } from '../ui/text.tsx'
+import { amountOf, approvalsText, expiryOf, isOpen, reasonOf, type Shown } from './shown.ts'
+
+export function Fact({ name, children }: { name: string; children: ComponentChildren }) {
+  return (
+    <div>
+      <dt>{name}</dt>
+      <dd>{children}</dd>
+    </div>
+  )
+}
+
+/** A line for each value, however deep it lies. */
+function linesOf(value: unknown, names: string[] = []): string[] {
+  if (typeof value === 'object' && value !== null && Object.keys(value).length > 0) {
+    return Object.entries(value).flatMap(([name, one]) => linesOf(one, Array.isArray(value) ? names : [...names, name]))
+  }
+  const text = typeof value === 'object' ? 'nothing' : String(value)
+  return [names.length === 0 || names.join() === 'note' ? text : `${names.join(', ')}: ${text}`]
+}
+
+export function Terms(props: { payment: Shown<{ data: PaymentData }>; children?: ComponentChildren }) {
+  const { handle, source, target, symbol, custom } = props.payment.data
+  return (
+    <>
+      <p class="amount">{amountOf(props.payment)}</p>
+      {props.payment.factor === undefined && (
+        <p class="muted">You may not read the symbol {symbol}, so the amount is in its smallest unit, such as cents.</p>
+      )}
+      <dl class="facts">
+        <Fact name="From">
+          <b>{printable(source)}</b>
+        </Fact>
+        <Fact name="Payee">
+          <b>{printable(target)}</b>
+        </Fact>
+        <Fact name="Reference">{printable(handle)}</Fact>
+        {custom && (
+          <Fact name="Filer's note">
+            {linesOf(custom).map((line, at) => (
+              <p key={at}>{printable(line)}</p>
+            ))}
+          </Fact>
+        )}
+        {props.children}
+      </dl>
+    </>
+  )
+}
+
+/** The facts that follow the terms, once it is filed. */
+export function Progress({ payment }: { payment: ListedPayment }) {
+  const { initiator, approvers, controls } = payment
+  return (
+    <>
+      <Fact name="Filed by">{initiator}</Fact>
+      {(approvers.length > 0 || controls.length > 0) && (
+        <Fact name="Approved by">{approvers.join(', ') || 'no one yet'}</Fact>
+      )}
+      {controls.map((control) => (
+        <Fact key={`${control.policy} ${control.index}`} name="Missing">
+          <b>{approvalsText(control.missing ?? 1)}.</b> {reasonOf(control)}.
+        </Fact>
+      ))}
+      {isOpen(payment) && (
+        <Fact name="Expires">
+          <Moment value={expiryOf(payment)} />
+        </Fact>
+      )}
+    </>
+  )
+}
+
+/** The API's `aborted` is a withdrawal, or a transfer that failed. */
+export const STATUSES: Record<PaymentStatus, { title: string; tone: string }> = {
+  pending: { title: 'Pending', tone: 'caution' },
+  approved: { title: 'Approved', tone: 'accent' },
+  committed: { title: 'Committed', tone: 'good' },
+  rejected: { title: 'Rejected', tone: 'bad' },
+  aborted: { title: 'Aborted', tone: '' },
+  expired: { title: 'Expired', tone: '' },
+}
+
+export function PaymentBadge({ status }: { status: PaymentStatus }) {
+  return <span class={`badge ${STATUSES[status].tone}`}>{STATUSES[status].title}</span>
+}

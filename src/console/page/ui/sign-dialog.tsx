@@ -1,0 +1,98 @@
+// The panel in which someone reads what they are about to sign, and signs it.
+import type { ComponentChildren } from 'preact'
+import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks'
+import { useConsole } from '../session.ts'
+import { Icon } from './icon.tsx'
+import { InSight } from './in-sight.tsx'
+import { Note } from './states.tsx'
+
+export interface Choice {
+  verb: string
+  look?: 'primary' | 'danger'
+  /** Gives the message to show. */
+  sign(): Promise<string>
+}
+
+interface Props {
+  title: string
+  choices: Choice[]
+  /** A failure in words. */
+  explain(error: unknown): string
+  onClose(): void
+  children: ComponentChildren
+}
+
+export function SignDialog({ title, choices, explain, onClose, children }: Props) {
+  const { saved } = useConsole()
+  const dialog = useRef<HTMLDialogElement>(null)
+  const body = useRef<HTMLDivElement>(null)
+  const titleId = useId()
+  const [isSigning, setSigning] = useState(false)
+  const [error, setError] = useState<unknown>()
+  const close = (): void => dialog.current?.close()
+
+  // No button has the focus at first, so that a second Enter signs nothing unread.
+  useLayoutEffect(() => {
+    dialog.current?.showModal()
+    body.current?.focus()
+  }, [])
+
+  async function choose({ sign }: Choice, { detail: clicks }: MouseEvent): Promise<void> {
+    // The second half of a double click was aimed at the button that opened the panel.
+    if (isSigning || clicks > 1) return
+    setSigning(true)
+    setError(undefined)
+    try {
+      saved(await sign())
+      close()
+    } catch (cause) {
+      setError(cause)
+    }
+    setSigning(false)
+  }
+
+  return (
+    <dialog
+      ref={dialog}
+      class="panel"
+      aria-labelledby={titleId}
+      onClose={onClose}
+      onCancel={(event) => isSigning && event.preventDefault()}
+    >
+      <form>
+        <header>
+          <h2 id={titleId}>{title}</h2>
+          <button type="button" class="quiet" aria-label="Close" disabled={isSigning} onClick={close}>
+            <Icon name="no" />
+          </button>
+        </header>
+        <div ref={body} class="panel-body stack" tabIndex={-1}>
+          {children}
+          {error !== undefined && (
+            <InSight when={error}>
+              <div role="alert">
+                <Note tone="bad">{explain(error)}</Note>
+              </div>
+            </InSight>
+          )}
+        </div>
+        <footer>
+          <button type="button" class="quiet" disabled={isSigning} onClick={close}>
+            Cancel
+          </button>
+          {choices.map((choice) => (
+            <button
+              key={choice.verb}
+              type="button"
+              class={choice.look}
+              aria-disabled={isSigning}
+              onClick={(event) => choose(choice, event)}
+            >
+              {choice.verb}
+            </button>
+          ))}
+        </footer>
+      </form>
+    </dialog>
+  )
+}

@@ -1,0 +1,113 @@
+import { expect, test } from 'bun:test'
+import { eventually, expectToFit, inChromium, PHONE, shows, tabTo } from './browser.ts'
+import { INVOICE, signForStatus } from './payment-steps.ts'
+
+const open = inChromium()
+const waitingIn = (page) => page.getByRole('list', { name: 'Waiting for you' })
+const countIn = (page) => page.locator('nav .count').allTextContents()
+
+test('a manager starts in the inbox, and approves on a phone what she was shown', async () => {
+  await using tab = await open(PHONE)
+  const { page, button, dialog } = tab
+  const tess = await tab.clientOf('tess')
+  const { hash } = await tess.payments.file({ ...INVOICE, custom: { order: { lines: ['<b>bolts</b>\u202e'] } } })
+  await (await tab.clientOf('milo')).payments.approve(INVOICE.handle)
+  await tab.signInAs('maria')
+  await shows(waitingIn(page), 'Pay 7,500.50 usd to acme')
+  expect(await countIn(page)).toEqual(['1 waiting'])
+  await expectToFit(page)
+  await page.getByRole('button', { name: 'Review' }).dblclick()
+  for (const text of [
+    '7,500.50 usd',
+    'Fromsuppliers@hq',
+    'Payeeacme',
+    'order, lines: <b>bolts</b>',
+    'Approved bymilo',
+  ]) {
+    await shows(dialog, text)
+  }
+  await shows(dialog, '1 more approval. Above 5,000.00 usd, two managers approve')
+  expect(await dialog.textContent()).not.toContain('\u202e')
+  const expires = Date.parse(await dialog.locator('time').getAttribute('datetime'))
+  expect(expires).toBe(Date.parse((await tess.payments.show(INVOICE.handle)).answer.meta.expires))
+  await expectToFit(page)
+  await button('Approve').click()
+  await shows(page.locator('main'), 'Nothing waits for you')
+  expect(await countIn(page)).toEqual([])
+  expect(await tess.payments.show(INVOICE.handle)).toMatchObject({
+    hash,
+    status: 'approved',
+    approvers: ['maria', 'milo'],
+  })
+})
+
+test('what arrives and what others settle shows by itself, and a rejection takes the keyboard alone', async () => {
+  await using tab = await open()
+  const { page, button, dialog } = tab
+  await tab.signInAs('maria')
+  await shows(page.locator('h1'), 'Check')
+  const tess = await tab.clientOf('tess')
+  for (const handle of ['first', 'second']) await tess.payments.file({ ...INVOICE, handle })
+  await eventually(() => countIn(page), ['2 waiting'])
+  await tabTo(page.getByRole('link', { name: 'Inbox' }))
+  await page.keyboard.press('Enter')
+  await tabTo(page.getByRole('button', { name: 'Review' }).first())
+  await page.keyboard.press('Enter')
+  await page.keyboard.press('Enter')
+
+  await tess.payments.abort('first')
+  await eventually(() => countIn(page), ['1 waiting'])
+  await shows(dialog, 'Referencefirst')
+  await button('Approve').click()
+  await shows(dialog.getByRole('alert'), 'It is too late: this payment is aborted already.')
+  await page.keyboard.press('Escape')
+
+  await tabTo(page.getByRole('button', { name: 'Review' }))
+  await page.keyboard.press('Enter')
+  await tabTo(button('Reject'))
+  await page.keyboard.press('Enter')
+  await shows(page.getByRole('status'), 'You rejected 7,500.50 usd')
+  expect(await tess.payments.show('second')).toMatchObject({ status: 'rejected', approvers: [] })
+})
+
+test('the second signer of a freeze finds it, and cannot sign a version that they did not see', async () => {
+  await using tab = await open()
+  const { page, button, dialog } = tab
+  const [tess, admin] = [await tab.clientOf('tess'), await tab.clientOf('admin')]
+  await signForStatus(tess, 'till@north', 'frozen')
+  await tab.signInAs('carl')
+  await shows(waitingIn(page), 'Set wallet till@north to frozen')
+  await shows(waitingIn(page), 'Signed bytessMissingsomeone in compliance')
+  await page.getByRole('button', { name: 'Review' }).click()
+  const wallet = await admin.read('till@north')
+  await admin.send(admin.writes().update('till@north', wallet, { ...wallet.data, custom: { edited: true } }))
+  await button('Approve').click()
+  await shows(dialog.getByRole('alert'), 'Nothing was signed. Someone has edited the record since')
+  await button('Cancel').click()
+  await shows(page.locator('main'), 'Nothing waits for you')
+
+  await signForStatus(tess, 'till@north', 'frozen')
+  await tab.field('Signed in as').selectOption('tess')
+  await shows(page.getByRole('list', { name: 'Waiting for others' }), 'Missingsomeone in compliance')
+  expect(await countIn(page)).toEqual([])
+  await tab.field('Signed in as').selectOption('carl')
+  await page.getByRole('button', { name: 'Review' }).click()
+  await button('Approve').click()
+  await shows(page.getByRole('status'), 'wallet till@north is now frozen')
+  expect((await admin.read('till@north')).meta.status).toBe('frozen')
+})
+
+test('a list that was altered on the way is not shown, and one that cannot be renewed says so', async () => {
+  await using tab = await open()
+  const { page } = tab
+  await (await tab.clientOf('tess')).payments.file(INVOICE)
+  await tab.signInAs('maria')
+  await shows(waitingIn(page), '7,500.50 usd')
+  await page.route('**/v2/payments?*', async (route) => {
+    const response = await route.fetch()
+    await route.fulfill({ response, body: (await response.text()).replace('750050', '50') })
+  })
+  await shows(page.locator('main'), 'What you see may be out of date.')
+  await shows(waitingIn(page), 'Pay 7,500.50 usd')
+  await page.unrouteAll({ behavior: 'wait' })
+})
