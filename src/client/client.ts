@@ -10,20 +10,14 @@ import { isEnvelope } from './attestation.ts'
 import { Connection, type ConnectOptions } from './connection.ts'
 import { Refused, Untrusted } from './errors.ts'
 import { Payments } from './payments.ts'
+import { inQueries, type Query, withQuery } from './query.ts'
 import type { Answered } from './questions.ts'
 import { StatusRequests } from './status-requests.ts'
 import { addressOfTarget, membersPathOf, newNonce, urlPathOf, Writes } from './writes.ts'
 
-export type Query = Record<string, string | number | boolean | string[] | undefined>
+export type { Query }
 
 const PAGE = 1000
-/** Proxies refuse request lines past 8 KiB. */
-const QUERY_LENGTH = 6000
-
-function withQuery(path: string, query: Query): string {
-  const pairs = Object.entries(query).flatMap(([name, value]) => [value ?? []].flat().map((one) => [name, String(one)]))
-  return pairs.length === 0 ? path : `${path}?${new URLSearchParams(pairs)}`
-}
 
 /** `body` is an envelope or a bare proof. */
 function isOutcomeOf(body: unknown, { hash, meta }: RecordAnswer): boolean {
@@ -130,16 +124,8 @@ export class Client extends Connection {
     field: string,
     values: string[],
   ): AsyncGenerator<RecordAnswer<Data>> {
-    const filter = `data.${field}.$in`
-    for (let from = 0, to = 0; from < values.length; from = to) {
-      for (let length = 0; to < values.length && length < QUERY_LENGTH; to++) {
-        length += filter.length + encodeURIComponent(values[to] ?? '').length + 4
-      }
-      yield* await this.list<RecordAnswer<Data>>(KINDS[kind].path, {
-        [filter]: values.slice(from, to),
-        'page.limit': PAGE,
-      })
-    }
+    for (const filter of inQueries(field, values))
+      yield* await this.list<RecordAnswer<Data>>(KINDS[kind].path, { ...filter, 'page.limit': PAGE })
   }
 
   /** Every record of a kind that the key may `query`. Unlike `listAll`, it is as fast on the last page as on the first. */

@@ -1,6 +1,6 @@
 // The query part of a list's URL.
 
-export type Query = Record<string, string | number | string[] | undefined>
+export type Query = Record<string, string | number | boolean | string[] | undefined>
 
 /** Proxies refuse request lines past 8 KiB. */
 const QUERY_LENGTH = 6000
