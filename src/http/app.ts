@@ -43,7 +43,7 @@ export interface Served {
 export interface AppOptions {
   /** Performs the calls that write. Without it they are performed on this thread. */
   write?: (call: Call, request: Request) => Promise<Outcome>
-  /** Keeps the client timeout from cutting off a request that waits on purpose. */
+  /** Keeps the client timeout from cutting off a request that takes long, or waits on purpose. */
   patiently?: (request: Request, outcome: Promise<Outcome>) => Promise<Outcome>
   onAnswer?: (served: Served) => void
   /** May turn a request away before its body is read. `now` is `performance.now()`. */
@@ -73,6 +73,23 @@ const NO_BYTES = new Uint8Array()
 const ID_PREFIX = randomBytes(6).toString('hex')
 let requests = 0
 
+/** The client timeout is for clients that stall. So it is lifted when a long walk first pauses to ask after its client. */
+function performPatiently(
+  site: Site,
+  call: Call,
+  request: Request,
+  patiently: AppOptions['patiently'],
+): Promise<Outcome> {
+  let isLifted = false
+  const outcome: Promise<Outcome> = perform(site, call, () => {
+    // A failure is reported by whoever awaits `outcome`.
+    if (!isLifted) patiently?.(request, outcome).catch(() => undefined)
+    isLifted = true
+    return request.signal.aborted
+  })
+  return outcome
+}
+
 function serving(site: Site, { write, patiently, onAnswer, throttle }: AppOptions): Serve {
   return async (found, request) => {
     const began = performance.now()
@@ -95,7 +112,7 @@ function serving(site: Site, { write, patiently, onAnswer, throttle }: AppOption
       if (write && route.writes) outcome = await write(call, request)
       else {
         await site.store.db.nextReadBatch()
-        outcome = await perform(site, call, () => request.signal.aborted)
+        outcome = await performPatiently(site, call, request, patiently)
         if (outcome.waitSeconds) {
           const waiting = waitForAnswer(site, call, outcome, request.signal)
           outcome = await (patiently?.(request, waiting) ?? waiting)
