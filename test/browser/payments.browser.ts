@@ -29,7 +29,7 @@ test('a payment is filed on a phone, followed to its commit, saved, and read by 
   const steps = ['Filed by tess', 'Approved by maria', 'Approved by milo', 'Committed by payouts']
   await eventually(() => page.locator('.timeline li > span').allTextContents(), steps)
   await expectToFit(page)
-  const [download] = await Promise.all([page.waitForEvent('download'), button('Save the signed document').click()])
+  const [download] = await Promise.all([page.waitForEvent('download'), button('Save signed copy').click()])
   expect(download.suggestedFilename()).toBe('payment-inv_7.json')
   await tab.link('All payments').click()
   await shows(page.locator('tbody'), '8,320.05 usdCommitted')

@@ -23,7 +23,7 @@ export function newSigningKey(alg = 'RS256') {
 
 const emailOf = (name) => ({ email: `${name}@example.com`, email_verified: !name.startsWith('unverified') })
 
-function providerOf(issuer, keys, { audience, redirectUris }) {
+function providerOf(issuer, keys, { audience, redirectUris, tokenSeconds, renews }) {
   const { alg } = keys[0]
   return new Provider(issuer, {
     jwks: { keys },
@@ -31,18 +31,20 @@ function providerOf(issuer, keys, { audience, redirectUris }) {
       {
         client_id: 'console',
         // A native client's loopback address may have any port.
-        application_type: 'native',
+        application_type: redirectUris.some((uri) => uri.startsWith('https:')) ? 'web' : 'native',
+        grant_types: ['authorization_code', ...(renews ? ['refresh_token'] : [])],
         token_endpoint_auth_method: 'none',
         id_token_signed_response_alg: alg,
         redirect_uris: [CALLBACK, ...redirectUris],
       },
     ],
+    issueRefreshToken: () => renews,
     clientBasedCORS: () => true,
     cookies: { keys: ['for tests only'] },
     claims: { openid: ['sub'], email: ['email', 'email_verified'] },
     findAccount: (_, name) => ({ accountId: name, claims: () => ({ sub: name, ...emailOf(name) }) }),
     extraTokenClaims: (_, token) => emailOf(token.accountId),
-    ttl: { AccessToken: 600, IdToken: 600, Interaction: 600, Session: 600, Grant: 600 },
+    ttl: { AccessToken: tokenSeconds, RefreshToken: 600, IdToken: 600, Interaction: 600, Session: 600, Grant: 600 },
     features: {
       devInteractions: { enabled: false },
       resourceIndicators: {
@@ -100,15 +102,22 @@ async function signIn(issuer, name, audience) {
   return (await fetch(`${issuer}/token`, { method: 'POST', body })).json()
 }
 
-/** `redirectUris` are further addresses of the client, such as `http://127.0.0.1/console/`. */
-export async function startProvider({ alg = 'RS256', audience = 'countersign', redirectUris = [] } = {}) {
+/** `redirectUris` are further addresses of the client, such as `http://127.0.0.1/console/`. With `renews`, it gives refresh tokens. */
+export async function startProvider({
+  alg = 'RS256',
+  audience = 'countersign',
+  redirectUris = [],
+  tokenSeconds = 600,
+  renews = false,
+} = {}) {
+  const settings = { audience, redirectUris, tokenSeconds, renews }
   const server = createServer()
   const listen = (port) => new Promise((resolve) => server.listen(port, '127.0.0.1', resolve))
   await listen(0)
   const { port } = server.address()
   const issuer = `http://127.0.0.1:${port}`
   let keys = [newSigningKey(alg)]
-  let provider = providerOf(issuer, keys, { audience, redirectUris })
+  let provider = providerOf(issuer, keys, settings)
   let held = Promise.resolve()
   const requests = []
   server.on('request', async (request, response) => {
@@ -143,7 +152,7 @@ export async function startProvider({ alg = 'RS256', audience = 'countersign', r
     /** From now on it signs with a new key. */
     rotate({ keepsOld = true } = {}) {
       keys = [newSigningKey(alg), ...(keepsOld ? keys : [])]
-      provider = providerOf(issuer, keys, { audience, redirectUris })
+      provider = providerOf(issuer, keys, settings)
     },
     /** Answers nothing until the function that it gives is called. */
     stall() {

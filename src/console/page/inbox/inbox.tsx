@@ -23,7 +23,7 @@ function Item({ title, onReview, children }: { title: string; onReview?(): void;
       {children}
       {onReview && (
         <button type="button" class="primary" onClick={onReview}>
-          Review<span class="unseen">: {title}</span>
+          Review<span class="unseen"> {title}</span>
         </button>
       )}
     </li>

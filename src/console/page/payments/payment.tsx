@@ -69,7 +69,7 @@ function Details({ payment }: { payment: Found }) {
             </button>
           )}
           <button type="button" onClick={save}>
-            <Icon name="file" /> Save the signed document
+            <Icon name="file" /> Save signed copy
           </button>
         </div>
       </header>
