@@ -1,12 +1,13 @@
 // Settles what a check leaves conditional: given a payment's approvals and totals, what do its controls still ask?
 
 import type { Limit } from '../schema/controls.ts'
-import { StepBudget } from '../schema/pattern.ts'
+import { CutOff, StepBudget } from '../schema/pattern.ts'
+import type { SignerMatcher } from '../schema/rules.ts'
 import type { Obstacle } from './controls.ts'
 import type { Facts, Identity, RecordFacts } from './facts.ts'
 import type { MatchContext } from './matchers.ts'
 import { matchesSigner } from './matchers.ts'
-import { openPlaces } from './quorum.ts'
+import { placesLeftOpen } from './quorum.ts'
 
 export interface PaymentFacts {
   facts: Facts
@@ -26,7 +27,12 @@ export interface Settlement {
   quorums: { obstacle: Obstacle; missing: number }[]
   /** The signers whose approvals count, sorted. */
   approvers: string[]
+  /** A place's pattern was cut off on some approver, who therefore does not fill it. */
+  wasCutOff: boolean
 }
+
+/** Enough for a plain pattern, so that a costly approver does not cut off those who come after. */
+const STEPS_FOR_EACH_MATCH = 10_000
 
 /** Whether the key's signer fits a place in one of the quorums. The initiator never does. */
 export function isApprover(
@@ -45,16 +51,32 @@ export function isApprover(
 export function settle(payment: PaymentFacts, obstacles: Obstacle[]): Settlement {
   const { facts, now, source, initiator } = payment
   const identities = payment.approvals.map((key) => facts.identify(key)).filter(({ signer }) => signer !== initiator)
-  const keys = identities.map(({ key }) => key)
+  const matchContext: MatchContext = { facts, now, owners: () => source.owners, budget: new StepBudget() }
+  let wasCutOff = false
+  // If this threw, one approver's record could keep everyone from listing, rejecting or aborting the payment.
+  const fits = (place: SignerMatcher, identity: Identity): boolean => {
+    matchContext.budget.refill(STEPS_FOR_EACH_MATCH)
+    try {
+      return matchesSigner(place, identity, matchContext)
+    } catch (error) {
+      if (!(error instanceof CutOff)) throw error
+      wasCutOff = true
+      return false
+    }
+  }
+
   const refusals: Obstacle[] = []
   const quorums: Settlement['quorums'] = []
+  const approvers = new Set<string>()
   for (const obstacle of obstacles) {
     const { quorum, limit } = obstacle.control.value
     if (limit && !payment.passesLimit(limit)) continue
     // With a limit, the quorum takes the place of the refusal: a supervisor's override.
-    if (quorum) quorums.push({ obstacle, missing: openPlaces(facts, quorum, source, keys, now) })
-    else refusals.push(obstacle)
+    if (quorum) {
+      const fitting = quorum.map((place) => identities.flatMap((one) => (fits(place, one) && one.signer) || []))
+      for (const signer of fitting.flat()) approvers.add(signer)
+      quorums.push({ obstacle, missing: placesLeftOpen(quorum, fitting).length })
+    } else refusals.push(obstacle)
   }
-  const approvers = identities.flatMap((identity) => (isApprover(payment, quorums, identity) && identity.signer) || [])
-  return { refusals, quorums, approvers: [...new Set(approvers)].sort() }
+  return { refusals, quorums, approvers: [...approvers].sort(), wasCutOff }
 }

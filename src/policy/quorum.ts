@@ -4,6 +4,22 @@ import type { SignerMatcher } from '../schema/rules.ts'
 import type { Facts, RecordFacts } from './facts.ts'
 import { type MatchContext, matchesSigner } from './matchers.ts'
 
+/** `fitting` lists, for each place, the signers who fit it. */
+export function placesLeftOpen(quorum: SignerMatcher[], fitting: string[][]): SignerMatcher[] {
+  // Bipartite matching: a signer who is taken is freed if their place can be filled by another.
+  const placeOfSigner = new Map<string, number>()
+  const fill = (place: number, tried: Set<string>): boolean =>
+    (fitting[place] ?? []).some((signer) => {
+      if (tried.has(signer)) return false
+      tried.add(signer)
+      const taken = placeOfSigner.get(signer)
+      if (taken !== undefined && !fill(taken, tried)) return false
+      placeOfSigner.set(signer, place)
+      return true
+    })
+  return quorum.filter((_, place) => !fill(place, new Set()))
+}
+
 /** The places that stay open when the keys are seated as well as they can be. */
 export function unfilledPlaces(
   facts: Facts,
@@ -19,21 +35,8 @@ export function unfilledPlaces(
       .filter((identity) => matchesSigner(place, identity, matchContext))
       .map(({ key, signer }) => signer ?? `key ${key}`),
   )
-  // Bipartite matching: a signer who is taken is freed if their place can be filled by another.
-  const placeOfSigner = new Map<string, number>()
-  const fill = (place: number, tried: Set<string>): boolean =>
-    (fitting[place] ?? []).some((signer) => {
-      if (tried.has(signer)) return false
-      tried.add(signer)
-      const taken = placeOfSigner.get(signer)
-      if (taken !== undefined && !fill(taken, tried)) return false
-      placeOfSigner.set(signer, place)
-      return true
-    })
-  return quorum.filter((_, place) => !fill(place, new Set()))
+  return placesLeftOpen(quorum, fitting)
 }
-
-export const openPlaces = (...seating: Parameters<typeof unfilledPlaces>): number => unfilledPlaces(...seating).length
 
 export function isQuorumMet(
   facts: Facts,
@@ -42,5 +45,5 @@ export function isQuorumMet(
   keys: string[],
   now: number,
 ): boolean {
-  return keys.length >= quorum.length && openPlaces(facts, quorum, record, keys, now) === 0
+  return keys.length >= quorum.length && unfilledPlaces(facts, quorum, record, keys, now).length === 0
 }

@@ -7,6 +7,7 @@ import type { SentProof } from '../../schema/bodies.ts'
 import { QuestionProof } from '../../schema/bodies.ts'
 import { assertId } from '../../schema/handles.ts'
 import type { Action } from '../../schema/names.ts'
+import { CutOff } from '../../schema/pattern.ts'
 import type { PaymentStepName } from '../../schema/payments.ts'
 import { PAYMENT_STEPS } from '../../schema/payments.ts'
 import { assertShape } from '../../schema/shape.ts'
@@ -61,6 +62,8 @@ function assertCommittable(actor: Actor, judged: JudgedPayment): void {
       `Cannot commit this payment: ${payment.filing.signer} may no longer spend from ${payment.data.source}.`,
     )
   }
+  if (controls.length > 0 && controls.every(({ missing }) => missing) && judged.settlement.wasCutOff)
+    throw new CutOff("Cannot commit this payment: a quorum's pattern took too long on an approver, and was cut off.")
   if (controls.length > 0) throw refusedBy(controls, 'commit', 'payment')
 }
 

@@ -9,7 +9,7 @@ import { nameIn } from '../../policy/index-keys.ts'
 import type { MatchContext } from '../../policy/matchers.ts'
 import { matchesSigner } from '../../policy/matchers.ts'
 import { StepBudget } from '../../schema/pattern.ts'
-import type { PaymentScans } from '../../store/payments/scans.ts'
+import { type PaymentScans, walletsEverUnder } from '../../store/payments/scans.ts'
 import type { Scan } from '../../store/scans.ts'
 import { byHandle, scanOver } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
@@ -39,6 +39,10 @@ async function visibleSources(ledger: Snapshot, caller: Caller, yielder: Yielder
     const candidates = await candidatesFor(caller, ledger, action, 'wallet', yielder)
     // A domain's rules also cover the wallets that were dropped from it, which no index lists.
     if (!candidates || candidates.ranges.some(({ indexKey }) => nameIn(indexKey, 'within'))) return undefined
+    // So do the ledger's rules for owners, but a key's former wallets can be found.
+    for (const { indexKey } of candidates.ranges.filter((range) => nameIn(range.indexKey, 'owned-by'))) {
+      for (const handle of walletsEverUnder(ledger, indexKey, MOST_SOURCES + 1)) sources.add(handle)
+    }
     for (const handle of candidates.handles) sources.add(handle)
     await walk(scansOf(candidates, order), order.start, yielder, (handle) => sources.add(handle).size <= MOST_SOURCES)
   }

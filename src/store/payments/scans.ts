@@ -5,6 +5,13 @@ import type { Snapshot } from '../snapshot.ts'
 import type { PaymentRow } from './steps.ts'
 import { PAYMENT_COLUMNS, paymentRowNamed } from './steps.ts'
 
+/** The wallets that are indexed under the key or once were, so dropped ones too. */
+export function walletsEverUnder({ db, head }: Snapshot, indexKey: string, limit: number): string[] {
+  const sql = `SELECT DISTINCT handle FROM terms INDEXED BY terms_by_handle
+    WHERE term = ? AND kind = 'wallet' AND ledger = ? AND list = 'about' AND actions = 'any' LIMIT ?`
+  return db.all<{ handle: string }>(sql, indexKey, head.id, limit).map(({ handle }) => handle)
+}
+
 export class PaymentScans {
   readonly start: number
   readonly #ledger: Snapshot
