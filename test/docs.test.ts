@@ -31,6 +31,7 @@ test.each([
   ['docs/auditing.md', 'console|sh'],
   ['docs/payments.md', 'console'],
   ['docs/questions.md', 'console|sh'],
+  ['docs/review.md', 'console|sh'],
 ])('the commands in %s print what it shows', async (page, languages) => {
   using folder = temporaryFolder()
   await using server = await serveProcess(['--sandbox'], { cwd: folder.path })

@@ -10,6 +10,7 @@ import { addPaymentCommands } from './commands/payments.ts'
 import { addPeopleCommands } from './commands/people.ts'
 import { addQuestionCommands } from './commands/questions.ts'
 import { addReadCommands } from './commands/read.ts'
+import { addReviewCommand } from './commands/review.ts'
 import { addServeCommand } from './commands/serve.ts'
 import { addStatusCommand } from './commands/status.ts'
 import { addStoreCommands } from './commands/store.ts'
@@ -34,6 +35,7 @@ function programFor(entry: URL): Command {
     .addHelpText('after', FOOTER)
   addServeCommand(program.commandsGroup('Serving:'), entry)
   addQuestionCommands(program.commandsGroup('Asking:'))
+  addReviewCommand(program)
   addVerifyCommand(program)
   addReadCommands(program)
   addPaymentCommands(program.commandsGroup('Paying:'))

@@ -57,7 +57,7 @@ export class Client extends Connection {
     nonce: string = newNonce(),
   ): { path: string; body: Envelope } {
     const custom = { ledger: this.systemKey, moment: new Date().toISOString(), nonce }
-    const path = `${verb === 'batch' || verb === 'search' ? '' : `${urlPathOf(target)}/`}access/!${verb}`
+    const path = `${verb === 'batch' || verb === 'search' || verb === 'review' ? '' : `${urlPathOf(target)}/`}access/!${verb}`
     const body = seal(this.backend, data, this.key ? [this.key] : [], custom)
     // A partial proof carries the nonce.
     if (this.hasLogin) body.meta.proofs.push({ custom } as Partial<Proof> as Proof)

@@ -81,6 +81,8 @@ function answersText(inquiry: Inquiry, effect: Effect | undefined, data: unknown
       return [`It lists each ${question.record} at which ${subject} may ${question.action}.`]
     case 'limits':
       return [`It lists what is left of the limits on payments by ${subject} from ${target}.`]
+    case 'review':
+      return ['It is a page of a review of who may do what to each wallet.']
     case 'who':
       return [`It lists who may ${askedText(question, target)}.`]
   }

@@ -57,7 +57,7 @@ function signedPart({ answer, statement: { receipt, inquiry, undecided } }: Answ
 export abstract class Questions {
   protected abstract ask<V extends Verb>(verb: V, target: string, question: Question<V>): Promise<Answered>
 
-  async #inquire<V extends 'explain' | 'actions' | 'search' | 'who' | 'limits'>(
+  async #inquire<V extends 'explain' | 'actions' | 'search' | 'who' | 'limits' | 'review'>(
     verb: V,
     target: string,
     question: Question<V>,
@@ -112,6 +112,11 @@ export abstract class Questions {
     options: Question<'actions'> & Paging = {},
   ): Promise<Answers['search'] & Signed> {
     return this.#inquire('search', 'ledger', { action, record, ...options })
+  }
+
+  /** One page of an access review. `reviewCsv` and `reviewJson` read them all. */
+  review(options: Question<'review'> = {}): Promise<Answers['review'] & Signed> {
+    return this.#inquire('review', 'ledger', options)
   }
 
   /** One page of the signers who may do the action at the target. */

@@ -175,6 +175,25 @@ export type BatchItem = Static<typeof BatchItem>
 export const SignerName = Closed({ public: Text, handle: Optional(Text) })
 export type SignerName = Static<typeof SignerName>
 
+/** A row of an access review, without its wallet. */
+export const Right = Closed({
+  /** Any key has it, even one never seen before. */
+  everyone: Optional(Type.Literal(true)),
+  signer: Optional(Text),
+  public: Optional(Text),
+  action: ActionName,
+  effect: OneOf(['allow', 'conditional', 'scheduled']),
+  circles: Texts,
+  /** Where the granting rules are written, such as `policy tellers`. The record's own are named by its kind alone. */
+  sources: Texts,
+  from: Optional(Moment),
+  until: Optional(Moment),
+  controls: Optional(List(ShownControl)),
+  change: Optional(OneOf(['gained', 'lost', 'expired'])),
+  causes: Optional(List(LedgerChange)),
+})
+export type Right = Static<typeof Right>
+
 /** The `data` of the answer to each question. On the wire, each rule of a check is in a signed envelope of its own. */
 const ANSWERS = {
   check: List(ShownRule),
@@ -188,6 +207,14 @@ const ANSWERS = {
     everyoneConditional: Optional(Type.Literal(true)),
     signers: List(SignerName),
     conditional: Optional(List(SignerName)),
+    rights: Optional(List(Right)),
+    cursor: Optional(Text),
+  }),
+  // A wallet's `rights` are places in the page's list of them.
+  review: Closed({
+    moment: Moment,
+    rights: List(Right),
+    wallets: List(Closed({ handle: Text, rights: List(Count) })),
     cursor: Optional(Text),
   }),
 }

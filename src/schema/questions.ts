@@ -31,7 +31,13 @@ export const QUESTIONS = {
   search: Closed({ action: ActionName, record: OneOf(NAMED_KINDS), context, ...page, ...viewpoint }),
   // Totals are not kept by revision, so this one has no `at`.
   limits: Closed({ context, as: viewpoint.as }),
-  who: Closed({ action: ActionName, context, ...page, at: viewpoint.at }),
+  who: Closed({ action: ActionName, context, ...page, at: viewpoint.at, rights: Optional(Type.Boolean()) }),
+  review: Closed({
+    action: Optional(Type.Union([ActionName, Type.Array(ActionName, { minItems: 1, maxItems: 100 })])),
+    ...page,
+    at: viewpoint.at,
+    since: viewpoint.at,
+  }),
 }
 
 export type Verb = keyof typeof QUESTIONS

@@ -134,8 +134,21 @@ async function who(client: Client, target: string, action: Action, options: Opti
   let isAnyGranted = false
   let cursor: string | undefined
   do {
-    const page = await client.who(target, action, { at: options.at, context: contextOf(options), limit: PAGE, cursor })
-    const rows = page.signers.map((signer) => [signer.handle ?? '(not registered)', signer.public || '(login)']).sort()
+    const page = await client.who(target, action, {
+      at: options.at,
+      context: contextOf(options),
+      limit: PAGE,
+      cursor,
+      rights: options.json ? undefined : true,
+    })
+    const rows = page.signers
+      .map(({ handle, public: key }) => {
+        const { circles = [], until } =
+          page.rights?.find((right) => right.signer === handle && right.public === key) ?? {}
+        const through = [circles.length > 0 && `in ${circles.join(', ')}`, until && `until ${until}`]
+        return [handle ?? '(not registered)', key || '(login)', through.filter(Boolean).join(' ')]
+      })
+      .sort()
     const open = page.everyone && cursor === undefined ? ['Everyone, even a key never seen before. Among them:'] : []
     show(options, page, [...open, ...table(rows)])
     isAnyGranted ||= page.everyone || rows.length > 0

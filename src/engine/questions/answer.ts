@@ -25,6 +25,7 @@ import { Yielder } from '../yielder.ts'
 import { actionsAt, batch, check } from './check.ts'
 import { explain } from './explain.ts'
 import { limitsAt } from './limits.ts'
+import { review } from './review.ts'
 import { search } from './search.ts'
 import type { QuestionContext } from './viewpoint.ts'
 import { beginQuestion } from './viewpoint.ts'
@@ -50,6 +51,7 @@ const NEEDS: { [V in Verb]: (question: Question<V>) => Action[] | 'reveal' } = {
   search: ({ action }) => [action],
   limits: () => ['spend'],
   who: () => 'reveal',
+  review: () => 'reveal',
   explain: () => 'reveal',
 }
 
@@ -65,6 +67,7 @@ const INQUIRIES: {
   actions: actionsAt,
   limits: limitsAt,
   who,
+  review: (context, _, question) => review(context, question),
   explain,
 }
 

@@ -5,7 +5,7 @@ import type { Effect } from '../../schema/names.ts'
 
 const DEFAULT_LIMIT = 100
 
-const cursorAfter = (last: string): string => btoa(`>${last}`).replaceAll('=', '')
+export const cursorAfter = (last: string): string => btoa(`>${last}`).replaceAll('=', '')
 
 /** The handle or key that the next page follows; '' for the first page. */
 export function readCursor(cursor: string | undefined): string {

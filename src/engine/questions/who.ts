@@ -3,7 +3,7 @@
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
 import type { Identity } from '../../policy/facts.ts'
 import { callerAs } from '../../policy/principal.ts'
-import type { Answers, SignerName } from '../../schema/answers.ts'
+import type { Answers, Right, SignerName } from '../../schema/answers.ts'
 import type { Address } from '../../schema/kinds.ts'
 import { isLoginName, shownKey } from '../../schema/logins.ts'
 import type { Effect } from '../../schema/names.ts'
@@ -13,6 +13,7 @@ import { candidateKeys } from '../prefilters/signers.ts'
 import { walk } from '../walk.ts'
 import { Yielder } from '../yielder.ts'
 import { EffectPage, readCursor } from './page.ts'
+import { rightOf } from './review-rights.ts'
 import { rulesCovering } from './rules-at.ts'
 import type { QuestionContext } from './viewpoint.ts'
 import { keyNamed, withValues } from './viewpoint.ts'
@@ -44,7 +45,14 @@ export async function who(
     return page.add(identity, effectFor(identity))
   })
   const ofUnknownKey = effectFor(ledger.identify(UNKNOWN_KEY))
+  const rights: Right[] = []
+  for (const identity of question.rights ? [...page.allowed, ...(page.conditional ?? [])] : []) {
+    if (yielder.isDue) await yielder.pause()
+    const right = rightOf(caller.context, identity, action, record)
+    if (right) rights.push(right)
+  }
   return {
+    rights: question.rights ? rights : undefined,
     everyone: ofUnknownKey === 'allow',
     everyoneConditional: ofUnknownKey === 'conditional' || undefined,
     signers: page.allowed.map(nameOf),

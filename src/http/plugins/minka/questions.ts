@@ -36,6 +36,7 @@ export const QUESTION_ROUTES: Route[] = [
     ...runs('check', (parts) => (parts.namesLedger() ? { kind: 'ledger' } : 'server')),
   },
   inquiry('limits', 'wallet', "List what is left of the caller's limits on payments from a wallet"),
+  inquiry('review', undefined, 'List who may do what to each wallet'),
   inquiry('batch', undefined, 'Make up to 1,000 checks'),
   inquiry('search', undefined, 'List the records on which the caller may do an action'),
 ]

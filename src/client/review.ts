@@ -1,0 +1,78 @@
+// An access review as text, a wallet at a time. All its pages are of one revision and one moment.
+import { printable, printableJson } from '../printable.ts'
+import type { Right } from '../schema/answers.ts'
+import type { Question } from '../schema/questions.ts'
+import type { Questions } from './questions.ts'
+
+export type ReviewOptions = Pick<Question<'review'>, 'action' | 'at' | 'since'>
+
+const COLUMNS: Record<string, (right: Right) => string | undefined> = {
+  signer: ({ everyone, signer }) => (everyone ? '(everyone)' : (signer ?? '(not registered)')),
+  key: (right) => (right.public === '' ? '(login)' : right.public),
+  action: ({ action }) => action,
+  effect: ({ effect }) => effect,
+  circles: ({ circles }) => circles.join('; '),
+  through: ({ sources }) => sources.join('; '),
+  from: ({ from }) => from,
+  until: ({ until }) => until,
+  controls: ({ controls }) => controls?.map(({ policy, index, type }) => `${policy} #${index + 1} ${type}`).join('; '),
+}
+
+const CHANGE_COLUMNS: typeof COLUMNS = {
+  change: ({ change }) => change,
+  by: ({ causes = [] }) => [...new Set(causes.flatMap(({ by, signers }) => (by.length > 0 ? by : signers)))].join('; '),
+  causes: ({ causes }) =>
+    causes?.map((one) => `revision ${one.revision}: ${one.record} ${one.handle} ${one.summary}`).join('; '),
+}
+
+/** What a spreadsheet would take for a formula, a number, a truth value or a date. It leaves a full moment alone. */
+const NOT_TEXT =
+  /^(?!\d{4}-\d\d-\d\dT[\d:.]+Z$)(?:[^a-z(]|(?:true|false)$|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. ]?\d)/i
+
+function cellOf(value = ''): string {
+  const text = printable(NOT_TEXT.test(value) ? `'${value}` : value)
+  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
+}
+
+/** Many wallets share a right, so each is put into words once for a page. */
+async function* textByWallet(
+  client: Questions,
+  options: ReviewOptions,
+  textOfRight: (right: Right) => string,
+): AsyncGenerator<{ handle: string; texts: string[] }> {
+  let { at } = options
+  let cursor: string | undefined
+  do {
+    const page = await client.review({ ...options, at, cursor, limit: 1000 })
+    const texts = page.rights.map(textOfRight)
+    for (const { handle, rights } of page.wallets) yield { handle, texts: rights.map((place) => texts[place] ?? '') }
+    at = { revision: page.revision, moment: page.moment }
+    cursor = page.cursor
+  } while (cursor !== undefined)
+}
+
+/** Pieces of a CSV file. Nothing is given before the server's first answer. */
+export async function* reviewCsv(client: Questions, options: ReviewOptions = {}): AsyncGenerator<string> {
+  const columns = options.since === undefined ? COLUMNS : { ...COLUMNS, ...CHANGE_COLUMNS }
+  const cellsOf = (right: Right): string => `${Object.values(columns).map((column) => cellOf(column(right)))}\r\n`
+  let header = `wallet,${Object.keys(columns)}\r\n`
+  for await (const { handle, texts } of textByWallet(client, options, cellsOf)) {
+    const start = `${cellOf(handle)},`
+    if (texts.length === 0) continue
+    yield header + start + texts.join(start)
+    header = ''
+  }
+  if (header) yield header
+}
+
+/** Pieces of a JSON list, with a row on each line. */
+export async function* reviewJson(client: Questions, options: ReviewOptions = {}): AsyncGenerator<string> {
+  let isFirst = true
+  for await (const { handle, texts } of textByWallet(client, options, (right) => printableJson(right).slice(1))) {
+    const start = `\n{"wallet":${printableJson(handle)},`
+    if (texts.length === 0) continue
+    yield (isFirst ? '[' : ',') + start + texts.join(`,${start}`)
+    isFirst = false
+  }
+  yield isFirst ? '[]\n' : '\n]\n'
+}

@@ -1,0 +1,125 @@
+// The rights at each wallet, in one state of the ledger and at one moment.
+// May skip: a key at a wallet whose domain, policies, filters, controls and own rules for that key are those of a wallet
+// at which the key was already judged.
+
+import { UNKNOWN_KEY } from '../../crypto/points.ts'
+import { LIMITS } from '../../limits.ts'
+import { ConditionVariables } from '../../policy/condition-variables.ts'
+import { type Identity, isReference } from '../../policy/facts.ts'
+import { mayPass } from '../../policy/filters.ts'
+import { ANYONE, indexKey, indexKeysOfRule, nameIn } from '../../policy/index-keys.ts'
+import type { Right } from '../../schema/answers.ts'
+import { isLoginName } from '../../schema/logins.ts'
+import type { Action } from '../../schema/names.ts'
+import { StepBudget } from '../../schema/pattern.ts'
+import { keysOfMembers, registeredKeys } from '../../store/scans.ts'
+import type { Version } from '../../store/version.ts'
+import { indexKeysIn, RuleFingerprints } from '../prefilters/fingerprints.ts'
+import { walk } from '../walk.ts'
+import type { Yielder } from '../yielder.ts'
+import { rightOf } from './review-rights.ts'
+import { rulesCovering } from './rules-at.ts'
+import { keyNamed, type QuestionContext } from './viewpoint.ts'
+
+interface Person {
+  identity: Identity
+  /** Those of the rules that could match it, now or later. */
+  indexKeys: Set<string>
+}
+
+export class ReviewedState {
+  readonly context: QuestionContext
+  readonly #actions: readonly Action[]
+  readonly #yielder: Yielder
+  readonly #fingerprints: RuleFingerprints
+  readonly #people = new Map<string, Person>()
+  readonly #peopleUnder = new Map<string, Person[]>()
+  readonly #judged = new Map<string, Map<Person, Right[]>>()
+
+  constructor(context: QuestionContext, actions: readonly Action[], yielder: Yielder) {
+    this.context = context
+    this.#actions = actions
+    this.#yielder = yielder
+    this.#fingerprints = new RuleFingerprints(context.ledger, context.caller.context.serverRules, new Map())
+  }
+
+  #personOf(key: string): Person {
+    let person = this.#people.get(key)
+    if (person) return person
+    const identity = this.context.ledger.identify(key)
+    const circles = identity.links.map(({ circle }) => indexKey('circle', circle))
+    const own = [ANYONE, indexKey('key', key), indexKey('handle', identity.signer ?? '')]
+    person = { identity, indexKeys: new Set([...own, ...circles]) }
+    this.#people.set(key, person)
+    return person
+  }
+
+  async #under(index: string): Promise<Person[]> {
+    const known = this.#peopleUnder.get(index)
+    if (known) return known
+    const { ledger } = this.context
+    const [circle, handle] = [nameIn(index, 'circle'), nameIn(index, 'handle')]
+    const named = handle === undefined ? nameIn(index, 'key') : keyNamed(ledger, handle)
+    const people = named === undefined ? [] : [this.#personOf(named)]
+    const scans = index === ANYONE ? [registeredKeys(ledger)] : circle ? [keysOfMembers(ledger, circle)] : []
+    await walk(scans, '', this.#yielder, (key) => {
+      const person = this.#personOf(key)
+      // A signer that has a key and a login is listed once, by its key.
+      if (!isLoginName(key) || keyNamed(ledger, person.identity.signer ?? '') === key) people.push(person)
+      return true
+    })
+    this.#peopleUnder.set(index, people)
+    return people
+  }
+
+  /** What the controls can tell about the wallet. One that also reads the signer sets each wallet apart. */
+  #seenByControls(wallet: Version): unknown[] {
+    const { ledger, caller } = this.context
+    const variables = new ConditionVariables(ledger, caller.context).about(wallet, undefined)
+    return ledger.controlsIn().map(({ condition, value: { when = '' } }) => {
+      if (!condition || 'fault' in condition || !when.includes('record')) return 0
+      if (condition.readsSigner || /\bnow\b/.test(when)) return wallet.handle
+      return condition.evaluate(variables, new StepBudget(LIMITS.conditionSteps))
+    })
+  }
+
+  async rightsAt(wallet: Version<'wallet'>): Promise<Right[]> {
+    const { ledger, caller } = this.context
+    const fingerprints = [this.#fingerprints.common(wallet), ...this.#fingerprints.own(wallet)]
+    const people = new Set([UNKNOWN_KEY, ...wallet.owners, ...ledger.ledger.owners].map((key) => this.#personOf(key)))
+    for (const index of new Set(indexKeysIn(fingerprints))) for (const one of await this.#under(index)) people.add(one)
+
+    const access = wallet.data.access ?? []
+    const ownRules = access.flatMap((entry) => (isReference(entry) ? [] : entry))
+    const ownIndexKeys = [...new Set(ownRules.flatMap((rule) => indexKeysOfRule(rule)))]
+    const filters = (await rulesCovering(this.context, wallet, this.#yielder)).flatMap(
+      ({ rule, policyFilter, source }) =>
+        rule.filter || policyFilter
+          ? [source, ...[policyFilter, rule.filter].map((filter) => mayPass(filter ?? {}, wallet, new StepBudget()))]
+          : [],
+    )
+    const shared = JSON.stringify([wallet.domain, access.filter(isReference), filters, this.#seenByControls(wallet)])
+    const judgedLike = (name: string): Map<Person, Right[]> => {
+      const judged = this.#judged.get(name) ?? new Map()
+      this.#judged.set(name, judged)
+      return judged
+    }
+    const withOwnRules = shared + JSON.stringify(ownRules)
+    const [asOwner, asNamed, asOther] = [`${withOwnRules} owner`, withOwnRules, shared].map(judgedLike)
+
+    const rights: Right[] = []
+    for (const person of people) {
+      const { identity, indexKeys } = person
+      const isNamed = ledger.ledger.owners.includes(identity.key) || ownIndexKeys.some((one) => indexKeys.has(one))
+      const judged = wallet.owners.includes(identity.key) ? asOwner : isNamed ? asNamed : asOther
+      let found = judged?.get(person)
+      if (!found) {
+        if (this.#yielder.isDue) await this.#yielder.pause()
+        found = this.#actions.flatMap((action) => rightOf(caller.context, identity, action, wallet) ?? [])
+        judged?.set(person, found)
+      }
+      for (const right of found) rights.push(right)
+    }
+    return rights
+  }
+}
