@@ -6,6 +6,7 @@ import { type PendingStatus, pendingStatuses } from '../policy/status-requests.t
 import { votesIn } from '../policy/statuses.ts'
 import type { Page } from '../schema/answers.ts'
 import { type NamedKind, pathOf } from '../schema/kinds.ts'
+import { CutOff } from '../schema/pattern.ts'
 import type { OpenQuorum, StatusRequest } from '../schema/status-requests.ts'
 import { recordOfStatusRequest, scanStatusRequests } from '../store/status-requests.ts'
 import type { Version } from '../store/version.ts'
@@ -62,6 +63,17 @@ function requestsOn(request: RequestContext, reader: Caller, record: Version<Nam
   )
 }
 
+/** A record that cannot be judged is left out, and does not spoil the list. Only those who may read it hear of that. */
+function decidedRequestsOn(request: RequestContext, reader: Caller, record: Version<NamedKind>): StatusRequest[] {
+  try {
+    return requestsOn(request, reader, record)
+  } catch (error) {
+    if (!(error instanceof CutOff)) throw error
+    if (request.isTrusted || allows(reader, 'read', record)) request.undecided = (request.undecided ?? 0) + 1
+    return []
+  }
+}
+
 /** Oldest first, and only on records that the caller may read or sign. */
 export async function listStatusRequests(
   request: RequestContext,
@@ -78,7 +90,7 @@ export async function listStatusRequests(
   let toSkip = page.index * page.limit
   await walk([scanStatusRequests(request.ledger)], 0, yielder, (place) => {
     const record = recordOfStatusRequest(request.ledger, place)
-    for (const one of record ? requestsOn(request, reader, record) : []) {
+    for (const one of record ? decidedRequestsOn(request, reader, record) : []) {
       if ((one.waitsForCaller || !isWaiting) && toSkip-- <= 0) listed.push(one)
     }
     return listed.length < page.limit

@@ -12,7 +12,7 @@ export const STATUS_REQUEST_OPERATIONS = {
       const page = pageOf(query)
       const yielder = new Yielder(request)
       const items = await pageText(await listStatusRequests(request, query, page, yielder), canonical, yielder)
-      return { text: signEnvelope(request, items, { page }) }
+      return { text: signEnvelope(request, items, { page, custom: { undecided: request.undecided } }) }
     },
   }),
 }
