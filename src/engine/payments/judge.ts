@@ -18,11 +18,11 @@ import { isLoginName } from '../../schema/logins.ts'
 import type { Action } from '../../schema/names.ts'
 import type { PaymentState, PaymentStatus, PaymentStepName } from '../../schema/payments.ts'
 import { snapshotAt } from '../../store/history.ts'
+import { credentialsOf } from '../../store/logins.ts'
 import type { Payment, PaymentStep } from '../../store/payments/read.ts'
 import { walletChangesSince } from '../../store/payments/read.ts'
 import { totalSince } from '../../store/payments/totals.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
-import { keyNamed } from '../questions/viewpoint.ts'
 import type { RequestContext } from '../request.ts'
 import { presentIn } from '../request.ts'
 
@@ -133,7 +133,7 @@ export class JudgedPayment {
   #obstaclesWithoutGrant(): Obstacle[] {
     const { ledger } = this.present
     const { signer, key } = this.payment.filing
-    const initiator = { ...ledger.identify(keyNamed(ledger, signer) ?? key), disabledReason: undefined }
+    const initiator = { ...ledger.identify(credentialsOf(ledger, signer)[0] ?? key), disabledReason: undefined }
     const target = targetOf(this.source, { action: 'spend', kind: 'wallet' }) as Target
     return inListedOrder(new ControlEvaluator(ledger, callerAs(this.#context, initiator)).obstaclesAt(target))
   }

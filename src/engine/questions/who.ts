@@ -8,6 +8,7 @@ import type { Address } from '../../schema/kinds.ts'
 import { isLoginName, shownKey } from '../../schema/logins.ts'
 import type { Effect } from '../../schema/names.ts'
 import type { Question } from '../../schema/questions.ts'
+import { credentialsOf } from '../../store/logins.ts'
 import { assertSymbolExists, effectInList, lookUp, notFound } from '../enforce.ts'
 import { candidateKeys } from '../prefilters/signers.ts'
 import { walk } from '../walk.ts'
@@ -16,7 +17,7 @@ import { EffectPage, readCursor } from './page.ts'
 import { rightOf } from './review-rights.ts'
 import { rulesCovering } from './rules-at.ts'
 import type { QuestionContext } from './viewpoint.ts'
-import { keyNamed, withValues } from './viewpoint.ts'
+import { withValues } from './viewpoint.ts'
 
 const nameOf = ({ key, signer }: Identity): SignerName => ({ public: shownKey(key), handle: signer })
 
@@ -41,7 +42,7 @@ export async function who(
   await walk(candidates, start, yielder, (key) => {
     const identity = ledger.identify(key)
     // A signer that has both is listed once, by its key, which has every right of its login.
-    if (isLoginName(key) && keyNamed(ledger, identity.signer ?? '') !== key) return true
+    if (isLoginName(key) && credentialsOf(ledger, identity.signer ?? '')[0] !== key) return true
     return page.add(identity, effectFor(identity))
   })
   const ofUnknownKey = effectFor(ledger.identify(UNKNOWN_KEY))
