@@ -2,7 +2,7 @@
 import { expect, test } from 'bun:test'
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { PROGRAM, serveProcess, temporaryFolder } from './support/cli.ts'
+import { installCommand, PROGRAM, serveProcess, spawn, temporaryFolder } from './support/cli.ts'
 
 const root = join(import.meta.dir, '..')
 const read = (page) => readFileSync(join(root, page), 'utf8')
@@ -29,6 +29,7 @@ test.each([
   ['README.md', 'console'],
   ['docs/api.md', 'console'],
   ['docs/auditing.md', 'console|sh'],
+  ['docs/authzen.md', 'console'],
   ['docs/payments.md', 'console'],
   ['docs/questions.md', 'console|sh'],
   ['docs/review.md', 'console|sh'],
@@ -50,6 +51,42 @@ test.each([
   expect(patterns).not.toBeEmpty()
   expect(await shell.stdout.text()).toMatch(new RegExp(`^${patterns.join('\\n')}\\n?$`))
   expect(await shell.exited).toBe(0)
+})
+
+test('the tutorial works from an empty folder', async () => {
+  using folder = temporaryFolder()
+  using bin = temporaryFolder()
+  const [serve, ...steps] = blocksOf('docs/tutorial.md', 'console|sh').map(([, language, text]) =>
+    language === 'sh' ? { commands: text } : transcript(text),
+  )
+  expect(serve.commands).toBe('countersign serve')
+  const server = spawn(['serve', '--port', '0'], { cwd: folder.path })
+  try {
+    let banner = ''
+    for await (const chunk of server.stdout.values({ preventCancel: true })) {
+      banner += Buffer.from(chunk)
+      if (banner.includes('Try a check')) break
+    }
+    const [, url, systemKey] = /serving (\S+).*System key +(\S+)/s.exec(banner)
+    expect(banner.replace(new URL(url).origin, 'http://127.0.0.1:3000')).toMatch(new RegExp(`^${serve.pattern}$`))
+
+    const [settings] = steps.map(({ commands }) => commands.replace('the system key that serve printed', systemKey))
+    const expectPrinted = async (some) => {
+      const script = ['set -u', settings, ...some.map(({ commands }) => commands)].join('\n')
+      const env = { PATH: installCommand(bin), COUNTERSIGN_URL: url }
+      const shell = Bun.spawn(['bash', '-c', script], { cwd: folder.path, env })
+      const patterns = some.flatMap(({ pattern }) => pattern ?? [])
+      expect(await shell.stdout.text()).toMatch(new RegExp(`^${patterns.join('\\n')}\\n?$`))
+      expect(await shell.exited).toBe(0)
+    }
+    await expectPrinted(steps.slice(1, -1))
+    server.kill()
+    await server.exited
+    await expectPrinted(steps.slice(-1))
+  } finally {
+    server.kill()
+    await server.exited
+  }
 })
 
 test("the README's program is ten lines, and works", async () => {
