@@ -197,7 +197,8 @@ values:
           factor: 100
           access:
             - { action: { $in: [issue, destroy, read, query] }, signer: { $circle: treasurers } }
-            - { action: read, signer: { $in: [{ $circle: managers }, { handle: payouts }] } }
+            - action: read
+              signer: { $in: [{ $circle: { $in: [managers, north-tellers, south-tellers] } }, { handle: payouts }] }
 
   - record: wallet
     values:

@@ -70,10 +70,6 @@ test('a retry after lost answers files nothing twice, nor does typing it again a
 test('what is left of a limit, a blocked payee and a wallet of others are told before signing', async () => {
   await using tab = await open()
   const { page, field, button } = tab
-  const admin = await tab.clientOf('admin')
-  const usd = await admin.read('symbols/usd')
-  const access = [...usd.data.access, { action: 'read', signer: { handle: 'nadia' } }]
-  await admin.send(admin.writes().update('symbols/usd', usd, { ...usd.data, access }))
   await (await tab.clientOf('omar')).payments.file({ ...INVOICE, source: 'petty-cash@hq', amount: 42_000 })
   await (await tab.clientOf('payouts')).payments.commit(INVOICE.handle)
   await tab.signInAs('nadia')
