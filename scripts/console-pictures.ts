@@ -27,6 +27,7 @@ const VIEWS = [
   { name: 'payment', as: 'tess', at: 'payments?handle=inv-2041', shows: 'Timeline', file: 'console-payment.png' },
   { name: 'approve', as: 'maria', at: 'inbox', press: 'Review', shows: 'You sign exactly' },
   { name: 'freeze', as: 'carl', at: 'inbox', press: 'Review', shows: 'If you disagree' },
+  { name: 'access-review', as: 'audrey', at: 'matrix?of=review', shows: 'Download as CSV' },
   { name: 'payments', as: 'tess', at: 'payments', shows: 'inv-2041' },
   { name: 'file', as: 'tess', at: 'payments', fill: FORM, shows: 'It needs approval' },
 ]

@@ -215,6 +215,7 @@ test('on a phone, the reason for a no is on the screen without scrolling', async
   await tab.link('Can I pay 2,500.00 at the counter?').click()
   await eventually(() => tab.verdict.getByText('teller-cap@hq refuses it').evaluate(isInSight), true)
   await tab.button('Switch to admin').click()
+  await eventually(() => tab.field('Signed in as').inputValue(), 'admin')
   await tab.verdict.getByText('2,500.00 usd').waitFor()
   await tab.go('check?as=omar&handle=till@north')
   await eventually(() => tab.verdict.getByText('omar is not in circle north-tellers').evaluate(isInSight), true)

@@ -1,4 +1,5 @@
 import { expect, test } from 'bun:test'
+import { countersign } from '../support/cli.ts'
 import { eventually, expectToFit, inChromium, PHONE, shows, tabTo } from './browser.ts'
 import { INVOICE, signForStatus } from './payment-steps.ts'
 
@@ -110,4 +111,10 @@ test('a list that was altered on the way is not shown, and one that cannot be re
   await shows(page.locator('main'), 'What you see may be out of date.')
   await shows(waitingIn(page), 'Pay 7,500.50 usd')
   await page.unrouteAll({ behavior: 'wait' })
+
+  await eventually(() => page.getByText('out of date').count(), 0)
+  await countersign(['rotate-key', '--all', '--data', tab.folder.file('data')])
+  await tab.button('Trust the new key').click()
+  await eventually(() => page.getByText('out of date').count(), 0)
+  await shows(waitingIn(page), 'Pay 7,500.50 usd')
 })

@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks'
 import { KINDS } from '../../../schema/kinds.ts'
 import { REAL_ACTIONS } from '../../../schema/names.ts'
 import type { At } from '../../../schema/questions.ts'
+import { AccessReviewDownload } from '../access-review/download.tsx'
 import { useLoad } from '../load.ts'
 import { goTo, kindIn, linkTo, type Params, targetIn, viewpointIn } from '../route.ts'
 import { useConsole } from '../session.ts'
@@ -83,9 +84,15 @@ export function MatrixScreen({ params: address }: { params: Params }) {
   const draft = useDraft('matrix', address)
   const [round, setRound] = useState(0)
   const isOfSigner = params.of === 'signer'
+  const isReview = params.of === 'review'
   const tabs = [
-    { title: 'For a record', href: linkTo('matrix', { ...params, of: undefined }), isCurrent: !isOfSigner },
+    {
+      title: 'For a record',
+      href: linkTo('matrix', { ...params, of: undefined }),
+      isCurrent: !isOfSigner && !isReview,
+    },
     { title: 'For a signer', href: linkTo('matrix', { ...params, of: 'signer' }), isCurrent: isOfSigner },
+    { title: 'Access review', href: linkTo('matrix', { of: 'review' }), isCurrent: isReview },
   ]
 
   function show(): void {
@@ -93,9 +100,23 @@ export function MatrixScreen({ params: address }: { params: Params }) {
     draft.ask()
   }
 
+  const heading = (
+    <Heading title="Matrix">See who can use a record, or what a signer can reach, now or in the past.</Heading>
+  )
+  if (isReview) {
+    return (
+      <>
+        {heading}
+        <section class="card stack">
+          <Tabs label="Matrices" tabs={tabs} />
+          <AccessReviewDownload />
+        </section>
+      </>
+    )
+  }
   return (
     <>
-      <Heading title="Matrix">See who can use a record, or what a signer can reach, now or in the past.</Heading>
+      {heading}
       <QuestionForm onAsk={show}>
         <Tabs label="Matrices" tabs={tabs} />
         <div class="controls">

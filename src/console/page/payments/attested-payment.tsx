@@ -18,18 +18,18 @@ export function AttestedPayment({ attested, data }: { attested: PaymentAttested;
   const symbol = payment.ledger === client.ledger ? data.symbol : undefined
   const shown = useLoad(async () => ({ data, factor: await factorOf(client, symbol).catch(() => undefined) }), data)
   return (
-    <div class="stack">
+    <div class="stack attested-payment">
       <Note tone={payment.status === 'committed' ? undefined : 'caution'}>{standingText(payment)}</Note>
       <Loaded from={shown}>
         {(terms) => (
           <Terms payment={terms}>
-            {typeof payment.nonce === 'string' && <Fact name="Commit's nonce">{printable(payment.nonce)}</Fact>}
+            {typeof payment.nonce === 'string' && <Fact name="Nonce">{printable(payment.nonce)}</Fact>}
           </Terms>
         )}
       </Loaded>
       <Timeline steps={steps} approvers={payment.approvers} />
       <p class="muted">
-        So it stood on <Moment value={moment} />. The document does not show what happened later.{' '}
+        This was its state on <Moment value={moment} />. The document does not show what happened later.{' '}
         <a href={linkTo('payments', { ledger: payment.ledger, handle: data.handle })}>See it as it is now</a>
       </p>
     </div>

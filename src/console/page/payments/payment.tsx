@@ -48,7 +48,7 @@ function Details({ payment }: { payment: Found }) {
   const [dialog, setDialog] = useState<'decide' | 'withdraw'>()
   const { data, initiator, steps, answer } = payment
   const isOwn = initiator === handle || steps[0]?.key === client.key?.public
-  const save = (): void => saveFile(`payment-${data.handle}.json`, 'application/json', `${printableJson(answer, 2)}\n`)
+  const save = (): void => saveFile(`payment-${data.handle}.json`, 'application/json', [printableJson(answer, 2), '\n'])
   const onClose = (): void => setDialog(undefined)
   return (
     <>
