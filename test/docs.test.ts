@@ -2,7 +2,8 @@
 import { expect, test } from 'bun:test'
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { installCommand, PROGRAM, serveProcess, spawn, temporaryFolder } from './support/cli.ts'
+import { ROUTES } from '../src/http/routes.ts'
+import { countersign, installCommand, PROGRAM, serveProcess, spawn, temporaryFolder } from './support/cli.ts'
 
 const root = join(import.meta.dir, '..')
 const read = (page) => readFileSync(join(root, page), 'utf8')
@@ -80,6 +81,10 @@ test('the tutorial works from an empty folder', async () => {
       expect(await shell.exited).toBe(0)
     }
     await expectPrinted(steps.slice(1, -1))
+    const asNadia = await countersign(['explain', 'till', 'spend', '--key', 'nadia.json', '--url', url], {
+      cwd: folder.path,
+    })
+    expect(asNadia.stderr).toContain("use an operator's or an auditor's key")
     server.kill()
     await server.exited
     await expectPrinted(steps.slice(-1))
@@ -102,20 +107,88 @@ test("the README's program is ten lines, and works", async () => {
   expect(await child.stdout.text()).toBe('true wallets/till@north\n')
 })
 
-test('every link between pages leads somewhere', () => {
-  const pages = [
-    'README.md',
-    ...readdirSync(join(root, 'docs'))
-      .filter((name) => name.endsWith('.md'))
-      .map((name) => `docs/${name}`),
-  ]
-  const links = pages.flatMap((page) =>
-    [
-      ...read(page)
-        .replace(/^```.*?^```/gms, '')
-        .matchAll(/\]\((?!http|#)([^)#]+)/g),
-    ].map(([, target]) => join(dirname(page), target)),
+const PAGES = readdirSync(join(root, 'docs'))
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`)
+const proseOf = (page) => read(page).replace(/^```.*?^```/gms, '')
+const linksIn = (page) =>
+  [...proseOf(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g)].map(([, target, anchor]) => ({
+    page,
+    file: target ? join(dirname(page), target) : page,
+    anchor,
+  }))
+const anchorsIn = (page) =>
+  [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
   )
-  expect(links).toContain('docs/api.md')
-  expect(links.filter((link) => !existsSync(join(root, link)))).toEqual([])
+
+test('every link leads to a file, and to a heading in it', () => {
+  const links = ['README.md', ...PAGES].flatMap(linksIn)
+  expect(links).toContainEqual({ page: 'docs/questions.md', file: 'docs/api.md', anchor: 'the-check' })
+  const isBroken = ({ file, anchor }) => !existsSync(join(root, file)) || (anchor && !anchorsIn(file).includes(anchor))
+  expect(links.filter(isBroken)).toEqual([])
+})
+
+test('the README links to every page', () => {
+  const linked = linksIn('README.md').map(({ file }) => file)
+  expect(PAGES.filter((page) => !linked.includes(page))).toEqual([])
+})
+
+/** Each command that `--help` lists, such as `signer add`, with its own flags. */
+async function commandsUnder(words) {
+  const { stdout } = await countersign([...words, '--help'])
+  const names = [...stdout.matchAll(/^ {2}([a-z][a-z-]+) /gm)].map(([, name]) => name)
+  const lists = words.length === 0 || stdout.includes('\nCommands:')
+  if (!lists) return [{ name: words.join(' '), flags: stdout.match(/(?<=^ {2})--[a-z-]+/gm) ?? [] }]
+  const found = []
+  for (const name of names) {
+    if (name !== 'help' && name !== 'countersign') found.push(...(await commandsUnder([...words, name])))
+  }
+  return found
+}
+
+test('the reference names every command and its flags', async () => {
+  const commands = await commandsUnder([])
+  expect(commands.map(({ name }) => name)).toEqual(expect.arrayContaining(['check', 'signer add', 'repair-clock']))
+  const page = read('docs/cli.md')
+  const rowOf = (name) => new RegExp(`^\\| \`${name}[ \`].*`, 'm').exec(page)?.[0]
+  // These are described once, for all the commands that take them.
+  const shared = /^--(json|url|ledger|key|token|system-key|data|key-passphrase-file|amount|symbol|to|context)$/
+  const missing = commands.flatMap(({ name, flags }) => {
+    const text = name === 'serve' ? read('docs/operations.md') : rowOf(name)
+    if (!text) return name
+    return flags.filter((flag) => !shared.test(flag) && !text.includes(`\`${flag}`)).map((flag) => `${name} ${flag}`)
+  })
+  expect(missing).toEqual([])
+}, 240_000)
+
+test('the reference names every route', () => {
+  const kind = '(signers|wallets|symbols|circles|policies|domains|schemas)'
+  const patternOf = (named) =>
+    named
+      .replace('RECORD', '(ledger|KIND/ID)')
+      .replace('KIND', kind)
+      .replace(/\b(ID|HANDLE|SIGNER|N)\b/g, ':\\w+')
+      .replace(' /access/v1', ' (/ledgers/:id)?/access/v1')
+  const patterns = ['docs/api.md', 'docs/questions.md', 'docs/authzen.md']
+    .flatMap((page) => read(page).match(/(?<=`)(GET|POST|PUT|DELETE) \/[^`?]*/g))
+    .map((named) => new RegExp(`^${patternOf(named)}$`))
+  const routes = ROUTES.map(({ method, path }) => `${method} ${path || '/'}`)
+  expect(routes).toContain('POST /wallets/:id/access/!check')
+  expect(routes.filter((route) => !patterns.some((pattern) => pattern.test(route)))).toEqual([])
+})
+
+test('the reference names every reason for an error', () => {
+  const reasons = read('src/errors.ts').match(/(?<=^ {2}')[a-z.-]+(?=': \d{3},)/gm)
+  expect(reasons).toContain('auth.forbidden')
+  expect(reasons.filter((reason) => !read('docs/api.md').includes(`\`${reason}\``))).toEqual([])
+})
+
+test('every source file that the architecture page names exists', () => {
+  const files = read('docs/architecture.md').match(/(?<=`)[\w/-]+\.ts(?=`)/g)
+  expect(files).toContain('policy/authorize.ts')
+  expect(files.filter((file) => !existsSync(join(root, 'src', file)))).toEqual([])
 })

@@ -7,7 +7,7 @@ import { bareToken } from '../client/login-token.ts'
 import type { KeyPair } from '../crypto/backend.ts'
 import { native } from '../crypto/native.ts'
 import { unverifiedClaimsOf } from '../crypto/token.ts'
-import { UserError } from '../errors.ts'
+import { forbidden, UserError } from '../errors.ts'
 import type { RemoteOptions } from './command.ts'
 import { keyFrom } from './key-file.ts'
 import { printErr } from './output.ts'
@@ -57,9 +57,14 @@ export function withAdvice(
   if (!(error instanceof Refused)) return error
   if (error.missing) return new UserError(`${error.message}: ${error.missing} (ledger ${ledger}).`)
   if (error.status !== 403) return error
+  // `explain` needs `reveal` too, so it is no help to someone who lacks that.
+  const nextStep =
+    error.message === forbidden('reveal', 'ledger').message
+      ? "it takes reveal to see other people's rights or the past, so use an operator's or an auditor's key"
+      : 'countersign explain shows why'
   const advice =
     key || hasLogin
-      ? `${key ? `The key ${key.public}` : 'This login'} lacks that right in ledger ${ledger}; countersign explain shows why.`
+      ? `${key ? `The key ${key.public}` : 'This login'} lacks that right in ledger ${ledger}; ${nextStep}.`
       : 'No key was given: add --key FILE.'
   return new UserError(`${error.message.replace(/\.?$/, '.')} ${advice}`)
 }
