@@ -1,10 +1,13 @@
 // Minka's own client, unchanged, over a real socket.
 import { afterAll, expect, mock, test } from 'bun:test'
+import { join } from 'node:path'
 import { failureOf } from '../support/clients.ts'
 import { startServer } from '../support/server.ts'
 
 // The client is written for Node, and Bun would hand it the browser's build of its JWT library.
-mock.module('jose', () => require('../../node_modules/jose/dist/node/cjs/index.js'))
+// It has an older copy than the server's, and only that copy is replaced.
+const itsJose = join(import.meta.dir, '../../node_modules/@minka/ledger-sdk/node_modules/jose/dist')
+mock.module(join(itsJose, 'browser/index.js'), () => require(join(itsJose, 'node/cjs/index.js')))
 const { LedgerSdk } = require('@minka/ledger-sdk')
 const { createKeyPair } = require('@minka/ledger-sdk/crypto')
 
