@@ -1,10 +1,11 @@
 // The items of `GET /changes`: what changed, who changed it, and what happened in plain words.
+
 import { canonical } from '../../crypto/canonical.ts'
 import type { Proof } from '../../crypto/proof.ts'
 import type { LedgerChange } from '../../schema/answers.ts'
 import { isLoginName } from '../../schema/logins.ts'
 import { formatMoment, parseMoment } from '../../schema/moments.ts'
-import { type ChangePlace, changeAt, changesOfRecord, momentOfRevision } from '../../store/history.ts'
+import { type ChangePlace, changeAt, changesOfRecord, momentOfRevision, snapshotAt } from '../../store/history.ts'
 import { type PaymentStepRow, paymentStepAt } from '../../store/payments/steps.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
@@ -69,12 +70,16 @@ function recordChange(ledger: Snapshot, id: number): Change {
   const { kind, handle, row } = version
   // A proof that is not by a key pair stands for a token or a login. The server's own countersignature is neither.
   const ofClients = proofs.filter((proof) => proof.origin !== 'key-pair' || signers.includes(proof.public))
+  // A token that lent its rights has no proof here. A login may have another signer by now, so this asks the past.
+  const lenders = signers
+    .filter((key) => !proofs.some((proof) => proof.public === key || proof.origin !== 'key-pair'))
+    .flatMap((key) => snapshotAt(ledger, row.since)?.identify(key).signer ?? [])
   return {
     record: kind,
     handle: handle.replace(' ', '/'),
     action: row.action === 'proof' ? 'update' : row.action,
-    signers,
-    by: [...new Set(ofClients.flatMap(({ signer }) => signer ?? []))],
+    signers: signers.filter((key) => !isLoginName(key)),
+    by: [...new Set([...ofClients.flatMap(({ signer }) => signer ?? []), ...lenders])],
     ...(kind === 'circle-signer' ? linkFacts(version) : { summary: summaryOf(ledger, version, proofs) }),
   }
 }

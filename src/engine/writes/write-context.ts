@@ -84,6 +84,9 @@ export class WriteContext {
     }
     if (this.#onBehalf) proofs.push(proofOnBehalf(this.request, hash, this.#onBehalf))
     if (countersign) proofs.push(serverProof(this.request, view, 'system', hash, countersign))
-    return { proofs, signers: this.signers }
+    // A registered signer's token lends its rights to any write, so the history names it even where it signs nothing.
+    const bearer = this.caller.principal.bearer?.identity
+    const lender = bearer?.signer !== undefined && !bearer.disabledReason && !this.#onBehalf ? [bearer.key] : []
+    return { proofs, signers: [...new Set([...this.signers, ...lender])] }
   }
 }
