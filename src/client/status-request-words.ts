@@ -23,8 +23,8 @@ export function placeText({ $circle, handle, $record, $ledger, $in, ...others }:
 }
 
 /** Such as `someone in managers (2 people) and carl`. */
-export function placesText(places: SignerMatcher[]): string {
-  const texts = places.map(placeText)
+export function placesText(places: (SignerMatcher | null)[]): string {
+  const texts = places.map((place) => (place ? placeText(place) : 'someone whom the policy describes'))
   return [...new Set(texts)]
     .map((text) => {
       const count = texts.filter((other) => other === text).length

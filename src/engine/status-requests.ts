@@ -48,6 +48,9 @@ function requestsOn(request: RequestContext, reader: Caller, record: Version<Nam
       const isSigner = token !== undefined && maySign(signer, record, pending)
       if (!mayRead && !isSigner) return []
       const { status, labels, votes } = pending
+      const seesPlaces =
+        isSigner || request.isTrusted || (token !== undefined && allows(reader, 'reveal', ledger.ledger))
+      const quorums = pending.quorumsWith([])
       return {
         target: pathOf({ kind: record.kind, id: record.handle }),
         hash: record.row.hash,
@@ -55,7 +58,9 @@ function requestsOn(request: RequestContext, reader: Caller, record: Version<Nam
         status,
         labels: labels && { ...labels, from: record.labels ?? [] },
         signed: [...new Set(votes.map((vote) => ledger.identify(vote.key).signer ?? vote.key))],
-        quorums: pending.quorumsWith([]),
+        quorums: seesPlaces
+          ? quorums
+          : quorums.map(({ policy, missing }) => ({ policy, missing: missing.map(() => null) })),
         needs: labels ? 'all' : 'one',
         waitsForCaller: isSigner && wouldAdvance(pending, token.key),
       }

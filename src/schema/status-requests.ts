@@ -8,7 +8,8 @@ import { Closed, OneOf, SignerMatcher } from './rules.ts'
 const { Array: List, Optional } = Type
 const Text = Type.String()
 
-const OpenQuorum = Closed({ policy: Text, missing: List(SignerMatcher) })
+/** A place is null for a caller who may only read the record, since it shows a rule and the people in it. */
+const OpenQuorum = Closed({ policy: Text, missing: List(Type.Union([SignerMatcher, Type.Null()])) })
 export type OpenQuorum = Static<typeof OpenQuorum>
 
 export const StatusRequest = Closed({

@@ -154,3 +154,14 @@ test('the command line lists them', async () => {
     `${TILL}: from created to frozen, and waits for you\n  signed   tess\n  missing  someone in compliance\n`,
   )
 })
+
+test('someone who may only read the record sees how many are missing, and not who', async () => {
+  await update(TILL, {
+    access: [...((await (await demoClient(server, 'audrey')).read(TILL)).data.access ?? []), { action: 'read' }],
+  })
+  await vote('tess', { status: 'frozen' })
+  const [request] = await listOf('omar')
+  expect(request.quorums).toEqual([{ policy: 'two-keys-to-freeze', missing: [null] }])
+  expect(missingText(request)).toBe('someone whom the policy describes')
+  expect((await listOf('audrey'))[0].quorums[0].missing).toEqual([{ $circle: 'compliance' }])
+})
