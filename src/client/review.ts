@@ -23,6 +23,7 @@ const CHANGE_COLUMNS: typeof COLUMNS = {
   by: ({ causes = [] }) => [...new Set(causes.flatMap(({ by, signers }) => (by.length > 0 ? by : signers)))].join('; '),
   causes: ({ causes }) =>
     causes?.map((one) => `revision ${one.revision}: ${one.record} ${one.handle} ${one.summary}`).join('; '),
+  previous_until: ({ previousUntil }) => previousUntil,
 }
 
 /** What a spreadsheet would take for a formula, a number, a truth value or a date. It leaves a full moment alone. */

@@ -189,7 +189,9 @@ export const Right = Closed({
   from: Optional(Moment),
   until: Optional(Moment),
   controls: Optional(List(ShownControl)),
-  change: Optional(OneOf(['gained', 'lost', 'expired'])),
+  change: Optional(OneOf(['gained', 'lost', 'expired', 'extended', 'shortened'])),
+  /** The earlier end of a right that was extended or shortened, if it had one. */
+  previousUntil: Optional(Moment),
   causes: Optional(List(LedgerChange)),
 })
 export type Right = Static<typeof Right>

@@ -64,6 +64,19 @@ export interface ChangePlace {
   id: number
 }
 
+/** The latest changes after a revision to whatever record had this handle, a drop included. Newest first. */
+export function changesOfHandle(
+  { db, head }: Snapshot,
+  kind: Kind,
+  handle: string,
+  after: number,
+  limit: number,
+): ChangePlace[] {
+  const sql = `SELECT since AS revision, id FROM versions INDEXED BY versions_by_handle
+    WHERE ledger = ? AND kind = ? AND handle = ? AND since > ? AND since <= ? ORDER BY since DESC, id DESC LIMIT ?`
+  return db.all(sql, head.id, kind, handle, after, head.revision, limit)
+}
+
 export function changesOfLedger({ db, head }: Snapshot, range: ChangeRange): ChangePlace[] {
   const { from, to, kind, offset, limit, oldestFirst } = range
   const ofRecords = `SELECT since AS revision, id FROM versions INDEXED BY ${kind ? 'versions_by_kind' : 'versions_by_revision'}

@@ -1,38 +1,30 @@
 import { expect, test } from 'bun:test'
 import { parse } from 'csv-parse/sync'
 import { Client } from '../../src/client/client.ts'
-import { reviewCsv, reviewJson } from '../../src/client/review.ts'
+import { reviewCsv } from '../../src/client/review.ts'
 import { generateKeyPair } from '../../src/crypto/portable.ts'
-import { startServer } from '../support/server.ts'
+import {
+  create,
+  join,
+  joined,
+  LATER,
+  leave,
+  openGate,
+  record,
+  rowsOf,
+  SIGNERS,
+  SOON,
+  update,
+  withLedger,
+} from './ledger.ts'
 
 const ACTIONS = ['spend', 'read', 'update']
-const SIGNERS = ['s0', 's1', 's2', 's3']
 const WALLETS = ['007', '+57', '-x', 'w3', 'w4', 'w5', 'w6', 'w7']
-const [SOON, LATER] = ['2090-01-01T00:00:00.000Z', '2091-01-01T00:00:00.000Z']
-const joined = async (pieces) => (await Array.fromAsync(pieces)).join('')
-const rowsOf = async (client, options) => JSON.parse(await joined(reviewJson(client, options)))
-const record = (kind, data, status) => ({
-  kind,
-  handle: data.handle ?? `${data.circle} ${data.signer}`,
-  data,
-  status,
-  place: { file: 'test' },
-})
-const people = () => [
-  ...SIGNERS.map((handle) => record('signer', { handle, format: 'ed25519-raw', public: generateKeyPair().public })),
-  ...['a', 'b'].map((handle) => record('circle', { handle })),
-]
+const STRANGER = generateKeyPair().public
+const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]
+const DATES = [{}, { from: SOON }, { until: SOON }, { until: LATER }]
 
-async function withLedger(records, work) {
-  const server = startServer({ mode: 'closed', records: [...people(), ...records] })
-  try {
-    await work(await Client.connect({ url: server.url, key: server.operator }), server)
-  } finally {
-    server.close()
-  }
-}
-
-test.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12])('the review of random ledger %d equals its checks', (seed) => {
+function randomLedger(seed) {
   let state = seed * 7919
   const pick = (list) => {
     state = (state * 48271) % 2147483647
@@ -45,9 +37,7 @@ test.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12])('the review of random ledger 
   })
   const when = pick(['amount > 5', 'record.custom.tier == 1', 'signer.handle == "s1" && record.handle == "w3"'])
   const records = [
-    ...SIGNERS.map((signer) =>
-      record('circle-signer', { circle: pick(['a', 'b']), signer, ...pick([{}, { from: SOON }, { until: SOON }]) }),
-    ),
+    ...SIGNERS.map((signer) => record('circle-signer', { circle: pick(['a', 'b']), signer, ...pick(DATES) })),
     ...['p', 'q'].map((handle) =>
       record('policy', { handle, schema: 'access', record: 'wallet', values: [rule(), rule()] }, 'active'),
     ),
@@ -65,19 +55,90 @@ test.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12])('the review of random ledger 
       }),
     ),
   ]
-  return withLedger(records, async (client) => {
+  return { records, pick, rule }
+}
+
+test.each(SEEDS)('the review of random ledger %d equals its checks', (seed) => {
+  return withLedger(randomLedger(seed).records, async (client) => {
+    if (seed % 2 === 0) await openGate(client)
     const checks = WALLETS.flatMap((wallet) => ACTIONS.map((action) => ({ target: `wallets/${wallet}`, action })))
     for (const at of [undefined, LATER]) {
       const rows = (await rowsOf(client, { action: ACTIONS, at })).filter(({ effect }) => effect !== 'scheduled')
-      for (const as of SIGNERS) {
+      for (const as of [...SIGNERS, STRANGER]) {
         const { results } = await client.batch(checks, { as, at })
         const reviewed = ({ target, action }) =>
-          rows.find((row) => row.signer === as && `wallets/${row.wallet}` === target && row.action === action)
-            ?.effect ?? 'deny'
+          rows.find(
+            (row) =>
+              (as === STRANGER ? row.everyone : row.signer === as) &&
+              `wallets/${row.wallet}` === target &&
+              row.action === action,
+          )?.effect ?? 'deny'
         expect(checks.map(reviewed)).toEqual(results.map(({ effect }) => effect))
       }
     }
   })
+})
+
+const nameOf = ({ wallet, signer, public: key, action }) => `${wallet} ${signer} ${key} ${action}`
+
+function differenceOf(before, after) {
+  const [earlier, later] = [before, after].map((rows) => new Map(rows.map((row) => [nameOf(row), row])))
+  return [...new Set([...earlier.keys(), ...later.keys()])].flatMap((name) => {
+    const [was, is] = [earlier.get(name), later.get(name)]
+    if (was?.effect !== is?.effect) {
+      const hasBegun = was?.effect === 'scheduled' && is
+      return [was && !hasBegun && { ...was, change: 'lost' }, is && { ...is, change: 'gained' }].filter(Boolean)
+    }
+    if (was.until === is.until) return []
+    return {
+      ...is,
+      change: (is.until ?? 'never') > (was.until ?? 'never') ? 'extended' : 'shortened',
+      previousUntil: was.until,
+    }
+  })
+}
+
+test('since gives the difference of two full reviews, and names a write for each row', async () => {
+  const seen = new Set()
+  const sorted = (rows) => rows.sort((a, b) => (nameOf(a) + a.change < nameOf(b) + b.change ? -1 : 1))
+  for (const seed of SEEDS) {
+    const { records, pick, rule } = randomLedger(seed)
+    await withLedger(records, async (client) => {
+      if (seed % 2 === 0) await openGate(client)
+      const links = records.filter(({ kind }) => kind === 'circle-signer')
+      const rejoin = async () => {
+        const { circle, signer } = pick(links).data
+        await leave(client, circle, signer)
+        await join(client, { circle, signer, ...pick(DATES) })
+      }
+      const when = () => pick(['amount > 5', 'record.custom.tier == 2', 'signer.handle == "s2"'])
+      const writes = [
+        rejoin,
+        rejoin,
+        () => update(client, `policies/${pick(['p', 'q'])}`, { values: [rule(), rule()] }),
+        () => update(client, 'policies/p', { extend: pick(['q', undefined]) }),
+        () => update(client, 'policies/c', { values: [{ action: 'spend', deny: true, when: when() }] }),
+        () => update(client, `wallets/${pick(WALLETS)}`, { custom: { tier: pick([1, 2]) } }),
+        () => update(client, `wallets/${pick(WALLETS)}`, { access: [rule()] }),
+        async () => create(client, 'wallet', { handle: `new${await client.revision()}`, access: [{ policy: 'p' }] }),
+      ]
+      for (const at of [undefined, undefined, undefined, SOON]) {
+        const since = await client.revision()
+        const before = await rowsOf(client, { action: ACTIONS })
+        for (let count = 0; count < 2; count++) await pick(writes)()
+        const rows = await rowsOf(client, { action: ACTIONS, since, at })
+        const told = rows.map(({ causes, change, ...row }) => ({
+          ...row,
+          change: change === 'expired' ? 'lost' : change,
+        }))
+        expect(sorted(told)).toEqual(sorted(differenceOf(before, await rowsOf(client, { action: ACTIONS, at }))))
+        expect(rows.filter(({ causes }) => causes.length === 0)).toEqual([])
+        for (const { change, everyone, public: key } of rows)
+          seen.add(change).add(everyone ? 'everyone' : key ? 'key' : 'login')
+      }
+    })
+  }
+  expect([...seen].sort()).toEqual(['everyone', 'expired', 'extended', 'gained', 'key', 'login', 'lost', 'shortened'])
 })
 
 const DATED = [

@@ -21,7 +21,7 @@ export function addReviewCommand(program: Command): void {
     'review --action spend --since 90d --key operator.json',
   )
     .option('--at <when>', 'as it was at this revision or moment, or a time ago such as 14d', revisionOrMoment)
-    .option('--since <when>', 'only what was gained and lost since then, and by whose change', revisionOrMoment)
+    .option('--since <when>', 'only what was gained, lost, extended or shortened since then', revisionOrMoment)
     .option('--action <actions>', 'only these, such as spend,update; may be repeated', actionList)
     .addOption(new Option('--format <format>', 'the form of the list').choices(['csv', 'json']).default('csv'))
     .action((options: RemoteOptions & ReviewOptions & { format: string }) =>

@@ -1,90 +1,137 @@
-// The rights that were gained and lost between two states, with the changes in the history that bear on each.
+// The rights that were gained, lost or given another end date between two states.
 
-import type { Right } from '../../schema/answers.ts'
-import type { Kind } from '../../schema/kinds.ts'
-import { type ChangePlace, changesOfRecord } from '../../store/history.ts'
-import { changesOfLinks } from '../../store/link-history.ts'
+import type { LedgerChange, Right } from '../../schema/answers.ts'
+import { type ChangePlace, changesOfHandle, momentOfRevision } from '../../store/history.ts'
 import { ledgerChangeAt } from '../log/changes.ts'
+import { Causes, keyOf, type Side } from './review-causes.ts'
+import type { ReviewedWallet } from './review-state.ts'
 import type { QuestionContext } from './viewpoint.ts'
 
-const nameOf = (right: Right): string => `${right.signer ?? ''} ${right.public} ${right.action} ${right.effect}`
+type Sides = [before: Side, after: Side]
+type Described = Map<Right | undefined, Map<Right | undefined, Right>>
+
+const endOf = ({ until }: Right): number => (until === undefined ? Number.POSITIVE_INFINITY : Date.parse(until))
+
+/** Whether the right went on, if perhaps with another end. */
+const goesOn = (was: Right, is: Right): boolean => was.effect === is.effect && was.from === is.from
 
 export class ReviewedChanges {
   readonly #before: QuestionContext
   readonly #after: QuestionContext
+  readonly #causes: Causes
   readonly #names = new Map<Right, string>()
-  readonly #described = new Map<Right, Map<ChangePlace | undefined, Right>>()
+  readonly #changes = new Map<number, LedgerChange>()
+  /** Wallets that are alike in both states, and did not change, share their rows. */
+  readonly #described = new Map<string, Described>()
 
   constructor(before: QuestionContext, after: QuestionContext) {
     this.#before = before
     this.#after = after
+    this.#causes = new Causes(before, after)
   }
 
-  #lastChangeOf(kind: Kind, handle: string): ChangePlace | undefined {
-    const { ledger } = this.#after
-    const earlier = this.#before.ledger.find(kind, handle)
-    const dropped = earlier && changesOfRecord(ledger, earlier, earlier.row.change + 1, Number.MAX_SAFE_INTEGER)
-    const last =
-      (kind === 'ledger' ? ledger.ledger : ledger.find(kind, handle)) ??
-      dropped?.find(({ row }) => row.action === 'drop')
-    return last && last.row.since > this.#before.ledger.head.revision
-      ? { revision: last.row.since, id: last.row.id }
-      : undefined
+  /** Oldest first, and each once. */
+  #inWords(places: ChangePlace[]): LedgerChange[] {
+    return [...new Map(places.map((place) => [place.id, place])).values()]
+      .sort((one, other) => one.id - other.id)
+      .map((place) => {
+        const change = this.#changes.get(place.id) ?? ledgerChangeAt(this.#after.ledger, place)
+        this.#changes.set(place.id, change)
+        return change
+      })
   }
 
-  #describe(right: Right, change: 'gained' | 'lost', ofWallet: ChangePlace | undefined): Right {
-    const known = this.#described.get(right) ?? new Map<ChangePlace | undefined, Right>()
-    const found = known.get(ofWallet)
-    if (found) return found
-    const { ledger, caller } = this.#after
-    const { signer, circles, sources, until } = right
-    const ofLinks = (from: number): ChangePlace[] =>
-      circles.flatMap((circle) =>
-        changesOfLinks(ledger, { circle, signer }, { from, to: ledger.head.revision, offset: 0, limit: 1 }),
-      )
-    const records = [...sources, ...(right.controls ?? []).map(({ policy }) => `policy ${policy}`), `signer ${signer}`]
-    const places = [
-      ...ofLinks(this.#before.ledger.head.revision + 1),
-      ...(ofWallet ? [ofWallet] : []),
-      ...records.flatMap((source) => {
-        const [kind, handle] = source.split(' ') as [Kind, string?]
-        return (handle && this.#lastChangeOf(kind, handle)) || []
-      }),
-    ]
-    // No revision marks a membership's beginning or end, so the cause is the write that set its dates.
-    const isByDate =
-      change === 'lost'
-        ? until !== undefined && Date.parse(until) <= caller.context.now
-        : places.length === 0 && this.#beganMeanwhile(right)
-    const causes = (isByDate ? ofLinks(1) : places).map((place) => ledgerChangeAt(ledger, place))
-    const described = { ...right, change: isByDate && change === 'lost' ? ('expired' as const) : change, causes }
-    this.#described.set(right, known.set(ofWallet, described))
-    return described
-  }
-
-  #beganMeanwhile({ public: key, circles }: Right): boolean {
-    if (!key) return circles.length > 0
-    const since = this.#before.caller.context.now
-    return this.#after.ledger
-      .identify(key)
-      .links.some(({ circle, begins = 0 }) => circles.includes(circle) && begins > since)
-  }
-
-  #nameOf(right: Right): string {
-    const name = this.#names.get(right) ?? nameOf(right)
-    this.#names.set(right, name)
-    return name
-  }
-
-  between(wallet: string, before: Right[], after: Right[]): Right[] {
-    const ofWallet = this.#lastChangeOf('wallet', wallet)
-    const onlyIn = (one: Right[], other: Right[]): Right[] => {
-      const names = new Set(other.map((right) => this.#nameOf(right)))
-      return one.filter((right) => right.effect !== 'scheduled' && !names.has(this.#nameOf(right)))
-    }
+  #bearingOn(right: Right, holder: Side, sides: Sides): ChangePlace[] {
+    const handle = holder.record?.handle ?? ''
     return [
-      ...onlyIn(before, after).map((right) => this.#describe(right, 'lost', ofWallet)),
-      ...onlyIn(after, before).map((right) => this.#describe(right, 'gained', ofWallet)),
+      ...this.#causes.ofRecord('wallet', handle),
+      ...this.#causes.ofGrant(right, holder),
+      ...this.#causes.ofObstacles(right, keyOf(holder.state, right), sides),
     ]
+  }
+
+  /** No revision marks a membership's beginning or end, so the cause is the write that set its dates. */
+  #thatDated({ signer, circles }: Right, { ledger }: QuestionContext): ChangePlace[] {
+    return circles.flatMap((circle) => changesOfHandle(ledger, 'circle-signer', `${circle} ${signer}`, 0, 1))
+  }
+
+  #lost(right: Right, sides: Sides): Right {
+    const end = endOf(right)
+    const isCutShort = this.#causes
+      .ofMemberships(right)
+      .some(({ revision }) => (momentOfRevision(this.#after.ledger, revision) ?? 0) < end)
+    return end <= this.#after.caller.context.now && !isCutShort
+      ? { ...right, change: 'expired', causes: this.#inWords(this.#thatDated(right, this.#before)) }
+      : { ...right, change: 'lost', causes: this.#inWords(this.#bearingOn(right, sides[0], sides)) }
+  }
+
+  #gained(right: Right, sides: Sides): Right {
+    const since = this.#before.caller.context.now
+    const circles = this.#after.ledger
+      .identify(keyOf(this.#after, right))
+      .links.filter(({ circle, begins = 0 }) => right.circles.includes(circle) && begins > since)
+      .map(({ circle }) => circle)
+    const places = [...this.#bearingOn(right, sides[1], sides), ...this.#thatDated({ ...right, circles }, this.#after)]
+    return { ...right, change: 'gained', causes: this.#inWords(places) }
+  }
+
+  /** The end may be that of a membership which is still to begin, and so is not among the right's circles. */
+  #ofLastMembership(right: Right, state: QuestionContext): ChangePlace[] {
+    const circles = state.ledger
+      .identify(keyOf(state, right))
+      .links.filter(({ begins = 0 }) => begins > state.caller.context.now)
+      .filter(({ ends = Number.POSITIVE_INFINITY }) => ends === endOf(right))
+      .map(({ circle }) => circle)
+    return this.#causes.ofMemberships({ signer: right.signer, circles })
+  }
+
+  #redated(was: Right, is: Right, sides: Sides): Right {
+    const places = [
+      ...this.#bearingOn(is, sides[1], sides),
+      ...this.#causes.ofGrant(was, sides[0]),
+      ...this.#ofLastMembership(was, this.#before),
+      ...this.#ofLastMembership(is, this.#after),
+    ]
+    const change = endOf(is) > endOf(was) ? 'extended' : 'shortened'
+    return { ...is, change, previousUntil: was.until, causes: this.#inWords(places) }
+  }
+
+  #byName(rights: Right[]): Map<string, Right> {
+    const nameOf = (right: Right): string => {
+      const name = this.#names.get(right) ?? `${right.signer ?? ''} ${right.public} ${right.action}`
+      this.#names.set(right, name)
+      return name
+    }
+    return new Map(rights.map((right) => [nameOf(right), right]))
+  }
+
+  between(handle: string, before: ReviewedWallet | undefined, after: ReviewedWallet | undefined): Right[] {
+    const sides: Sides = [
+      { state: this.#before, record: before?.record },
+      { state: this.#after, record: after?.record },
+    ]
+    const likeness = `${this.#causes.ofRecord('wallet', handle)[0]?.id} ${before?.likeness} ${after?.likeness}`
+    const described: Described = this.#described.get(likeness) ?? new Map()
+    this.#described.set(likeness, described)
+    const rows: Right[] = []
+    const add = (was: Right | undefined, is: Right | undefined, describe: () => Right): void => {
+      const known = described.get(was) ?? new Map<Right | undefined, Right>()
+      const row = known.get(is) ?? describe()
+      described.set(was, known.set(is, row))
+      rows.push(row)
+    }
+
+    const [earlier, later] = [this.#byName(before?.rights ?? []), this.#byName(after?.rights ?? [])]
+    for (const [name, was] of earlier) {
+      const is = later.get(name)
+      const hasBegun = was.effect === 'scheduled' && is && is.effect !== 'scheduled'
+      if (!is || !(goesOn(was, is) || hasBegun)) add(was, undefined, () => this.#lost(was, sides))
+    }
+    for (const [name, is] of later) {
+      const was = earlier.get(name)
+      if (!was || !goesOn(was, is)) add(undefined, is, () => this.#gained(is, sides))
+      else if (was.until !== is.until) add(was, is, () => this.#redated(was, is, sides))
+    }
+    return rows
   }
 }

@@ -27,6 +27,13 @@ interface Person {
   indexKeys: Set<string>
 }
 
+export interface ReviewedWallet {
+  record: Version<'wallet'>
+  rights: Right[]
+  /** The same for wallets that differ only in their owners and their own rules. */
+  likeness: string
+}
+
 export class ReviewedState {
   readonly context: QuestionContext
   readonly #actions: readonly Action[]
@@ -83,8 +90,10 @@ export class ReviewedState {
     })
   }
 
-  async rightsAt(wallet: Version<'wallet'>): Promise<Right[]> {
+  async wallet(handle: string): Promise<ReviewedWallet | undefined> {
     const { ledger, caller } = this.context
+    const wallet = ledger.find('wallet', handle)
+    if (!wallet) return undefined
     const fingerprints = [this.#fingerprints.common(wallet), ...this.#fingerprints.own(wallet)]
     const people = new Set([UNKNOWN_KEY, ...wallet.owners, ...ledger.ledger.owners].map((key) => this.#personOf(key)))
     for (const index of new Set(indexKeysIn(fingerprints))) for (const one of await this.#under(index)) people.add(one)
@@ -120,6 +129,6 @@ export class ReviewedState {
       }
       for (const right of found) rights.push(right)
     }
-    return rights
+    return { record: wallet, rights, likeness: shared }
   }
 }

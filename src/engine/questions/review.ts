@@ -43,12 +43,8 @@ export async function review(context: QuestionContext, question: Question<'revie
   for (const handle of handles.slice(0, limit)) {
     if (rows >= MOST_ROWS || numbers.size >= MOST_DISTINCT_RIGHTS) break
     if (yielder.isDue) await yielder.pause()
-    const rightsIn = async (state?: ReviewedState): Promise<Right[]> => {
-      const wallet = state?.context.ledger.find('wallet', handle)
-      return state && wallet ? await state.rightsAt(wallet) : []
-    }
-    const held = await rightsIn(present)
-    const rights = changes ? changes.between(handle, await rightsIn(past), held) : held
+    const held = await present.wallet(handle)
+    const rights = changes ? changes.between(handle, await past?.wallet(handle), held) : (held?.rights ?? [])
     wallets.push({ handle, rights: rights.map(numberOf) })
     rows += rights.length
   }
