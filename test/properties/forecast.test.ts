@@ -26,6 +26,33 @@ function whatMoved(before, after) {
   })
 }
 
+/** For each rule that grants an answer, the tests that it leaves open. At a stored record, a filter is decided. */
+function conditionsOf({ record, rules }) {
+  const isInGeneral = record !== undefined && !record.endsWith('-proof')
+  const testsIn = (part, tests = {}) =>
+    Object.entries(tests).map(([field, test]) => [`${part} ${field}`, JSON.stringify(test)])
+  return rules.map(({ change, invoke, filter }) => [
+    ...testsIn('change', change),
+    ...testsIn('invoke', { ...(invoke && { invoke }) }),
+    ...(isInGeneral ? (filter?.$and ?? [filter]).flatMap((one) => testsIn('filter', one)) : []),
+  ])
+}
+
+/** The rights that stay conditional, but gain or lose a condition that is within none of the other state's. */
+function whatChangedConditions(before, after, isSameTest) {
+  const isWithin = (narrow, wide) => wide.every((test) => narrow.some((own) => isSameTest(own, test)))
+  const exceeds = (one, other) => one.some((narrow) => !other.some((wide) => isWithin(narrow, wide)))
+  return after.flatMap(({ key, target, action, record, effect }, index) => {
+    if (effect !== 'conditional' || before[index].effect !== 'conditional') return []
+    const [old, fresh] = [before[index], after[index]].map(conditionsOf)
+    const changes = [exceeds(fresh, old) && 'gain', exceeds(old, fresh) && 'loss'].filter(Boolean)
+    return changes.map((change) => ({ key, what: `${change} of ${[action, record].join(' ').trim()}? at ${target}` }))
+  })
+}
+
+const sameField = ([one], [other]) => one === other
+const sameFieldAndValue = (one, other) => String(one) === String(other)
+
 function whatIsForecast({ access }) {
   return access.flatMap(({ change, actions, everyone, signers, record, handles }) => {
     const keys = [...signers.map((signer) => signer.public), ...(everyone ? [STRANGER] : [])]
@@ -40,7 +67,8 @@ const lineOf = ({ key, what }) => `${what} for ${key}`
 
 test('a forecast holds whatever the change set really does to anyone’s rights, and nothing else', async () => {
   const seen = { gain: 0, loss: 0 }
-  await forSeeds(3, async (seed) => {
+  const fewestSeen = () => Math.min(seen.gain, seen.loss)
+  const checkLedger = async (seed) => {
     const ledger = await ledgerAfter(writesOnly(seed))
     const draw = changeSets(seed)
     try {
@@ -53,9 +81,12 @@ test('a forecast holds whatever the change set really does to anyone’s rights,
         expect(dryRun.body.data).toMatchObject({ forecast: { complete: true, denials: [] } })
         expect((await ledger.compare({ ...step, second })).actual).toBe(next.revision)
 
-        const moved = whatMoved(before, await answersTo(ledger, questions))
+        const after = await answersTo(ledger, questions)
+        // A condition on other fields must be told. One with other values may be, since it can be wider or narrower.
+        const moved = [...whatMoved(before, after), ...whatChangedConditions(before, after, sameField)]
+        const mayHaveMoved = [...moved, ...whatChangedConditions(before, after, sameFieldAndValue)]
         const forecast = whatIsForecast(dryRun.body.data.forecast)
-        const [real, told] = [moved, forecast].map((changes) => new Set(changes.map(lineOf)))
+        const [real, told] = [mayHaveMoved, forecast].map((changes) => new Set(changes.map(lineOf)))
         const unforeseen = moved.filter((one) => !told.has(lineOf(one)) && !told.has(lineOf({ ...one, key: STRANGER })))
         const invented = forecast.filter((one) => [...KEYS, STRANGER].includes(one.key) && !real.has(lineOf(one)))
         expect([...unforeseen.map(lineOf), ...invented.map((one) => `no ${lineOf(one)}`)].slice(0, 5)).toEqual([])
@@ -64,6 +95,9 @@ test('a forecast holds whatever the change set really does to anyone’s rights,
     } finally {
       ledger.close()
     }
-  })
-  expect(Math.min(seen.gain, seen.loss)).toBeGreaterThan(100)
+  }
+  await forSeeds(3, checkLedger)
+  // In some ledgers few rights move, so more are tried until enough have.
+  for (let seed = 1; seed <= 10 && fewestSeen() <= 100; seed++) await checkLedger(seed)
+  expect(fewestSeen()).toBeGreaterThan(100)
 })
