@@ -31,6 +31,8 @@ function configure(db: Sqlite): void {
     PRAGMA synchronous = FULL;
     -- On macOS, a plain sync leaves the write in the drive's cache. Other systems ignore this.
     PRAGMA fullfsync = ON;
+    -- In pages: 10 MiB. Payments rewrite the same few, so a later checkpoint copies no more.
+    PRAGMA wal_autocheckpoint = 2500;
     -- The log shrinks back after a large write.
     PRAGMA journal_size_limit = 16777216;
     -- In KiB. More is no faster at a million wallets: the system's cache gives a page in a microsecond or two.
@@ -61,6 +63,8 @@ export class Store {
       }
       if (access !== 'read') configure(this.db)
       migrate(this.db, format)
+      // Each write in a group has a savepoint, whose journal would go to a file. A migration's sorts still may.
+      if (access !== 'read') this.db.exec('PRAGMA temp_store = MEMORY')
       this.keyring = new Keyring(this.db, this.setting('vault') === undefined ? NO_VAULT : SHUT_VAULT)
       this.#snapshots = new SnapshotCache(this.db, () => this.keyring.forget())
     } catch (error) {

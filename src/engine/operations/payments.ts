@@ -17,17 +17,17 @@ export const PAYMENT_OPERATIONS = {
     writes: true,
     async run(request, _, body) {
       const filed = await filePayment(request, body)
-      return { text: signedPayment(request, filed), isRepeat: !filed.isNew }
+      return { text: await signedPayment(request, filed), isRepeat: !filed.isNew }
     },
   }),
 
   takePaymentStep: operation<string>({
     writes: true,
-    run: async (request, id, body) => ({ text: signedPayment(request, await takeStep(request, id, body)) }),
+    run: async (request, id, body) => ({ text: await signedPayment(request, await takeStep(request, id, body)) }),
   }),
 
   readPayment: operation<string>({
-    run: async (request, id) => ({ text: signedPayment(request, await readPayment(request, id)) }),
+    run: async (request, id) => ({ text: await signedPayment(request, await readPayment(request, id)) }),
   }),
 
   listPayments: operation<Query>({

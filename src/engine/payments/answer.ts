@@ -1,7 +1,7 @@
 // A payment as the API gives it.
 
-import { native } from '../../crypto/native.ts'
-import { hashOf, prove } from '../../crypto/proof.ts'
+import { native, signOffThread } from '../../crypto/native.ts'
+import { digestOf, hashOf, METHOD } from '../../crypto/proof.ts'
 import { shownKey } from '../../schema/logins.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import type { PaymentAnswer, PaymentState, PaymentStatement, RepliedTo } from '../../schema/payments.ts'
@@ -41,7 +41,7 @@ export function paymentAnswer({ payment, state }: PaymentView): PaymentAnswer {
 }
 
 /** It ends in the system's proof of its state, so that it shows offline who asked, who approved and that the server agreed. */
-export function signedPayment({ engine, ledger }: RequestContext, view: PaymentView): string {
+export async function signedPayment({ engine, ledger }: RequestContext, view: PaymentView): Promise<string> {
   const answer = paymentAnswer(view)
   const { filing, steps } = view.payment
   const judgedAt = snapshotAt(ledger, view.state.revision)
@@ -59,7 +59,11 @@ export function signedPayment({ engine, ledger }: RequestContext, view: PaymentV
       step,
     })),
   }
-  const proof = prove(native, answer.hash, engine.store.keyring.pairOf(ledger, 'system'), custom)
+  const key = engine.store.keyring.pairOf(ledger, 'system')
+  const digest = digestOf(native, answer.hash, custom)
+  // Off this thread, which can meanwhile write the next group.
+  const result = await signOffThread({ hex: digest }, key)
+  const proof = { method: METHOD, public: key.public, digest, result, custom } as const
   answer.meta.proofs.push({ signer: 'system', origin: 'key-pair', ...proof })
   return JSON.stringify(answer)
 }
