@@ -4,20 +4,21 @@ import { WAYS } from './play.ts'
 import { compareSeed } from './seed.ts'
 import { Tally } from './tally.ts'
 
-const SEEDS = 12
+/** In the last one, a limit stops a commit. */
+const SEEDS = [...Array.from({ length: 20 }, (_, index) => index + 1), 30]
 const tally = new Tally()
 let failure: string | undefined
 
 // A failure is shrunk before it is reported, which takes far longer than a pass.
 beforeAll(async () => {
-  for (let seed = 1; seed <= SEEDS && !failure; seed++) failure = await compareSeed(seed, tally)
+  for (const seed of SEEDS) failure ??= await compareSeed(seed, tally)
 }, 300_000)
 
 test('the server agrees with the model on random histories', () => {
   expect(failure ?? 'agreed').toBe('agreed')
 })
 
-test.each([...WAYS, 'as', 'at'])('%s is compared on both yes and no', (way) => {
+test.each([...WAYS, 'as', 'at', 'login'])('%s is compared on both yes and no', (way) => {
   const { yes, no } = tally.ways[way]
   expect(yes + no).toBeGreaterThan(10)
   expect(Math.min(yes, no) / (yes + no)).toBeGreaterThan(0.1)
@@ -32,6 +33,11 @@ test('the histories list every kind of rule and meet every kind of refusal', () 
     ...['server', 'ledger', 'domain', 'policy', 'wallet', 'circle', 'signer'].map((holder) => `a rule of a ${holder}`),
     ...['$circle', '$record', '$ledger', 'custom', 'bearer', 'filter', 'change', 'invoke'],
     ...['403 auth.forbidden', '404 record.not-found', '409 record.duplicated', '422 record.status-policy-violation'],
+    ...['a signer without a key', 'a login that no signer has', 'conditional in AuthZEN', 'deny in AuthZEN'],
+    ...['file', 'approve', 'commit'].map((way) => `${way} by login`),
+    ...['pending', 'approved', 'committed', 'aborted', 'expired'].map((status) => `a payment that is ${status}`),
+    ...['a filing stopped by a limit', 'a commit stopped by a limit', 'a commit stopped by a quorum', 'an override'],
+    ...['a repeated filing', 'a repeated commit', 'an aborted commit', 'a changed payee', '409 payment.closed'],
   ]
   expect(wanted.filter((feature) => !tally.seen[feature])).toEqual([])
 })

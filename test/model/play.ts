@@ -1,14 +1,15 @@
 // Plays a case on a fresh server and on the model, step by step.
 import { setSystemTime } from 'bun:test'
-import { startServer } from '../support/server.ts'
 import { AUTHZEN } from './compare/authzen.ts'
 import { connect } from './compare/client.ts'
+import { PAYMENTS } from './compare/payments.ts'
 import { QUESTIONS } from './compare/questions.ts'
 import { READS } from './compare/reads.ts'
 import { compareChangeSet, compareWrite } from './compare/writes.ts'
 import { START } from './generate/names.ts'
-import { createLedger, SYSTEM_SIGNERS } from './reference/ledger.ts'
+import { createLedger, SYSTEM_SIGNERS, withLoginResolved } from './reference/ledger.ts'
 import { WRITES } from './reference/writes.ts'
+import { startServer } from './server.ts'
 import { Tally } from './tally.ts'
 import { canonical, envelope } from './wire.ts'
 
@@ -18,9 +19,17 @@ const COMPARISONS = {
   ...READS,
   ...QUESTIONS,
   ...AUTHZEN,
+  ...PAYMENTS,
 }
 
 export const WAYS = Object.keys(COMPARISONS)
+
+async function compare(session, step) {
+  const resolved = withLoginResolved(session.view.ledger, step)
+  if (resolved) return COMPARISONS[step.way](session, resolved)
+  const { status } = await session.client.send('GET', 'wallets', step.caller)
+  return { expected: 401, actual: status, seen: ['a login that no signer has'] }
+}
 
 /** The system keys are the only facts, besides luids, that the model takes from the server. */
 async function found(client, { serverRules, data, owners }) {
@@ -56,7 +65,7 @@ export async function openSession(testCase, start = startServer) {
     client,
     refusal,
     at,
-    compare: (step) => COMPARISONS[step.way](at(step.second), step),
+    compare: (step) => compare(at(step.second), step),
     close() {
       server.close()
       setSystemTime()

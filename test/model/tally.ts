@@ -10,6 +10,7 @@ export class Tally {
 
   add(step, { decisions = [], seen = [] }) {
     const viewpoints = ['as', 'at'].filter((field) => step[field] !== undefined)
+    if (step.caller.token?.login) viewpoints.push('login')
     const yes = decisions.filter(Boolean).length
     for (const way of [step.way, ...viewpoints]) {
       this.ways[way] ??= { yes: 0, no: 0 }

@@ -39,13 +39,23 @@ export function envelope(data, keys, custom = {}) {
   return { hash, data, meta: { proofs: keys.map((key) => proofBy(key, hash, custom)) } }
 }
 
-export function tokenFor({ key, iss, sub, aud, hsh }, { method, url, body = null }) {
+export const ISSUER = 'https://login.example.com'
+export const AUDIENCE = 'countersign'
+const [, providerSecret] = keyPair('model provider')
+export const PROVIDER_KEY = { ...createPublicKey(providerSecret).export({ format: 'jwk' }), kid: 'provider' }
+
+function jwt(kid, claims, secret) {
   const iat = Math.floor(Date.now() / 1000)
-  const bound = hsh ? hashOf({ method, url, headers: null, body }) : undefined
   const parts = [
-    { alg: 'EdDSA', kid: key },
-    { iss, sub, aud, iat, exp: iat + 60, hsh: bound },
+    { alg: 'EdDSA', kid },
+    { ...claims, iat, exp: iat + 60 },
   ]
   const signed = parts.map((part) => Buffer.from(JSON.stringify(part)).toString('base64url')).join('.')
-  return `${signed}.${sign(null, Buffer.from(signed), secrets.get(key)).toString('base64url')}`
+  return `${signed}.${sign(null, Buffer.from(signed), secret).toString('base64url')}`
+}
+
+export function tokenFor({ key, iss, sub, aud, hsh, login }, { method, url, body = null }) {
+  if (login) return jwt(PROVIDER_KEY.kid, { iss: ISSUER, aud: AUDIENCE, sub: login }, providerSecret)
+  const bound = hsh ? hashOf({ method, url, headers: null, body }) : undefined
+  return jwt(key, { iss, sub, aud, hsh: bound }, secrets.get(key))
 }

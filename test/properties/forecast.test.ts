@@ -1,6 +1,7 @@
 import { expect, test } from 'bun:test'
 import { targetName } from '../model/compare/client.ts'
 import { changeSetBody } from '../model/compare/writes.ts'
+import { crowdedHistory } from '../model/generate/crowds.ts'
 import { KEYS } from '../model/wire.ts'
 import {
   AUDITOR,
@@ -10,6 +11,7 @@ import {
   questionsAbout,
   RANK,
   STRANGER,
+  withoutQuestions,
   writesOnly,
 } from './random-ledger.ts'
 import { forSeeds } from './runs.ts'
@@ -65,39 +67,48 @@ function whatIsForecast({ access }) {
 
 const lineOf = ({ key, what }) => `${what} for ${key}`
 
+/** Adds the rights that moved to `seen`. */
+async function checkForecasts(seed, testCase, seen) {
+  const ledger = await ledgerAfter(testCase)
+  const draw = changeSets(seed)
+  try {
+    for (let second = ledger.second; second < ledger.second + SETS_PER_LEDGER; second++) {
+      const session = ledger.at(second)
+      const { step, next } = draw(session.view)
+      const questions = questionsAbout(session.view.ledger, next)
+      const before = await answersTo(ledger, questions)
+      const dryRun = await ledger.client.send('POST', 'changes', AUDITOR, changeSetBody(session, step, true).body)
+      expect(dryRun.body.data).toMatchObject({ forecast: { complete: true, denials: [] } })
+      expect((await ledger.compare({ ...step, second })).actual).toBe(next.revision)
+
+      const after = await answersTo(ledger, questions)
+      // A condition on other fields must be told. One with other values may be, since it can be wider or narrower.
+      const moved = [...whatMoved(before, after), ...whatChangedConditions(before, after, sameField)]
+      const mayHaveMoved = [...moved, ...whatChangedConditions(before, after, sameFieldAndValue)]
+      const forecast = whatIsForecast(dryRun.body.data.forecast)
+      const [real, told] = [mayHaveMoved, forecast].map((changes) => new Set(changes.map(lineOf)))
+      const unforeseen = moved.filter((one) => !told.has(lineOf(one)) && !told.has(lineOf({ ...one, key: STRANGER })))
+      const invented = forecast.filter((one) => [...KEYS, STRANGER].includes(one.key) && !real.has(lineOf(one)))
+      expect([...unforeseen.map(lineOf), ...invented.map((one) => `no ${lineOf(one)}`)].slice(0, 5)).toEqual([])
+      for (const { what } of moved) seen[what.slice(0, 4)]++
+    }
+  } finally {
+    ledger.close()
+  }
+}
+
 test('a forecast holds whatever the change set really does to anyone’s rights, and nothing else', async () => {
   const seen = { gain: 0, loss: 0 }
   const fewestSeen = () => Math.min(seen.gain, seen.loss)
-  const checkLedger = async (seed) => {
-    const ledger = await ledgerAfter(writesOnly(seed))
-    const draw = changeSets(seed)
-    try {
-      for (let second = ledger.second; second < ledger.second + SETS_PER_LEDGER; second++) {
-        const session = ledger.at(second)
-        const { step, next } = draw(session.view)
-        const questions = questionsAbout(session.view.ledger, next)
-        const before = await answersTo(ledger, questions)
-        const dryRun = await ledger.client.send('POST', 'changes', AUDITOR, changeSetBody(session, step, true).body)
-        expect(dryRun.body.data).toMatchObject({ forecast: { complete: true, denials: [] } })
-        expect((await ledger.compare({ ...step, second })).actual).toBe(next.revision)
-
-        const after = await answersTo(ledger, questions)
-        // A condition on other fields must be told. One with other values may be, since it can be wider or narrower.
-        const moved = [...whatMoved(before, after), ...whatChangedConditions(before, after, sameField)]
-        const mayHaveMoved = [...moved, ...whatChangedConditions(before, after, sameFieldAndValue)]
-        const forecast = whatIsForecast(dryRun.body.data.forecast)
-        const [real, told] = [mayHaveMoved, forecast].map((changes) => new Set(changes.map(lineOf)))
-        const unforeseen = moved.filter((one) => !told.has(lineOf(one)) && !told.has(lineOf({ ...one, key: STRANGER })))
-        const invented = forecast.filter((one) => [...KEYS, STRANGER].includes(one.key) && !real.has(lineOf(one)))
-        expect([...unforeseen.map(lineOf), ...invented.map((one) => `no ${lineOf(one)}`)].slice(0, 5)).toEqual([])
-        for (const { what } of moved) seen[what.slice(0, 4)]++
-      }
-    } finally {
-      ledger.close()
-    }
-  }
+  const checkLedger = (seed) => checkForecasts(seed, writesOnly(seed), seen)
   await forSeeds(3, checkLedger)
   // In some ledgers few rights move, so more are tried until enough have.
   for (let seed = 1; seed <= 10 && fewestSeen() <= 100; seed++) await checkLedger(seed)
   expect(fewestSeen()).toBeGreaterThan(100)
+})
+
+test.each(['rules under a value', 'circles'])('so does one where the index skips rules: many %s', async (crowd) => {
+  const seen = { gain: 0, loss: 0 }
+  await forSeeds(1, (seed) => checkForecasts(seed, withoutQuestions(crowdedHistory(seed, crowd)), seen))
+  expect(seen.gain + seen.loss).toBeGreaterThan(0)
 })

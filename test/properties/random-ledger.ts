@@ -2,10 +2,12 @@
 // The model's generator makes the writes. Every right is measured by asking the server, never the model.
 import { targetName } from '../model/compare/client.ts'
 import { generate } from '../model/generate/history.ts'
-import { LEDGER } from '../model/generate/names.ts'
+import { FOUNDER, LEDGER } from '../model/generate/names.ts'
 import { seeded } from '../model/generate/random.ts'
 import { changeSet } from '../model/generate/writes.ts'
 import { openSession } from '../model/play.ts'
+import { may, subjectOf } from '../model/reference/decide.ts'
+import { ledgerRecord } from '../model/reference/ledger.ts'
 import { ACTIONS } from '../model/reference/matchers.ts'
 import { WRITES, writeAll } from '../model/reference/writes.ts'
 import { KEYS, OUTSIDER } from '../model/wire.ts'
@@ -18,8 +20,9 @@ export const AUDITOR = { proofs: [], token: { key: OUTSIDER, iss: 'audit', aud: 
 const AUDITORS_RULE = { action: { $in: ['access', 'reveal'] }, record: 'any', signer: { public: OUTSIDER } }
 
 /** A seed's history, without its questions. */
-export function writesOnly(seed, hasControls = false) {
-  const { serverRules, steps, ...founding } = generate(seed, hasControls)
+export const writesOnly = (seed, hasControls = false) => withoutQuestions(generate(seed, hasControls, false))
+
+export function withoutQuestions({ serverRules, steps, ...founding }) {
   const writes = steps.filter(({ way }) => way in WRITES || way === 'changes')
   return { ...founding, serverRules: [AUDITORS_RULE, ...serverRules], steps: writes }
 }
@@ -31,6 +34,9 @@ export async function ledgerAfter(testCase) {
   return { ...session, second: testCase.steps.at(-1).second + 1 }
 }
 
+/** Once the founder is locked out, there may be no write left that the ledger accepts. */
+const keepsFounderIn = (view) => may(view, { proofs: [FOUNDER] }, 'update', subjectOf(ledgerRecord(view.ledger)))
+
 /** Makes change sets for a view. Each is one that should be accepted, and comes with the ledger that it leaves. */
 export function changeSets(seed) {
   const random = seeded(seed)
@@ -39,7 +45,7 @@ export function changeSets(seed) {
       // Through JSON, as it is sent: the model takes a field that is `undefined` for one that is there.
       const step = JSON.parse(JSON.stringify({ ...changeSet(random, view), caller: AUDITOR }))
       const { next } = writeAll(view, step)
-      if (next) return { step, next }
+      if (next && keepsFounderIn({ ...view, ledger: next })) return { step, next }
     }
     throw new Error('No change set that this ledger accepts was found.')
   }

@@ -1,25 +1,44 @@
 // The AuthZEN routes, whose subjects are judged as with `as`.
-import { may, subjectOf } from '../reference/decide.ts'
+import { inListedOrder, isControl } from '../reference/controls.ts'
+import { decide, subjectOf } from '../reference/decide.ts'
 import { find, signerOf } from '../reference/ledger.ts'
 import { ACTIONS } from '../reference/matchers.ts'
 import { keyOf, mayReveal, standIn } from '../reference/questions.ts'
-import { expectedSearch, expectedSigners } from './questions.ts'
+import { expectedSearch, expectedSigners, keylessLast } from './questions.ts'
 
-const bodyOf = ({ as, action, target }) => ({
+const bodyOf = ({ as, action, target, context }) => ({
   subject: { type: 'signer', id: as },
   action: { name: action },
   resource: { type: target.kind, id: target.handle },
+  context,
 })
 
-function decision(view, { as, action, target }) {
+/** Whatever a check would refuse counts as not given. */
+function withUsable(view, { amount, symbol, target, ...rest } = {}) {
+  const usable = {
+    amount: Number.isSafeInteger(amount) && amount >= 0 ? amount : undefined,
+    symbol: find(view.ledger, 'symbol', symbol)?.handle,
+    target: typeof target === 'string' ? target : undefined,
+  }
+  return { ...view, context: { ...rest, ...usable } }
+}
+
+/** `unknown` stands for the reason that is given for a subject or a resource that is not stored. */
+function verdict(view, { as, action, target, context }) {
   const key = keyOf(view.ledger, as)
   const record = find(view.ledger, target.kind, target.handle)
-  return key !== undefined && record !== undefined && may(view, standIn(key), action, subjectOf(record))
+  if (key === undefined || record === undefined) return { decision: false, unknown: true }
+  const { effect, controls } = decide(withUsable(view, context), standIn(key), action, subjectOf(record))
+  const isExplained = effect === 'conditional' || controls.length > 0
+  return { decision: effect === 'allow', ...(isExplained && { effect, controls: inListedOrder(controls) }) }
 }
+
+const verdictIn = ({ decision, context: { reason, ...rest } = {} }) => ({ decision, ...rest, unknown: reason && true })
+const ifExplained = ({ effect }) => (effect ? [`${effect} in AuthZEN`] : [])
 
 const route = (send, expect) => async (session, step) => {
   const post = (body) => session.client.send('POST', `/access/v1/${step.way}`, step.caller, body)
-  const actual = await send(post, step, session.client)
+  const actual = await send(post, step, session)
   if (!step.caller.token) return { expected: '401', actual }
   return {
     actual,
@@ -27,43 +46,51 @@ const route = (send, expect) => async (session, step) => {
   }
 }
 
-const searchBy = (bodyFor) => (post, step, client) =>
-  client.pages(
-    step.limit,
-    (token) => post({ ...bodyFor(step), page: { token, limit: step.limit } }),
-    ({ results, page }) => ({ items: results.map(({ id, name }) => id ?? name), next: page.next_token }),
-    // What a control makes conditional takes room on a page, and is left out.
-    { mayBeShort: true },
-  )
+const searchBy =
+  (bodyFor) =>
+  (post, step, { client, view }) =>
+    client.pages(
+      step.limit,
+      (token) => post({ ...bodyFor(step), page: { token, limit: step.limit } }),
+      ({ results, page }) => ({ items: results.map(({ id, name }) => id ?? name), next: page.next_token }),
+      // What a control makes conditional takes room on a page, and is left out.
+      { mayBeShort: view.ledger.records.some(isControl) },
+    )
 
 const evaluation = route(
   async (post, step) => {
     const { refusal, body } = await post(bodyOf(step))
-    return refusal ?? body.decision
+    return refusal ?? verdictIn(body)
   },
-  (view, step) => ({ expected: decision(view, step), decisions: [decision(view, step)] }),
+  (view, step) => {
+    const expected = verdict(view, step)
+    return { expected, decisions: [expected.decision], seen: ifExplained(expected) }
+  },
 )
 
 const evaluations = route(
-  async (post, { checks, semantic }) => {
+  async (post, { checks, semantic, context }) => {
     const { refusal, body } = await post({
+      context,
       evaluations: checks.map(bodyOf),
       options: { evaluations_semantic: semantic },
     })
-    return refusal ?? body.evaluations.map((each) => each.decision)
+    return refusal ?? body.evaluations.map(verdictIn)
   },
-  (view, { checks, semantic }) => {
-    const every = checks.map((check) => decision(view, check))
-    const last = every.indexOf({ deny_on_first_deny: false, permit_on_first_permit: true }[semantic])
-    const decisions = last < 0 ? every : every.slice(0, last + 1)
-    return { expected: decisions, decisions }
+  (view, { checks, semantic, context }) => {
+    const every = checks.map((check) => verdict(view, { context, ...check }))
+    const last = every.findIndex(
+      ({ decision }) => decision === { deny_on_first_deny: false, permit_on_first_permit: true }[semantic],
+    )
+    const expected = last < 0 ? every : every.slice(0, last + 1)
+    return { expected, decisions: expected.map(({ decision }) => decision), seen: expected.flatMap(ifExplained) }
   },
 )
 
 const searchActions = route(
   searchBy((step) => ({ ...bodyOf(step), action: undefined })),
   (view, step) => {
-    const decisions = ACTIONS.map((action) => decision(view, { ...step, action }))
+    const decisions = ACTIONS.map((action) => verdict(view, { ...step, action }).decision)
     return { expected: ACTIONS.filter((_, index) => decisions[index]), decisions }
   },
 )
@@ -73,20 +100,24 @@ const searchResources = route(
   (view, step) => {
     const key = keyOf(view.ledger, step.as)
     if (!key) return { expected: [] }
-    const { expected, decisions } = expectedSearch(view, standIn(key), step)
+    const { expected, decisions } = expectedSearch(withUsable(view, step.context), standIn(key), step)
     return { expected: expected.allowed, decisions }
   },
 )
 
 const searchSubjects = route(
   searchBy((step) => ({ ...bodyOf(step), subject: { type: 'signer' } })),
-  (view, { target, action }, actual) => {
+  (view, { target, action, context }, actual) => {
     const record = find(view.ledger, target.kind, target.handle)
     if (!record) return { expected: [] }
-    const { allowed, decisions } = expectedSigners(view, record, action, actual)
+    const { allowed, decisions } = expectedSigners(withUsable(view, context), record, action, actual)
+    const keylessHandle = (id) => find(view.ledger, 'signer', id) && !find(view.ledger, 'signer', id).data.public && id
     // A replaced key goes by its key: as a subject, its signer's handle stands for the new one.
     return {
-      expected: allowed.map((signer) => signerOf(view.ledger, signer.public)?.handle ?? signer.public),
+      expected: allowed.map(
+        (signer) => signerOf(view.ledger, signer.public)?.handle ?? (signer.public || signer.handle),
+      ),
+      actual: Array.isArray(actual) ? keylessLast(actual, keylessHandle) : actual,
       decisions,
     }
   },

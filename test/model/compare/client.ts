@@ -25,7 +25,7 @@ export function connect(server) {
       const answer = text ? JSON.parse(text) : undefined
       const refusal = response.ok ? undefined : `${response.status} ${answer?.data?.reason ?? ''}`.trim()
       client.lastDetail = refusal && (answer?.data?.detail ?? answer)
-      return { refusal, body: answer, revision: Number(response.headers.get('x-revision')) }
+      return { refusal, status: response.status, body: answer, revision: Number(response.headers.get('x-revision')) }
     },
 
     /** From the store, since a change set's answer has no records in it, and perhaps no one may read them. */

@@ -1,7 +1,9 @@
 // The check and the questions beyond it, with `as` and `at`.
+import { controlValue } from '../reference/controls.ts'
 import { isAdmitted, listFor } from '../reference/decide.ts'
 import { FORBIDDEN } from '../reference/guards.ts'
-import { all, find, setting } from '../reference/ledger.ts'
+import { all, find, isLogin, setting, signerOf } from '../reference/ledger.ts'
+import { leftOf, windowStart } from '../reference/limits.ts'
 import { ACTIONS } from '../reference/matchers.ts'
 import * as model from '../reference/questions.ts'
 import { NOT_FOUND } from '../reference/writes.ts'
@@ -179,7 +181,7 @@ const search = question(async (client, { caller, action, kind, limit, as, at, co
 
 /** `found` has the keys that the server listed, which settles those that it was free to leave out. */
 export function expectedSigners(view, record, action, found) {
-  const keys = [...new Set([...KEYS, ...Object.keys(view.ledger.holders)])]
+  const keys = [...new Set([...KEYS, ...Object.keys(view.ledger.holders)])].filter((key) => !isLogin(key))
   const { everyone, allowed, conditional, optional } = model.who(view, record, action, keys)
   const isDue = (signer) => !optional.includes(signer.public) || found.includes(signer.public)
   return {
@@ -188,6 +190,12 @@ export function expectedSigners(view, record, action, found) {
     conditional: conditional.filter(isDue),
     decisions: keys.map((key) => allowed.some((signer) => signer.public === key)),
   }
+}
+
+/** Where signers without a key stand in a list is not said. `keylessHandle` is false for the others. */
+export function keylessLast(items, keylessHandle) {
+  const place = (item) => keylessHandle(item) || ''
+  return items.toSorted((a, b) => Number(place(a) > place(b)) - Number(place(a) < place(b)))
 }
 
 const who = question(
@@ -201,15 +209,57 @@ const who = question(
         return { items: bothLists(data.signers, data.conditional), next: data.cursor }
       },
     )
-    return Array.isArray(found) ? { everyone: [...everyone], ...splitAgain(found) } : found
+    if (!Array.isArray(found)) return found
+    const ordered = keylessLast(found, ({ item }) => item.public === '' && item.handle)
+    return { everyone: [...everyone], ...splitAgain(ordered) }
   },
   (view, _caller, { target, action }, actual) => {
     const record = find(view.ledger, target.kind, target.handle)
     if (!record) return { expected: NOT_FOUND }
     const found = [actual.allowed ?? [], actual.conditional ?? []].flat().map((signer) => signer.public)
     const { everyone = '', decisions, ...lists } = expectedSigners(view, record, action, found)
-    return { expected: { everyone: [everyone], ...lists }, decisions, seen: ifConditional(lists, 'who') }
+    return {
+      expected: { everyone: [everyone], ...lists },
+      decisions,
+      seen: [
+        ...ifConditional(lists, 'who'),
+        ...(lists.allowed.some((signer) => !signer.public) ? ['a signer without a key'] : []),
+      ],
+    }
   },
 )
 
-export const QUESTIONS = { check, batch, actions, explain, search, who }
+const limits = question(
+  (client, step) => answerTo(client, step, {}, ({ data }) => ({ effect: data.effect, limits: data.limits })),
+  (view, caller, { target }) => {
+    const { ledger, now, context } = view
+    const answer = model.check(view, caller, target, { action: 'spend' })
+    if (!answer) return { expected: NOT_FOUND }
+    const key = caller.token?.key
+    // A key that is switched off still learns its signer's total, where a rule lets anyone spend.
+    const signer = signerOf(ledger, key)?.handle
+    const group = {
+      signer,
+      source: target.handle,
+      target: context?.target,
+      domain: find(ledger, 'wallet', target.handle)?.domain,
+    }
+    const items = (answer.controls ?? []).flatMap(({ type: _, ...control }) => {
+      const { limit, quorum } = controlValue(ledger, control)
+      if (!limit) return []
+      const isKnown = limit.per.every((name) => name === 'domain' || group[name] !== undefined)
+      const rests = Object.entries(leftOf(view, limit, group)).map(([name, rest]) => [name, Math.max(0, Number(rest))])
+      const since = new Date(windowStart(limit, now)).toISOString()
+      return {
+        ...control,
+        limit,
+        override: quorum && true,
+        since,
+        left: isKnown ? Object.fromEntries(rests) : undefined,
+      }
+    })
+    return { expected: { effect: answer.effect, limits: items }, decisions: [answer.effect !== 'deny'] }
+  },
+)
+
+export const QUESTIONS = { check, batch, actions, explain, search, who, limits }

@@ -45,27 +45,30 @@ async function members({ client, view }, step) {
   }
 }
 
-async function listed(client, { kind, caller, status, limit = 20 }) {
-  const handles = []
-  for (let index = 0; handles.length === index * limit && index < MOST_PAGES; index++) {
-    const query = `page.limit=${limit}&page.index=${index}${status ? `&meta.status=${status}` : ''}`
-    const { refusal, body } = await client.send('GET', `${collection(kind)}?${query}`, caller)
+/** Every page of a list, each item as `read` gives it, or the first refusal. */
+export async function listed(client, path, caller, filters, limit = 20, read = ({ data }) => data.handle) {
+  const items = []
+  for (let index = 0; items.length === index * limit && index < MOST_PAGES; index++) {
+    const given = Object.entries({ ...filters, 'page.limit': limit, 'page.index': index }).filter(
+      ([, value]) => value !== undefined,
+    )
+    const { refusal, body } = await client.send('GET', `${path}?${new URLSearchParams(given)}`, caller)
     if (refusal) return refusal
-    handles.push(...body.data.map((record) => record.data.handle))
+    items.push(...body.data.map(read))
   }
-  return handles
+  return items
 }
 
-async function list({ client, view }, step) {
-  const { kind, caller, status } = step
-  const actual = await listed(client, step)
+async function list({ client, view }, { kind, caller, status, label, oldestFirst, limit }) {
+  const filters = { 'meta.status': status, 'meta.labels': label, 'sort.meta.moment': oldestFirst && 1 }
+  const actual = await listed(client, collection(kind), caller, filters, limit)
   if (!mayEnter(view, caller, 'query', kind)) return { expected: FORBIDDEN, actual, decisions: [false] }
-  const wanted = (record) => status === undefined || record.status === status
+  const wanted = (record) => (!status || record.status === status) && (!label || record.labels.includes(label))
   const records = permitted(view, caller, 'query', kind).filter(wanted)
-  const newestFirst = records.toSorted((a, b) => a.serial - b.serial).reverse()
+  const byAge = records.toSorted((a, b) => a.serial - b.serial)
   const candidates = all(view.ledger, kind).filter(wanted)
   return {
-    expected: newestFirst.map((record) => record.handle),
+    expected: (oldestFirst ? byAge : byAge.reverse()).map((record) => record.handle),
     actual,
     decisions: candidates.map((record) => records.includes(record)),
   }

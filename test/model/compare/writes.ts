@@ -18,14 +18,14 @@ function signed(data, { proofs }, custom) {
 }
 
 function request(step, { hash, luid }, now, more = {}) {
-  const { way, target, caller, data, status, labels, domain, signer, until } = step
+  const { way, target, caller, data, status, labels, domain, signer, from, until } = step
   const path = pathOf(target)
   const custom = { moment: new Date(now).toISOString(), status, labels, domain, ...more }
   if (way === 'create') return ['POST', collection(target.kind), signed(data, caller, custom)]
   if (way === 'update') return ['PUT', path, signed({ ...data, parent: hash }, caller, custom)]
   if (way === 'prove') return ['POST', `${path}/proofs`, proofBy(caller.proofs[0], hash, custom)]
   if (way === 'link')
-    return ['POST', `${path}/signers`, signed({ circle: target.handle, signer, until }, caller, custom)]
+    return ['POST', `${path}/signers`, signed({ circle: target.handle, signer, from, until }, caller, custom)]
   return ['DELETE', way === 'drop' ? path : linkPath(step), { luid, ...signed({ parent: hash }, caller, custom) }]
 }
 

@@ -2,7 +2,7 @@
 import { all } from '../reference/ledger.ts'
 import { CLAIMS, FOUNDER, HANDLES, LEDGER, STAFF } from './names.ts'
 
-const tokenOf = (random, key) => ({
+export const tokenOf = (random, key) => ({
   key,
   iss: random.pick(CLAIMS.iss),
   sub: random.pick(CLAIMS.sub),

@@ -1,12 +1,13 @@
 // Random control policies, and contexts for questions.
 import { TESTS } from '../reference/conditions.ts'
 import { all, find } from '../reference/ledger.ts'
+import { founder } from './callers.ts'
 import { walletWrite } from './episodes.ts'
 import { COMMON_ACTIONS, COMMON_RECORDS, HANDLES, STAFF } from './names.ts'
 
 export const CONTROL_HANDLES = ['curb', 'brake', 'Limit', 'curb@coast']
 
-function condition(random) {
+export function condition(random) {
   const test = () => {
     const text = random.pick(Object.keys(TESTS))
     return random.chance(0.25) ? `!(${text})` : text
@@ -82,6 +83,11 @@ export function spendingControls(random) {
       context: { amount },
       caller,
     })),
+    () => ({
+      way: 'evaluations',
+      caller: { ...founder(random), proofs: [] },
+      checks: [{ amount: 101 }, {}].map((context) => ({ as: caller.proofs[0], action: 'spend', target, context })),
+    }),
     () => ({ way: 'prove', target: { kind: 'policy', handle: 'caps' }, status: random.pick(['active', 'inactive']) }),
   ]
 }
@@ -95,12 +101,18 @@ function anyContext(random, symbols) {
   }))
 }
 
-/** The question with a context, unless it is a read or AuthZEN's. It names only a symbol that is stored. */
+const AUTHZEN_WAYS = /^(evaluations?|search\/.*)$/
+const UNUSABLE = [{ amount: -1 }, { amount: '101' }, { amount: 100.5 }, { symbol: 'tin' }, { target: 7 }]
+
+/** The question with a context, unless it is a read. Only AuthZEN is sent one that a check would refuse. */
 export function withContext(random, { ledger }, question) {
-  if (!['check', 'batch', 'actions', 'explain', 'search', 'who'].includes(question.way)) return question
-  const add = (asked) => ({
-    ...asked,
-    context: anyContext(random, question.at === undefined ? all(ledger, 'symbol') : []),
-  })
-  return question.checks ? { ...question, checks: question.checks.map(add) } : add(question)
+  if (['read', 'list', 'member', 'members'].includes(question.way)) return question
+  const isAuthzen = AUTHZEN_WAYS.test(question.way)
+  const add = (asked) => {
+    const context = anyContext(random, question.at === undefined ? all(ledger, 'symbol') : [])
+    return { ...asked, context: isAuthzen && random.chance(0.2) ? { ...context, ...random.pick(UNUSABLE) } : context }
+  }
+  if (!question.checks) return add(question)
+  // In AuthZEN, an item without a context takes the request's.
+  return { ...(isAuthzen ? add(question) : question), checks: question.checks.map(add) }
 }

@@ -1,20 +1,17 @@
 // A whole case from a seed: the server's rules, a ledger, and writes with questions after each.
-import { may, subjectOf } from '../reference/decide.ts'
-import { createLedger, ledgerRecord } from '../reference/ledger.ts'
-import { WRITES, write, writeAll } from '../reference/writes.ts'
-import { founder } from './callers.ts'
 import { controlWrite, spendingControls, withContext } from './controls.ts'
 import { episodes, inheritance } from './episodes.ts'
-import { FOUNDER, LEDGER, STAFF, START } from './names.ts'
+import { askedByLogin, withLogin } from './logins.ts'
+import { FOUNDER, STAFF } from './names.ts'
 import { anyQuestion } from './questions.ts'
 import { seeded } from './random.ts'
+import { LEDGER_ITSELF, recorder } from './recorder.ts'
 import { ledgerData, rootPolicy } from './records.ts'
 import { serverRules } from './rules.ts'
 import { anyWrite, changeSet, creation, link, proof, update, withCaller } from './writes.ts'
 
 const RANDOM_WRITES = 40
 const QUESTIONS_PER_WRITE = 4
-const LEDGER_ITSELF = { kind: 'ledger', handle: LEDGER }
 
 /** The first writes fill the ledger, so that the later ones have something to meet. */
 function opening(random) {
@@ -38,36 +35,27 @@ function opening(random) {
   ]
 }
 
-function locksFounderOut(random, view) {
-  return !['update', 'reveal'].every((action) =>
-    may(view, founder(random), action, subjectOf(ledgerRecord(view.ledger))),
-  )
-}
-
-/** Every other seed has controls, and contexts in its questions. */
-export function generate(seed, hasControls = seed % 2 === 0) {
+/** Every other seed has controls, and contexts in its questions. Every third has logins. */
+export function generate(seed, hasControls = seed % 2 === 0, hasLogins = seed % 3 === 0) {
   const random = seeded(seed)
   const founding = {
     serverRules: serverRules(random),
     data: ledgerData(random, 0),
     owners: random.chance(0.6) ? [FOUNDER, random.pick(STAFF)] : [FOUNDER],
   }
-  // The server makes the real system keys. No step names them, so any will do here.
-  const systemKeys = { system: 'system key', 'system.auth': 'system.auth key' }
-  const view = { ledger: createLedger({ ...founding, moment: START, systemKeys }), now: START }
-  const steps = []
+  const history = recorder(random, founding)
+  const { view } = history
 
   function add(makeStep, luck, questions) {
     view.now += 1000
-    const step = withCaller(random, view, makeStep(view), luck)
-    const { next } = step.writes ? writeAll(view, step) : step.way in WRITES ? write(view, step) : {}
-    if (next && locksFounderOut(random, { ledger: next, now: view.now })) return
-    view.ledger = next ?? view.ledger
-    const asked = random.several(questions, questions, () =>
-      anyQuestion(random, view, (step.writes?.at(-1) ?? step).target ?? LEDGER_ITSELF),
-    )
-    const questioned = hasControls ? asked.map((each) => withContext(random, view, each)) : asked
-    steps.push(...[step, ...questioned].map((each) => ({ ...each, second: (view.now - START) / 1000 })))
+    const drawn = makeStep(view)
+    const step = withCaller(random, view, hasLogins ? withLogin(random, view, drawn) : drawn, luck)
+    if (!history.add(step)) return
+    for (let left = questions; left > 0; left--) {
+      const plain = anyQuestion(random, view, (step.writes?.at(-1) ?? step).target ?? LEDGER_ITSELF)
+      const question = hasControls ? withContext(random, view, plain) : plain
+      history.add(hasLogins ? askedByLogin(random, view, question) : question)
+    }
   }
 
   for (const makeWrite of opening(random)) add(makeWrite, 1, 1)
@@ -93,6 +81,5 @@ export function generate(seed, hasControls = seed % 2 === 0) {
   for (let count = 0; count < RANDOM_WRITES; count++) add(anyStep, 0.7, QUESTIONS_PER_WRITE)
   // Last, so that it meets either strategy.
   for (const makeStep of inheritance(random)) add(makeStep, 1, 0)
-  // Through JSON, so that a case is exactly what a failure prints.
-  return JSON.parse(JSON.stringify({ ...founding, steps }))
+  return history.finish()
 }

@@ -4,7 +4,7 @@ import { all, find } from '../reference/ledger.ts'
 import { ACTIONS } from '../reference/matchers.ts'
 import { keyOf, standIn } from '../reference/questions.ts'
 import { anyCaller, anyTarget, founder } from './callers.ts'
-import { COMMON_ACTIONS, COMMON_RECORDS, FOUNDER, HANDLES, STAFF, START, STATUSES } from './names.ts'
+import { COMMON_ACTIONS, COMMON_RECORDS, FOUNDER, HANDLES, LABELS, STAFF, START, STATUSES } from './names.ts'
 
 const anyAction = (random) => random.pick(random.chance(0.95) ? COMMON_ACTIONS : ACTIONS)
 const revealer = (random) => (random.chance(0.9) ? founder(random) : anyCaller(random))
@@ -21,7 +21,7 @@ const someone = (random, ledger) =>
 function leaningToYes(random, view, draw) {
   const isGranted = ({ caller, as, action, target }) => {
     const record = find(view.ledger, target.kind, target.handle)
-    const asker = as === undefined ? caller : standIn(keyOf(view.ledger, as))
+    const asker = as === undefined ? caller : standIn(keyOf(view.ledger, as) ?? 'no key')
     return (
       record && ![...asker.proofs, asker.token?.key].includes(FOUNDER) && may(view, asker, action, subjectOf(record))
     )
@@ -61,6 +61,12 @@ function viewpoint(random, view, ownOdds) {
   const as = random.maybe(at === undefined ? 1 : 0.9, () => someone(random, view.ledger))
   return { caller: { ...revealer(random), proofs: random.some(STAFF, 2) }, as, at }
 }
+
+export const listOptions = (random, odds) => ({
+  status: random.maybe(odds, () => random.pick(STATUSES)),
+  label: random.maybe(odds, () => random.pick(LABELS)),
+  oldestFirst: random.maybe(0.4, () => true),
+})
 
 /** `touched` is the record that was just written: a stale index would show there first. */
 export function anyQuestion(random, view, touched) {

@@ -15,7 +15,7 @@ import {
   signerMatcher,
 } from './rules.ts'
 
-const custom = (random) =>
+export const custom = (random) =>
   random.maybe(0.8, () => ({
     tier: random.maybe(0.8, () => (random.chance(0.2) ? random.some(TIERS) : random.pick(TIERS))),
     grade: random.maybe(0.7, () => random.pick([1, 2, 3, '2', '3', null, [1, '2'], [[3]]])),

@@ -2,7 +2,7 @@
 import { COMMON_RECORDS } from '../generate/names.ts'
 import { evaluate } from './conditions.ts'
 import { namesFor } from './in-force.ts'
-import { all, find, hasEnded, isSwitchedOff, ledgerRecord, reaches, signerOf } from './ledger.ts'
+import { all, find, isRunning, isSwitchedOff, ledgerRecord, reaches, signerOf } from './ledger.ts'
 import { ACTIONS, names } from './matchers.ts'
 
 export const isControl = (record) => record?.kind === 'policy' && record.data.schema === 'control'
@@ -15,11 +15,12 @@ const inForce = (ledger) =>
     )
 
 /** True if it holds for any of the caller's keys, else undefined if it is unknown for any. */
-function holdsFor({ ledger, now, context = {} }, { proofs, token }, when, record) {
+function holdsFor({ ledger, now, context = {} }, { proofs, token, initiator }, when, record) {
   const keys = [...proofs, ...(token ? [token.key] : [])]
   const outcomes = (keys.length > 0 ? keys : ['no key']).map((key) => {
-    const signer = isSwitchedOff(ledger, key) ? undefined : signerOf(ledger, key)
-    const links = ledger.links.filter((link) => link.signer === signer?.handle && !hasEnded(link, now))
+    const ofKey = isSwitchedOff(ledger, key) ? undefined : signerOf(ledger, key)
+    const signer = initiator ? find(ledger, 'signer', initiator) : ofKey
+    const links = ledger.links.filter((link) => link.signer === signer?.handle && isRunning(link, now))
     const circles = links.map((link) => link.circle)
     return evaluate(when, { record, signer, circles, context, payee: find(ledger, 'wallet', context.target), now })
   })
@@ -57,7 +58,7 @@ export function obstacles(view, caller, action, subject) {
   const record = subject.record ?? subject.fresh
   return inForce(ledger)
     .filter((control) => kindsMeant(subject).some((kind) => covers(control, action, kind)))
-    .filter(({ value }) => !value.limit || [undefined, value.limit.symbol].includes(view.context?.symbol))
+    .filter(({ value }) => !value.limit?.symbol || [undefined, value.limit.symbol].includes(view.context?.symbol))
     .flatMap(({ policy, value, index }) => {
       const isWithin = reaches(ledger, policy.domain, subject.domain)
       const isBelow = !record && reaches(ledger, subject.domain, policy.domain)
@@ -69,6 +70,8 @@ export function obstacles(view, caller, action, subject) {
         : { policy: policy.handle, index, type, reason: value.reason, unknown: holds && isWithin ? undefined : true }
     })
 }
+
+export const controlValue = (ledger, { policy, index }) => find(ledger, 'policy', policy).data.values[index]
 
 /** Each control once, by policy and index. One that holds for any of the asked actions is not unknown. */
 export function inListedOrder(controls) {

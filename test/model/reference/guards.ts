@@ -1,6 +1,6 @@
 // What a write must meet besides a granting rule.
-import { may } from './decide.ts'
-import { all, find, hasEnded, isSwitchedOff, ledgerRecord, reaches } from './ledger.ts'
+import { may, subjectOf } from './decide.ts'
+import { all, find, hasEnded, isSwitchedOff, ledgerRecord, reaches, signerWithLogin } from './ledger.ts'
 import { callingKeys, spelledOut } from './matchers.ts'
 
 export const FORBIDDEN = '403 auth.forbidden'
@@ -26,8 +26,9 @@ function takesNameFromOutside(view, caller, record, before) {
   const taken = []
   if (record.kind === 'circle' && !before) taken.push(['$circle', record.handle])
   if (record.kind === 'signer' && !before) taken.push(['handle', record.handle])
-  if (record.kind === 'signer' && record.data.public !== before?.data.public) taken.push(['public', record.data.public])
-  if (before && record.data.public !== before.data.public) taken.push(...takenOver(view, caller, before))
+  const givesKey = record.data.public !== undefined && record.data.public !== before?.data.public
+  if (givesKey) taken.push(['public', record.data.public])
+  if (before && (givesKey || givesLogin(record, before))) taken.push(...takenOver(view, caller, before))
   if (record.domain === undefined || taken.length === 0) return undefined
 
   const outside = ledger.records
@@ -68,12 +69,26 @@ function extendsItself({ ledger }, _caller, { kind, data }) {
 }
 
 function limitsUnknownSymbol({ ledger }, _caller, { data }) {
-  return data.values?.some(({ limit }) => limit && !find(ledger, 'symbol', limit.symbol)) ? NO_RELATION : undefined
+  return data.values?.some(({ limit }) => limit?.symbol && !find(ledger, 'symbol', limit.symbol))
+    ? NO_RELATION
+    : undefined
 }
 
 function takesKeyOfAnother({ ledger }, _caller, { kind, data }) {
   const holder = kind === 'signer' ? ledger.holders[data.public] : undefined
   return holder !== undefined && holder !== data.handle ? '409 record.duplicated' : undefined
+}
+
+function takesLoginOfAnother({ ledger }, _caller, { data }) {
+  const holder = data.login && signerWithLogin(ledger, data.login.subject)
+  return holder && holder.handle !== data.handle ? '409 record.duplicated' : undefined
+}
+
+const givesLogin = ({ data }, before) => data.login !== undefined && data.login.subject !== before.data.login?.subject
+
+function givesLoginUnnoticed(view, caller, record, before) {
+  if (!before || !givesLogin(record, before)) return undefined
+  return may(view, caller, 'update', subjectOf(ledgerRecord(view.ledger))) ? undefined : FORBIDDEN
 }
 
 export const schemasFor = (ledger, kind, domain) =>
@@ -83,6 +98,15 @@ export const schemasFor = (ledger, kind, domain) =>
 
 /** Every objection to storing `record` in place of `before`. */
 export const objections = (view, caller, record, before) =>
-  [takesOwnersKey, takesNameFromOutside, breaksSchemas, extendsItself, limitsUnknownSymbol, takesKeyOfAnother]
+  [
+    takesOwnersKey,
+    takesNameFromOutside,
+    breaksSchemas,
+    extendsItself,
+    limitsUnknownSymbol,
+    takesKeyOfAnother,
+    takesLoginOfAnother,
+    givesLoginUnnoticed,
+  ]
     .map((guard) => guard(view, caller, record, before))
     .filter(Boolean)

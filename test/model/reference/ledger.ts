@@ -1,4 +1,4 @@
-// A ledger at one revision, as plain data. A write copies all of it, so the past is a list of these.
+// A ledger at one revision, as plain data. A write copies what it changes, so the past is a list of these.
 
 export const SYSTEM_SIGNERS = ['system', 'system.auth']
 
@@ -29,6 +29,7 @@ export function createLedger({ serverRules, data, owners, moment, systemKeys }) 
     serverRules,
     records: [newRecord('ledger', data, owners), ...signers, newRecord('policy', BUILT_IN_POLICY, [systemKeys.system])],
     links: [],
+    payments: [],
     holders: Object.fromEntries(SYSTEM_SIGNERS.map((handle) => [systemKeys[handle], handle])),
   }
 }
@@ -51,12 +52,32 @@ export function lineage(ledger, domain) {
 /** Whether something that lives in `home` reaches what lives in `domain`. No domain is the whole ledger. */
 export const reaches = (ledger, home, domain) => home === undefined || lineage(ledger, domain).includes(home)
 
-export const signerOf = (ledger, key) => all(ledger, 'signer').find((signer) => signer.data.public === key)
+/** A login stands where a key would. Its name includes the signer, so one that moves brings nothing along. */
+const loginName = ({ handle, data }) => data.login && `login ${data.login.subject} of ${handle}`
+export const isLogin = (key) => key.startsWith('login ')
+export const keysOf = (signer) => [signer.data.public, loginName(signer)].filter(Boolean)
+
+export const signerWithLogin = (ledger, subject) =>
+  all(ledger, 'signer').find(({ data }) => data.login?.subject === subject)
+
+/** The step with its login token tied to a signer. Nothing, if no signer has that login. */
+export function withLoginResolved(ledger, step) {
+  const { login } = step.caller.token ?? {}
+  if (!login) return step
+  const signer = signerWithLogin(ledger, login)
+  return signer && { ...step, caller: { ...step.caller, token: { login, key: loginName(signer) } } }
+}
+
+export function signerOf(ledger, key) {
+  const signer = ledger.holders[key] && find(ledger, 'signer', ledger.holders[key])
+  return signer && keysOf(signer).includes(key) ? signer : undefined
+}
 
 export function isSwitchedOff(ledger, key) {
   if (ledger.holders[key] === undefined) return false
   const signer = find(ledger, 'signer', ledger.holders[key])
-  return signer.data.public !== key || signer.status === 'inactive' || signer.status === 'revoked'
+  return !keysOf(signer).includes(key) || signer.status === 'inactive' || signer.status === 'revoked'
 }
 
 export const hasEnded = (link, now) => link.until !== undefined && now >= Date.parse(link.until)
+export const isRunning = (link, now) => !hasEnded(link, now) && !(now < Date.parse(link.from))

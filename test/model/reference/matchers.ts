@@ -1,5 +1,5 @@
 // Whether a name, a value, a key or a token is one that a rule asks for.
-import { hasEnded, isSwitchedOff, ledgerRecord, signerOf } from './ledger.ts'
+import { isLogin, isRunning, isSwitchedOff, ledgerRecord, signerOf } from './ledger.ts'
 
 export const ACTIONS = `abort access activate assign-signer commit create destroy drop issue limit lookup manage query
   read remove-signer retry-event reveal spend update`.split(/\s+/)
@@ -70,15 +70,15 @@ export function keyMatches(scene, matcher, key) {
   if (!byServer && isSwitchedOff(ledger, key)) return false
   const signer = signerOf(ledger, key)
   return Object.entries(matcher).every(([field, test]) => {
-    if (field === 'public') return passes(key, test)
-    if (field === 'format') return passes('ed25519-raw', test)
+    if (field === 'public') return !isLogin(key) && passes(key, test)
+    if (field === 'format') return !isLogin(key) && passes('ed25519-raw', test)
     if (field === '$record') return owners.includes(key)
     if (field === '$ledger') return ledgerRecord(ledger).owners.includes(key)
     if (field === '$in') return test.some((alternative) => keyMatches(scene, alternative, key))
     if (!signer) return false
     if (field !== '$circle') return passes(signer.data[field], test)
     return ledger.links.some(
-      (link) => link.signer === signer.handle && !hasEnded(link, now) && passes(link.circle, test),
+      (link) => link.signer === signer.handle && isRunning(link, now) && passes(link.circle, test),
     )
   })
 }
@@ -88,6 +88,7 @@ function tokenMatches(scene, matcher, token) {
   return Object.entries(matcher).every(([field, test]) => {
     if (field === '$signer') return keyMatches(scene, test, token.key)
     if (field === '$in') return test.some((alternative) => tokenMatches(scene, alternative, token))
+    if (isLogin(token.key)) return false
     return token.choosesClaims === true || token[field] === test
   })
 }

@@ -2,12 +2,13 @@
 import { inListedOrder } from './controls.ts'
 import { DENIED, decideInside, isAdmitted, listFor, may, passesGate, subjectOf, verdicts, worstOf } from './decide.ts'
 import { covering } from './in-force.ts'
-import { all, find, ledgerRecord, signerOf } from './ledger.ts'
-import { ACTIONS, oneOrMore, spelledOut } from './matchers.ts'
+import { all, find, isLogin, keysOf, ledgerRecord, signerOf } from './ledger.ts'
+import { ACTIONS, filterHolds, oneOrMore, spelledOut } from './matchers.ts'
 
 export const isKey = (text) => /^[A-Za-z0-9+/]{43}=$/.test(text)
 export const standIn = (key) => ({ proofs: [key], token: { key, choosesClaims: true } })
-export const keyOf = (ledger, name) => (isKey(name) ? name : find(ledger, 'signer', name)?.data.public)
+export const keyOf = (ledger, name) =>
+  isKey(name) ? name : find(ledger, 'signer', name) && keysOf(find(ledger, 'signer', name))[0]
 
 export function mayReveal(view, { token }) {
   return token !== undefined && may(view, { proofs: [], token }, 'reveal', subjectOf(ledgerRecord(view.ledger)))
@@ -104,16 +105,26 @@ export const permitted = (view, caller, action, kind) =>
 
 /**
  * Who of `keys` may act. When everyone may, the keys that are neither registered, nor owners, nor named by a rule
- * for this action are `optional`: the specification does not say how far to look for those.
+ * for this action and record are `optional`: the specification does not say how far to look for those.
  */
 export function who(view, record, action, keys) {
   const { ledger } = view
   const subject = subjectOf(record)
   const listOf = (key) => listFor(view, standIn(key), action, record)
   const everyone = listOf('a key never seen before')
-  const rules = covering(ledger, subject, action).map(({ rule }) => rule)
+  const rules = covering(ledger, subject, action)
+    .filter(({ rule, policyFilter }) => filterHolds(rule.filter, record) && filterHolds(policyFilter, record))
+    .map(({ rule }) => rule)
   const known = [...ledgerRecord(ledger).owners, ...record.owners, ...spelledOut(rules, 'public')]
-  const signers = keys.toSorted().map((key) => ({ public: key, handle: ledger.holders[key] }))
+  const withKeys = keys.filter((key) => !isLogin(key)).sort()
+  const keyless = all(ledger, 'signer')
+    .filter(({ data }) => !data.public)
+    .map(({ handle }) => handle)
+    .sort()
+  const signers = [
+    ...withKeys.map((key) => ({ public: key, handle: ledger.holders[key] })),
+    ...keyless.map((handle) => ({ public: '', handle })),
+  ]
   const optional = keys.filter((key) => everyone && !signerOf(ledger, key) && !known.includes(key))
-  return { everyone, ...sorted(signers, (signer) => listOf(signer.public)), optional }
+  return { everyone, ...sorted(signers, (signer) => listOf(signer.public || keyOf(ledger, signer.handle))), optional }
 }

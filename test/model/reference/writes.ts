@@ -2,12 +2,13 @@
 import { isControl } from './controls.ts'
 import { isAdmitted, may, mayEnter, subjectOf } from './decide.ts'
 import { FORBIDDEN, NO_RELATION, objections, UNSPECIFIED } from './guards.ts'
-import { all, find, hasEnded, isSwitchedOff, newRecord, SYSTEM_SIGNERS, setting, signerOf } from './ledger.ts'
+import { all, find, hasEnded, isSwitchedOff, keysOf, newRecord, SYSTEM_SIGNERS, setting, signerOf } from './ledger.ts'
 import { isMet, quorumsFor, quorumsOverLabels, votesFor } from './statuses.ts'
 
 const DUPLICATED = '409 record.duplicated'
 const STATUS_REFUSED = '422 record.status-policy-violation'
 const LOCK_OUT = '422 record.invalid'
+const NEVER_RUNS = ['422 record.invalid', '422 record.schema-invalid']
 export const NOT_FOUND = '404 record.not-found'
 
 /** The key on whose behalf the server signs. */
@@ -64,7 +65,8 @@ function prove(view, next, { caller, status, labels: edit }, record) {
   const quorums = quorumsFor(view.ledger, record, status)
   if (status === undefined ? guarding.length > 0 : quorums.length === 0) return [STATUS_REFUSED]
 
-  const signed = find(next, record.kind, record.handle)
+  const signed = { ...record, votes: structuredClone(record.votes) }
+  next.records[view.ledger.records.indexOf(record)] = signed
   if (status !== undefined) signed.votes.push({ key: caller.proofs[0], status, labels: asSet(labels), edit })
   const votes = votesFor(view.ledger, signed.votes, status).filter(
     (vote) => guarding.length === 0 || vote.labels === asSet(labels),
@@ -84,12 +86,12 @@ function prove(view, next, { caller, status, labels: edit }, record) {
 export const linkOf = (ledger, circle, signer) =>
   ledger.links.find((link) => link.circle === circle.handle && link.signer === signer)
 
-function link(view, next, { caller, signer, until }, circle) {
+function link(view, next, { caller, signer, from, until }, circle) {
   if (!may(view, caller, 'assign-signer', subjectOf(circle, 'circle-signer'))) return [FORBIDDEN]
   if (!find(view.ledger, 'signer', signer)) return [NO_RELATION]
   const earlier = linkOf(next, circle, signer)
   if (earlier && !hasEnded(earlier, view.now)) return [DUPLICATED]
-  next.links = [...next.links.filter((other) => other !== earlier), { circle: circle.handle, signer, until }]
+  next.links = [...next.links.filter((other) => other !== earlier), { circle: circle.handle, signer, from, until }]
   return []
 }
 
@@ -127,15 +129,33 @@ function locksWriterOut(view, next, { caller, target }) {
   return mayDrop(before) && !mayDrop(next)
 }
 
+function afterWrite(payment, { way, target }) {
+  if (target.kind !== 'wallet' || way === 'prove') return payment
+  return {
+    ...payment,
+    isPayeeChanged: payment.isPayeeChanged || target.handle === payment.data.target,
+    isSourceDropped: payment.isSourceDropped || (way === 'drop' && target.handle === payment.data.source),
+  }
+}
+
 /** `{next}`, `{unspecified}`, or `{refusals}`, of which the server may give any one. */
 export function write(view, step, force = false) {
-  const { revision, serial } = view.ledger
-  const next = { ...structuredClone(view.ledger), revision: revision + 1, serial: serial + 1, moment: view.now }
+  const { revision, serial, records, holders } = view.ledger
+  const next = {
+    ...view.ledger,
+    records: [...records],
+    holders: { ...holders },
+    revision: revision + 1,
+    serial: serial + 1,
+    moment: view.now,
+  }
   const refusals = refusalsOf(view, next, step)
+  if (Date.parse(step.from) >= Date.parse(step.until)) refusals.push(...NEVER_RUNS)
   if (refusals.includes(UNSPECIFIED)) return { unspecified: true }
   if (refusals.length > 0) return { refusals }
   if (!force && locksWriterOut(view, next, step)) return { refusals: [LOCK_OUT] }
-  for (const signer of all(next, 'signer')) next.holders[signer.data.public] = signer.handle
+  for (const signer of all(next, 'signer')) for (const key of keysOf(signer)) next.holders[key] = signer.handle
+  next.payments = next.payments.map((payment) => afterWrite(payment, step))
   return { next }
 }
 

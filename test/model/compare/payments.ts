@@ -1,0 +1,80 @@
+// Filings, steps, and the reading of payments.
+import { LEDGER } from '../generate/names.ts'
+import { mayEnter } from '../reference/decide.ts'
+import { FORBIDDEN } from '../reference/guards.ts'
+import { judge, maySee, PAYMENT_WRITES, pay, paymentOf, waitsFor } from '../reference/payments.ts'
+import { NOT_FOUND } from '../reference/writes.ts'
+import { hashOf, proofBy } from '../wire.ts'
+import { listed } from './reads.ts'
+
+const STATUS_OF = { approve: 'approved', reject: 'rejected', commit: 'committed', abort: 'aborted' }
+
+export const signedState = (body) => body.meta.proofs.at(-1).custom.payment
+const stateOf = (view, payment) => ({ ...judge(view, payment).state, ledger: LEDGER, revision: view.ledger.revision })
+
+/** `data` is the payment's. Each proof differs from every earlier one, as a retry's does. */
+export function sendPaymentWrite(client, { way, caller, handle, nonce }, data) {
+  const hash = hashOf(data)
+  const custom = { status: STATUS_OF[way], nonce, request: client.requests }
+  const proof = caller.proofs.length > 0 ? proofBy(caller.proofs[0], hash, custom) : { custom }
+  return way === 'file'
+    ? client.send('POST', 'payments', caller, { hash, data, meta: { proofs: [proof] } })
+    : client.send('POST', `payments/${handle}/proofs`, caller, proof)
+}
+
+async function write({ client, view, history }, step) {
+  const { refusal, controls, payment, next, why } = pay(view, step)
+  const data = step.data ?? paymentOf(view.ledger, step.handle)?.data ?? {}
+  const answer = await sendPaymentWrite(client, step, data)
+  if (next) history.push(next)
+  const status = step.way === 'file' && next ? 201 : 200
+  return {
+    expected: refusal
+      ? { refusal, controls }
+      : { status, state: stateOf({ ...view, ledger: history.at(-1) }, payment) },
+    actual: answer.refusal
+      ? { refusal: answer.refusal, controls: answer.body.data.custom?.controls }
+      : { status: answer.status, state: signedState(answer.body) },
+    decisions: [!refusal],
+    seen: [why ?? refusal ?? [], next && step.caller.token?.login ? `${step.way} by login` : []].flat(),
+  }
+}
+
+async function readPayment({ client, view }, { caller, handle }) {
+  const { refusal, body } = await client.send('GET', `payments/${handle}`, caller)
+  const actual = refusal ?? signedState(body)
+  const payment = paymentOf(view.ledger, handle)
+  if (!mayEnter(view, caller, 'read', 'payment')) return { expected: FORBIDDEN, actual, decisions: [false] }
+  if (!payment) return { expected: NOT_FOUND, actual }
+  if (!maySee(view, caller, payment)) return { expected: FORBIDDEN, actual, decisions: [false] }
+  const expected = stateOf(view, payment)
+  return { expected, actual, decisions: [true], seen: [`a payment that is ${expected.status}`] }
+}
+
+async function listPayments({ client, view }, { way, caller, filters = {}, limit }) {
+  const query = way === 'waiting' ? { ...filters, waiting: true } : filters
+  const row = ({ data, meta: { status, approvers, controls } }) => ({
+    handle: data.handle,
+    status,
+    approvers,
+    controls,
+  })
+  const actual = await listed(client, 'payments', caller, query, limit, row)
+  if (!mayEnter(view, caller, 'query', 'payment')) return { expected: FORBIDDEN, actual, decisions: [false] }
+  const wanted = view.ledger.payments
+    .map((payment) => ({ payment, data: payment.data, meta: judge(view, payment).state }))
+    .filter((one) =>
+      Object.entries(filters).every(([path, value]) => path.split('.').reduce((at, name) => at[name], one) === value),
+    )
+  const shown = wanted.filter(({ payment }) => (way === 'waiting' ? waitsFor : maySee)(view, caller, payment))
+  // Only a pending payment could wait, so the others would swell the count of refusals.
+  const judged = wanted.filter(({ meta }) => way !== 'waiting' || meta.status === 'pending')
+  return { expected: shown.map(row).reverse(), actual, decisions: judged.map((one) => shown.includes(one)) }
+}
+
+export const PAYMENTS = {
+  ...Object.fromEntries(PAYMENT_WRITES.map((way) => [way, write])),
+  payment: readPayment,
+  payments: listPayments,
+  waiting: listPayments,
+}

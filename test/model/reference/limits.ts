@@ -1,0 +1,42 @@
+// Limits, by adding up a plain list of payments. Two moments share a period when a calendar in the zone says so.
+
+const DAY = 86_400_000
+const calendars = new Map()
+
+function periodAt({ period, zone = 'UTC' }, moment) {
+  if (!calendars.has(zone)) calendars.set(zone, new Intl.DateTimeFormat('en-CA', { timeZone: zone }))
+  const date = new Date(calendars.get(zone).format(moment))
+  if (period === 'month') return date.getUTCFullYear() * 12 + date.getUTCMonth()
+  return date.getTime() - (period === 'week' ? DAY * ((date.getUTCDay() + 6) % 7) : 0)
+}
+
+export const isInWindow = (limit, moment, now) =>
+  limit.seconds ? now - moment < 1000 * limit.seconds : periodAt(limit, moment) === periodAt(limit, now)
+
+/** The first millisecond of the window, by bisection. */
+export function windowStart(limit, now) {
+  let [outside, inside] = [now - 367 * DAY, now]
+  while (inside - outside > 1) {
+    const middle = Math.floor((outside + inside) / 2)
+    if (isInWindow(limit, middle, now)) inside = middle
+    else outside = middle
+  }
+  return inside
+}
+
+/** What is left, below zero once the limit is passed. `group` has a value for each name in `per`. */
+export function leftOf({ ledger, now }, limit, group, added = []) {
+  const counted = ledger.payments
+    .filter(({ closed, commit }) => closed === 'committed' && isInWindow(limit, commit.moment, now))
+    .filter(({ data }) => limit.symbol === undefined || limit.symbol === data.symbol)
+    .filter((payment) => limit.per.every((name) => payment.group[name] === group[name]))
+  const amounts = [...counted, ...added].map(({ data }) => BigInt(data.amount))
+  const used = { count: BigInt(amounts.length), amount: amounts.reduce((sum, amount) => sum + amount, 0n) }
+  const measures = ['amount', 'count'].filter((name) => limit[name] !== undefined)
+  return Object.fromEntries(measures.map((name) => [name, BigInt(limit[name]) - used[name]]))
+}
+
+export function passesLimit(view, limit, payment) {
+  const left = leftOf(view, limit, payment.group, payment.closed === 'committed' ? [] : [payment])
+  return Object.values(left).some((rest) => rest < 0n)
+}

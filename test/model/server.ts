@@ -1,0 +1,33 @@
+// The server under test: the real routes with no listener, trusting one login provider whose keys are in a file.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { createApp } from '../../src/http/app.ts'
+import { readIssuers } from '../../src/server/issuers.ts'
+import { seedStore } from '../../src/server/seeds.ts'
+import { Store } from '../../src/store/store.ts'
+import { LEDGER } from './generate/names.ts'
+import { AUDIENCE, ISSUER, OUTSIDER, PROVIDER_KEY } from './wire.ts'
+
+function newStore() {
+  const store = new Store(':memory:')
+  seedStore(store, { mode: 'closed', operator: OUTSIDER })
+  return store
+}
+
+export function startServer({ serverRules, store = newStore() }) {
+  const folder = mkdtempSync(join(tmpdir(), 'countersign-model-'))
+  const issuer = { issuer: ISSUER, audience: AUDIENCE, keys: 'keys.json', ledgers: [LEDGER], payments: true }
+  writeFileSync(join(folder, 'keys.json'), JSON.stringify({ keys: [PROVIDER_KEY] }))
+  writeFileSync(join(folder, 'issuers.json'), JSON.stringify([issuer]))
+  const app = createApp({ store, serverRules, providers: readIssuers(join(folder, 'issuers.json'), console.error) })
+  return {
+    url: 'http://127.0.0.1/v2',
+    fetch: async (url, init) => app(new Request(url, init)),
+    store,
+    close() {
+      store.close()
+      rmSync(folder, { recursive: true })
+    },
+  }
+}
