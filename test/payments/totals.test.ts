@@ -96,3 +96,13 @@ test.each([
   at(end)
   await pay(bank, 100)
 })
+
+test("a key that is switched off does not learn its signer's total, though anyone may spend", async () => {
+  using bank = await bankInMemory([limited({ per: ['signer'], period: 'day', zone: 'UTC', amount: 100 })])
+  const { owner } = bank
+  const till = await owner.read('till')
+  await owner.send(owner.writes().update('till', till, { ...till.data, access: [{ action: 'spend' }] }))
+  expect((await limitsOf(bank))[0].left).toEqual({ amount: 100 })
+  await owner.send(owner.writes().prove('signers/tia', await owner.read('signers/tia'), { status: 'inactive' }))
+  expect((await limitsOf(bank))[0].left).toBeUndefined()
+})

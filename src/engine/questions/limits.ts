@@ -26,7 +26,8 @@ export async function limitsAt(
   const decision = check(context, address, { action: 'spend', context: question.context })
   assertDecided(decision)
   const source = lookUp(ledger, address)
-  const [signer, another] = new Set(signingKeys(principal, 'spend').flatMap((identity) => identity.signer ?? []))
+  const switchedOn = signingKeys(principal, 'spend').filter(({ disabledReason }) => !disabledReason)
+  const [signer, another] = new Set(switchedOn.flatMap((identity) => identity.signer ?? []))
   const { target } = question.context ?? {}
 
   const limits = decision.controls.flatMap(({ control: { policy, index, value }, unknown }): LimitLeft[] => {

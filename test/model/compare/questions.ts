@@ -2,7 +2,7 @@
 import { controlValue } from '../reference/controls.ts'
 import { isAdmitted, listFor } from '../reference/decide.ts'
 import { FORBIDDEN } from '../reference/guards.ts'
-import { all, find, isLogin, setting, signerOf } from '../reference/ledger.ts'
+import { all, find, isLogin, isSwitchedOff, setting, signerOf } from '../reference/ledger.ts'
 import { leftOf, windowStart } from '../reference/limits.ts'
 import { ACTIONS } from '../reference/matchers.ts'
 import * as model from '../reference/questions.ts'
@@ -236,8 +236,7 @@ const limits = question(
     const answer = model.check(view, caller, target, { action: 'spend' })
     if (!answer) return { expected: NOT_FOUND }
     const key = caller.token?.key
-    // A key that is switched off still learns its signer's total, where a rule lets anyone spend.
-    const signer = signerOf(ledger, key)?.handle
+    const signer = isSwitchedOff(ledger, key) ? undefined : signerOf(ledger, key)?.handle
     const group = {
       signer,
       source: target.handle,
