@@ -109,3 +109,15 @@ test('rules that were rolled back never stand for a later record', async () => {
   expect((await bob.check('vault', 'spend')).granted).toBe(false)
   expect((await clerk.check('vault', 'spend')).granted).toBe(true)
 })
+
+test("a forecast lists one record's changes in the order of their first keys", async () => {
+  const actions = ['read', 'spend', 'update', 'drop', 'commit', 'abort']
+  const signers = actions.map((action) => signerOf(`may-${action}`, generateKeyPair()))
+  await operator.change({ writes: signers.map((signer) => operator.writes().create('signer', signer)) })
+  const access = actions.map((action) => ({ action, signer: { handle: `may-${action}` } }))
+  const writes = [operator.writes(DRY_RUN).create('wallet', { handle: 'till', access })]
+  const { forecast } = await operator.change({ writes, dryRun: true })
+  const keys = forecast.access.flatMap(({ signers }) => signers[0]?.public ?? [])
+  expect(keys.length).toBeGreaterThan(3)
+  expect(keys).toEqual(keys.toSorted())
+})

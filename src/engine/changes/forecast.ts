@@ -10,7 +10,7 @@ import type { SignerName } from '../../schema/answers.ts'
 import type { AccessChange, Forecast } from '../../schema/changes.ts'
 import { NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { isLoginName, shownKey } from '../../schema/logins.ts'
-import { byHandle, scanOver } from '../../store/scans.ts'
+import { byHandle, rising, scanOver } from '../../store/scans.ts'
 import { AffectedKeys } from '../prefilters/affected-keys.ts'
 import {
   type Interned,
@@ -184,16 +184,16 @@ class Forecaster {
       for (const { movement, keys, handles } of blocksOf(crowd)) {
         if (this.yielder.isDue) await this.yielder.pause()
         if (keys.length === 0) continue
-        const name = `${movement} ${keys.sort()}`
+        const name = `${keys.sort()[0]} ${movement} ${keys}`
         const change = changes.get(name) ?? this.#changeFor(kind, movement, keys)
         for (const handle of handles) change.handles.push(handle)
         changes.set(name, change)
       }
     }
     for (const { handles } of changes.values()) handles.sort()
-    return [...changes.values()].sort(({ handles: [one = ''] }, { handles: [other = ''] }) =>
-      one < other ? -1 : Number(one > other),
-    )
+    // By first record, then by first key, and a gain before a loss.
+    const placed = [...changes].map(([name, change]) => [`${change.handles[0]} ${name}`, change] as const)
+    return placed.sort(([one], [other]) => rising(one, other)).map(([, change]) => change)
   }
 }
 
