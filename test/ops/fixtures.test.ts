@@ -1,5 +1,5 @@
 import { expect, test } from 'bun:test'
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { gunzipSync } from 'node:zlib'
 import { verify } from '../../src/client/index.ts'
@@ -9,14 +9,11 @@ import { editByHand } from './folder.ts'
 import { addWallet, auditOf, jsonLines, operatorOf } from './operator.ts'
 
 const fixtureOf = (format) => join(import.meta.dir, `../fixtures/store-format-${format}`)
-// The present format gets its fixture when it is released.
-const formats = Array.from({ length: FORMAT }, (_, at) => at + 1).filter(
-  (one) => one < FORMAT || existsSync(fixtureOf(one)),
-)
+const formats = Array.from({ length: FORMAT }, (_, at) => at + 1)
 
 test.each(formats)('a store of format %d opens and decides as it did', async (format) => {
   const fixture = (name) => join(fixtureOf(format), name)
-  const { admin, systemKey, receipt } = JSON.parse(readFileSync(fixture('keys.json'), 'utf8'))
+  const { admin, systemKey, receipt, payments = {} } = JSON.parse(readFileSync(fixture('keys.json'), 'utf8'))
   const passphrase = ['--key-passphrase-file', fixture('passphrase.txt')]
   using folder = temporaryFolder()
   writeFileSync(folder.file('countersign.db'), gunzipSync(readFileSync(fixture('countersign.db.gz'))))
@@ -28,6 +25,9 @@ test.each(formats)('a store of format %d opens and decides as it did', async (fo
     expect({ at, as, target, actions: now.actions }).toEqual({ at, as, target, actions })
   }
   expect(verify(receipt, await client.systemKeys()).receipt.granted).toBe(true)
+  for (const [handle, steps] of Object.entries(payments)) {
+    expect((await client.payments.show(handle)).steps).toMatchObject(steps)
+  }
   await addWallet(client, 'new')
   expect(await auditOf(folder.path, ...passphrase)).toMatchObject({ code: 0, findings: [] })
 })

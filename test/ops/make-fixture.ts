@@ -34,6 +34,11 @@ await admin.send(writes.drop('old', await admin.send(writes.create('wallet', { h
 for (const officer of [await as('tess'), await as('carl')]) {
   await officer.send(officer.writes().prove('till@north', await officer.read('till@north'), { status: 'frozen' }))
 }
+const [nadia, tess, maria, payouts] = await Promise.all(['nadia', 'tess', 'maria', 'payouts'].map(as))
+const pay = (by, handle, source, amount) => by.payments.file({ handle, source, target: 'acme', symbol: 'usd', amount })
+await payouts.payments.commit(await pay(nadia, 'paid', 'petty-cash@hq', 20_000))
+await payouts.payments.abort(await payouts.payments.commit(await pay(nadia, 'returned', 'petty-cash@hq', 5000)))
+await maria.payments.approve(await pay(tess, 'waiting', 'suppliers@hq', 750_000))
 const [{ systemKey, retiredKey }] = rotateKeys({ data, keyPassphraseFile, ledger: 'demo' })
 
 const asker = await as('admin')
@@ -45,10 +50,13 @@ for (const at of [1, undefined]) {
   }
 }
 
+const payments = {}
+for (const handle of ['paid', 'returned', 'waiting']) payments[handle] = (await asker.payments.show(handle)).steps
+
 backUp(data, folder.file('backup.db'))
 writeFileSync(join(fixture, 'countersign.db.gz'), gzipSync(readFileSync(folder.file('backup.db'))))
 writeFileSync(join(fixture, 'decisions.jsonl'), decisions.map((one) => `${JSON.stringify(one)}\n`).join(''))
 writeFileSync(
   join(fixture, 'keys.json'),
-  `${JSON.stringify({ admin: admin.key, systemKey, retiredKey, receipt }, undefined, 2)}\n`,
+  `${JSON.stringify({ admin: admin.key, systemKey, retiredKey, receipt, payments }, undefined, 2)}\n`,
 )
