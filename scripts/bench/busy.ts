@@ -1,5 +1,5 @@
 // Measures a ledger that is busy: plans beside other writes, revocations behind long ones, long histories and shared
-// policies. `bun scripts/bench/busy.ts [SHAPE...]` prints a Markdown table. BENCH_SCALE=0.1 gives a quick, small run.
+// policies. `npm run bench:busy -- [SHAPE...]` prints a Markdown table. BENCH_SCALE=0.1 gives a quick, small run.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
