@@ -58,7 +58,11 @@ export function inChromium() {
       field: (name) => page.getByLabel(name, { exact: true }),
       verdict: page.getByRole('status', { name: 'Verdict' }),
       dialog: page.getByRole('dialog'),
-      go: (fragment) => page.goto(`${origin}/console/#/${fragment}`),
+      async go(fragment) {
+        await page.goto(`${origin}/console/#/${fragment}`)
+        // The address changes before the page hears of it, and a click meanwhile would hit the old screen.
+        await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve))))
+      },
       clientOf: (signer, ledger = 'demo') =>
         Client.connect({ url: server.url, ledger, key: parseKey(readFileSync(keyFile(signer))) }),
       async signInAs(signer) {

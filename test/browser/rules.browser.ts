@@ -100,8 +100,10 @@ test("a misspelt quorum is warned of, and a rule that no form fits survives its 
   ])
   await button('Cancel').click()
   await button('Discard').click()
+  await dialog.waitFor({ state: 'detached' })
 
   await tab.go('records?kind=policy&handle=two-keys-to-freeze')
+  await tab.page.getByRole('heading', { name: 'two-keys-to-freeze' }).waitFor()
   await button('Edit').click()
   await field('Signature 2, from circle').fill('complience')
   await field('Signature 2, from circle').press('Enter')
