@@ -169,8 +169,9 @@ export async function answerCheck(
     target,
   }
   const root = rootOf(context.ledger)
+  // `moment` only holds its place in that order, and is filled in when the answer is signed.
   const custom = isReceipt
-    ? { check: receipt, controls, effect, root }
+    ? { check: receipt, controls, effect, moment: undefined, root }
     : { controls, effect, inquiry: { ...binding, verb: 'check' }, root }
   return { text: await signAnswer(request, items, { custom, time }), effect }
 }
