@@ -185,3 +185,13 @@ test('a full disk keeps nothing of a group that it cuts short, and the same proo
   expect(new Set(await sendAll(filings.filter((_, at) => statuses[at] === 503)))).toEqual(new Set([201]))
   expect(await stored()).toHaveLength(40)
 })
+
+test("a switched-off initiator's controls stay theirs, where a rule lets anyone spend", async () => {
+  using bank = await bankInMemory([{ ...TWO_MANAGERS, when: "signer.handle == 'tia'" }])
+  const { owner, tia, mia } = bank
+  const till = await owner.read('till')
+  await owner.send(owner.writes().update('till', till, { ...till.data, access: [{ action: 'spend' }] }))
+  const filed = await tia.payments.file(order(5))
+  await owner.send(owner.writes().prove('signers/tia', await owner.read('signers/tia'), { status: 'inactive' }))
+  expect((await mia.payments.reject(filed)).status).toBe('rejected')
+})

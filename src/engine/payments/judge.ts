@@ -122,17 +122,18 @@ export class JudgedPayment {
   }
 
   get settlement(): Settlement {
-    this.#settlement ??= settle(
-      this.#facts,
-      this.spend.effectOfRules === 'deny' ? this.#obstaclesWithoutGrant() : this.spend.controls,
-    )
+    this.#settlement ??= settle(this.#facts, this.#obstacles())
     return this.#settlement
   }
 
-  /** A decision names no controls where no rule grants. They still say who may reject, and what the payment would need. */
-  #obstaclesWithoutGrant(): Obstacle[] {
+  /**
+   * A decision names no controls where no rule grants, and takes a key that is switched off for a stranger's. Such a
+   * payment cannot commit, but its initiator's controls still say who may reject it, and what it would need.
+   */
+  #obstacles(): Obstacle[] {
     const { ledger } = this.present
     const { signer, key } = this.payment.filing
+    if (this.spend.effectOfRules !== 'deny' && !ledger.identify(key).disabledReason) return this.spend.controls
     const initiator = { ...ledger.identify(credentialsOf(ledger, signer)[0] ?? key), disabledReason: undefined }
     const target = targetOf(this.source, { action: 'spend', kind: 'wallet' }) as Target
     return inListedOrder(new ControlEvaluator(ledger, callerAs(this.#context, initiator)).obstaclesAt(target))
