@@ -53,7 +53,8 @@ export function lineage(ledger, domain) {
 export const reaches = (ledger, home, domain) => home === undefined || lineage(ledger, domain).includes(home)
 
 /** A login stands where a key would. Its name includes the signer, so one that moves brings nothing along. */
-const loginName = ({ handle, data }) => data.login && `login ${data.login.subject} of ${handle}`
+const loginName = ({ handle, data, loginSince }) =>
+  data.login && `login ${data.login.subject} of ${handle} since ${loginSince}`
 export const isLogin = (key) => key.startsWith('login ')
 export const keysOf = (signer) => [signer.data.public, loginName(signer)].filter(Boolean)
 

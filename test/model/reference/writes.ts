@@ -138,6 +138,14 @@ function afterWrite(payment, { way, target }) {
   }
 }
 
+/** A login that is taken away and given back is a new one, so what it once approved does not count again. */
+function withLoginDated(before, record) {
+  if (record.kind !== 'signer' || !record.data.login) return record
+  const old = find(before, 'signer', record.handle)
+  const isKept = old?.data.login?.subject === record.data.login.subject
+  return { ...record, loginSince: isKept ? old.loginSince : before.serial }
+}
+
 /** `{next}`, `{unspecified}`, or `{refusals}`, of which the server may give any one. */
 export function write(view, step, force = false) {
   const { revision, serial, records, holders } = view.ledger
@@ -154,6 +162,7 @@ export function write(view, step, force = false) {
   if (refusals.includes(UNSPECIFIED)) return { unspecified: true }
   if (refusals.length > 0) return { refusals }
   if (!force && locksWriterOut(view, next, step)) return { refusals: [LOCK_OUT] }
+  next.records = next.records.map((record) => withLoginDated(view.ledger, record))
   for (const signer of all(next, 'signer')) for (const key of keysOf(signer)) next.holders[key] = signer.handle
   next.payments = next.payments.map((payment) => afterWrite(payment, step))
   return { next }
