@@ -50,7 +50,8 @@ function withoutSteps(testCase, start, count, sooner) {
 export async function shrink(testCase, disagreement, play) {
   let best = { testCase: { ...testCase, steps: testCase.steps.slice(0, disagreement.index + 1) }, disagreement }
   async function adopt(candidate) {
-    const found = await play(candidate)
+    // A cut can take what the model needs, such as a payment's amount.
+    const found = await play(candidate).catch(() => undefined)
     if (!found || manner(found) !== manner(disagreement)) return false
     best = { testCase: { ...candidate, steps: candidate.steps.slice(0, found.index + 1) }, disagreement: found }
     return true
