@@ -32,6 +32,9 @@ declare const Deno: {
 }
 
 function listenOnBun({ host, port, clientTimeout, tls }: Endpoint, handler: Handler): Listener {
+  // A request that is sent just as its idle connection is closed gets a reset, and nobody can tell whether it was
+  // performed. Told how long a connection lasts, a client stops using it in time.
+  const keepAlive = `timeout=${clientTimeout}`
   const server = Bun.serve({
     hostname: host,
     port,
@@ -42,7 +45,11 @@ function listenOnBun({ host, port, clientTimeout, tls }: Endpoint, handler: Hand
     idleTimeout: clientTimeout,
     // Far above our own limits, whose refusals are signed.
     maxRequestBodySize: 64 * LIMITS.changesBytes,
-    fetch: handler,
+    async fetch(request) {
+      const response = await handler(request)
+      response.headers.set('keep-alive', keepAlive)
+      return response
+    },
   })
   return {
     port: server.port ?? port,

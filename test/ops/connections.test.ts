@@ -21,13 +21,26 @@ test('clients that stall or trickle are cut off, also after a write', async () =
   expect((await operatorOf(server).check('till', 'spend')).granted).toBe(true)
 })
 
+test('every answer says how long its connection may idle, so that clients leave it before it is closed', async () => {
+  using folder = preparedFolder()
+  await using server = await serveProcess(['--data', folder.data, '--client-timeout', '30'])
+  const body = creation(server)
+  const pages = ['/v2', '/healthz', '/console', '/nowhere'].map((path) => `GET ${path} HTTP/1.1\r\nhost: test\r\n\r\n`)
+  for (const request of [...pages, post(body.length) + body]) {
+    const connection = rawConnection(server, request)
+    await until(() => connection.received.includes('\r\n\r\n'))
+    connection.socket.destroy()
+    expect(connection.received).toMatch(/^keep-alive: timeout=30\r$/im)
+  }
+})
+
 test('SIGTERM takes no new connection, and finishes a write that is half sent', async () => {
   using folder = preparedFolder()
   await using server = await serveProcess(['--data', folder.data])
   const body = creation(server)
   const idle = rawConnection(server, 'GET /healthz HTTP/1.1\r\nhost: test\r\n\r\n')
   const writing = rawConnection(server, post(body.length, 'expect: 100-continue\r\n'))
-  await until(() => writing.received.includes('100 Continue') && idle.received.includes('alive'))
+  await until(() => writing.received.includes('100 Continue') && idle.received.includes('"alive"'))
 
   const exited = server.stop('SIGTERM')
   await until(() =>
@@ -51,7 +64,9 @@ test('a Host that is no name is a 400 at the console', async () => {
 })
 
 test('SIGKILL under concurrent writes loses none that was acknowledged', async () => {
-  expect((await killDrill(3)).acknowledged).toBeGreaterThanOrEqual(3)
+  const { acknowledged, loginsTakenAway } = await killDrill(3)
+  expect(acknowledged).toBeGreaterThanOrEqual(3)
+  expect(loginsTakenAway).toBeGreaterThan(0)
 })
 
 test('the rate limit allows a burst, then its rate, to each address', () => {
