@@ -3,8 +3,9 @@
 import assert from 'node:assert/strict'
 import { readdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { serveProcess } from '../../support/cli.ts'
+import { serveProcess, temporaryFolder } from '../../support/cli.ts'
 import { addWallet, auditOf, failureOf, metricsOf, operatorOf, readOrMiss } from '../operator.ts'
+import { isAdmin, issuerFlags, newAdmin, signedIn } from './logins.ts'
 
 const [disk] = process.argv.slice(2)
 const { blocks, bsize } = statfsSync(disk)
@@ -13,15 +14,30 @@ assert.ok(blocks * bsize <= 2 ** 26, `${disk} is on a file system of more than 6
 const data = join(disk, 'data')
 const ballast = join(disk, 'ballast')
 const fill = () => assert.throws(() => writeFileSync(ballast, Buffer.alloc(2 * blocks * bsize)), { code: 'ENOSPC' })
-const start = () => serveProcess(['--data', data, '--decision-log', join(disk, 'decisions.log')])
+using elsewhere = temporaryFolder()
+const flags = ['--data', data, '--decision-log', join(disk, 'decisions.log'), ...issuerFlags(elsewhere)]
+const start = () => serveProcess(flags)
+
+/** Each has a login of the same name, which is revoked in it. */
+const STAGES = ['before-the-first-write', 'between-writes', 'after-a-crash']
+const UNAVAILABLE = { status: 503, reason: 'api.store-unavailable' }
+
+/** The logins of the first `count` stages are refused, and the others are not. */
+async function assertRevoked(server, count) {
+  for (const [at, name] of STAGES.entries()) assert.equal(await isAdmin(server, name), at >= count, `the login ${name}`)
+}
 
 async function ridesItOut(server, name) {
   const operator = operatorOf(server)
+  const lena = signedIn(server, 'lena')
   const custom = { filler: 'x'.repeat(500_000) }
-  await assert.rejects(addWallet(operator, name, { custom }), { status: 503, reason: 'api.store-unavailable' })
+  for (const client of [operator, lena]) await assert.rejects(addWallet(client, name, { custom }), UNAVAILABLE)
   // A small write may still fit into the log's file, so payments go on until one does not.
   const payment = (at) => ({ handle: `${name}-${at}`, source: 'fund', target: 'acme', symbol: 'usd', amount: 1 })
-  const pay = async (at) => operator.payments.commit(await operator.payments.file(payment(at)), { nonce: 'n' })
+  const pay = async (at) => {
+    const [initiator, committer] = at % 2 ? [operator, lena] : [lena, operator]
+    return committer.payments.commit(await initiator.payments.file(payment(at)), { nonce: 'n' })
+  }
   let paid = 0
   const payUntilFull = async () => {
     for (; paid < 1000; paid++) await pay(paid)
@@ -30,15 +46,24 @@ async function ridesItOut(server, name) {
   const leftBefore = await left()
   await assert.rejects(payUntilFull, ({ cause }) => cause.reason === 'api.store-unavailable')
   assert.equal(await left(), leftBefore - paid)
-  for (let at = 0; at < 100; at++) assert.ok((await operator.check('ledger', 'update')).granted)
+  for (let at = 0; at < 100; at++) assert.ok((await (at % 2 ? operator : lena).check('ledger', 'update')).granted)
+  // The note keeps it from fitting into what room is left.
+  const note = 'x'.repeat(200_000)
+  const revocation = lena
+    .writes()
+    .prove(`signers/${name}`, await lena.read(`signers/${name}`), { status: 'revoked', note })
+  await assert.rejects(lena.send(revocation), UNAVAILABLE)
+  await assertRevoked(server, STAGES.indexOf(name))
   assert.equal(await readOrMiss(operator, name), undefined)
   assert.match(await failureOf(['backup', join(disk, 'backup.db'), '--data', data]), /Cannot write .*full/)
   assert.equal((await metricsOf(server)).countersign_store_writable, 0)
   rmSync(ballast)
-  await addWallet(operator, name, { custom })
+  await addWallet(lena, name, { custom })
+  await lena.send(revocation)
+  await assertRevoked(server, STAGES.indexOf(name) + 1)
   await pay(paid)
   assert.equal(await left(), leftBefore - paid - 1)
-  console.log(`${name}: a signed 503, checks went on, and the write was taken when there was room`)
+  console.log(`${name}: a signed 503, checks went on, and the writes were taken when there was room`)
 }
 
 fill()
@@ -46,7 +71,7 @@ console.log(await failureOf(['serve', '--port', '0', '--data', data]))
 assert.deepEqual(readdirSync(disk), ['ballast'])
 rmSync(ballast)
 
-async function preparePayments() {
+async function prepare() {
   await using server = await start()
   const operator = operatorOf(server)
   const values = [{ action: 'spend', limit: { count: 10_000, per: [], seconds: 86_400 } }]
@@ -54,18 +79,19 @@ async function preparePayments() {
     operator.writes().create('wallet', { handle: 'fund' }),
     operator.writes().create('symbol', { handle: 'usd', factor: 100 }),
     operator.writes().create('policy', { handle: 'limit', schema: 'control', record: 'wallet', values }),
+    ...['lena', ...STAGES].flatMap((handle) => newAdmin(operator, handle)),
   ]
   await operator.change({ writes })
 }
 
-await preparePayments()
+await prepare()
 await using first = await start()
 fill()
-await ridesItOut(first, 'before-the-first-write')
+await ridesItOut(first, STAGES[0])
 fill()
-await ridesItOut(first, 'between-writes')
+await ridesItOut(first, STAGES[1])
 fill()
 await first.stop('SIGKILL')
 await using second = await start()
-await ridesItOut(second, 'after-a-crash')
+await ridesItOut(second, STAGES[2])
 assert.deepEqual((await auditOf(data)).findings, [])

@@ -1,4 +1,5 @@
-// Sends a sandbox garbled filters, tokens, paths, rules and bodies: `bun test/ops/drills/fuzz.ts [REQUESTS] [SEED]`.
+// Sends a sandbox garbled filters, tokens, logins, paths, rules and bodies:
+// `bun test/ops/drills/fuzz.ts [REQUESTS] [SEED]`.
 import assert from 'node:assert/strict'
 import { native } from '../../../src/crypto/native.ts'
 import { prove, seal } from '../../../src/crypto/proof.ts'
@@ -8,7 +9,9 @@ import { rule } from '../../model/generate/rules.ts'
 import { serveProcess, temporaryFolder } from '../../support/cli.ts'
 import { signerOf } from '../../support/clients.ts'
 import { addWallet, auditOf, metricsOf, operatorOf, rawConnection } from '../operator.ts'
+import { loginSigners, logins } from './fuzz-logins.ts'
 import { garbled, garbledText, word } from './garble.ts'
+import { issuerFlags, loginOf, unsignedToken } from './logins.ts'
 
 const FIELDS = ['data.handle', 'data.custom.note', 'data.custom.n', 'meta.moment', 'meta.labels', 'meta.status']
 const OPERATORS = ['', '.$eq', '.$gt', '.$in[0]', '.$nin[]', '.$regex', '.$regex']
@@ -39,9 +42,7 @@ function tokens(random, { key, url }) {
     hsh: random.maybe(0.3, () => 'ab:x-ledger,host'),
   }
   const parts = [{ alg: 'EdDSA', kid: random.pick([key.public, 'system']) }, claims]
-  const text = parts
-    .map((part) => Buffer.from(JSON.stringify(random.chance(0.5) ? garbled(random, part) : part)).toString('base64url'))
-    .join('.')
+  const text = unsignedToken(...parts.map((part) => (random.chance(0.5) ? garbled(random, part) : part)))
   const header = `Bearer ${text}.${Buffer.from(native.sign({ text }, key), 'base64').toString('base64url')}`
   const authorization = (random.chance(0.2) ? garbledText(random, header) : header).replace(/[^ -~]/g, '?')
   return statusOf(
@@ -168,17 +169,18 @@ async function payments(random, client, index) {
   )
 }
 
-const FUZZERS = { filters, tokens, paths, rules, questions, controls, payments }
+const FUZZERS = { filters, tokens, logins, loginSigners, paths, rules, questions, controls, payments }
 
 /** Gives the count of each status from each fuzzer, and the server's memory in MiB along the way. */
 export async function fuzzDrill(requests, seed) {
   using folder = temporaryFolder()
-  await using server = await serveProcess(['--sandbox', '--data', folder.path])
+  await using server = await serveProcess(['--sandbox', '--data', folder.file('data'), ...issuerFlags(folder)])
   // The client's timeout is what makes a hang a failure.
   const client = operatorOf(server, { timeout: 20_000 })
   await addWallet(client, 'till', { custom: CUSTOM })
   await client.send(client.writes().create('symbol', { handle: 'usd', factor: 100 }))
   await client.send(client.writes().create('signer', signerOf('fuzzer', client.key)))
+  await client.send(client.writes().create('signer', { handle: 'lena', login: loginOf('lena') }))
   const statuses = Object.fromEntries(Object.keys(FUZZERS).map((name) => [name, {}]))
   const memory = []
   const failures = []
@@ -187,7 +189,7 @@ export async function fuzzDrill(requests, seed) {
     const [name, fuzz] = random.pick(Object.entries(FUZZERS))
     const place = `${name}, request ${index} of seed ${seed}`
     const status = await fuzz(random, client, index).catch((cause) => {
-      throw new Error(`${place}: no answer`, { cause })
+      throw new Error(`${place}: no answer, or a wrong one`, { cause })
     })
     statuses[name][status] = (statuses[name][status] ?? 0) + 1
     if (!(status < 500)) failures.push(`${place}: ${status}`)
@@ -197,7 +199,7 @@ export async function fuzzDrill(requests, seed) {
   assert.equal(await server.stop(), 0)
   assert.equal(failures.length, 0, `${failures.slice(0, 20).join('\n')}\n${(await server.stderr).slice(0, 20_000)}`)
   assert.ok(Math.max(...memory) < 512, `the server took ${memory} MiB`)
-  assert.deepEqual((await auditOf(folder.path)).findings, [])
+  assert.deepEqual((await auditOf(server.data)).findings, [])
   return { statuses, memory }
 }
 

@@ -1,40 +1,48 @@
-// Kills the server at random points under concurrent writes: `bun test/ops/drills/kill.ts [ROUNDS]`.
+// Kills the server at random points under concurrent writes: `bun test/ops/drills/kill.ts [KILLS]`.
 import assert from 'node:assert/strict'
 import { serveProcess, spawn, temporaryFolder } from '../../support/cli.ts'
 import { auditOf, operatorOf } from '../operator.ts'
+import { isAdmin, issuerFlags, newAdmin, signedIn } from './logins.ts'
+import { acrossStores } from './stores.ts'
 import { Workload } from './workload.ts'
 
-const WRITERS = 8
-/** Each round audits the whole store, so a new one keeps a round short. It still lives through many crashes. */
-const ROUNDS_PER_STORE = 10
+/** So many with a key, and as many with a login. */
+const WRITERS = 4
 
-async function killDuringRecovery(folder) {
-  const child = spawn(['serve', '--port', '0', '--data', folder])
+async function killDuringRecovery(flags) {
+  const child = spawn(['serve', '--port', '0', ...flags])
   await Bun.sleep(Math.random() * 100)
   child.kill('SIGKILL')
   await child.exited
 }
 
-async function killRepeatedly(rounds, totals) {
+async function killRepeatedly(kills, totals) {
   using folder = temporaryFolder()
-  const start = () => serveProcess(['--data', folder.path])
-  let server = await start()
+  const flags = ['--data', folder.file('data'), ...issuerFlags(folder)]
+  const takenAway = []
+  let server = await serveProcess(flags)
   try {
-    for (let round = 0; round < rounds; round++) {
+    await operatorOf(server).change({ writes: newAdmin(operatorOf(server), 'lena') })
+    for (let round = 0; round < kills; round++) {
       const workload = new Workload()
-      const writing = workload.run(operatorOf(server), WRITERS)
-      await Promise.race([workload.firstAnswer, writing])
-      await Bun.sleep(Math.random() * 400)
+      const writing = workload.run([operatorOf(server), signedIn(server, 'lena')], WRITERS)
+      // Every other kill comes as soon as a login's end is acknowledged, when losing it would be likeliest.
+      const moment =
+        round % 2 ? workload.firstLoginTakenAway : workload.firstAnswer.then(() => Bun.sleep(Math.random() * 400))
+      await Promise.race([moment, writing])
       await server.stop('SIGKILL')
       await writing
       assert.equal(server.child.signalCode, 'SIGKILL', 'the server ended by itself')
-      if (Math.random() < 0.25) await killDuringRecovery(folder.path)
+      if (Math.random() < 0.25) await killDuringRecovery(flags)
 
-      server = await start()
+      server = await serveProcess(flags)
       const { kept, notKept } = await workload.verify(operatorOf(server))
-      assert.deepEqual((await auditOf(folder.path)).findings, [])
-      totals.rounds++
+      takenAway.push(...workload.loginsTakenAway)
+      for (const subject of takenAway) assert.ok(!(await isAdmin(server, subject)), `the login ${subject} is back`)
+      assert.deepEqual((await auditOf(server.data)).findings, [])
       totals.acknowledged += workload.acknowledged
+      totals.acknowledgedToLogins += workload.acknowledgedToLogins
+      totals.loginsTakenAway += workload.loginsTakenAway.length
       totals.unansweredKept += kept
       totals.unansweredNotKept += notKept
     }
@@ -43,13 +51,14 @@ async function killRepeatedly(rounds, totals) {
   }
 }
 
-export async function killDrill(rounds, onProgress = () => {}) {
-  const totals = { rounds: 0, acknowledged: 0, unansweredKept: 0, unansweredNotKept: 0 }
-  while (totals.rounds < rounds) {
-    await killRepeatedly(Math.min(ROUNDS_PER_STORE, rounds - totals.rounds), totals)
-    onProgress(totals)
-  }
-  return totals
+const COUNTERS = {
+  acknowledged: 0,
+  acknowledgedToLogins: 0,
+  loginsTakenAway: 0,
+  unansweredKept: 0,
+  unansweredNotKept: 0,
 }
+
+export const killDrill = (kills, onProgress = undefined) => acrossStores(kills, COUNTERS, killRepeatedly, onProgress)
 
 if (import.meta.main) await killDrill(Number(process.argv[2] ?? 1000), (totals) => console.log(JSON.stringify(totals)))

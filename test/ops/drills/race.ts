@@ -5,8 +5,8 @@ import { native } from '../../../src/crypto/native.ts'
 import { openBank, order, TWO_MANAGERS } from '../../payments/bank.ts'
 import { serveProcess, temporaryFolder } from '../../support/cli.ts'
 import { auditOf, keyIn, until } from '../operator.ts'
+import { acrossStores } from './stores.ts'
 
-const KILLS_PER_STORE = 10
 const PAYEES_AT_ONCE = 3
 const LIMIT = 2000
 const CONTROLS = [
@@ -131,7 +131,7 @@ async function raceOnOneStore(kills, totals) {
     while (!isOver) await raceToOnePayee(bank, seen)
   }
   const keepKilling = async () => {
-    for (let round = 0; round < kills && !isOver; round++, totals.kills++) {
+    for (let round = 0; round < kills && !isOver; round++) {
       // Not before work is flowing again, however slow the machine is.
       const filedBefore = seen.size
       await until(() => isOver || seen.size > filedBefore)
@@ -151,13 +151,7 @@ async function raceOnOneStore(kills, totals) {
   assert.deepEqual((await auditOf(folder.path)).findings, [])
 }
 
-export async function raceDrill(kills, onProgress = () => {}) {
-  const totals = { kills: 0, commits: 0, stoppedByLimit: 0, lostAnswers: 0 }
-  while (totals.kills < kills) {
-    await raceOnOneStore(Math.min(KILLS_PER_STORE, kills - totals.kills), totals)
-    onProgress(totals)
-  }
-  return totals
-}
+export const raceDrill = (kills, onProgress = undefined) =>
+  acrossStores(kills, { commits: 0, stoppedByLimit: 0, lostAnswers: 0 }, raceOnOneStore, onProgress)
 
 if (import.meta.main) await raceDrill(Number(process.argv[2] ?? 1000), (totals) => console.log(JSON.stringify(totals)))

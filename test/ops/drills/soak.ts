@@ -2,7 +2,9 @@
 import assert from 'node:assert/strict'
 import { generateKeyPair } from '../../../src/client/index.ts'
 import { serveProcess, temporaryFolder } from '../../support/cli.ts'
+import { signerOf } from '../../support/clients.ts'
 import { addWallet, metricsOf, operatorOf, pageOf } from '../operator.ts'
+import { isGranted, issuerFlags, loginOf, newAdmin, signedIn } from './logins.ts'
 
 const [minutes = 30, perSecond = 200] = process.argv.slice(2).map(Number)
 const TICKS_A_SECOND = 10
@@ -10,7 +12,7 @@ const MIB = 2 ** 20
 
 using folder = temporaryFolder()
 const flags = ['--rate-limit', '100000', '--trust-proxy', '--decision-log', '/dev/null']
-await using server = await serveProcess(['--data', folder.file('data'), ...flags])
+await using server = await serveProcess(['--data', folder.file('data'), ...flags, ...issuerFlags(folder)])
 
 // Every request has a new nonce, token and address, so that each of the server's caches keeps being filled.
 const below = (limit) => Math.floor(Math.random() * limit)
@@ -18,18 +20,27 @@ const fromAnywhere = (url, init) =>
   fetch(url, { ...init, headers: { ...init.headers, 'x-forwarded-for': `10.${below(256)}.${below(256)}.1` } })
 const operator = operatorOf(server, { fetch: fromAnywhere })
 
+await operator.change({ writes: newAdmin(operator, 'lena') })
+const lena = signedIn(server, 'lena', { fetch: fromAnywhere })
+const eitherAdmin = () => (below(2) ? operator : lena)
+
+// Every other teller has a login in place of a key.
 const tellers = []
 for (let at = 0; at < 100; at++) {
-  const key = generateKeyPair()
-  await operator.send(operator.writes().create('signer', { handle: `t${at}`, format: key.format, public: key.public }))
-  tellers.push(operatorOf(server, { key, fetch: fromAnywhere }))
+  const handle = `t${at}`
+  const key = at % 2 ? undefined : generateKeyPair()
+  const signer = key ? signerOf(handle, key) : { handle, login: loginOf(handle) }
+  await operator.send(operator.writes().create('signer', signer))
+  tellers.push(
+    key ? operatorOf(server, { key, fetch: fromAnywhere }) : signedIn(server, handle, { fetch: fromAnywhere }),
+  )
 }
 
 let wallets = 0
 let begun = 0
 async function addOne() {
   const at = begun++
-  await addWallet(operator, `w${at}`, { access: [{ action: 'spend', signer: { handle: `t${at % 100}` } }] })
+  await addWallet(eitherAdmin(), `w${at}`, { access: [{ action: 'spend', signer: { handle: `t${at % 100}` } }] })
   wallets++
 }
 await addOne()
@@ -42,7 +53,7 @@ async function check() {
 
 await operator.send(operator.writes().create('symbol', { handle: 'usd', factor: 100 }))
 const controls = [
-  { action: 'spend', when: 'has(context.amount) && amount > 900', quorum: [{ handle: 'operator' }] },
+  { action: 'spend', when: 'has(context.amount) && amount > 900', quorum: [{ $circle: 'admins' }] },
   {
     action: 'spend',
     when: 'has(context.amount)',
@@ -63,12 +74,26 @@ async function pay() {
     amount: 1 + below(1000),
   }
   const payment = await tellers[wallet % 100].payments.file(data)
-  if (payment.status === 'pending') await operator.payments.approve(payment)
-  await operator.payments.commit(payment)
+  if (payment.status === 'pending') await eitherAdmin().payments.approve(payment)
+  await eitherAdmin().payments.commit(payment)
+}
+
+let loginsTakenAway = 0
+async function joinAndLeave() {
+  const handle = crypto.randomUUID()
+  const login = signedIn(server, handle, { fetch: fromAnywhere })
+  await lena.change({ writes: newAdmin(lena, handle) })
+  assert.ok(await isGranted(login, 'w0', 'update'), `the new login ${handle} has no rights`)
+  const signer = await lena.read(`signers/${handle}`)
+  await lena.send(lena.writes().prove(`signers/${handle}`, signer, { status: 'revoked' }))
+  assert.ok(!(await isGranted(login, 'w0', 'update')), `the login ${handle} outlives its end`)
+  loginsTakenAway++
 }
 
 const MIX = [
-  [82, check],
+  [80, check],
+  [1, joinAndLeave],
+  [1, () => assert.rejects(signedIn(server, crypto.randomUUID()).check('w0', 'spend'), { status: 401 })],
   [2, pay],
   [1, () => operator.payments.list({ waiting: true })],
   [5, addOne],
@@ -100,7 +125,7 @@ function medianMemory(third) {
 }
 const thirds = [0, 1, 2].map(medianMemory)
 const largestWal = Math.max(...samples.map(({ wal }) => wal))
-console.log(JSON.stringify({ requests, wallets, medianMemoryOfThirds: thirds, largestWal }))
+console.log(JSON.stringify({ requests, wallets, loginsTakenAway, medianMemoryOfThirds: thirds, largestWal }))
 // The caches fill during the first third.
 assert.ok(thirds[2] < thirds[1] * 1.1, 'memory is still growing')
 assert.ok(largestWal <= 16, 'the WAL is not bounded')
