@@ -37,90 +37,145 @@ export class StepBudget {
 }
 
 interface Run {
-  characters: ArrayLike<string>
+  /** The text's UTF-16 units, or for a Unicode pattern its code points. */
+  codes: Int32Array
   budget: StepBudget
   /** What each lookaround gave at each position. */
-  seen: Map<object, Map<number, boolean>>
+  seen: Map<object, Uint8Array>
+  /** Arrays with a zero for each position, which are used again because a text can be long. */
+  spareMarks: Uint8Array[]
 }
 
-type Positions = ReadonlySet<number>
+/** Distinct, and in no order. */
+type Positions = number[]
+/** It may overwrite `starts`: making a new list for each step would take most of the time. */
 type Step = (starts: Positions, run: Run) => Positions
+
+function firstOf(positions: Positions, count: number): Positions {
+  if (count < positions.length) positions.length = count
+  return positions
+}
+
+/** A set of positions. It is many times faster than a `Set`. */
+class Union {
+  readonly #run: Run
+  readonly #marks: Uint8Array
+  readonly #members: number[] = []
+
+  constructor(run: Run) {
+    this.#run = run
+    this.#marks = run.spareMarks.pop() ?? new Uint8Array(run.codes.length + 1)
+  }
+
+  /** Leaves in `positions` those that were not in it yet. */
+  add(positions: Positions): Positions {
+    let count = 0
+    for (const at of positions) {
+      if (this.#marks[at] === 1) continue
+      this.#marks[at] = 1
+      this.#members.push(at)
+      positions[count++] = at
+    }
+    return firstOf(positions, count)
+  }
+
+  finish(): Positions {
+    for (const at of this.#members) this.#marks[at] = 0
+    this.#run.spareMarks.push(this.#marks)
+    return this.#members
+  }
+}
+
+const [UNTRIED, HOLDS, FAILS] = [0, 1, 2]
 
 const keep =
   (holds: (at: number, run: Run) => boolean): Step =>
   (starts, run) => {
-    run.budget.spend(starts.size + 1)
-    const kept = new Set<number>()
-    for (const at of starts) if (holds(at, run)) kept.add(at)
-    return kept
+    run.budget.spend(starts.length + 1)
+    let count = 0
+    for (const at of starts) if (holds(at, run)) starts[count++] = at
+    return firstOf(starts, count)
   }
 
-function character(node: AST.Node, flags: string): Step {
+function characterTest(source: string, flags: string): (code: number) => boolean {
   // One character against one class cannot backtrack, so the runtime's engine is safe here.
-  const single = node.type === 'Character' ? undefined : new RegExp(`^${node.raw}$`, flags)
-  const literal = node.type === 'Character' ? String.fromCodePoint(node.value) : undefined
-  return (starts, { characters, budget }) => {
-    budget.spend(starts.size + 1)
-    const ends = new Set<number>()
+  const single = new RegExp(`^${source}$`, flags)
+  const ascii = new Uint8Array(128)
+  return (code) => {
+    if (code >= ascii.length) return single.test(String.fromCodePoint(code))
+    if (ascii[code] === UNTRIED) ascii[code] = single.test(String.fromCharCode(code)) ? HOLDS : FAILS
+    return ascii[code] === HOLDS
+  }
+}
+
+function character(node: AST.Node, flags: string, backward: boolean): Step {
+  const fits = node.type === 'Character' ? (code: number) => code === node.value : characterTest(node.raw, flags)
+  return (starts, { codes, budget }) => {
+    budget.spend(starts.length + 1)
+    let count = 0
     for (const at of starts) {
-      const found = characters[at]
-      if (found !== undefined && (single ? single.test(found) : found === literal)) ends.add(at + 1)
+      const end = backward ? at - 1 : at + 1
+      if (end >= 0 && end <= codes.length && fits(codes[backward ? end : at] as number)) starts[count++] = end
     }
-    return ends
+    return firstOf(starts, count)
+  }
+}
+
+function sequence({ elements }: AST.Alternative, flags: string, backward: boolean): Step {
+  const steps = elements.map((element) => compile(element, flags, backward))
+  if (backward) steps.reverse()
+  return (starts, run) => {
+    let reached = starts
+    for (const step of steps) {
+      if (reached.length === 0) break
+      reached = step(reached, run)
+    }
+    run.budget.spend(reached.length + 1)
+    return reached
   }
 }
 
 function choice(alternatives: AST.Alternative[], flags: string, backward: boolean): Step {
-  const sequences = alternatives.map(({ elements }) => {
-    const steps = elements.map((element) => compile(element, flags, backward))
-    return backward ? steps.reverse() : steps
-  })
+  const sequences = alternatives.map((alternative) => sequence(alternative, flags, backward))
+  if (sequences.length === 1) return sequences[0] as Step
   return (starts, run) => {
-    const ends = new Set<number>()
-    for (const steps of sequences) {
-      let reached = starts
-      for (const step of steps) if (reached.size > 0) reached = step(reached, run)
-      run.budget.spend(reached.size + 1)
-      for (const at of reached) ends.add(at)
-    }
-    return ends
+    const ends = new Union(run)
+    for (const step of sequences) ends.add(step(starts.slice(), run))
+    return ends.finish()
   }
 }
 
 function repeat({ min, max }: AST.Quantifier, once: Step): Step {
   return (starts, run) => {
     let frontier = starts
-    for (let count = 0; count < min && frontier.size > 0; count++) frontier = once(frontier, run)
-    const ends = new Set(frontier)
-    for (let count = min; count < max && frontier.size > 0; count++) {
-      const fresh = new Set<number>()
-      for (const at of once(frontier, run)) if (!ends.has(at)) fresh.add(at)
-      for (const at of fresh) ends.add(at)
-      frontier = fresh
-    }
-    return ends
+    for (let count = 0; count < min && frontier.length > 0; count++) frontier = once(frontier, run)
+    const ends = new Union(run)
+    ends.add(frontier)
+    for (let count = min; count < max && frontier.length > 0; count++) frontier = ends.add(once(frontier, run))
+    return ends.finish()
   }
 }
 
-const isWord = (found: string | undefined): boolean => found !== undefined && /\w/.test(found)
+const isWordCharacter = characterTest('\\w', '')
+const isWord = (code: number | undefined): boolean => code !== undefined && isWordCharacter(code)
 
 function assertion(node: AST.Assertion, flags: string): Step {
   if (node.kind === 'start') return keep((at) => at === 0)
-  if (node.kind === 'end') return keep((at, run) => at === run.characters.length)
-  if (node.kind === 'word') {
-    return keep((at, { characters }) => (isWord(characters[at - 1]) !== isWord(characters[at])) !== node.negate)
-  }
+  if (node.kind === 'end') return keep((at, run) => at === run.codes.length)
+  if (node.kind === 'word')
+    return keep((at, { codes }) => (isWord(codes[at - 1]) !== isWord(codes[at])) !== node.negate)
   const { alternatives, negate, kind } = node as AST.LookaroundAssertion
   const inner = choice(alternatives, flags, kind === 'lookbehind')
   return keep((at, run) => {
-    const known = run.seen.get(node) ?? new Map<number, boolean>()
-    run.seen.set(node, known)
-    if (!known.has(at)) known.set(at, inner(new Set([at]), run).size > 0)
-    return known.get(at) !== negate
+    let known = run.seen.get(node)
+    if (!known) {
+      known = new Uint8Array(run.codes.length + 1)
+      run.seen.set(node, known)
+    }
+    if (known[at] === UNTRIED) known[at] = inner([at], run).length > 0 ? HOLDS : FAILS
+    return (known[at] === HOLDS) !== negate
   })
 }
-
-const shifted = (positions: Positions, by: number): Positions => new Set(Array.from(positions, (at) => at + by))
 
 function compile(node: AST.Element, flags: string, backward: boolean): Step {
   switch (node.type) {
@@ -133,10 +188,8 @@ function compile(node: AST.Element, flags: string, backward: boolean): Step {
       return choice(node.alternatives, flags, backward)
     case 'Backreference':
       throw new Error('a backreference cannot be matched in bounded time')
-    default: {
-      const forward = character(node, flags)
-      return backward ? (starts, run) => shifted(forward(shifted(starts, -1), run), -1) : forward
-    }
+    default:
+      return character(node, flags, backward)
   }
 }
 
@@ -169,12 +222,23 @@ export function faultOfPattern(source: string, unicode = false): string | undefi
   }
 }
 
+function codesOf(text: string, unicode: boolean): Int32Array {
+  const codes = new Int32Array(text.length)
+  let count = 0
+  for (let at = 0; at < text.length; at++) {
+    const code = unicode ? (text.codePointAt(at) as number) : text.charCodeAt(at)
+    if (code > 0xffff) at++
+    codes[count++] = code
+  }
+  return count < codes.length ? codes.slice(0, count) : codes
+}
+
 /** Like `RegExp.test`. Throws `CutOff` when the budget runs out. */
 export function matchesPattern(source: string, text: string, budget: StepBudget, unicode = false): boolean {
   // Each position is tried as a start, so a text that is too long is refused before any work is done.
   budget.spend(text.length)
-  const characters = unicode ? Array.from(text) : text
-  const starts = new Set<number>()
-  for (let at = 0; at <= characters.length; at++) starts.add(at)
-  return stepOf(source, unicode)(starts, { characters, budget, seen: new Map() }).size > 0
+  const codes = codesOf(text, unicode)
+  const starts = new Array<number>(codes.length + 1)
+  for (let at = 0; at < starts.length; at++) starts[at] = at
+  return stepOf(source, unicode)(starts, { codes, budget, seen: new Map(), spareMarks: [] }).length > 0
 }

@@ -31,6 +31,16 @@ test("matches as the runtime's own engine does, on text too short for that to gi
   fc.assert(property, { seed: 262, numRuns: 3000 })
 })
 
+test.each([false, true])('so it does past ASCII, with the Unicode flag %p', (unicode) => {
+  const text = fc.string({ unit: fc.constantFrom('a', 'é', '😀', '\u2028', '\ud83d'), maxLength: 5 })
+  const sources = fc.constantFrom('^.$', '^..$', '^[^a]+$', '^😀+$', '(?<=😀)a', '(?<!^.)é', '[é😀]{2}', 'a\\b', '\\W$')
+  const property = fc.property(sources, text, (source, subject) => {
+    const expected = new RegExp(source, unicode ? 'u' : '').test(subject)
+    return matchesPattern(source, subject, new StepBudget(), unicode) === expected
+  })
+  fc.assert(property, { seed: 262, numRuns: 3000 })
+})
+
 test('a pattern that makes a backtracking engine give up gets its true answer', () => {
   expect(matchesPattern('^(a+)+$', `${'a'.repeat(60)}!`, new StepBudget())).toBe(false)
   expect(matchesPattern('^(?:(a+)+$|a+!)', `${'a'.repeat(60)}!`, new StepBudget())).toBe(true)
