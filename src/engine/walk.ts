@@ -1,7 +1,7 @@
 // Walks several ordered scans as one.
 
+import { rising } from '../order.ts'
 import type { Scan } from '../store/scans.ts'
-import { rising } from '../store/scans.ts'
 import type { Yielder } from './yielder.ts'
 
 type Place = string | number

@@ -1,7 +1,9 @@
 // Prints records as a layout. The order depends on their names alone, so two exports differ only where the ledger does.
+
 import { dump } from 'js-yaml'
 import everyLedger from '../../data/every-ledger.json' with { type: 'json' }
 import { isObject } from '../crypto/canonical.ts'
+import { rising } from '../order.ts'
 import { printableJson } from '../printable.ts'
 import { ALL_KINDS, type Kind } from '../schema/kinds.ts'
 import { ofKind, type Wanted } from './layout.ts'
@@ -11,8 +13,6 @@ export type Format = 'json' | 'yaml'
 const LEADING_KEYS = ['handle', 'schema', 'action', 'record']
 /** Escapes, templates and exponents: what the reader takes back for certain only as JSON, which is YAML too. */
 const NEEDS_JSON = /\\|\de[+-]\d/
-
-const byText = (one: string, other: string): number => (one < other ? -1 : Number(one > other))
 
 function inStableOrder(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(inStableOrder)
@@ -81,7 +81,7 @@ export function groupLines(groups: Group[], format: Format, source?: string): st
 
 /** The lines of the layout, none of which holds a control character. */
 export function layoutLines(records: Wanted[], format: Format): string[] {
-  const sorted = [...records, ...dropsOfBuiltIn(records)].sort((one, other) => byText(one.handle, other.handle))
+  const sorted = [...records, ...dropsOfBuiltIn(records)].sort((one, other) => rising(one.handle, other.handle))
   const groups = ALL_KINDS.map((kind): Group => [kind, ofKind(sorted, kind).map(entryOf)]).filter(
     ([, entries]) => entries.length > 0,
   )

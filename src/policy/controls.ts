@@ -1,6 +1,7 @@
 // Controls: policies that only take away. Whatever a rule grants, they can deny it or make it wait for a payment.
 
 import { LIMITS } from '../limits.ts'
+import { rising } from '../order.ts'
 import type { Condition, ConditionFault } from '../schema/condition/compile.ts'
 import { compileCondition } from '../schema/condition/compile.ts'
 import type { ControlValue } from '../schema/controls.ts'
@@ -162,7 +163,7 @@ export function inListedOrder(obstacles: Obstacle[]): Obstacle[] {
     const name = `${obstacle.control.policy} ${String(obstacle.control.index).padStart(4, '0')}`
     if (!obstacle.unknown || !byName.has(name)) byName.set(name, obstacle)
   }
-  return [...byName].sort(([one], [other]) => (one < other ? -1 : 1)).map(([, obstacle]) => obstacle)
+  return [...byName].sort(([one], [other]) => rising(one, other)).map(([, obstacle]) => obstacle)
 }
 
 /** Whether the action would add, change or lift a control, which takes `update` on the ledger as well. */

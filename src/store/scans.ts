@@ -1,5 +1,6 @@
 // Ordered walks through the indexes, a chunk at a time, for lists, searches and "who".
 
+import { rising } from '../order.ts'
 import { indexKey } from '../policy/index-keys.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { ACCESS_POLICY, coversAction, type List } from './index-rows.ts'
@@ -29,8 +30,6 @@ export interface Order<Place> {
   placeOf(record: Version): Place
   recordAt(place: Place): Version | undefined
 }
-
-export const rising = (one: string | number, other: string | number): number => (one < other ? -1 : 1)
 
 /** A scan over places that are already known. */
 export function scanOver<P extends string | number>(places: Iterable<P>): Scan<P> {

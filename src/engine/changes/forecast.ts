@@ -3,6 +3,7 @@
 // So the work grows with people plus records, and not with their product.
 
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
+import { rising } from '../../order.ts'
 import { authorize, GRANTS_ONLY } from '../../policy/authorize.ts'
 import type { Facts } from '../../policy/facts.ts'
 import { ANYONE, LEDGER_OWNER } from '../../policy/index-keys.ts'
@@ -10,7 +11,7 @@ import type { SignerName } from '../../schema/answers.ts'
 import type { AccessChange, Forecast } from '../../schema/changes.ts'
 import { NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { isLoginName, shownKey } from '../../schema/logins.ts'
-import { byHandle, rising, scanOver } from '../../store/scans.ts'
+import { byHandle, scanOver } from '../../store/scans.ts'
 import { AffectedKeys } from '../prefilters/affected-keys.ts'
 import {
   type Interned,

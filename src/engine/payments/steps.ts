@@ -2,6 +2,7 @@
 
 import { canonical } from '../../crypto/canonical.ts'
 import { ApiError } from '../../errors.ts'
+import { rising } from '../../order.ts'
 import { shownControl, shownControls } from '../../policy/shown.ts'
 import type { SentProof } from '../../schema/bodies.ts'
 import { QuestionProof } from '../../schema/bodies.ts'
@@ -51,9 +52,7 @@ function assertCommittable(actor: Actor, judged: JudgedPayment): void {
   if (lapse) throw new ApiError('auth.forbidden', `Cannot commit this payment: ${lapse}.`)
   const controls =
     spend.effectOfRules === 'allow' ? [...judged.settlement.refusals.map(shownControl), ...judged.unmetQuorums] : []
-  controls.sort((one, other) =>
-    one.policy === other.policy ? one.index - other.index : one.policy < other.policy ? -1 : 1,
-  )
+  controls.sort((one, other) => rising(one.policy, other.policy) || one.index - other.index)
   actor.note('spend', payment.data, spend, controls)
   assertDecided(spend)
   if (spend.effectOfRules !== 'allow') {

@@ -1,5 +1,7 @@
 // Turns a spreadsheet of signers or wallets into a layout.
+
 import { messageOf, UserError } from '../../errors.ts'
+import { rising } from '../../order.ts'
 import type { Group } from '../export.ts'
 import { type Columns, columnsOf, fieldsUnder, type Mapping, readMapping } from './columns.ts'
 import { type ImportedRow, importRow, type RowOptions } from './row.ts'
@@ -49,7 +51,7 @@ export function importSheet(file: string, bytes: Uint8Array, options: ImportOpti
   const imported: ImportedRow[] = []
   const faults: string[] = []
   const firstRowWith = new Map<string, number>()
-  const fields = [...positions].sort(([one], [other]) => (one < other ? -1 : 1))
+  const fields = [...positions].sort(([one], [other]) => rising(one, other))
   for (const { number, cells } of sheet.rows) {
     try {
       const byField = new Map(fields.map(([field, at]) => [field, cells[at] ?? '']))

@@ -1,4 +1,5 @@
 // Finds faults in the records of one ledger, from files or from a server.
+import { rising } from '../../order.ts'
 import type { Wanted } from '../layout.ts'
 import { controlGapFindings } from './control-gaps.ts'
 import { controlHolderFindings } from './control-holders.ts'
@@ -16,7 +17,7 @@ import { labelQuorumFindings } from './quorums.ts'
 import { unknownNameFindings } from './unknown-names.ts'
 
 function byPlace({ place: one }: Finding, { place: other }: Finding): number {
-  if (one.file !== other.file) return one.file < other.file ? -1 : 1
+  if (one.file !== other.file) return rising(one.file, other.file)
   return (one.line ?? 0) - (other.line ?? 0)
 }
 

@@ -1,4 +1,5 @@
 // Pages through the union of several sorted lists, one for each action, without reading any of them whole.
+import { rising } from '../../../order.ts'
 
 /** What has been read of one list, and not yet shown. */
 interface Rest<Item> {
@@ -32,7 +33,7 @@ export async function mergedPage<Item>(lists: Lists<Item>, size: number, place?:
   }
   const rests = await Promise.all(Array.from({ length: count }, (_, list) => filled(list)))
   const known = new Map(rests.flatMap(({ items }) => items.map((item) => [idOf(item), item] as const)))
-  const page = new Map([...known].sort(([one], [other]) => (one < other ? -1 : 1)).slice(0, size))
+  const page = new Map([...known].sort(([one], [other]) => rising(one, other)).slice(0, size))
   const next = rests.map(({ items, cursor }) => ({ items: items.filter((item) => !page.has(idOf(item))), cursor }))
   return {
     rows: [...page].map(([id, item]) => ({
