@@ -1,6 +1,7 @@
 // Stored versions in the shape that the API gives them.
 
-import { canonical } from '../crypto/canonical.ts'
+import { canonical, Verbatim } from '../crypto/canonical.ts'
+import type { Proof } from '../crypto/proof.ts'
 import { ApiError, tooLarge } from '../errors.ts'
 import { LIMITS } from '../limits.ts'
 import type { ChangeAnswer, RecordAnswer } from '../schema/answers.ts'
@@ -11,31 +12,41 @@ import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
 import { conditionsOf, DEFAULT_PAGE_SIZE, isOldestFirst, pageOf, type Query } from './list-query.ts'
 import type { Listing } from './lists.ts'
+import { type HashedText, LongText } from './long-text.ts'
 import type { Answer } from './operation.ts'
 import type { RequestContext } from './request.ts'
 import { signEnvelope } from './signing.ts'
 import { Yielder } from './yielder.ts'
 
-export function recordAnswer(record: Version, mostProofBytes?: number): RecordAnswer {
+/** An answer whose proofs may be text already. */
+type WithProofs<Answer extends { meta: object }, Proofs> = Omit<Answer, 'meta'> & {
+  meta: Omit<Answer['meta'], 'proofs'> & { proofs: Proofs }
+}
+
+function answerWith<Proofs>(record: Version, proofs: Proofs, omitted: number): WithProofs<RecordAnswer, Proofs> {
   const { row, status, owners, domain, labels } = record
-  const { shown: proofs, omitted } = record.proofs(mostProofBytes)
-  const meta = {
-    proofs,
-    omittedProofs: omitted || undefined,
-    status,
-    moment: formatMoment(row.moment),
-    owners,
-    domain,
-    labels,
-  }
+  const moment = formatMoment(row.moment)
+  const meta = { proofs, omittedProofs: omitted || undefined, status, moment, owners, domain, labels }
   return { hash: row.hash, data: record.data, luid: row.luid, meta }
+}
+
+function recordAnswer(record: Version): RecordAnswer {
+  const { texts, omitted } = record.proofTexts()
+  return answerWith(
+    record,
+    texts.flatMap((text): Proof[] => JSON.parse(text)),
+    omitted,
+  )
 }
 
 export const recordText = (record: Version): string => JSON.stringify(recordAnswer(record))
 
-export function changeAnswer(ledger: Snapshot, record: Version, mostProofBytes?: number): ChangeAnswer {
-  const { meta, ...answer } = recordAnswer(record, mostProofBytes)
-  const { change, action, since, moment } = record.row
+function asChange<Proofs>(
+  ledger: Snapshot,
+  { row }: Version,
+  { meta, ...answer }: WithProofs<RecordAnswer, Proofs>,
+): WithProofs<ChangeAnswer, Proofs> {
+  const { change, action, since, moment } = row
   const changedAt = formatMoment(momentOfRevision(ledger, since) ?? moment)
   return {
     ...answer,
@@ -49,6 +60,9 @@ export function changeAnswer(ledger: Snapshot, record: Version, mostProofBytes?:
   }
 }
 
+export const changeAnswer = (ledger: Snapshot, record: Version): ChangeAnswer =>
+  asChange(ledger, record, recordAnswer(record))
+
 export const tooManyRules = (): ApiError =>
   tooLarge(`More than ${LIMITS.rulesInAnswer} rules bear on this question, and an answer cannot list them all.`)
 
@@ -58,27 +72,36 @@ export async function pageText<Item>(
   answerOf: (item: Item) => string,
   yielder: Yielder,
   advice = 'Ask for a smaller page.limit.',
-): Promise<string> {
-  const texts: string[] = []
-  let size = 0
-  for (const item of items) {
-    if (yielder.isDue) await yielder.pause()
-    texts.push(answerOf(item))
-    size += texts.at(-1)?.length ?? 0
-    if (size > LIMITS.pageBytes && texts.length > 1) {
+): Promise<HashedText> {
+  const text = new LongText(yielder)
+  await text.addList(items, answerOf, (index) => {
+    // The limit is on the items alone, without the bracket and the commas.
+    if (index > 0 && text.length - index - 1 > LIMITS.pageBytes)
       throw tooLarge(`This answer is larger than ${LIMITS.pageBytes / 2 ** 20} MiB. ${advice}`)
-    }
-  }
-  return `[${texts.join(',')}]`
+  })
+  return text.finish()
 }
 
 /**
  * Each change repeats the proofs before it. A page of up to the default size that is too large for that shows only the
  * latest of them, so that a history can be read to its end.
  */
-export async function changesText(request: RequestContext, changes: Version[]): Promise<string> {
-  const textWith = (mostProofBytes?: number): Promise<string> =>
-    pageText(changes, (one) => canonical(changeAnswer(request.ledger, one, mostProofBytes)), new Yielder(request))
+export async function changesText(request: RequestContext, changes: Version[]): Promise<HashedText> {
+  // So that a proof is read and serialized once for the page, and not for each change that repeats it.
+  const read = new Map<number, string>()
+  const serialized = new Map<string, string>()
+  function canonicalItems(list: string): string {
+    const items = serialized.get(list) ?? canonical(JSON.parse(list)).slice(1, -1)
+    serialized.set(list, items)
+    return items
+  }
+  function changeText(change: Version, mostProofBytes?: number): string {
+    const { texts, omitted } = change.proofTexts(mostProofBytes, read)
+    const proofs = new Verbatim(`[${texts.map(canonicalItems).filter(Boolean).join(',')}]`)
+    return canonical(asChange(request.ledger, change, answerWith(change, proofs, omitted)))
+  }
+  const textWith = (mostProofBytes?: number): Promise<HashedText> =>
+    pageText(changes, (one) => changeText(one, mostProofBytes), new Yielder(request))
   try {
     return await textWith()
   } catch (error) {

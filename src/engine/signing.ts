@@ -1,4 +1,5 @@
 // The one place that signs an answer. It works on canonical text, so nothing is serialized twice.
+
 import { LRUCache } from 'lru-cache'
 import type { KeyPair, Message } from '../crypto/backend.ts'
 import { canonical } from '../crypto/canonical.ts'
@@ -6,6 +7,7 @@ import { native, signOffThread } from '../crypto/native.ts'
 import { METHOD } from '../crypto/proof.ts'
 import type { Page, ShownRule } from '../schema/answers.ts'
 import { formatMoment } from '../schema/moments.ts'
+import type { HashedText } from './long-text.ts'
 import type { RequestContext } from './request.ts'
 
 export interface EnvelopeOptions {
@@ -22,12 +24,13 @@ const systemKeyOf = ({ engine, ledger }: Pick<RequestContext, 'engine' | 'ledger
 /** The message to sign, and a function that makes the envelope from its signature. The envelope is canonical JSON. */
 function unsigned(
   key: KeyPair,
-  dataText: string,
+  data: string | HashedText,
   { page, custom: attested, time = Date.now() }: EnvelopeOptions,
 ): [Message, (result: string) => string] {
   const moment = formatMoment(time)
   const custom = canonical({ ...attested, moment })
-  const hash = native.sha256(dataText)
+  const hash = typeof data === 'string' ? native.sha256(data) : data.hash
+  const dataText = typeof data === 'string' ? data : data.text
   const digest = native.sha256(hash + custom)
   const paging = page ? `,"page":${canonical(page)}` : ''
   const proof = (result: string): string =>
@@ -39,7 +42,7 @@ function unsigned(
   ]
 }
 
-function envelopeText(key: KeyPair, dataText: string, options: EnvelopeOptions): string {
+function envelopeText(key: KeyPair, dataText: string | HashedText, options: EnvelopeOptions): string {
   const [message, envelope] = unsigned(key, dataText, options)
   return envelope(native.sign(message, key))
 }
@@ -50,7 +53,7 @@ const CROWD = 4
 /** As `signEnvelope`, but on the thread pool when others wait: in a check, signing is a quarter of this thread's work. */
 export function signAnswer(
   request: RequestContext,
-  dataText: string,
+  dataText: string | HashedText,
   options: EnvelopeOptions,
 ): string | Promise<string> {
   const key = systemKeyOf(request)
@@ -62,7 +65,7 @@ export function signAnswer(
 /** `dataText` must be canonical JSON. */
 export function signEnvelope(
   request: Pick<RequestContext, 'engine' | 'ledger'>,
-  dataText: string,
+  dataText: string | HashedText,
   options: EnvelopeOptions = {},
 ): string {
   return envelopeText(systemKeyOf(request), dataText, options)

@@ -1,10 +1,15 @@
 // Lets a long walk share the thread. A snapshot stays true across the pauses.
 
+import { setTimeout as sleep } from 'node:timers/promises'
 import { ApiError } from '../errors.ts'
 import type { Sqlite } from '../store/sqlite.ts'
 import type { RequestContext } from './request.ts'
 
 const SLICE_MILLISECONDS = 2
+/** A slice that one costly item has drawn out to this is followed by a rest. */
+const LONG_SLICE_MILLISECONDS = 8
+/** A request takes several turns of the event loop, and without a rest it would wait for a long slice in each. */
+const REST_MILLISECONDS = 2
 
 // Walks take turns, so that however many there are, other requests wait for one slice at most.
 const lastPauses = new WeakMap<Sqlite, Promise<unknown>>()
@@ -23,7 +28,10 @@ export class Yielder {
 
   async pause(): Promise<void> {
     const { db } = this.#request.engine.store
-    const pause = Promise.resolve(lastPauses.get(db)).then(() => db.nextReadBatch())
+    const wasLong = performance.now() - this.#sliceEnds > LONG_SLICE_MILLISECONDS - SLICE_MILLISECONDS
+    const pause = Promise.resolve(lastPauses.get(db))
+      .then(() => (wasLong ? sleep(REST_MILLISECONDS) : undefined))
+      .then(() => db.nextReadBatch())
     lastPauses.set(db, pause)
     await pause
     if (this.#request.isAbandoned?.()) throw new ApiError('record.invalid', 'The client closed the connection.')

@@ -64,9 +64,11 @@ export function passes(value: unknown, test: Test, budget: StepBudget): boolean 
 
 /** Labels pass when any of them does, and pass a negation when none is excluded by it. */
 export function labelsPass(labels: string[], test: Test, budget: StepBudget): boolean {
-  const { $ne, $nin, ...wanted }: Operators = isObject(test) ? test : { $eq: test }
+  if (!isObject(test)) return labels.includes(test as string)
+  const { $ne, $nin, ...wanted }: Operators = test
+  const excluded = excludedValues(test)
   return (
-    labels.every((label) => passes(label, { $ne, $nin }, budget)) &&
+    !(excluded && isListed(labels, excluded)) &&
     (Object.keys(wanted).length === 0 || labels.some((label) => passes(label, wanted, budget)))
   )
 }

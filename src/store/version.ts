@@ -54,6 +54,9 @@ export function isShared(kind: Kind): boolean {
 
 // Keyed by the hash of the data, so an entry cannot go stale.
 const sharedData = new LRUCache<string, object>({ maxSize: 8_000_000 })
+// Every rule on a signer's attributes reads that signer anew. Small ones are quick to parse, and too many to keep.
+const largeSignerData = new LRUCache<string, object>({ maxSize: 4_000_000 })
+const LARGE_SIGNER = 4000
 
 /** A record as one change left it. Its data and proofs are read when they are first needed. */
 export class Version<K extends Kind = Kind> implements RecordFacts<K> {
@@ -65,6 +68,7 @@ export class Version<K extends Kind = Kind> implements RecordFacts<K> {
   readonly #db: Sqlite
   #data: DataOf[K] | undefined
   #owners: string[] | undefined
+  #labels: string[] | undefined
 
   constructor(db: Sqlite, kind: K, row: VersionRow, data?: DataOf[K]) {
     this.#db = db
@@ -82,15 +86,19 @@ export class Version<K extends Kind = Kind> implements RecordFacts<K> {
   }
 
   get labels(): string[] | undefined {
-    return this.row.labels === null ? undefined : JSON.parse(this.row.labels)
+    if (this.row.labels !== null) this.#labels ??= JSON.parse(this.row.labels) as string[]
+    return this.#labels
   }
 
   get data(): DataOf[K] {
-    this.#data ??= (isShared(this.kind) ? sharedData.get(this.row.hash) : undefined) as DataOf[K] | undefined
+    if (this.#data) return this.#data
+    const cache = isShared(this.kind) ? sharedData : this.kind === 'signer' ? largeSignerData : undefined
+    this.#data = cache?.get(this.row.hash) as DataOf[K] | undefined
     if (!this.#data) {
       const text = this.dataText()
       this.#data = JSON.parse(text) as DataOf[K]
-      if (isShared(this.kind)) sharedData.set(this.row.hash, this.#data, { size: text.length + 200 })
+      if (cache === sharedData || text.length > LARGE_SIGNER)
+        cache?.set(this.row.hash, this.#data, { size: text.length + 200 })
     }
     return this.#data
   }
@@ -107,9 +115,9 @@ export class Version<K extends Kind = Kind> implements RecordFacts<K> {
     return (this.#db.get('SELECT change FROM versions WHERE id = ?', this.row.base) as { change: number }).change
   }
 
-  /** The changes from this one back to number `first`. They are read as they are asked for. */
-  *#newestFirst(first: number): Generator<StepRow> {
-    for (let last = this.row.change, size = 4; last >= first; last -= size, size = Math.min(size * 2, STEPS_AT_ONCE)) {
+  /** The changes from number `newest` back to number `first`. They are read as they are asked for. */
+  *#newestFirst(first: number, newest = this.row.change): Generator<StepRow> {
+    for (let last = newest, size = 4; last >= first; last -= size, size = Math.min(size * 2, STEPS_AT_ONCE)) {
       yield* this.#db.all<StepRow>(STEPS, this.row.luid, Math.max(first, last - size + 1), last)
     }
   }
@@ -147,19 +155,27 @@ export class Version<K extends Kind = Kind> implements RecordFacts<K> {
   /**
    * The proofs of the create or update, and the latest of those that were added since: as many as the limits allow,
    * and always this change's own. Only changes of status can take a version past the limits.
+   * Each text is a JSON list. `known` holds those of this record that were read before, by the number of their change.
    */
-  proofs(mostBytes: number = LIMITS.proofBytesOnVersion): { shown: Proof[]; omitted: number } {
+  proofTexts(
+    mostBytes: number = LIMITS.proofBytesOnVersion,
+    known = new Map<number, string>(),
+  ): { texts: string[]; omitted: number } {
     const first = this.#firstChange
-    const texts: string[] = []
-    let bytes = 0
-    for (const { proofs } of this.#newestFirst(Math.max(first + 1, this.row.change - LIMITS.proofsOnVersion + 1))) {
-      bytes += proofs.length - 1
-      if (bytes > mostBytes && texts.length > 0) break
-      texts.push(proofs)
+    const oldest = Math.max(first + 1, this.row.change - LIMITS.proofsOnVersion + 1)
+    const added: string[] = []
+    let unread: Generator<StepRow> | undefined
+    for (let change = this.row.change, bytes = 0; change >= oldest; change--) {
+      if (!known.has(change)) unread ??= this.#newestFirst(oldest, change)
+      const text = unread ? (unread.next().value as StepRow).proofs : (known.get(change) as string)
+      known.set(change, text)
+      bytes += text.length - 1
+      if (bytes > mostBytes && added.length > 0) break
+      added.push(text)
     }
     // Each of the later changes added one proof.
-    const omitted = this.row.change - first - texts.length
+    const omitted = this.row.change - first - added.length
     const base = this.#db.get('SELECT proofs FROM contents WHERE id = ?', this.row.base) as { proofs: string }
-    return { shown: [base.proofs, ...texts.reverse()].flatMap((text) => JSON.parse(text)), omitted }
+    return { texts: [base.proofs, ...added.reverse()], omitted }
   }
 }

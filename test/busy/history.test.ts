@@ -67,3 +67,16 @@ test('a history of large proofs can be paged to its end, with each proof in its 
   const own = seen.reverse().map(({ meta }) => meta.proofs.at(-1).digest)
   expect(own.slice(1)).toEqual(writes.map(({ body }) => body.digest))
 })
+
+test('each change on a page is the one that is read alone, also past the limit and across an update', async () => {
+  await operator.change({ writes: flips(1005) })
+  await operator.send(operator.writes().update('till', till, { ...till.data, custom: { z: 1, a: 2 } }))
+  till = await operator.read('till')
+  await operator.change({ writes: flips(3) })
+  const page = await operator.list('wallets/till/changes')
+  expect(page.map(({ meta }) => meta.change)).toEqual(Array.from({ length: 20 }, (_, at) => 1010 - at))
+  for (const change of page) {
+    const { text } = await operator.exchange('GET', `wallets/till/changes/${change.meta.change}`)
+    expect(change).toEqual(JSON.parse(text))
+  }
+})

@@ -1,4 +1,5 @@
 // `GET /changes`: pages of a ledger's changes, newest first, or with `after` a feed that goes forward.
+
 import { canonical } from '../../crypto/canonical.ts'
 import { ApiError } from '../../errors.ts'
 import type { FeedPosition } from '../../schema/answers.ts'
@@ -10,6 +11,7 @@ import type { Snapshot } from '../../store/snapshot.ts'
 import { Tree } from '../../store/tree.ts'
 import { assertMayReveal } from '../enforce.ts'
 import { malformedQuery, pageOf, type Query, valueIn, wholeNumber } from '../list-query.ts'
+import { type HashedText, LongText } from '../long-text.ts'
 import type { Answer } from '../operation.ts'
 import type { RequestContext } from '../request.ts'
 import { signEnvelope } from '../signing.ts'
@@ -45,14 +47,10 @@ function linkEndsIn(query: Query): LinkEnds | undefined {
   throw malformedQuery('circle and signer list memberships, and go with neither after nor another record.')
 }
 
-async function itemsText(request: RequestContext, places: ChangePlace[]): Promise<string> {
-  const yielder = new Yielder(request)
-  const items: string[] = []
-  for (const place of places) {
-    if (yielder.isDue) await yielder.pause()
-    items.push(canonical(ledgerChangeAt(request.ledger, place)))
-  }
-  return `[${items.join(',')}]`
+async function itemsText(request: RequestContext, places: ChangePlace[]): Promise<HashedText> {
+  const text = new LongText(new Yielder(request))
+  await text.addList(places, (place) => canonical(ledgerChangeAt(request.ledger, place)))
+  return text.finish()
 }
 
 async function readPage(request: RequestContext, query: Query, ends?: LinkEnds): Promise<Answer> {

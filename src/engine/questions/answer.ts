@@ -17,6 +17,7 @@ import { assertShape } from '../../schema/shape.ts'
 import { rootOf } from '../../store/tree.ts'
 import { pageText, tooManyRules } from '../answers.ts'
 import { assertDecided } from '../enforce.ts'
+import { canonicalWithPauses, type HashedText } from '../long-text.ts'
 import { assertMeantForLedger, isWhole, keysOf, missingSignature, verifyBody } from '../proofs.ts'
 import type { RequestContext } from '../request.ts'
 import { bearerKeyOf } from '../request.ts'
@@ -60,7 +61,7 @@ const INQUIRIES: {
     context: QuestionContext,
     address: Address,
     question: Question<V>,
-  ) => Promise<Answers[V] | Verbatim>
+  ) => Promise<Answers[V] | HashedText>
 } = {
   batch: (context, _, question) => batch(context, question),
   search: (context, _, question) => search(context, question),
@@ -187,5 +188,6 @@ export async function answerInquiry<V extends InquiryVerb>(
   const root = rootOf(context.ledger)
   const data = await INQUIRIES[verb](context, address, binding.question)
   const custom = { inquiry: { ...binding, question: questionText, verb }, root, undecided: request.undecided }
-  return { text: await signAnswer(request, canonical(data), { custom }) }
+  const text = 'hash' in data ? data : await canonicalWithPauses(data, new Yielder(request))
+  return { text: await signAnswer(request, text, { custom }) }
 }

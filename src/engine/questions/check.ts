@@ -1,6 +1,6 @@
 // The check, and the two questions that are several checks: a batch, and the actions at a record.
 
-import { canonical, Verbatim } from '../../crypto/canonical.ts'
+import { canonical } from '../../crypto/canonical.ts'
 import { ApiError } from '../../errors.ts'
 import { authorize, entersGate } from '../../policy/authorize.ts'
 import type { Caller, Decision } from '../../policy/decision.ts'
@@ -16,6 +16,7 @@ import type { Snapshot } from '../../store/snapshot.ts'
 import type { Version } from '../../store/version.ts'
 import { pageText } from '../answers.ts'
 import { assertDecided, effectInList, lookUp, notFound } from '../enforce.ts'
+import type { HashedText } from '../long-text.ts'
 import { outcomeOf } from '../request.ts'
 import { Yielder } from '../yielder.ts'
 import { EffectPage } from './page.ts'
@@ -82,9 +83,9 @@ function batchItem(context: QuestionContext, asked: Question<'batch'>['checks'][
 }
 
 /** Each item becomes text at once, so that an answer past the limit is refused before it fills the memory. */
-export async function batch(context: QuestionContext, { checks }: Question<'batch'>): Promise<Verbatim> {
+export function batch(context: QuestionContext, { checks }: Question<'batch'>): Promise<HashedText> {
   const itemText = (asked: (typeof checks)[number]): string => canonical(batchItem(context, asked))
-  return new Verbatim(await pageText(checks, itemText, new Yielder(context.request), 'Send fewer checks at a time.'))
+  return pageText(checks, itemText, new Yielder(context.request), 'Send fewer checks at a time.')
 }
 
 export async function actionsAt(
