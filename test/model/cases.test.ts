@@ -72,3 +72,19 @@ test('an explanation says that the gate is closed, also for a kind that has noth
   const ways = await agreed([], [till, { way: 'explain', target: till.target, question, as: ANN, caller: founder }])
   expect(ways.explain).toEqual({ yes: 0, no: 1 })
 })
+
+test.each(["record.domain == ''", "record.domain != ''"])(
+  'a missing domain is none to the control %s',
+  async (when) => {
+    const values = [{ action: 'create', when, deny: true }]
+    const ways = await agreed(
+      [],
+      [
+        create('domain', { handle: 'coast' }),
+        create('policy', { handle: 'curb', schema: 'control', record: 'symbol', values }),
+        create('symbol', { handle: 'ore@hills', factor: 100 }),
+      ],
+    )
+    expect(ways.create.yes).toBeGreaterThanOrEqual(2)
+  },
+)

@@ -26,14 +26,16 @@ function domainNamed(ledger, { data, domain }) {
 function create(view, next, step) {
   const { ledger } = view
   const { caller, data, target, labels = [] } = step
-  const domain = domainNamed(ledger, step)
+  const asked = domainNamed(ledger, step)
+  // A record that asks for a missing domain is judged as one in no domain, and then refused.
+  const domain = find(ledger, 'domain', asked)?.handle
   const owners = [...new Set([...caller.proofs, ...tokenSigner(ledger, caller)])]
   const fresh = newRecord(target.kind, data, owners, domain)
   fresh.labels = owners.flatMap((key) => (caller.proofs.includes(key) || caller.proofs.length === 0 ? labels : []))
   if (!may(view, caller, 'create', { kind: target.kind, fresh, domain }, fresh)) return [FORBIDDEN]
 
   const refusals = objections(view, caller, fresh, undefined)
-  if (domain !== undefined && !find(ledger, 'domain', domain)) refusals.push(NO_RELATION)
+  if (asked !== domain) refusals.push(NO_RELATION)
   if (quorumsFor(ledger, fresh, 'created').length === 0) refusals.push(STATUS_REFUSED)
   if (find(ledger, target.kind, data.handle)) refusals.push(DUPLICATED)
   next.records.push({ ...fresh, serial: next.serial })
