@@ -73,7 +73,7 @@ test('an explanation says that the gate is closed, also for a kind that has noth
   expect(ways.explain).toEqual({ yes: 0, no: 1 })
 })
 
-test.each(["record.domain == ''", "record.domain != ''"])(
+test.each(["record.domain == ''", "!(record.domain == '')"])(
   'a missing domain is none to the control %s',
   async (when) => {
     const values = [{ action: 'create', when, deny: true }]
