@@ -29,11 +29,10 @@ function maySign(signer: Caller, record: Version<NamedKind>, pending: PendingSta
 const openPlacesIn = (quorums: OpenQuorum[]): number => quorums.reduce((sum, { missing }) => sum + missing.length, 0)
 
 /** A quorum can come to be met by a change of circles or policies. It then takes one more proof, by anyone who may add one. */
-function wouldAdvance(pending: PendingStatus, key: string): boolean {
-  const [before, after] = [pending.quorumsWith([]), pending.quorumsWith([key])]
+function wouldAdvance(pending: PendingStatus, before: OpenQuorum[], key: string): boolean {
   const isMet = ({ missing }: OpenQuorum): boolean => missing.length === 0
   const lacksOnlyProof = before.every(isMet) || (!pending.labels && before.some(isMet))
-  return lacksOnlyProof || openPlacesIn(after) < openPlacesIn(before)
+  return lacksOnlyProof || openPlacesIn(pending.quorumsWith([key])) < openPlacesIn(before)
 }
 
 function requestsOn(request: RequestContext, reader: Caller, record: Version<NamedKind>): StatusRequest[] {
@@ -62,7 +61,7 @@ function requestsOn(request: RequestContext, reader: Caller, record: Version<Nam
           ? quorums
           : quorums.map(({ policy, missing }) => ({ policy, missing: missing.map(() => null) })),
         needs: labels ? 'all' : 'one',
-        waitsForCaller: isSigner && wouldAdvance(pending, token.key),
+        waitsForCaller: isSigner && wouldAdvance(pending, quorums, token.key),
       }
     },
   )

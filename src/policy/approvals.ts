@@ -1,13 +1,13 @@
 // Settles what a check leaves conditional: given a payment's approvals and totals, what do its controls still ask?
 
 import type { Limit } from '../schema/controls.ts'
-import { CutOff, StepBudget } from '../schema/pattern.ts'
+import { StepBudget } from '../schema/pattern.ts'
 import type { SignerMatcher } from '../schema/rules.ts'
 import type { Obstacle } from './controls.ts'
 import type { Facts, Identity, RecordFacts } from './facts.ts'
 import type { MatchContext } from './matchers.ts'
 import { matchesSigner } from './matchers.ts'
-import { placesLeftOpen } from './quorum.ts'
+import { fitsPlace, placesLeftOpen, STEPS_AFTER_CUT_OFF } from './quorum.ts'
 
 export interface PaymentFacts {
   facts: Facts
@@ -31,9 +31,6 @@ export interface Settlement {
   wasCutOff: boolean
 }
 
-/** Enough for a plain pattern, so that a costly approver does not cut off those who come after. */
-const STEPS_FOR_EACH_MATCH = 10_000
-
 /** Whether the key's signer fits a place in one of the quorums. The initiator never does. */
 export function isApprover(
   { facts, now, source, initiator }: PaymentFacts,
@@ -53,16 +50,11 @@ export function settle(payment: PaymentFacts, obstacles: Obstacle[]): Settlement
   const identities = payment.approvals.map((key) => facts.identify(key)).filter(({ signer }) => signer !== initiator)
   const matchContext: MatchContext = { facts, now, owners: () => source.owners, budget: new StepBudget() }
   let wasCutOff = false
-  // If this threw, one approver's record could keep everyone from listing, rejecting or aborting the payment.
-  const fits = (place: SignerMatcher, identity: Identity): boolean => {
-    matchContext.budget.refill(STEPS_FOR_EACH_MATCH)
-    try {
-      return matchesSigner(place, identity, matchContext)
-    } catch (error) {
-      if (!(error instanceof CutOff)) throw error
-      wasCutOff = true
-      return false
-    }
+  const fits = (place: SignerMatcher, identity: Identity): boolean | undefined => {
+    matchContext.budget.refill(STEPS_AFTER_CUT_OFF)
+    const outcome = fitsPlace(place, identity, matchContext)
+    wasCutOff ||= outcome === undefined
+    return outcome
   }
 
   const refusals: Obstacle[] = []

@@ -1,7 +1,7 @@
 // Quorums: whether some keys fill a list of places, each with a signer of its own.
-import { StepBudget } from '../schema/pattern.ts'
+import { CutOff, StepBudget } from '../schema/pattern.ts'
 import type { SignerMatcher } from '../schema/rules.ts'
-import type { Facts, RecordFacts } from './facts.ts'
+import type { Facts, Identity, RecordFacts } from './facts.ts'
 import { type MatchContext, matchesSigner } from './matchers.ts'
 
 /** `fitting` lists, for each place, the signers who fit it. */
@@ -20,6 +20,19 @@ export function placesLeftOpen(quorum: SignerMatcher[], fitting: string[][]): Si
   return quorum.filter((_, place) => !fill(place, new Set()))
 }
 
+/** Enough for a plain pattern, so that a costly signer does not cut off those who come after. */
+export const STEPS_AFTER_CUT_OFF = 10_000
+
+/** Undefined if a pattern is cut off. If that threw, one signer's record could keep the others from meeting a quorum. */
+export function fitsPlace(place: SignerMatcher, identity: Identity, matchContext: MatchContext): boolean | undefined {
+  try {
+    return matchesSigner(place, identity, matchContext)
+  } catch (error) {
+    if (error instanceof CutOff) return undefined
+    throw error
+  }
+}
+
 /** The places that stay open when the keys are seated as well as they can be. */
 export function unfilledPlaces(
   facts: Facts,
@@ -28,13 +41,14 @@ export function unfilledPlaces(
   keys: string[],
   now: number,
 ): SignerMatcher[] {
-  const identities = [...new Set(keys)].map((key) => facts.identify(key))
   const matchContext: MatchContext = { facts, now, owners: () => record.owners, budget: new StepBudget() }
-  const fitting = quorum.map((place) =>
-    identities
-      .filter((identity) => matchesSigner(place, identity, matchContext))
-      .map(({ key, signer }) => signer ?? `key ${key}`),
-  )
+  const fitting = quorum.map((): string[] => [])
+  for (const key of new Set(keys)) {
+    const identity = facts.identify(key)
+    matchContext.budget.refill(STEPS_AFTER_CUT_OFF)
+    for (const [index, place] of quorum.entries())
+      if (fitsPlace(place, identity, matchContext)) fitting[index]?.push(identity.signer ?? `key ${key}`)
+  }
   return placesLeftOpen(quorum, fitting)
 }
 

@@ -38,7 +38,7 @@ export async function rawLedger(server, rules = [OPEN]) {
     create: (path, data, custom = {}, key = owner) => send('POST', path, signed(data, [key], custom)),
     update: (path, { hash, data }, changes, key = owner) =>
       send('PUT', path, signed({ ...data, ...changes, parent: hash }, [key])),
-    prove: (path, { hash }, custom) =>
-      send('POST', `${path}/proofs`, prove(native, hash, owner, { nonce: randomUUID(), ...custom })),
+    prove: (path, { hash }, custom, key = owner) =>
+      send('POST', `${path}/proofs`, prove(native, hash, key, { nonce: randomUUID(), ...custom })),
   }
 }
