@@ -98,6 +98,7 @@ const UNINDEXED_RULES: CostlyLedger = {
   requests: {
     'A check among 100,000 rules that no index narrows': spend('w5'),
     'Who may spend, under those': audit('wallets/w7/access/!who'),
+    'A review under those': audit('access/!review', { limit: 1 }),
     'A search under those': QUESTIONS.search?.(0) as Sample,
   },
 }
@@ -158,6 +159,7 @@ const LARGE_RECORDS: CostlyLedger = {
     ),
     'Who may spend, 1,000 of 10,000 signers': audit('wallets/a-shared/access/!who', { limit: 1000, rights: true }),
     'A review of a wallet that 10,000 signers share': audit('access/!review', { action: undefined, limit: 1 }),
+    'The same since before they were there': audit('access/!review', { action: undefined, limit: 1, since: 1 }),
     'A page of 14 MB': get('wallets?page.limit=24'),
     'A page of history with 1,000 proofs in each change': get('wallets/flipped/changes'),
     'A page of history with 4 MiB of proofs in each': get('wallets/annotated/changes'),

@@ -26,6 +26,14 @@ export class Yielder {
     return performance.now() > this.#sliceEnds
   }
 
+  /** Visits each item, and pauses between them when that is due. */
+  async each<Item>(items: Iterable<Item>, visit: (item: Item) => unknown): Promise<void> {
+    for (const item of items) {
+      if (this.isDue) await this.pause()
+      visit(item)
+    }
+  }
+
   async pause(): Promise<void> {
     const { db } = this.#request.engine.store
     const wasLong = performance.now() - this.#sliceEnds > LONG_SLICE_MILLISECONDS - SLICE_MILLISECONDS

@@ -71,7 +71,7 @@ const dependsOnRecord = ({ rule, policyFilter, confinedTo }: RuleInForce): boole
   Boolean(rule.filter || policyFilter || confinedTo)
 
 /** A record on which a pattern is cut off shares its fingerprint with no other. */
-function outcomeOfFilter(filter: Filter, record: RecordFacts): boolean | string {
+export function outcomeOfFilter(filter: Filter, record: RecordFacts): boolean | string {
   try {
     return failingKey(filter, record, new StepBudget()) === undefined
   } catch (error) {
@@ -80,7 +80,8 @@ function outcomeOfFilter(filter: Filter, record: RecordFacts): boolean | string 
   }
 }
 
-const keysNamedBy = ({ signer, bearer }: Rule): string[] =>
+/** The index keys of the public keys anywhere in its matchers, also those that it excludes. */
+export const keysNamedBy = ({ signer, bearer }: Rule): string[] =>
   JSON.stringify([signer, bearer])
     .split('"')
     .filter(isKeyText)

@@ -18,7 +18,12 @@ import type { Snapshot } from '../../store/snapshot.ts'
 import type { Yielder } from '../yielder.ts'
 
 /** The index keys of the rules that could allow the target to someone. */
-function indexKeysGranting(ledger: Snapshot, rules: RuleInForce[], target: Target | undefined): string[] {
+async function indexKeysGranting(
+  ledger: Snapshot,
+  rules: RuleInForce[],
+  target: Target | undefined,
+  yielder: Yielder,
+): Promise<string[]> {
   const record = target?.record
   if (!record) return []
   const budget = new StepBudget()
@@ -27,7 +32,11 @@ function indexKeysGranting(ledger: Snapshot, rules: RuleInForce[], target: Targe
     !inForce.rule.change &&
     !inForce.rule.invoke &&
     mayPass({ ...inForce.policyFilter, ...inForce.rule.filter }, record, budget)
-  return [...new Set(rules.filter(couldGrant).flatMap(({ rule }) => indexKeysOfRule(rule)))]
+  const indexKeys = new Set<string>()
+  await yielder.each(rules, (inForce) => {
+    if (couldGrant(inForce)) for (const one of indexKeysOfRule(inForce.rule)) indexKeys.add(one)
+  })
+  return [...indexKeys]
 }
 
 /** Scans that give at least every known key that may do the action. `rules` are all that are in force at the record. */
@@ -38,18 +47,26 @@ export async function candidateKeys(
   action: Action,
   yielder: Yielder,
 ): Promise<Scan<string>[]> {
-  let indexKeys = indexKeysGranting(ledger, rules, targetOf(record, { action, kind: record.kind }))
+  let indexKeys = await indexKeysGranting(ledger, rules, targetOf(record, { action, kind: record.kind }), yielder)
   // A rule that is open to everyone still grants only those who pass the gate.
   if (indexKeys.includes(ANYONE) && record.kind !== 'ledger') {
     const wide = rules.filter(({ level }) => level.name === 'server' || level.name === 'ledger')
-    indexKeys = indexKeysGranting(ledger, wide, targetOf(ledger.ledger, { action: 'access', kind: 'ledger' }))
+    indexKeys = await indexKeysGranting(
+      ledger,
+      wide,
+      targetOf(ledger.ledger, { action: 'access', kind: 'ledger' }),
+      yielder,
+    )
   }
 
   const keys = [...record.owners, ...ledger.ledger.owners]
   const scans: Scan<string>[] = []
   if (indexKeys.includes(ANYONE)) {
     scans.push(registeredKeys(ledger))
-    indexKeys = rules.flatMap(({ rule }) => indexKeysNamedIn(rule)).filter((one) => nameIn(one, 'key'))
+    indexKeys = []
+    await yielder.each(rules, ({ rule }) => {
+      for (const one of indexKeysNamedIn(rule)) if (nameIn(one, 'key')) indexKeys.push(one)
+    })
   }
   for (const one of indexKeys) {
     if (yielder.isDue) await yielder.pause()

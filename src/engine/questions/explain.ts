@@ -92,10 +92,7 @@ export async function explain(context: QuestionContext, address: Address, asked:
   const { effect, controls, trace } = authorize(request, { trace: inForce })
 
   const rules: ExplainedRule[] = []
-  for (const step of bestSteps(inForce, trace)) {
-    if (yielder.isDue) await yielder.pause()
-    rules.push(explained(caller, step))
-  }
+  await yielder.each(bestSteps(inForce, trace), (step) => rules.push(explained(caller, step)))
   const narrowing = isNarrowed
     ? [`more than ${LIMITS.rulesInAnswer} rules are in force here, so those for other signers or records are left out`]
     : undefined

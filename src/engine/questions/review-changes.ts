@@ -3,6 +3,7 @@
 import type { LedgerChange, Right } from '../../schema/answers.ts'
 import { type ChangePlace, changesOfHandle, momentOfRevision } from '../../store/history.ts'
 import { ledgerChangeAt } from '../log/changes.ts'
+import type { Yielder } from '../yielder.ts'
 import { Causes, keyOf, type Side } from './review-causes.ts'
 import type { ReviewedWallet } from './review-state.ts'
 import type { QuestionContext } from './viewpoint.ts'
@@ -18,13 +19,15 @@ const goesOn = (was: Right, is: Right): boolean => was.effect === is.effect && w
 export class ReviewedChanges {
   readonly #before: QuestionContext
   readonly #after: QuestionContext
+  readonly #yielder: Yielder
   readonly #causes: Causes
   readonly #names = new Map<Right, string>()
   readonly #changes = new Map<number, LedgerChange>()
   /** Wallets that are alike in both states, and did not change, share their rows. */
   readonly #described = new Map<string, Described>()
 
-  constructor(before: QuestionContext, after: QuestionContext) {
+  constructor(before: QuestionContext, after: QuestionContext, yielder: Yielder) {
+    this.#yielder = yielder
     this.#before = before
     this.#after = after
     this.#causes = new Causes(before, after)
@@ -96,16 +99,21 @@ export class ReviewedChanges {
     return { ...is, change, previousUntil: was.until, causes: this.#inWords(places) }
   }
 
-  #byName(rights: Right[]): Map<string, Right> {
-    const nameOf = (right: Right): string => {
+  async #byName(rights: Right[] = []): Promise<Map<string, Right>> {
+    const byName = new Map<string, Right>()
+    await this.#yielder.each(rights, (right) => {
       const name = this.#names.get(right) ?? `${right.signer ?? ''} ${right.public} ${right.action}`
       this.#names.set(right, name)
-      return name
-    }
-    return new Map(rights.map((right) => [nameOf(right), right]))
+      byName.set(name, right)
+    })
+    return byName
   }
 
-  between(handle: string, before: ReviewedWallet | undefined, after: ReviewedWallet | undefined): Right[] {
+  async between(
+    handle: string,
+    before: ReviewedWallet | undefined,
+    after: ReviewedWallet | undefined,
+  ): Promise<Right[]> {
     const sides: Sides = [
       { state: this.#before, record: before?.record },
       { state: this.#after, record: after?.record },
@@ -121,17 +129,17 @@ export class ReviewedChanges {
       rows.push(row)
     }
 
-    const [earlier, later] = [this.#byName(before?.rights ?? []), this.#byName(after?.rights ?? [])]
-    for (const [name, was] of earlier) {
+    const [earlier, later] = [await this.#byName(before?.rights), await this.#byName(after?.rights)]
+    await this.#yielder.each(earlier, ([name, was]) => {
       const is = later.get(name)
       const hasBegun = was.effect === 'scheduled' && is && is.effect !== 'scheduled'
       if (!is || !(goesOn(was, is) || hasBegun)) add(was, undefined, () => this.#lost(was, sides))
-    }
-    for (const [name, is] of later) {
+    })
+    await this.#yielder.each(later, ([name, is]) => {
       const was = earlier.get(name)
       if (!was || !goesOn(was, is)) add(undefined, is, () => this.#gained(is, sides))
       else if (was.until !== is.until) add(was, is, () => this.#redated(was, is, sides))
-    }
+    })
     return rows
   }
 }

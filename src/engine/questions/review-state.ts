@@ -1,20 +1,21 @@
 // The rights at each wallet, in one state of the ledger and at one moment.
-// May skip: a key at a wallet whose domain, policies, filters, controls and own rules for that key are those of a wallet
+// May skip: a key that no rule for the reviewed actions is indexed under, among the rules whose filters the wallet passes.
+// Also a key at a wallet whose domain, policies, filters, controls and own rules for that key are those of a wallet
 // at which the key was already judged.
 
 import { UNKNOWN_KEY } from '../../crypto/points.ts'
 import { LIMITS } from '../../limits.ts'
 import { ConditionVariables } from '../../policy/condition-variables.ts'
 import { type Identity, isReference } from '../../policy/facts.ts'
-import { mayPass } from '../../policy/filters.ts'
 import { ANYONE, indexKey, indexKeysOfRule, nameIn } from '../../policy/index-keys.ts'
+import { appliesTo, targetOf } from '../../policy/scope.ts'
 import type { Right } from '../../schema/answers.ts'
 import { isLoginName } from '../../schema/logins.ts'
 import type { Action } from '../../schema/names.ts'
 import { StepBudget } from '../../schema/pattern.ts'
 import { keysOfMembers, registeredKeys } from '../../store/scans.ts'
 import type { Version } from '../../store/version.ts'
-import { indexKeysIn, RuleFingerprints } from '../prefilters/fingerprints.ts'
+import { keysNamedBy, outcomeOfFilter } from '../prefilters/fingerprints.ts'
 import { walk } from '../walk.ts'
 import type { Yielder } from '../yielder.ts'
 import { rightOf } from './review-rights.ts'
@@ -38,7 +39,6 @@ export class ReviewedState {
   readonly context: QuestionContext
   readonly #actions: readonly Action[]
   readonly #yielder: Yielder
-  readonly #fingerprints: RuleFingerprints
   readonly #people = new Map<string, Person>()
   readonly #peopleUnder = new Map<string, Person[]>()
   readonly #judged = new Map<string, Map<Person, Right[]>>()
@@ -47,7 +47,6 @@ export class ReviewedState {
     this.context = context
     this.#actions = actions
     this.#yielder = yielder
-    this.#fingerprints = new RuleFingerprints(context.ledger, context.caller.context.serverRules, new Map())
   }
 
   #personOf(key: string): Person {
@@ -90,23 +89,44 @@ export class ReviewedState {
     })
   }
 
+  /** The index keys of those whom the rules could grant something at the wallet, and the rules whose filters it passes. */
+  async #readRules(wallet: Version): Promise<{ indexKeys: Set<string>; filters: unknown[] }> {
+    const { ledger } = this.context
+    const targets = this.#actions.flatMap((action) => targetOf(wallet, { action, kind: wallet.kind }) ?? [])
+    const rules = await rulesCovering(this.context, wallet, this.#yielder)
+    const indexKeys = new Set<string>()
+    const filters: unknown[] = []
+    await this.#yielder.each(rules, (inForce) => {
+      const { rule, policyFilter, source } = inForce
+      const passes = [policyFilter, rule.filter].map((filter) => !filter || outcomeOfFilter(filter, wallet))
+      if (passes.includes(false)) return
+      if (rule.filter || policyFilter) filters.push(source, passes)
+      if (!targets.some((target) => appliesTo(ledger, inForce, target))) return
+      const listed = indexKeysOfRule(rule)
+      for (const one of listed.includes(ANYONE) ? [...listed, ...keysNamedBy(rule)] : listed) indexKeys.add(one)
+    })
+    // Under a rule that lists no one, a key that the gate names fares unlike an unknown key.
+    const gate = { action: 'access', kind: 'ledger', record: ledger.ledger, creating: false } as const
+    await this.#yielder.each(indexKeys.has(ANYONE) ? rules : [], (inForce) => {
+      if (appliesTo(ledger, inForce, gate)) for (const one of keysNamedBy(inForce.rule)) indexKeys.add(one)
+    })
+    return { indexKeys, filters }
+  }
+
   async wallet(handle: string): Promise<ReviewedWallet | undefined> {
     const { ledger, caller } = this.context
     const wallet = ledger.find('wallet', handle)
     if (!wallet) return undefined
-    const fingerprints = [this.#fingerprints.common(wallet), ...this.#fingerprints.own(wallet)]
+    const { indexKeys: granted, filters } = await this.#readRules(wallet)
     const people = new Set([UNKNOWN_KEY, ...wallet.owners, ...ledger.ledger.owners].map((key) => this.#personOf(key)))
-    for (const index of new Set(indexKeysIn(fingerprints))) for (const one of await this.#under(index)) people.add(one)
+    for (const index of granted) {
+      if (this.#yielder.isDue) await this.#yielder.pause()
+      for (const one of await this.#under(index)) people.add(one)
+    }
 
     const access = wallet.data.access ?? []
     const ownRules = access.flatMap((entry) => (isReference(entry) ? [] : entry))
     const ownIndexKeys = [...new Set(ownRules.flatMap((rule) => indexKeysOfRule(rule)))]
-    const filters = (await rulesCovering(this.context, wallet, this.#yielder)).flatMap(
-      ({ rule, policyFilter, source }) =>
-        rule.filter || policyFilter
-          ? [source, ...[policyFilter, rule.filter].map((filter) => mayPass(filter ?? {}, wallet, new StepBudget()))]
-          : [],
-    )
     const shared = JSON.stringify([wallet.domain, access.filter(isReference), filters, this.#seenByControls(wallet)])
     const judgedLike = (name: string): Map<Person, Right[]> => {
       const judged = this.#judged.get(name) ?? new Map()

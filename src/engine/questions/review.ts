@@ -13,7 +13,7 @@ import { ReviewedChanges } from './review-changes.ts'
 import { ReviewedState } from './review-state.ts'
 import { beginQuestion, type QuestionContext } from './viewpoint.ts'
 
-/** A page ends after the wallet that takes it past either, since it is serialized and signed without a pause. */
+/** A page ends after the wallet that takes it past either, to keep an answer to a few megabytes. */
 const MOST_ROWS = 100_000
 const MOST_DISTINCT_RIGHTS = 5000
 
@@ -30,7 +30,7 @@ export async function review(context: QuestionContext, question: Question<'revie
   const yielder = new Yielder(request)
   const present = new ReviewedState(context, actions, yielder)
   const past = earlier && new ReviewedState(earlier, actions, yielder)
-  const changes = earlier && new ReviewedChanges(earlier, context)
+  const changes = earlier && new ReviewedChanges(earlier, context, yielder)
 
   const handles: string[] = []
   const scans = [context, ...(earlier ? [earlier] : [])].map((state) => byHandle(state.ledger, 'wallet').all)
@@ -44,8 +44,10 @@ export async function review(context: QuestionContext, question: Question<'revie
     if (rows >= MOST_ROWS || numbers.size >= MOST_DISTINCT_RIGHTS) break
     if (yielder.isDue) await yielder.pause()
     const held = await present.wallet(handle)
-    const rights = changes ? changes.between(handle, await past?.wallet(handle), held) : (held?.rights ?? [])
-    wallets.push({ handle, rights: rights.map(numberOf) })
+    const rights = changes ? await changes.between(handle, await past?.wallet(handle), held) : (held?.rights ?? [])
+    const numbered: number[] = []
+    await yielder.each(rights, (right) => numbered.push(numberOf(right)))
+    wallets.push({ handle, rights: numbered })
     rows += rights.length
   }
   const last = wallets.at(-1)
