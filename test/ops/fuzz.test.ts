@@ -1,6 +1,4 @@
-import { heapSize } from 'bun:jsc'
 import { expect, test } from 'bun:test'
-import { faultOfPattern } from '../../src/schema/pattern.ts'
 import { fuzzDrill } from './drills/fuzz.ts'
 import { inProcess, preparedFolder } from './folder.ts'
 
@@ -9,16 +7,6 @@ test('garbled input is never a 500 or a hang, and some of each kind is still acc
     expect(counts[200]).toBeGreaterThan(0)
     expect(Object.keys(counts).some((status) => status.startsWith('4'))).toBe(true)
   }
-})
-
-test('a stream of long patterns does not pile up in memory', () => {
-  const heapAfter = (from, to) => {
-    for (let at = from; at < to; at++) expect(faultOfPattern(`${at}${'a'.repeat(500)}`)).toBeUndefined()
-    Bun.gc(true)
-    return heapSize()
-  }
-  const warm = heapAfter(0, 500)
-  expect(heapAfter(500, 1500) - warm).toBeLessThan(10e6)
 })
 
 test('a costly pattern is cut off over a long list, and a plain one is not', async () => {

@@ -67,12 +67,16 @@ function newAjv(Validator: Dialect, options: Options = {}): Ajv {
   return addFormats(ajv)
 }
 
+/** A checker compiles and keeps whatever a `$schema` points at, under each spelling, so past this it is replaced. */
+const MOST_REFS = 50
 const checkers = new Map<Dialect, Ajv>()
 
 /** Compiles the meta-schema once, outside the time limit: on a slow machine it alone could use that up. */
 function checkerOf(dialect: Dialect): Ajv {
-  const checker = checkers.get(dialect) ?? newAjv(dialect)
-  if (!checkers.has(dialect)) checker.validateSchema({})
+  const known = checkers.get(dialect)
+  if (known && Object.keys(known.refs).length <= MOST_REFS) return known
+  const checker = newAjv(dialect)
+  checker.validateSchema({})
   checkers.set(dialect, checker)
   return checker
 }

@@ -5,6 +5,7 @@ import { messageOf } from '../../errors.ts'
 import { faultOfPattern, type StepBudget } from '../pattern.ts'
 import { isTimeZone } from '../time-zones.ts'
 import { boundedEnvironment, boundedText, chargeTo, TIME_GETTERS } from './bounded.ts'
+import { withShallowTypes } from './shallow-types.ts'
 import { LOOPS, nodesIn, pathOf, pathsIn, textOf } from './syntax.ts'
 import { FIELDS, newEnvironment, VARIABLE_NAMES, type Variables } from './variables.ts'
 
@@ -87,7 +88,7 @@ function checked(environment: Environment, text: string): ParseResult & { type?:
 }
 
 function compile(text: string): Condition | ConditionFault {
-  environments ??= { plain: newEnvironment(), bounded: boundedEnvironment() }
+  environments ??= { plain: withShallowTypes(newEnvironment()), bounded: withShallowTypes(boundedEnvironment()) }
   try {
     const { ast } = environments.plain.parse(text)
     for (const node of nodesIn(ast)) {
@@ -107,6 +108,12 @@ function compile(text: string): Condition | ConditionFault {
   }
 }
 
-const compiled = new LRUCache<string, Condition | ConditionFault>({ max: 2000, memoMethod: compile })
+// A condition takes up to 400 bytes a character, and is compiled before its sender's rights are known.
+const compiled = new LRUCache<string, Condition | ConditionFault>({
+  max: 2000,
+  maxSize: 400_000,
+  sizeCalculation: (_, text) => text.length + 1,
+  memoMethod: compile,
+})
 
 export const compileCondition = (text: string): Condition | ConditionFault => compiled.memo(text)
