@@ -1,7 +1,8 @@
 // The flags that give a question its context.
-import { type Command, InvalidArgumentError, Option } from 'commander'
+import { type Command, InvalidArgumentError } from 'commander'
 import { AMOUNT_ADVICE, parseAmount } from '../client/amounts.ts'
 import type { Context } from '../schema/controls.ts'
+import { payeeFlag } from './payee-flag.ts'
 
 export interface ContextOptions {
   amount?: number
@@ -49,7 +50,7 @@ export function withContextFlags(command: Command): Command {
       .option('--amount <units>', "what would be paid, in the symbol's smallest unit", amountFlag)
       .option('--symbol <handle>', 'what it would be paid in')
       // COUNTERSIGN_TO is the end of the range for `log`.
-      .addOption(new Option('--to <payee>', 'whom it would be paid to').env('COUNTERSIGN_PAYEE'))
+      .addOption(payeeFlag('--to', 'whom it would be paid to').env('COUNTERSIGN_PAYEE'))
       .option('--context <key=value>', 'another fact for conditions to read; may be repeated', contextFlag)
   )
 }

@@ -66,6 +66,20 @@ test('a script approves only the terms that it states', async () => {
   expect(stderr).toContain('7,500.00 usd')
 })
 
+test('--to and --target both name the payee, and the help shows one', async () => {
+  const [filed, asked, paymentHelp, checkHelp] = await Promise.all([
+    as('tess', 'payment file either --source suppliers@hq --to acme --symbol usd --amount 750000 --json'),
+    as('tess', 'check treasury spend --target=acme --json'),
+    as('tess', 'payment file --help'),
+    as('tess', 'check --help'),
+  ])
+  expect(JSON.parse(filed.stdout).data.target).toBe('acme')
+  expect(JSON.parse(asked.stdout).meta.proofs[0].custom.check.question.context).toEqual({ target: 'acme' })
+  expect((await as('maria', 'payment approve either --to other')).stderr).toContain('acme, not other')
+  const shown = [paymentHelp, checkHelp].map(({ stdout }) => stdout.match(/--(to|target)\b(,| <)/g))
+  expect(shown).toEqual([['--target <'], ['--to <']])
+})
+
 test('a refusal exits 1 and names its cause', async () => {
   await file('early')
   const [early, own, fraction] = await Promise.all([

@@ -3,6 +3,7 @@ import { AMOUNT_ADVICE, parseAmount } from '../../client/amounts.ts'
 import { isObject } from '../../crypto/canonical.ts'
 import { command, remote, withClient } from '../command.ts'
 import { futureMoment } from '../moment-flags.ts'
+import { payeeFlag } from '../payee-flag.ts'
 
 type Action = 'file' | 'approve' | 'reject' | 'commit' | 'abort' | 'show' | 'limits'
 
@@ -43,7 +44,7 @@ export function addPaymentCommands(program: Command): void {
   runs(
     remote(payment, 'file <handle>', 'ask to pay; the same handle and terms again file nothing new', filing)
       .requiredOption('--source <wallet>', 'the wallet that pays')
-      .requiredOption('--target <payee>', 'the payee')
+      .addOption(payeeFlag('--target', 'the payee').makeOptionMandatory())
       .requiredOption('--amount <units>', "in the symbol's smallest unit, such as cents", amount)
       .requiredOption('--symbol <handle>', 'such as usd')
       .option('--expires <moment>', 'a moment, or a time from now such as 3d (default: in 24 hours)', futureMoment)
@@ -54,7 +55,7 @@ export function addPaymentCommands(program: Command): void {
     onPayment('approve', 'show a payment, ask if there is a terminal, and sign it', '--key maria.json')
       .option('--yes', 'do not ask')
       .option('--source <wallet>', 'sign only if this wallet pays')
-      .option('--target <payee>', 'sign only if this is the payee')
+      .addOption(payeeFlag('--target', 'sign only if this is the payee'))
       .option('--amount <units>', 'sign only if this is the amount', amount)
       .option('--symbol <handle>', 'sign only if this is the symbol'),
     'approve',
@@ -78,7 +79,7 @@ export function addPaymentCommands(program: Command): void {
     .addOption(payment.createOption('--status <status>', 'only those with this status').choices(STATUSES))
     .option('--initiator <signer>', 'only those that this signer filed')
     .option('--source <wallet>', 'only those from this wallet')
-    .option('--target <payee>', 'only those to this payee')
+    .addOption(payeeFlag('--target', 'only those to this payee'))
     .option('--symbol <handle>', 'only those in this symbol')
     .action((options) => withClient(options, async (client) => (await actions()).list(client, options)))
 
@@ -90,7 +91,7 @@ export function addPaymentCommands(program: Command): void {
       'limits petty-cash@hq --key nadia.json',
     )
       .option('--as <signer>', 'ask for this handle or public key; needs reveal')
-      .option('--target <payee>', 'for payments to this payee')
+      .addOption(payeeFlag('--target', 'for payments to this payee'))
       .option('--symbol <handle>', 'for payments in this symbol'),
     'limits',
   )
