@@ -88,3 +88,9 @@ test.each(["record.domain == ''", "!(record.domain == '')"])(
     expect(ways.create.yes).toBeGreaterThanOrEqual(2)
   },
 )
+
+test('an explanation of access on the ledger says that the gate is closed', async () => {
+  const target = { kind: 'ledger', handle: LEDGER }
+  const ways = await agreed([], [{ way: 'explain', target, question: { action: 'access' }, as: ANN, caller: founder }])
+  expect(ways.explain).toEqual({ yes: 0, no: 1 })
+})

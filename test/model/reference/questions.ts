@@ -51,7 +51,10 @@ function judgements(view, caller, target, question) {
       const entries = subject ? verdicts(view, caller, action, subject).map((entry) => ({ ...entry, kind })) : []
       const gate = passesGate(view, caller, action, target.kind === 'ledger' ? kind : target.kind)
       const entered = gate && isAdmitted(view, caller, action)
-      return { entries, gate, ...(entered && subject ? decideInside(view, caller, action, subject) : DENIED) }
+      // The ledger's own record lies outside the gate, but to ask for `access` on it is to ask about the gate.
+      const asksGate = entered && action === 'access' && subject?.kind === 'ledger'
+      const isOpen = asksGate ? passesGate(view, caller, action, 'wallet') : gate
+      return { entries, gate: isOpen, ...(entered && subject ? decideInside(view, caller, action, subject) : DENIED) }
     }),
   )
 }
