@@ -10,7 +10,7 @@ import type { AuthorizationRequest, Caller, Decision, Grant, Outcome, Resource, 
 import { type Evaluation, evaluateRule } from './evaluate-rule.ts'
 import type { RecordFacts } from './facts.ts'
 import { type RuleInForce, rulesAtRecord, wideRules } from './in-force.ts'
-import { appliesTo, isBehindGate, type Target, targetOf } from './scope.ts'
+import { appliesTo, changesSystemSigner, isBehindGate, type Target, targetOf } from './scope.ts'
 
 export interface Options {
   /** Stop at the first rule that allows, for a caller who needs the effect and not every reason. */
@@ -165,11 +165,15 @@ class Evaluator implements Evaluation {
     return effect === 'allow'
   }
 
-  /** What two targets need besides a rule of their own: the gate itself, and a write to a control. */
+  /** Where a rule of its own is not enough: the gate itself, a change to a system signer, and a write to a control. */
   #meetsPreconditions(target: Target): boolean {
     const ledger = this.context.facts?.ledger
     if (!ledger || !this.#controls) return true
     if (target.action === 'access' && target.kind === 'ledger') return this.entersGate('access')
+    if (changesSystemSigner(target)) {
+      if (this.trace) this.trace.changesSystemSigner = true
+      return false
+    }
     if (!writesControl(target, this.change) || this.#alsoAllows('update', ledger)) return true
     if (this.trace) this.trace.lacksLedgerUpdate = true
     return false

@@ -87,4 +87,6 @@ export interface Trace {
   gateControls?: Obstacle[]
   /** The record is a control, and the principal lacks the `update` on the ledger that writing one takes. */
   lacksLedgerUpdate?: boolean
+  /** The action would change `system` or `system.auth`, which nobody may. */
+  changesSystemSigner?: boolean
 }

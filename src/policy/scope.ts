@@ -1,4 +1,5 @@
 // Which actions and kinds a rule covers at a record, whoever is calling.
+import { isSystemSigner } from '../schema/kinds.ts'
 import { type Action, covers, type RecordName } from '../schema/names.ts'
 import { domainsAround, type Facts, type RecordFacts } from './facts.ts'
 import type { RuleInForce } from './in-force.ts'
@@ -47,6 +48,14 @@ export function targetOf(addressed: RecordFacts | undefined, { action, kind }: P
 /** Whether asking about that kind at the record is about such records in general, as it can be at a ledger or domain. */
 export const isInGeneral = (addressed: RecordFacts, kind: RecordName): boolean =>
   (addressed.kind === 'ledger' || addressed.kind === 'domain') && !isOwnKind(addressed, kind)
+
+/** The signers that hold the server's keys take no update and no proof, whatever the rules say. */
+export function changesSystemSigner({ action, kind, record }: Target): boolean {
+  if (record?.kind !== 'signer' || !isSystemSigner(record.handle)) return false
+  return (
+    action === 'any' || (action === 'update' && kind !== 'signer-proof') || (action === 'create' && kind !== 'signer')
+  )
+}
 
 /** A rule on circles and a rule on their links both govern membership. */
 function alsoCoveredBy({ action, kind }: Permission): RecordName | undefined {

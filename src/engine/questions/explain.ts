@@ -107,6 +107,7 @@ export async function explain(context: QuestionContext, address: Address, asked:
       ({ control }) => `the gate is closed by control ${control.policy}, value ${control.index + 1}`,
     ),
     ...(trace?.lacksLedgerUpdate ? ['this policy is a control, and writing one also takes update on the ledger'] : []),
+    ...(trace?.changesSystemSigner ? ['this signer holds a key of the server, and nobody can change it'] : []),
     ...missingPolicies(ledger, entries),
   ]
   rules.push(...awaitingActivation(ledger, request))

@@ -37,8 +37,8 @@ export function addProof(context: WriteContext, address: Address, proof: SentPro
   const { status, labels, domain } = record
   const custom = (proof.custom ?? {}) as WriteCustom
   const asked = { status: custom.status, labels: editedLabels(labels ?? [], custom.labels ?? []) }
-  context.authorize('create', kind, record, { data: proof, status, labels, domain, asked })
   assertNotSystemSigner(record)
+  context.authorize('create', kind, record, { data: proof, status, labels, domain, asked })
 
   if (isWhole(proof) && isUsed(view.db, proof) && record.carries(proof)) {
     // Anyone who has seen the proof can send it again, so only the token can earn a look at the record.

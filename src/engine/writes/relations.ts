@@ -31,6 +31,7 @@ const loginOf = (record: RecordFacts | undefined): Login | undefined =>
 const hasNewLogin = (next: RecordFacts, before: Version | undefined): boolean =>
   loginOf(next) !== undefined && !isSameLogin(loginOf(next), loginOf(before))
 
+/** The decision refuses this too, but would word it as a missing right. */
 export function assertNotSystemSigner({ kind, handle }: RecordFacts): void {
   if (kind === 'signer' && isSystemSigner(handle)) {
     throw new ApiError('auth.forbidden', `Cannot change signer ${handle}: it holds a key of the server.`)

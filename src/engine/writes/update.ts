@@ -33,8 +33,8 @@ export function updateRecord(context: WriteContext, address: Address, body: Sign
   const current = loadResource(context.caller, view, address, 'update')
   const { kind, handle, owners, status, labels, domain } = current
   const next: RecordFacts = { kind, handle, data, owners, status, labels, domain }
-  context.authorize('update', kind, current, next)
   assertNotSystemSigner(current)
+  context.authorize('update', kind, current, next)
   assertMayTakeNames(context, next, current)
   assertMayAddCredential(context, next, current)
 

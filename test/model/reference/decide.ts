@@ -1,7 +1,7 @@
 // The decision: which rules let a caller do an action. `view` is `{ledger, now}`.
 import { closesGate, isControl, obstacles } from './controls.ts'
 import { covering } from './in-force.ts'
-import { find, ledgerRecord } from './ledger.ts'
+import { find, ledgerRecord, SYSTEM_SIGNERS } from './ledger.ts'
 import { callerMatches, callingKeys, excludes, filterHolds } from './matchers.ts'
 
 export const subjectOf = (record, kind = record.kind) => ({ kind, record, domain: record.domain })
@@ -82,11 +82,19 @@ function writesControl(action, { kind, record, fresh }, written) {
   return writes !== undefined && [...writes, 'any'].includes(action) && [record, fresh, written].some(isControl)
 }
 
+function changesSystemSigner(action, { kind, record }) {
+  if (record?.kind !== 'signer' || !SYSTEM_SIGNERS.includes(record.handle)) return false
+  return ['any', ...{ signer: ['update'], 'signer-proof': ['create'], any: ['update', 'create'] }[kind]].includes(
+    action,
+  )
+}
+
 /** For a caller who is inside the gate. `byRules` is the effect before `controls`. */
 export function decideInside(view, caller, action, subject, written = undefined) {
   const entries = verdicts(view, caller, action, subject, written)
   if (entries.every(({ verdict }) => verdict === 'fails')) return DENIED
   if (action === 'access' && subject.kind === 'ledger' && !passesGate(view, caller, action, 'wallet')) return DENIED
+  if (changesSystemSigner(action, subject)) return DENIED
   if (writesControl(action, subject, written) && !may(view, caller, 'update', subjectOf(ledgerRecord(view.ledger))))
     return DENIED
 
