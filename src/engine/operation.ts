@@ -15,10 +15,19 @@ export interface Answer {
   waitSeconds?: number
 }
 
+/** The work before and after a frequent write. A server does it outside the writing thread, which all writes queue for. */
+export interface Stages<Input> {
+  /** Validates the body and verifies its proofs, so that `run` need not. */
+  verify(input: Input, body: unknown): Promise<void> | undefined
+  /** Makes the signed answer from the text that `run` gave. */
+  sign(request: RequestContext, stored: string): string
+}
+
 /** `Input` is what the caller says besides the body, such as an address. It must be plain data. */
 export interface Operation<Input = undefined> {
   /** It changes the store, so a server runs it on the writing thread. */
   writes?: true
+  stages?: Stages<Input>
   /** It carries several writes, so its body may be larger and deeper than others. */
   bulk?: true
   /** Its body, answer and errors have no proofs. */

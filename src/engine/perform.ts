@@ -11,10 +11,17 @@ import { isDamage, isUnavailable, wroteNothing } from '../store/sqlite.ts'
 import { parseBody, tooLong } from './body.ts'
 import { isRevocation } from './changes/revocations.ts'
 import { authenticateLogin } from './logins/authenticate.ts'
-import type { Answer } from './operation.ts'
+import type { Answer, Stages } from './operation.ts'
 import { type OperationName, operationNamed } from './operations.ts'
 import { assertFewProofs } from './proofs.ts'
-import { bearerKeyOf, type DecisionNote, type Engine, MAIN, type RequestContext } from './request.ts'
+import {
+  bearerKeyOf,
+  type DecisionNote,
+  type Engine,
+  MAIN,
+  type RequestContext,
+  type VerifiedToken,
+} from './request.ts'
 import { signEnvelope } from './signing.ts'
 import { authenticate, type SentToken } from './tokens.ts'
 
@@ -31,6 +38,16 @@ export interface Call {
   fault?: Refusal
   /** Whether the outcome lists the decisions that were made. */
   logsDecisions?: boolean
+  /** The token and the proofs hold, and the caller will sign the answer. Only the engine sets it. */
+  verified?: { token?: VerifiedToken }
+}
+
+/** What the transport offers for one call. */
+export interface Hooks {
+  /** Lets a long walk stop once the caller has gone. */
+  isAbandoned?: () => boolean
+  /** Performs a call on the writing thread. It is for operations with stages. */
+  write?: (call: Call) => Promise<Outcome>
 }
 
 /** What became of a call. It is plain data too. */
@@ -123,8 +140,26 @@ export function verifyLogin({ providers }: Engine, { token, ledger = MAIN }: Cal
   })
 }
 
-/** Rejects only if the store cannot be read at all. `isAbandoned` lets a long walk stop once the caller has gone. */
-export async function perform(engine: Engine, call: Call, isAbandoned?: () => boolean): Promise<Outcome> {
+async function performInStages(
+  request: RequestContext,
+  call: Call,
+  body: unknown,
+  { verify, sign }: Stages<unknown>,
+  write: Hooks['write'] = (verified) => perform(request.engine, verified),
+): Promise<Outcome> {
+  const { store } = request.engine
+  await verify(call.input, body)
+  const outcome = await write({ ...call, token: undefined, verified: { token: request.token } })
+  if (outcome.refusal) return outcome
+  // The system key may have been replaced meanwhile.
+  await store.db.nextReadBatch()
+  request.ledger = store.ledger(request.ledger.head.handle) ?? request.ledger
+  outcome.text = sign(request, outcome.text ?? '')
+  return outcome
+}
+
+/** Rejects only if the store cannot be read at all. */
+export async function perform(engine: Engine, call: Call, { isAbandoned, write }: Hooks = {}): Promise<Outcome> {
   const operation = operationNamed(call.operation)
   // A provider may take seconds, so the ledger is read only afterwards.
   const verifying = verifyLogin(engine, call)
@@ -145,9 +180,11 @@ export async function perform(engine: Engine, call: Call, isAbandoned?: () => bo
       request.isRevocation = true
       leaveQueue = engine.store.queue.announceRevocation()
     }
-    if (call.token?.login) request.token = authenticateLogin(request, call.token.login)
+    if (call.verified) request.token = call.verified.token
+    else if (call.token?.login) request.token = authenticateLogin(request, call.token.login)
     else if (call.token) request.token = await authenticate(request, call.token, body)
     if (call.fault) throw ApiError.from(call.fault)
+    if (operation.stages && !call.verified) return await performInStages(request, call, body, operation.stages, write)
     return outcomeFor(request, await operation.run(request, call.input, body))
   } catch (error) {
     return refused(request, call, error)

@@ -4,7 +4,7 @@ import { LRUCache } from 'lru-cache'
 import type { KeyPair, Message } from '../crypto/backend.ts'
 import { canonical } from '../crypto/canonical.ts'
 import { native, signOffThread } from '../crypto/native.ts'
-import { METHOD } from '../crypto/proof.ts'
+import { type Custom, METHOD, type Proof, prove } from '../crypto/proof.ts'
 import type { Page, ShownRule } from '../schema/answers.ts'
 import { formatMoment } from '../schema/moments.ts'
 import type { HashedText } from './long-text.ts'
@@ -69,6 +69,11 @@ export function signEnvelope(
   options: EnvelopeOptions = {},
 ): string {
   return envelopeText(systemKeyOf(request), dataText, options)
+}
+
+/** For an answer that is a record, and not an envelope of the server's. */
+export function systemProof(request: RequestContext, hash: string, custom: Custom): Proof {
+  return { signer: 'system', origin: 'key-pair', ...prove(native, hash, systemKeyOf(request), custom) }
 }
 
 // An item's proof says only that the ledger signed this rule's text. Who was granted it is in the list's own proof.

@@ -4,6 +4,7 @@ import { randomBytes } from 'node:crypto'
 import { Elysia } from 'elysia'
 import { tooLong } from '../engine/body.ts'
 import { waitForAnswer } from '../engine/log/waiting.ts'
+import { operationNamed } from '../engine/operations.ts'
 import { bodyLimitOf, type Call, type Outcome, perform, refuse } from '../engine/perform.ts'
 import type { Engine } from '../engine/request.ts'
 import { ApiError } from '../errors.ts'
@@ -78,19 +79,23 @@ function performPatiently(
   site: Site,
   call: Call,
   request: Request,
-  patiently: AppOptions['patiently'],
+  { patiently, write }: AppOptions,
 ): Promise<Outcome> {
   let isLifted = false
-  const outcome: Promise<Outcome> = perform(site, call, () => {
-    // A failure is reported by whoever awaits `outcome`.
-    if (!isLifted) patiently?.(request, outcome).catch(() => undefined)
-    isLifted = true
-    return request.signal.aborted
+  const outcome: Promise<Outcome> = perform(site, call, {
+    isAbandoned() {
+      // A failure is reported by whoever awaits `outcome`.
+      if (!isLifted) patiently?.(request, outcome).catch(() => undefined)
+      isLifted = true
+      return request.signal.aborted
+    },
+    write: write && ((verified) => write(verified, request)),
   })
   return outcome
 }
 
-function serving(site: Site, { write, patiently, onAnswer, throttle }: AppOptions): Serve {
+function serving(site: Site, options: AppOptions): Serve {
+  const { write, patiently, onAnswer, throttle } = options
   return async (found, request) => {
     const began = performance.now()
     const route = found ?? NO_ROUTE
@@ -109,10 +114,10 @@ function serving(site: Site, { write, patiently, onAnswer, throttle }: AppOption
         if (!call.body) throw tooLong(bodyLimitOf(operation))
       }
       completeCall(call, route, request, site.publicUrl)
-      if (write && route.writes) outcome = await write(call, request)
+      if (write && route.writes && !operationNamed(operation).stages) outcome = await write(call, request)
       else {
         await site.store.db.nextReadBatch()
-        outcome = await performPatiently(site, call, request, patiently)
+        outcome = await performPatiently(site, call, request, options)
         if (outcome.waitSeconds) {
           const waiting = waitForAnswer(site, call, outcome, request.signal)
           outcome = await (patiently?.(request, waiting) ?? waiting)

@@ -54,8 +54,11 @@ export class Thread {
       for (const { reject } of this.#waiting.values()) reject(error)
       this.#waiting.clear()
     }
-    worker.on('message', (reply: FromWriter | typeof LISTENING) => {
-      if (reply !== LISTENING) return this.#settle(reply)
+    worker.on('message', (replies: FromWriter[] | typeof LISTENING) => {
+      if (replies !== LISTENING) {
+        for (const reply of replies) this.#settle(reply)
+        return
+      }
       for (const message of this.#early ?? []) worker.postMessage(message)
       this.#early = undefined
     })

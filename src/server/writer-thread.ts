@@ -15,6 +15,7 @@ import { type FromWriter, LISTENING, type ToWriter, type WriteJob, type WriterSe
 export function serveWrites(): void {
   const { folder, vaultKey, forDryRuns, ...settings } = workerData as WriterSetup
   const wanted = new Set<number>()
+  const replies: FromWriter[] = []
   let engine: Engine | undefined
 
   // The disk may be full just now, so each write tries again.
@@ -29,7 +30,9 @@ export function serveWrites(): void {
     wanted.add(id)
     try {
       engine ??= opened()
-      return { id, outcome: await perform(engine, call, () => !wanted.has(id)) }
+      // Not for the others: the wait would let one more transaction pass a revocation.
+      if (call.verified) await engine.store.db.nextReadBatch()
+      return { id, outcome: await perform(engine, call, { isAbandoned: () => !wanted.has(id) }) }
     } catch (error) {
       return { id, fault: { message: messageOf(error), resultCode: resultCodeOf(error) } }
     } finally {
@@ -37,8 +40,13 @@ export function serveWrites(): void {
     }
   }
 
+  /** The replies to one group go in one message, since each message wakes the main thread. */
+  function send(reply: FromWriter): void {
+    if (replies.push(reply) === 1) process.nextTick(() => parentPort?.postMessage(replies.splice(0)))
+  }
+
   parentPort?.on('message', async (message: ToWriter) => {
-    if ('id' in message) return parentPort?.postMessage(await replyTo(message))
+    if ('id' in message) return send(await replyTo(message))
     if ('abandon' in message) return void wanted.delete(message.abandon)
     engine?.store.close()
     // On a thread, this ends the thread alone.

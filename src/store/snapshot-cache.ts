@@ -5,7 +5,6 @@ import { LRUCache } from 'lru-cache'
 import { RowCache } from './row-cache.ts'
 import { type Head, Snapshot } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
-import { pinRevisionHash } from './tree.ts'
 
 /** A revision's hash covers its ledger's whole history. The hash is null while a ledger is being created. */
 type HashedHead = Head & { hash: string | null }
@@ -27,7 +26,7 @@ const HAS_REVISION = 'SELECT 1 FROM revisions WHERE ledger = ? AND revision = ? 
 export class SnapshotCache {
   readonly #db: Sqlite
   readonly #onOtherHistory: () => void
-  readonly #latest = new LRUCache<string, { hash: string | null; snapshot: Snapshot }>({ max: 64 })
+  readonly #latest = new LRUCache<string, Snapshot>({ max: 64 })
   #rowCache = new RowCache()
   /** The newest revision seen, of any ledger, since row ids are shared. While it is there, so is all before it. */
   #newest: Revision | undefined
@@ -41,15 +40,15 @@ export class SnapshotCache {
     const row = this.#db.get<HashedHead>(HEAD, handle)
     if (!row) return undefined
     const known = this.#latest.get(handle)
-    if (known?.hash === row.hash && known.snapshot.head.revision === row.revision) return known.snapshot
+    if (known?.hash === row.hash && known.head.revision === row.revision) return known
 
     this.#dropIfOtherHistory()
     const { hash, ...head } = row
     const sharesRows = this.#rowCache.advance(this.#db, head)
-    const earlier = sharesRows ? this.#latest.get(handle)?.snapshot : undefined
+    const earlier = sharesRows ? this.#latest.get(handle) : undefined
     const snapshot = new Snapshot(this.#db, head, this.#rowCache, earlier)
-    if (hash !== null) pinRevisionHash(snapshot, hash)
-    this.#latest.set(handle, { hash, snapshot })
+    snapshot.hash = hash ?? undefined
+    this.#latest.set(handle, snapshot)
     return snapshot
   }
 

@@ -11,6 +11,7 @@ import { isLuid } from '../schema/handles.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { StoredAttributeIndex } from './attribute-index.ts'
 import { ACCESS_POLICY, CONTROL_POLICY, extending, type List, SHORT_TEXT } from './index-rows.ts'
+import type { KnownTotals } from './payments/totals.ts'
 import { hashOfKey, nameOfRow, type RowCache } from './row-cache.ts'
 import type { Sqlite } from './sqlite.ts'
 import { isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
@@ -82,8 +83,14 @@ const isPersonal = (indexedUnder: string): boolean => /^(\w+-records:)?(key|hand
 export class Snapshot implements Facts {
   readonly db: Sqlite
   readonly head: Head
-  readonly #remembered: Map<string, Map<string | number, unknown>>
-  readonly #rowCache: RowCache | undefined
+  /** The revision's hash, where it is known without a look-up. */
+  hash: string | undefined
+  /** Only in a view that is being written: the totals of limits that its group of writes has read. */
+  totals: KnownTotals | undefined
+  #remembered: Map<string, Map<string | number, unknown>>
+  #rowCache: RowCache | undefined
+  /** The committed revision that has the same records. */
+  #recordsAt: Head
   readonly attributeIndex: StoredAttributeIndex = new StoredAttributeIndex(this)
   #ledger: Version<'ledger'> | undefined
   #readsByIndexKey = 0
@@ -93,11 +100,21 @@ export class Snapshot implements Facts {
     this.db = db
     this.head = head
     this.#rowCache = rowCache
+    this.#recordsAt = head
     this.#remembered = earlier ? earlier.#remembered : new Map()
   }
 
+  /** A view of the next revision, which has these records and shares their caches until it is told to `forget`. */
+  successor(head: Head): Snapshot {
+    const next = new Snapshot(this.db, head, this.#rowCache, this)
+    next.#recordsAt = this.#recordsAt
+    next.#ledger = this.#ledger
+    next.totals = this.totals ?? new Map()
+    return next
+  }
+
   get #rowCacheIfCurrent(): RowCache | undefined {
-    return this.#rowCache?.isAt(this.head) ? this.#rowCache : undefined
+    return this.#rowCache?.isAt(this.#recordsAt) ? this.#rowCache : undefined
   }
 
   /** `group` and `name` stay apart, because joining them would cost more than the look-up. */
@@ -126,9 +143,10 @@ export class Snapshot implements Facts {
     return rules
   }
 
-  /** For the transaction that is still writing this revision. */
+  /** For the transaction that is still writing this revision. What it reads from here on, no other snapshot sees. */
   forget(): void {
-    this.#remembered.clear()
+    this.#remembered = new Map()
+    this.#rowCache = undefined
     this.#ledger = undefined
   }
 

@@ -6,9 +6,9 @@ import type { ReadBatch } from './read-batches.ts'
 import type { Head, Snapshot } from './snapshot.ts'
 import { SnapshotCache } from './snapshot-cache.ts'
 import { resultCodeOf, SQLITE_BUSY, Sqlite } from './sqlite.ts'
-import type { KeptView } from './transaction.ts'
 import { Transaction } from './transaction.ts'
 import { NO_VAULT, SHUT_VAULT } from './vault.ts'
+import { headToWrite, WriteGroup } from './write-group.ts'
 import { WriteQueue } from './write-queue.ts'
 
 export type SettingName = 'mode' | 'operator' | 'vault' | 'scrub'
@@ -47,14 +47,14 @@ export class Store {
   readonly queue: WriteQueue
   readonly #snapshots: SnapshotCache
   #lastRead: { readBatch?: ReadBatch; snapshot: Snapshot } | undefined
-  /** Saves a run of payments from reading the ledger's rules and controls again for each. */
-  #keptView: KeptView | undefined
+  /** The group of writes that is under way, or was last. */
+  #group: WriteGroup | undefined
   #wasLockedOut = false
 
   /** `:memory:` gives a temporary store. */
   constructor(path: string, access: Access = 'upgrade') {
     this.db = new Sqlite(path, access === 'read')
-    this.queue = new WriteQueue(this.db, (work) => this.#transaction(work))
+    this.queue = new WriteQueue(this.db, (work) => this.#groupTransaction(work))
     try {
       this.db.exec(WAIT_FOR_LOCK)
       const format = formatOf(this.db, path)
@@ -79,12 +79,6 @@ export class Store {
 
   setSetting(name: SettingName, value: string): void {
     this.db.run('INSERT OR REPLACE INTO settings VALUES (?, ?)', name, value)
-  }
-
-  #headToWrite(handle: string): Head {
-    const head = this.db.get<Head>('SELECT id, handle, revision, moment FROM ledgers WHERE handle = ?', handle)
-    if (!head) throw new Error(`The store has no ledger ${handle}`)
-    return head
   }
 
   /** The ledger as it is now. Its revision is read in every read batch, so a write holds from the very next request. */
@@ -122,9 +116,21 @@ export class Store {
     }
   }
 
+  #groupTransaction<Result>(work: () => Result): Result {
+    return this.#transaction(() => {
+      this.#group = new WriteGroup(this.db, this.#snapshots)
+      return work()
+    })
+  }
+
   /** Runs `work` as the next revision of an existing ledger. All of it is kept, or none if it throws. */
   write<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
-    return this.#transaction(() => this.#reviseLatest(handle, now, work))
+    return this.#transaction(() => {
+      const head = headToWrite(this.db, handle)
+      // Not `now`, which may date from before the wait for the lock.
+      trackClock(this.db, head, Date.now())
+      return this.#revise(head, now, work)
+    })
   }
 
   /** As `write`, dated when its turn comes, in one transaction with the other writes that are waiting. */
@@ -132,21 +138,18 @@ export class Store {
     handle: string,
     work: (transaction: Transaction) => Result,
     isRevocation = false,
-  ): Promise<Result> {
-    return this.queue.inGroup(() => this.#reviseLatest(handle, Date.now(), work), isRevocation)
-  }
-
-  #reviseLatest<Result>(handle: string, now: number, work: (transaction: Transaction) => Result): Result {
-    const head = this.#headToWrite(handle)
-    // Not `now`, which may date from before the wait for the lock.
-    trackClock(this.db, head, Date.now())
-    return this.#revise(head, now, work)
+  ): Promise<[Result, Transaction]> {
+    const attempt = (): [Result, Transaction] => {
+      const transaction = (this.#group as WriteGroup).begin(handle)
+      return [work(transaction), transaction]
+    }
+    return this.queue.inGroup(attempt, isRevocation, ([, transaction]) => this.#group?.finish(transaction))
   }
 
   /** As `write`, but dated `now` though the ledger's latest date is later. It does nothing if that is not so. */
   writeEarlier(handle: string, now: number, work: (transaction: Transaction, latestDate: number) => void): void {
     this.#transaction(() => {
-      const head = this.#headToWrite(handle)
+      const head = headToWrite(this.db, handle)
       if (!isAheadOfClock(head, Date.now())) return
       trackClock(this.db, head, now)
       this.#revise({ ...head, moment: now }, now, (transaction) => {
@@ -185,14 +188,10 @@ export class Store {
   }
 
   #revise<Result>(head: Head, now: number, work: (transaction: Transaction) => Result): Result {
-    const transaction = new Transaction(this.db, head, now, this.#keptView)
-    try {
-      const result = work(transaction)
-      transaction.finish()
-      return result
-    } finally {
-      this.#keptView = transaction.keptView
-    }
+    const transaction = new Transaction(this.db, head, now)
+    const result = work(transaction)
+    transaction.finish()
+    return result
   }
 
   close(): void {

@@ -16,7 +16,8 @@ import { keepTotalsFor } from './payments/totals.ts'
 import { type Head, Snapshot } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
 import { trackStatusRequests } from './status-requests.ts'
-import { Tree } from './tree.ts'
+import { extendFrontier, Tree } from './tree.ts'
+import { markUsed } from './used-proofs.ts'
 import { type ChangeAction, isShared, STORED_COLUMNS, Version, type VersionRow } from './version.ts'
 
 /** Who made a change: the proofs that it adds, and the client's keys among them. */
@@ -37,14 +38,10 @@ export interface NewRecord<K extends Kind> {
   domain?: string
 }
 
-/** A view whose remembered rows hold for as long as the ledger's latest revision has that hash. */
-export interface KeptView {
-  hash: string
-  view: Snapshot
-}
-
 const INSERT_VERSION = `INSERT INTO versions (ledger, kind, until, ${STORED_COLUMNS})
   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
+
+const HASH_OF_REVISION = 'SELECT hash FROM revisions WHERE ledger = ? AND revision = ?'
 
 const textOf = (labels: string[] | undefined): string | null => (labels ? JSON.stringify(labels) : null)
 
@@ -56,22 +53,22 @@ export class Transaction {
   readonly #db: Sqlite
   readonly #chain: RevisionHash
   #lastId: number | undefined
-  #hasPaymentStep = false
-  /** The hash of the ledger's latest revision: the one before this, until `finish` has recorded this one. */
-  #latestHash: string
+  #paymentStep: PaymentStepRow | undefined
+  #paymentProof: Proof | undefined
+  readonly #previousHash: string
 
-  /** Within an open SQLite transaction. The revision's moment never precedes the last one's. */
-  constructor(db: Sqlite, last: Head, now: number, kept?: KeptView) {
-    const head = { ...last, revision: last.revision + 1, moment: Math.max(now, last.moment) }
-    const previous = db.get<{ hash: string }>(
-      'SELECT hash FROM revisions WHERE ledger = ? AND revision = ?',
-      last.id,
-      last.revision,
-    )
+  /**
+   * Within an open SQLite transaction. The revision's moment never precedes the last one's. Given a snapshot whose
+   * records are all committed, the view shares its caches for as long as no record is written.
+   */
+  constructor(db: Sqlite, last: Head | Snapshot, now: number) {
+    const known = last instanceof Snapshot ? last : undefined
+    const { id, handle, revision, moment } = last instanceof Snapshot ? last.head : last
+    const head = { id, handle, revision: revision + 1, moment: Math.max(now, moment) }
     this.#db = db
-    this.#latestHash = previous?.hash ?? ''
-    this.view = new Snapshot(db, head, undefined, kept?.hash === this.#latestHash ? kept.view : undefined)
-    this.#chain = new RevisionHash(this.#latestHash, head)
+    this.#previousHash = known?.hash ?? db.get<{ hash: string }>(HASH_OF_REVISION, id, revision)?.hash ?? ''
+    this.view = known?.successor(head) ?? new Snapshot(db, head)
+    this.#chain = new RevisionHash(this.#previousHash, head)
   }
 
   get moment(): number {
@@ -79,12 +76,7 @@ export class Transaction {
   }
 
   get isEmpty(): boolean {
-    return this.written.length === 0 && !this.#hasPaymentStep
-  }
-
-  /** For the next transaction. Only a view in which no record was written holds nothing that may be rolled back. */
-  get keptView(): KeptView | undefined {
-    return this.#lastId === undefined ? { hash: this.#latestHash, view: this.view } : undefined
+    return this.written.length === 0 && !this.#paymentStep
   }
 
   /** `replaced` is an expired link with the same handle, which the new one replaces. */
@@ -116,21 +108,29 @@ export class Transaction {
     this.#append(current.kind, this.#next(current, 'drop'), signed, current)
   }
 
-  /** A payment's filing or step is a revision of its own. */
+  /** A payment's filing or step is a revision of its own. `finish` writes it, so the view does not show it before. */
   addPaymentStep(row: PaymentStepRow): void {
-    insertPaymentStep(this.view, row)
     this.#chain.addPaymentStep(row)
-    this.#hasPaymentStep = true
+    this.#paymentStep = row
+  }
+
+  /** `finish` marks it as used, also if there is no step. */
+  usePaymentProof(proof: Proof): void {
+    this.#paymentProof = proof
   }
 
   /** Records the revision, unless nothing was written. */
   finish(): void {
+    if (this.#paymentProof) markUsed(this.#db, this.#paymentProof)
+    if (this.#paymentStep) insertPaymentStep(this.view, this.#paymentStep)
     if (this.isEmpty) return
-    this.#latestHash = this.#chain.digest()
+    const hash = this.#chain.digest()
     const { id, revision, moment } = this.view.head
-    this.#db.run('INSERT INTO revisions VALUES (?, ?, ?, ?)', id, revision, moment, this.#latestHash)
+    this.#db.run('INSERT INTO revisions VALUES (?, ?, ?, ?)', id, revision, moment, hash)
     new Tree(this.#db, id).append(revision)
     this.#db.run('UPDATE ledgers SET revision = ?, moment = ? WHERE id = ?', revision, moment, id)
+    this.view.hash = hash
+    extendFrontier(this.#previousHash, hash)
   }
 
   #nextId(): number {
@@ -145,6 +145,8 @@ export class Transaction {
   #append<K extends Kind>(kind: K, row: VersionRow, signed: Signed, before?: Version<K>, data?: DataOf[K]): Version<K> {
     const db = this.#db
     const { id: ledger, revision } = this.view.head
+    // This write may yet be rolled back, so nothing of it may reach a cache that others read.
+    if (this.written.length === 0) this.view.forget()
     if (before) {
       db.run('UPDATE versions SET until = ? WHERE id = ?', revision, before.row.id)
       if (row.action !== 'proof') db.run('UPDATE terms SET until = ? WHERE holder = ?', revision, before.row.base)

@@ -1,7 +1,6 @@
 // A ledger's Merkle tree. Leaf n - 1 is the hash of revision n.
 import { Buffer } from 'node:buffer'
 import { LRUCache } from 'lru-cache'
-import { toBase64 } from '../crypto/base64.ts'
 import { childrenOf, Frontier, type LeafRange, leafHash, nodeHash, peaksOf } from '../crypto/merkle.ts'
 import { ApiError } from '../errors.ts'
 import type { Snapshot } from './snapshot.ts'
@@ -55,19 +54,22 @@ export class Tree {
 // Keyed by a revision's hash, which covers its whole history, so an entry cannot go stale.
 const frontiers = new LRUCache<string, Frontier>({ max: 256 })
 const roots = new WeakMap<Snapshot, string>()
-const pinnedHashes = new WeakMap<Snapshot, string>()
 
-/** Notes which history a snapshot was taken from, so that it never gets the root of one that replaced it. */
-export function pinRevisionHash(ledger: Snapshot, hash: string): void {
-  pinnedHashes.set(ledger, hash)
+/** Saves the look-ups for the root of a revision that has just been written. It does no harm if that is rolled back. */
+export function extendFrontier(previousHash: string, hash: string): void {
+  const frontier = frontiers.get(previousHash)
+  if (frontier) frontiers.set(hash, frontier.with(Buffer.from(hash, 'hex')))
 }
 
 function frontierOf(ledger: Snapshot): Frontier {
+  const known = ledger.hash && frontiers.get(ledger.hash)
+  if (known) return known
   const { db, head } = ledger
   const { revision } = head
   const tree = new Tree(db, head.id)
   const hash = tree.revisionHash(revision)
-  if ((pinnedHashes.get(ledger) ?? hash) !== hash) {
+  // A snapshot must never get the root of a history that replaced its own.
+  if ((ledger.hash ?? hash) !== hash) {
     throw new ApiError('api.store-unavailable', "The store's history was replaced during the request. Try again.")
   }
   const frontier =
@@ -85,7 +87,7 @@ function frontierOf(ledger: Snapshot): Frontier {
 export function rootOf(ledger: Snapshot): string {
   let root = roots.get(ledger)
   if (root === undefined) {
-    root = toBase64(frontierOf(ledger).root())
+    root = Buffer.from(frontierOf(ledger).root()).toString('base64')
     roots.set(ledger, root)
   }
   return root

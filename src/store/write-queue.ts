@@ -13,6 +13,7 @@ const MOST_ROUNDS = 4
 
 interface Waiting {
   work: () => unknown
+  finish?: (result: never) => void
   /** It opens a transaction of its own. */
   isAlone: boolean
   resolve(result: unknown): void
@@ -47,20 +48,24 @@ export class WriteQueue {
     }
   }
 
-  /** Settles once the group is on disk. If `work` throws, its own writes are undone and the others' are kept. */
-  inGroup<Result>(work: () => Result, isRevocation = false): Promise<Result> {
-    return this.#add(work, false, isRevocation)
+  /**
+   * Settles once the group is on disk. If `work` throws, its own writes are undone and the others' are kept.
+   * `finish` is for the writes that follow once nothing can be refused any more. They need no savepoint, which would
+   * copy every page that they touch. If it throws, the whole group is undone.
+   */
+  inGroup<Result>(work: () => Result, isRevocation = false, finish?: (result: Result) => void): Promise<Result> {
+    return this.#add({ work, finish, isAlone: false }, isRevocation)
   }
 
   /** For work that may be long, and that opens its own transaction. */
   alone<Result>(work: () => Result, isRevocation = false): Promise<Result> {
-    return this.#add(work, true, isRevocation)
+    return this.#add({ work, isAlone: true }, isRevocation)
   }
 
-  #add<Result>(work: () => Result, isAlone: boolean, isRevocation: boolean): Promise<Result> {
+  #add<Result>({ work, finish, isAlone }: Omit<Waiting, 'resolve' | 'reject'>, isRevocation: boolean): Promise<Result> {
     return new Promise((resolve, reject) => {
       const lane = isRevocation ? this.#revocations : this.#others
-      lane.push({ work, isAlone, resolve, reject })
+      lane.push({ work, finish, isAlone, resolve, reject })
       this.#schedule()
     })
   }
@@ -126,13 +131,11 @@ export class WriteQueue {
     }
   }
 
-  #attempt({ work, resolve, reject }: Waiting): () => void {
+  #attempt({ work, finish, resolve, reject }: Waiting): () => void {
+    let result: unknown
     this.#db.run('SAVEPOINT one_write')
     try {
-      const result = work()
-      this.#db.run('RELEASE one_write')
-      this.#roundSucceeded = true
-      return () => resolve(result)
+      result = work()
     } catch (error) {
       // After a full disk or an I/O error, SQLite may have ended the whole transaction.
       if (resultCodeOf(error) !== undefined) throw error
@@ -140,5 +143,9 @@ export class WriteQueue {
       this.#db.run('RELEASE one_write')
       return () => reject(error)
     }
+    this.#db.run('RELEASE one_write')
+    finish?.(result as never)
+    this.#roundSucceeded = true
+    return () => resolve(result)
   }
 }

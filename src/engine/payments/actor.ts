@@ -14,11 +14,12 @@ import type { Action } from '../../schema/names.ts'
 import type { PaymentData, RepliedTo } from '../../schema/payments.ts'
 import type { FilingFacts, PaymentStepRow } from '../../store/payments/steps.ts'
 import type { Transaction } from '../../store/transaction.ts'
+import { isUsed } from '../../store/used-proofs.ts'
 import { enter } from '../enforce.ts'
 import { assertMeantForLedger, isWhole, missingSignature } from '../proofs.ts'
 import type { RequestContext, VerifiedToken } from '../request.ts'
 import { outcomeOf } from '../request.ts'
-import { proofOnBehalf, storedProof, useUp } from '../writes/stored-proofs.ts'
+import { proofOnBehalf, storedProof, usedBefore } from '../writes/stored-proofs.ts'
 import type { Present } from './judge.ts'
 import { presentOf } from './judge.ts'
 
@@ -34,12 +35,15 @@ export class Actor {
   readonly signer: string
   readonly present: Present
   readonly #request: RequestContext
+  readonly #transaction: Transaction
   readonly #sent: SentProof
   /** For the decision log, which names a login apart. */
   readonly #keys: string[]
 
   /** The signature has been verified. Refuses anyone but a registered signer inside the gate. */
-  constructor(request: RequestContext, { view }: Transaction, sent: SentProof, action: Action) {
+  constructor(request: RequestContext, transaction: Transaction, sent: SentProof, action: Action) {
+    const { view } = transaction
+    this.#transaction = transaction
     this.#request = { ...request, ledger: view }
     this.#sent = sent
     this.present = presentOf(request, view, view.head.moment)
@@ -64,7 +68,9 @@ export class Actor {
 
   /** A proof works once, also where it changes nothing: its answer shows the payment. */
   useProof(): void {
-    if (isWhole(this.#sent)) useUp(this.present.ledger, this.#sent)
+    if (!isWhole(this.#sent)) return
+    if (isUsed(this.present.ledger.db, this.#sent)) throw usedBefore()
+    this.#transaction.usePaymentProof(this.#sent)
   }
 
   /** Binds the answer to this request, so that an earlier answer cannot be passed off for it. */

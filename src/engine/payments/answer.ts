@@ -1,7 +1,7 @@
 // A payment as the API gives it.
 
-import { native, signOffThread } from '../../crypto/native.ts'
-import { digestOf, hashOf, METHOD } from '../../crypto/proof.ts'
+import { native } from '../../crypto/native.ts'
+import { hashOf } from '../../crypto/proof.ts'
 import { shownKey } from '../../schema/logins.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import type { PaymentAnswer, PaymentState, PaymentStatement, RepliedTo } from '../../schema/payments.ts'
@@ -10,6 +10,7 @@ import type { Payment } from '../../store/payments/read.ts'
 import { rootOf } from '../../store/tree.ts'
 import type { RequestContext } from '../request.ts'
 import { presentIn } from '../request.ts'
+import { systemProof } from '../signing.ts'
 import type { JudgedPayment } from './judge.ts'
 
 /** A payment with its state at one revision. */
@@ -17,10 +18,17 @@ export interface PaymentView {
   payment: Payment
   state: PaymentState
   repliedTo?: RepliedTo
+  /** The root of the ledger's tree at that revision. */
+  root?: string
 }
 
 export function viewOf(judged: JudgedPayment, revision: number = judged.present.ledger.head.revision): PaymentView {
-  return { payment: judged.payment, state: { ...judged.state, revision } }
+  return { payment: judged.payment, state: judged.stateAt(revision) }
+}
+
+export function withRoot({ ledger }: RequestContext, view: PaymentView): PaymentView {
+  const judgedAt = snapshotAt(ledger, view.state.revision)
+  return { ...view, root: judgedAt && rootOf(judgedAt) }
 }
 
 /** As an item of a list, whose own proof covers the state. */
@@ -41,17 +49,16 @@ export function paymentAnswer({ payment, state }: PaymentView): PaymentAnswer {
 }
 
 /** It ends in the system's proof of its state, so that it shows offline who asked, who approved and that the server agreed. */
-export async function signedPayment({ engine, ledger }: RequestContext, view: PaymentView): Promise<string> {
+export function signedPayment(request: RequestContext, view: PaymentView): string {
   const answer = paymentAnswer(view)
   const { filing, steps } = view.payment
-  const judgedAt = snapshotAt(ledger, view.state.revision)
   const custom: PaymentStatement & { root?: string } = {
     luid: answer.luid,
-    moment: formatMoment(presentIn(ledger)),
+    moment: formatMoment(presentIn(request.ledger)),
     payment: view.state,
     proofs: hashOf(native, answer.meta.proofs),
     repliedTo: view.repliedTo,
-    root: judgedAt && rootOf(judgedAt),
+    root: view.root,
     steps: [filing, ...steps].map(({ key, moment, signer, step }) => ({
       key: shownKey(key),
       moment: formatMoment(moment),
@@ -59,11 +66,6 @@ export async function signedPayment({ engine, ledger }: RequestContext, view: Pa
       step,
     })),
   }
-  const key = engine.store.keyring.pairOf(ledger, 'system')
-  const digest = digestOf(native, answer.hash, custom)
-  // Off this thread, which can meanwhile write the next group.
-  const result = await signOffThread({ hex: digest }, key)
-  const proof = { method: METHOD, public: key.public, digest, result, custom } as const
-  answer.meta.proofs.push({ signer: 'system', origin: 'key-pair', ...proof })
+  answer.meta.proofs.push(systemProof(request, answer.hash, custom))
   return JSON.stringify(answer)
 }

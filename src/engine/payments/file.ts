@@ -3,7 +3,7 @@
 import { ApiError } from '../../errors.ts'
 import { LIMITS } from '../../limits.ts'
 import { shownControl } from '../../policy/shown.ts'
-import type { SignedBody } from '../../schema/bodies.ts'
+import type { SentProof, SignedBody } from '../../schema/bodies.ts'
 import { assertSoundContext, isSmallContext } from '../../schema/control-faults.ts'
 import { assertHandle } from '../../schema/handles.ts'
 import { formatMoment, MOMENT_EXAMPLE, parseMoment } from '../../schema/moments.ts'
@@ -89,8 +89,7 @@ function file(actor: Actor, transaction: Transaction, { hash, data }: SignedBody
   return viewOf(judged)
 }
 
-/** `isNew` is false when the same initiator had filed the same data before. */
-export async function filePayment(request: RequestContext, body: unknown): Promise<PaymentView & { isNew: boolean }> {
+export async function verifyFiling(body: unknown): Promise<void> {
   assertShape(PaymentBody, body)
   const signed = body as SignedBody<PaymentData>
   assertSoundPayment(signed.data)
@@ -99,6 +98,14 @@ export async function filePayment(request: RequestContext, body: unknown): Promi
   if (!proof) throw missingSignature()
   if (another)
     throw new ApiError('record.invalid', 'A payment is filed with exactly one proof. Others approve it afterwards.')
+}
+
+/** After `verifyFiling`. `isNew` is false when the same initiator had filed the same data before. */
+export function filePayment(
+  request: RequestContext,
+  signed: SignedBody<PaymentData>,
+): Promise<PaymentView & { isNew: boolean }> {
+  const proof = signed.meta?.proofs?.[0] as SentProof
   return writeRevision(request, (transaction) => {
     const actor = new Actor(request, transaction, proof, 'spend')
     const view = file(actor, transaction, signed)

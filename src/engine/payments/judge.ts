@@ -165,8 +165,8 @@ export class JudgedPayment {
     return this.unmetQuorums.length === 0 && !this.lapse ? 'approved' : 'pending'
   }
 
-  /** What the server signs about it, but for the revision. */
-  get state(): Omit<PaymentState, 'revision'> {
+  /** What the server signs about it. */
+  stateAt(revision: number): PaymentState {
     const { filing, steps } = this.payment
     const commit = steps.find(({ step }) => step === 'committed')
     return {
@@ -176,6 +176,7 @@ export class JudgedPayment {
       initiator: filing.signer,
       ledger: this.present.ledger.head.handle,
       nonce: commit?.proof.custom?.nonce,
+      revision,
       status: this.status,
     }
   }

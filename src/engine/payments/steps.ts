@@ -26,9 +26,10 @@ import { loadPayment } from './read.ts'
 /** Refuses the wrong person, and then a closed payment. Gives false for a step that was taken already. */
 type Guard = (actor: Actor, judged: JudgedPayment, nonce: unknown) => boolean
 
-function assertOpen({ isOpen, status, payment }: JudgedPayment): void {
-  if (!isOpen)
-    throw new ApiError('payment.closed', `Payment ${payment.data.handle} is ${status}.`, { custom: { status } })
+function assertOpen(judged: JudgedPayment): void {
+  if (judged.isOpen) return
+  const { status, payment } = judged
+  throw new ApiError('payment.closed', `Payment ${payment.data.handle} is ${status}.`, { custom: { status } })
 }
 
 function assertApprover({ identity, signer }: Actor, judged: JudgedPayment): void {
@@ -125,12 +126,17 @@ function stepAskedBy({ custom }: SentProof): PaymentStepName {
   return step
 }
 
-export async function takeStep(request: RequestContext, id: string, body: unknown): Promise<PaymentView> {
+export function verifyStep(id: string, body: unknown): Promise<void> | undefined {
   assertId('wallet', id)
   assertShape(QuestionProof, body)
   const sent = body as SentProof
+  stepAskedBy(sent)
+  return isWhole(sent) ? verifySignature(sent) : undefined
+}
+
+/** After `verifyStep`. */
+export function takeStep(request: RequestContext, id: string, sent: SentProof): Promise<PaymentView> {
   const step = stepAskedBy(sent)
-  if (isWhole(sent)) await verifySignature(sent)
   return writeRevision(request, (transaction) => {
     const actor = new Actor(request, transaction, sent, ACTIONS_AT_GATE[step])
     const { present } = actor

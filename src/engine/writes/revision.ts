@@ -9,15 +9,12 @@ export async function writeRevision<Result>(
 ): Promise<Result> {
   const { store } = request.engine
   const { handle } = request.ledger.head
-  const [result, revision] = await store.writeInGroup(
-    handle,
-    (transaction) => {
-      const made = work(transaction)
-      return [made, transaction.view.head.revision - (transaction.isEmpty ? 1 : 0)] as const
-    },
-    request.isRevocation,
-  )
-  const latest = store.ledger(handle) ?? request.ledger
-  request.ledger = snapshotAt(latest, revision) ?? latest
+  const [result, { view, written, isEmpty }] = await store.writeInGroup(handle, work, request.isRevocation)
+  if (written.length === 0 && !isEmpty) request.ledger = view
+  else {
+    // A later write of the group may have replaced the system key, which the view would not know.
+    const latest = store.ledger(handle) ?? request.ledger
+    request.ledger = snapshotAt(latest, view.head.revision - (isEmpty ? 1 : 0)) ?? latest
+  }
   return result
 }

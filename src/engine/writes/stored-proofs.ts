@@ -26,7 +26,8 @@ export function serverProof(
 
 /** Only the signed members are the client's. `signer` is the handle that the ledger knows the key by. */
 export function storedProof({ public: key, digest, result, custom }: Proof, signer: string | undefined): Proof {
-  return { signer, origin: 'key-pair', method: METHOD, public: key, digest, result, custom }
+  // In canonical order, which is quicker to hash.
+  return { custom, digest, method: METHOD, origin: 'key-pair', public: key, result, signer }
 }
 
 /** A registered signer whose token stands in for a proof. */

@@ -81,6 +81,7 @@ export function lookUpPayment(ledger: Snapshot, id: string): Payment | undefined
 
 /** What has been done to the wallets of that handle since the payment was filed, apart from adding proofs. */
 export function walletChangesSince({ db, head }: Snapshot, handle: string, { filing }: Payment): ChangeAction[] {
+  if (filing.revision >= head.revision) return []
   const sql = `SELECT DISTINCT action FROM versions INDEXED BY versions_by_handle
     WHERE ledger = ?1 AND kind = 'wallet' AND handle = ?2 AND until > ?3 AND since > ?3 AND since <= ?4 AND action <> 'proof'`
   return db

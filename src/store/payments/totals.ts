@@ -15,6 +15,9 @@ const COLUMNS = [...LIMIT_SCOPES, 'symbol'] as const
 
 export type PaymentGroup = Record<(typeof COLUMNS)[number], string>
 
+/** By grouping and name, and then by the start of the window. `addToTotals` keeps them in step with the table. */
+export type KnownTotals = Map<string, Map<number, Total>>
+
 const groupingOf = ({ per, symbol }: Limit): number =>
   COLUMNS.reduce(
     (bits, column, bit) =>
@@ -45,12 +48,13 @@ export function keepTotalsFor({ db, head }: Snapshot, limit: Limit): void {
   }
 }
 
-const ADD = `INSERT INTO payment_totals VALUES ${SPANS.map((span) => `(?1, ?2, ?3, ${span}, CAST(?4 AS INTEGER) / ${span}, ?5, ?6, ?7)`)}
+// OR FAIL saves a journal for the statement. Any failure undoes the whole transaction.
+const ADD = `INSERT OR FAIL INTO payment_totals VALUES ${SPANS.map((span) => `(?1, ?2, ?3, ${span}, CAST(?4 AS INTEGER) / ${span}, ?5, ?6, ?7)`)}
   ON CONFLICT DO UPDATE SET count = count + excluded.count, high = high + excluded.high, low = low + excluded.low`
 
 /** `sign` is 1 for a commit, and -1 when it is given back. `moment` is the commit's in both cases. */
 export function addToTotals(
-  { db, head }: Snapshot,
+  { db, head, totals }: Snapshot,
   payment: PaymentGroup & { amount: number },
   moment: number,
   sign: 1 | -1,
@@ -61,7 +65,12 @@ export function addToTotals(
     'SELECT grouping FROM payment_groupings WHERE ledger = ?',
     head.id,
   )) {
-    db.run(ADD, head.id, grouping, nameOf(grouping, payment), moment, sign, sign * high, sign * low)
+    const name = nameOf(grouping, payment)
+    db.run(ADD, head.id, grouping, name, moment, sign, sign * high, sign * low)
+    const known = totals?.get(`${grouping} ${name}`)
+    for (const [since, { count, amount }] of known ?? []) {
+      if (moment >= since) known?.set(since, { count: count + sign, amount: amount + BigInt(sign * payment.amount) })
+    }
   }
 }
 
@@ -78,15 +87,18 @@ function rangeOf(span: number, index: number): string {
 const SUM = `SELECT sum(count) AS count, CAST(sum(high) AS TEXT) AS high, CAST(sum(low) AS TEXT) AS low
   FROM (${SPANS.map(rangeOf).join(' UNION ALL ')})`
 
-/** What the limit counts in the group, from that moment on. Totals are not kept by revision: this is the present one. */
-export function totalSince({ db, head }: Snapshot, limit: Limit, group: PaymentGroup, since: number): Total {
-  const grouping = groupingOf(limit)
-  const sums = db.get<{ count: number | null; high: string | null; low: string | null }>(
-    SUM,
-    head.id,
-    grouping,
-    nameOf(grouping, group),
-    since,
-  )
+function readTotal({ db, head }: Snapshot, grouping: number, name: string, since: number): Total {
+  type Sums = { count: number | null; high: string | null; low: string | null }
+  const sums = db.get<Sums>(SUM, head.id, grouping, name, since)
   return { count: sums?.count ?? 0, amount: (BigInt(sums?.high ?? 0) << BigInt(LOW_BITS)) + BigInt(sums?.low ?? 0) }
+}
+
+/** What the limit counts in the group, from that moment on. Totals are not kept by revision: this is the present one. */
+export function totalSince(ledger: Snapshot, limit: Limit, group: PaymentGroup, since: number): Total {
+  const grouping = groupingOf(limit)
+  const name = nameOf(grouping, group)
+  const known = ledger.totals?.get(`${grouping} ${name}`) ?? new Map<number, Total>()
+  const total = known.get(since) ?? readTotal(ledger, grouping, name, since)
+  ledger.totals?.set(`${grouping} ${name}`, known.set(since, total))
+  return total
 }
