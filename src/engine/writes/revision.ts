@@ -7,14 +7,8 @@ export async function writeRevision<Result>(
   request: RequestContext,
   work: (transaction: Transaction) => Result,
 ): Promise<Result> {
-  const { store } = request.engine
-  const { handle } = request.ledger.head
-  const [result, { view, written, isEmpty }] = await store.writeInGroup(handle, work, request.isRevocation)
-  if (written.length === 0 && !isEmpty) request.ledger = view
-  else {
-    // A later write of the group may have replaced the system key, which the view would not know.
-    const latest = store.ledger(handle) ?? request.ledger
-    request.ledger = snapshotAt(latest, view.head.revision - (isEmpty ? 1 : 0)) ?? latest
-  }
+  const { engine, ledger, isRevocation } = request
+  const [result, { view, isEmpty }] = await engine.store.writeInGroup(ledger.head.handle, work, isRevocation)
+  request.ledger = isEmpty ? (snapshotAt(view, view.head.revision - 1) ?? ledger) : view
   return result
 }

@@ -1,0 +1,112 @@
+// Writes that share one transaction, in a chosen order. Each must see exactly those before it that were kept.
+import { afterEach, expect, setSystemTime, spyOn, test } from 'bun:test'
+import { newKeys, order, WALLET_RULES } from './bank.ts'
+import { bankInMemory } from './in-memory.ts'
+
+afterEach(() => setSystemTime())
+
+const DAILY = { action: 'spend', limit: { symbol: 'usd', amount: 100, per: ['source'], period: 'day' } }
+const NO_SPENDING = WALLET_RULES.slice(1)
+
+/** Gives 200 for each write that was made, and the status of each that was refused. */
+async function inOneGroup({ server: { store } }, writes, failsToCommit = false) {
+  const inGroup = store.queue.inGroup.bind(store.queue)
+  const released = Promise.withResolvers()
+  let queued = Promise.withResolvers()
+  using _noneGoesAhead = spyOn(store.queue, 'announceRevocation').mockReturnValue(() => {})
+  using _heldBack = spyOn(store.queue, 'inGroup').mockImplementation((work, _isRevocation, finish) => {
+    queued.resolve()
+    return released.promise.then(() => inGroup(work, false, finish))
+  })
+  const outcomes = []
+  for (const write of writes) {
+    queued = Promise.withResolvers()
+    outcomes.push(
+      write().then(
+        () => 200,
+        ({ status }) => status,
+      ),
+    )
+    await queued.promise
+  }
+  const run = store.db.run.bind(store.db)
+  let commits = 0
+  using _commits = spyOn(store.db, 'run').mockImplementation((sql, ...values) => {
+    if (sql === 'COMMIT' && ++commits && failsToCommit) throw new Error('The disk is gone')
+    return run(sql, ...values)
+  })
+  // A group ends when it has taken too long.
+  using _time = spyOn(performance, 'now').mockReturnValue(performance.now())
+  released.resolve()
+  const statuses = await Promise.all(outcomes)
+  // The client sends a commit again after a 500.
+  if (!failsToCommit) expect(commits).toBe(1)
+  return statuses
+}
+
+async function filed(bank, ...amounts) {
+  const payments = []
+  for (const amount of amounts) payments.push(await bank.tia.payments.file(order(amount)))
+  return payments
+}
+
+const commit = (bank, payment) => () => bank.payout.payments.commit(payment)
+const left = async (bank) => (await bank.tia.limits('till')).limits[0].left.amount
+
+async function edit({ owner }, path, changes) {
+  const record = await owner.read(path)
+  const write = owner.writes().update(path, record, { ...record.data, ...changes })
+  return () => owner.send(write)
+}
+
+test('a limit counts the commits and aborts earlier in the group', async () => {
+  using bank = await bankInMemory([DAILY])
+  const [old, first, second, third, fourth] = await filed(bank, 30, 60, 40, 35, 5)
+  const committed = await commit(bank, old)()
+  const abort = () => bank.payout.payments.abort(committed)
+  const writes = [commit(bank, first), commit(bank, second), abort, commit(bank, third), commit(bank, second)]
+  expect(await inOneGroup(bank, [...writes, commit(bank, fourth)])).toEqual([200, 403, 200, 200, 403, 200])
+  expect(await left(bank)).toBe(0)
+})
+
+test('an abort gives nothing back to a window that its commit was not in', async () => {
+  using bank = await bankInMemory([DAILY])
+  const [old] = await filed(bank, 50)
+  const committed = await commit(bank, old)()
+  setSystemTime(Date.now() + 86_400_000)
+  const [first, second] = await filed(bank, 100, 50)
+  const abort = () => bank.payout.payments.abort(committed)
+  expect(await inOneGroup(bank, [commit(bank, first), abort, commit(bank, second)])).toEqual([200, 200, 403])
+})
+
+test('of two commits of one payment in a group, the second is refused', async () => {
+  using bank = await bankInMemory([DAILY])
+  const [payment] = await filed(bank, 10)
+  const other = () => bank.payout2.payments.commit(payment)
+  expect(await inOneGroup(bank, [commit(bank, payment), other])).toEqual([200, 409])
+  expect(await left(bank)).toBe(90)
+})
+
+test.each([
+  ['wallets/till', { access: NO_SPENDING }],
+  ['policies/controls', { values: [{ action: 'spend', deny: true }] }],
+  ['signers/tia', { public: newKeys().tia.public }],
+])('a change to %s holds for the payments after it in the group', async (path, changes) => {
+  using bank = await bankInMemory([DAILY])
+  // Five are enough for the rows to be cached.
+  const [before, after] = await filed(bank, 1, 2, 3, 4, 5)
+  const writes = [commit(bank, before), await edit(bank, path, changes), commit(bank, after)]
+  expect(await inOneGroup(bank, writes)).toEqual([200, 200, 403])
+})
+
+test('a group that is not kept leaves nothing in any cache', async () => {
+  using bank = await bankInMemory([DAILY])
+  const [small, large] = await filed(bank, 60, 70, 1, 1, 1)
+  const lift = await edit(bank, 'policies/controls', { values: [{ action: 'issue', deny: true }] })
+  const open = await edit(bank, 'wallets/till', { access: [...WALLET_RULES, { action: 'spend' }] })
+  const stranger = () => bank.nobody.payments.file(order(1))
+  const writes = [commit(bank, small), lift, open, stranger, stranger, stranger, commit(bank, large)]
+  expect(await inOneGroup(bank, writes, true)).not.toContain(200)
+  const again = [stranger, commit(bank, large), commit(bank, small)]
+  expect(await inOneGroup(bank, again)).toEqual([403, 200, 403])
+})
