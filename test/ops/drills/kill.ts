@@ -28,7 +28,7 @@ async function killRepeatedly(kills, totals) {
       const writing = workload.run([operatorOf(server), signedIn(server, 'lena')], WRITERS)
       // Every other kill comes as soon as a login's end is acknowledged, when losing it would be likeliest.
       const moment =
-        round % 2 ? workload.firstLoginTakenAway : workload.firstAnswer.then(() => Bun.sleep(Math.random() * 400))
+        round % 2 ? workload.firstLoginTakenAway : workload.firstAnswer.then(() => Bun.sleep(Math.random() * 1000))
       await Promise.race([moment, writing])
       await server.stop('SIGKILL')
       await writing
