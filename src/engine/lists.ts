@@ -103,14 +103,16 @@ export async function listRecords(request: RequestContext, kind: InnerKind, list
   const caller = callerOf(request, [])
   enter(caller, 'query', kind)
   const candidates =
-    namedBy(ledger, listing.conditions) ??
-    (await candidatesFor(caller, ledger, 'query', kind, listing.yielder)) ??
+    namedBy(ledger, listing.conditions) ?? (await candidatesFor(caller, ledger, 'query', kind, listing.yielder))
+  // The filters of rules have to be tried on every record, so whatever an index gives comes first.
+  const indexed =
+    (candidates?.filters ? undefined : candidates) ??
     inListedDomains(listing.conditions) ??
     (await containingText(ledger, kind, listing))
   const order = orderOf(ledger, kind, listing)
   const matching = byStatusOrLabel(order, listing.conditions)
-  const isNarrower = !candidates || matching?.every((scan) => scan(order.start, FEW_MATCHES).length < FEW_MATCHES)
-  const scans = matching && isNarrower ? matching : scansOf(candidates, order)
+  const isNarrower = !indexed || matching?.every((scan) => scan(order.start, FEW_MATCHES).length < FEW_MATCHES)
+  const scans = matching && isNarrower ? matching : scansOf(indexed ?? candidates, order)
   return pageThrough(order, scans, listing, (record) => effectInList(request, caller, 'query', record) === 'allow')
 }
 

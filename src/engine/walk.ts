@@ -31,9 +31,13 @@ export async function walk<P extends Place>(
       if (last !== undefined && (horizon === undefined || last < horizon)) horizon = last
     }
     const isReady = (place: P): boolean => horizon === undefined || place <= horizon
-    for (const place of [...new Set(open.flatMap(({ read }) => read.filter(isReady)))].sort(rising)) {
+    const ready = open.map(({ scan, read }) => ({ accepts: scan.accepts, places: read.filter(isReady) }))
+    const certain = new Set(ready.flatMap(({ accepts, places }) => (accepts ? [] : places)))
+    const tested = ready.filter(({ accepts }) => accepts)
+    for (const place of [...new Set([...certain, ...tested.flatMap(({ places }) => places)])].sort(rising)) {
       if (yielder.isDue) await yielder.pause()
-      if (!visit(place)) return
+      const counts = certain.has(place) || tested.some(({ accepts }) => accepts?.(place))
+      if (counts && !visit(place)) return
       after = place
     }
     for (const source of open) source.read = source.read.filter((place) => !isReady(place))

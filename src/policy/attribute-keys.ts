@@ -38,7 +38,7 @@ export const UNFILTERED = 'unfiltered'
 /** With more rules than this under a record's values, those under the principal are likely to be fewer. */
 const MOST_UNDER_RECORD = 64
 
-const MANY_KEYS = 32
+export const MANY_KEYS = 32
 
 interface Listed<Name> {
   name: Name

@@ -88,11 +88,12 @@ export function factsOf({ kind, handle, data, owners, status, labels, domain }: 
   return { kind, handle, data, owners, status, labels, domain }
 }
 
+export const holdsAt = ({ begins, ends }: Link, now: number): boolean =>
+  (begins === undefined || begins <= now) && (ends === undefined || now < ends)
+
 export function circlesOf({ links }: Identity, now: number): string[] {
   const circles: string[] = []
-  for (const { circle, begins, ends } of links) {
-    if ((begins === undefined || begins <= now) && (ends === undefined || now < ends)) circles.push(circle)
-  }
+  for (const link of links) if (holdsAt(link, now)) circles.push(link.circle)
   return circles
 }
 

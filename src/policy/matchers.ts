@@ -4,8 +4,8 @@ import { isObject } from '../crypto/canonical.ts'
 import { isLoginName } from '../schema/logins.ts'
 import type { StepBudget } from '../schema/pattern.ts'
 import type { BearerMatcher, CustomTest, SignerMatcher, Test } from '../schema/rules.ts'
-import { circlesOf, type Facts, type Identity } from './facts.ts'
-import { excludesAt, memberOf, passes } from './filters.ts'
+import { type Facts, holdsAt, type Identity, type Link } from './facts.ts'
+import { excludesAt, listedValues, memberOf, passes } from './filters.ts'
 import type { Bearer } from './principal.ts'
 
 export interface MatchContext {
@@ -28,6 +28,23 @@ function customPasses(custom: unknown, tests: CustomTest, budget: StepBudget, ab
   })
 }
 
+const FEW_LINKS = 32
+const linksByCircle = new WeakMap<Link[], Map<string, Link[]>>()
+
+/** The links that may pass the test. Someone can be in a thousand circles, so those that it lists are looked up. */
+function linksFor(test: Test, links: Link[]): Link[] {
+  const listed = links.length > FEW_LINKS ? listedValues(test) : undefined
+  if (!listed) return links
+  const byCircle = linksByCircle.get(links) ?? Map.groupBy(links, ({ circle }) => circle)
+  linksByCircle.set(links, byCircle)
+  return listed.flatMap((circle) => byCircle.get(circle) ?? [])
+}
+
+function isInCircle({ links }: Identity, test: Test, { now, budget }: MatchContext): boolean {
+  for (const link of linksFor(test, links)) if (holdsAt(link, now) && passes(link.circle, test, budget)) return true
+  return false
+}
+
 /** The first field of the matcher that the key fails, `disabled` for a key that is switched off, or undefined if it matches. */
 export function failingField(
   matcher: SignerMatcher,
@@ -43,12 +60,7 @@ export function failingField(
     return 'format'
   if (matcher.handle !== undefined && (signer === undefined || !passes(signer, matcher.handle, budget))) return 'handle'
   const { $circle, schema, custom } = matcher
-  if (
-    $circle !== undefined &&
-    !circlesOf(identity, matchContext.now).some((circle) => passes(circle, $circle, budget))
-  ) {
-    return '$circle'
-  }
+  if ($circle !== undefined && !isInCircle(identity, $circle, matchContext)) return '$circle'
   if (matcher.$record && !matchContext.owners().includes(key)) return '$record'
   if (matcher.$ledger && !facts?.ledger.owners.includes(key)) return '$ledger'
   if (schema !== undefined || custom) {

@@ -13,7 +13,7 @@ const ATTRIBUTE = indexKey('attribute', '')
 const NEXT_ATTRIBUTE = `SELECT term FROM terms INDEXED BY terms_by_handle WHERE term > ? AND term < 'attribute;' ORDER BY term LIMIT 1`
 
 const COUNT = `SELECT count(*) AS count FROM (SELECT 1 FROM terms INDEXED BY terms_by_handle
-  WHERE term = ?1 AND ${HOLDERS} AND ledger = ?2 AND until > ?3 AND since <= ?3 LIMIT ?4)`
+  WHERE term = ?1 AND ${HOLDERS} AND ledger = ?2 AND list <> 'names' AND until > ?3 AND since <= ?3 LIMIT ?4)`
 
 /** With more named records than this, enough of all records are among them to walk through those. */
 const MOST_NAMED = 10_000

@@ -11,7 +11,11 @@ import type { Sqlite } from './sqlite.ts'
 import { VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 
 /** Gives, in rising order, up to `limit` distinct places that come after the given one. */
-export type Scan<Place> = (after: Place, limit: number) => Place[]
+export interface Scan<Place> {
+  (after: Place, limit: number): Place[]
+  /** If present, only the places that pass count. A walk applies it, since it can pause between them. */
+  accepts?: (place: Place) => boolean
+}
 
 /** The records that have one index key in one list, with rules for one set of actions. */
 export interface IndexRange {
@@ -153,13 +157,6 @@ function scanOfNamed(
     known ??= scanOver(lookUpAll())
     return known(after, limit)
   }
-}
-
-/** Those of the keys under which some record of the kind, or some domain, has a rule of its own. */
-export function keysWithRules({ db, head }: Snapshot, kind: Kind, indexKeys: string[]): string[] {
-  const sql = `SELECT value FROM json_each(?1) WHERE EXISTS (SELECT 1 FROM terms INDEXED BY terms_by_handle
-    WHERE term = value AND kind IN (?2, 'domain') AND ledger = ?3 AND list = 'access')`
-  return db.all<{ value: string }>(sql, JSON.stringify(indexKeys), kind, head.id).map(({ value }) => value)
 }
 
 export function countAccessPolicies({ attributeIndex }: Snapshot, most: number): number {

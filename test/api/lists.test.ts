@@ -64,3 +64,29 @@ test("pages of a circle's members skip those who have left", async () => {
     )
   expect([await page(0), await page(1), await page(2)]).toEqual([['d', 'b'], ['a'], []])
 })
+
+test('someone in many circles finds a wallet that was given to one of them after a thousand other rules', async () => {
+  const key = generateKeyPair()
+  const writes = client.writes()
+  const circles = Array.from({ length: 40 }, (_, at) => `team${at}`)
+  const ledger = await client.read('ledger')
+  await client.change({
+    writes: [
+      writes.update('ledger', ledger, { ...ledger.data, access: [...ledger.data.access, { action: 'access' }] }),
+      writes.create('signer', signerOf('joiner', key)),
+      ...circles.flatMap((handle) => [
+        writes.create('circle', { handle }),
+        writes.link({ circle: handle, signer: 'joiner' }),
+      ]),
+    ],
+  })
+  const joiner = await clientOf(server, key)
+  expect(await joiner.list('wallets')).toEqual([])
+  const access = Array.from({ length: 1000 }, (_, at) => ({ action: 'query', signer: { handle: `other${at}` } }))
+  const given = writes.create('wallet', {
+    handle: 'given',
+    access: [{ action: 'query', signer: { $circle: 'team7' } }],
+  })
+  await client.change({ writes: [writes.create('wallet', { handle: 'crowded', access }), given] })
+  expect((await joiner.list('wallets')).map(({ data }) => data.handle)).toEqual(['given'])
+})

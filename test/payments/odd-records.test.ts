@@ -67,3 +67,18 @@ test('the owner of a dropped source lists the payments that they may still read'
   expect((await read('payments/rent', eva)).outcome).toBe('403 auth.forbidden')
   expect((await read('payments', eva)).data).toEqual([])
 })
+
+test('so does someone whose rule picks that source by an attribute', async () => {
+  const { owner, create, send, hire, file, read } = await bank([
+    { action: 'access' },
+    { action: 'spend', record: 'wallet' },
+    { action: 'read', record: 'wallet', signer: { handle: 'ben' }, filter: { 'custom.branch': 'north' } },
+  ])
+  const [ana, ben] = [await hire('ana'), await hire('ben')]
+  const { hash, luid } = await create('wallets', { handle: 'till', custom: { branch: 'north' } })
+  await file('rent', ana)
+  expect((await send('DELETE', 'wallets/till', { ...signed({ parent: hash }, [owner]), luid })).outcome).toBe('204')
+
+  expect((await read('payments/rent', ben)).outcome).toBe('200')
+  expect((await read('payments', ben)).data.map(({ data }) => data.handle)).toEqual(['rent'])
+})

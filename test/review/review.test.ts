@@ -186,3 +186,28 @@ test('cells stay text, a new wallet names its maker, and a stranger is refused',
       status: 403,
     })
   }))
+
+test.each([
+  ['the gate names', [{ action: 'access', signer: { public: STRANGER } }], [{ action: 'read' }]],
+  [
+    'an open rule excludes',
+    [{ action: 'access' }],
+    [{ action: 'read' }, { action: 'spend', signer: { public: { $ne: STRANGER } } }],
+  ],
+])('a key that %s has rows of its own, though no signer has it', (_, gate, access) =>
+  withLedger([record('wallet', { handle: 'till', access })], async (client) => {
+    await update(client, 'ledger', { access: [...(await client.read('ledger')).data.access, ...gate] })
+    const rows = await rowsOf(client, { action: ACTIONS })
+    expect(rows.filter((row) => row.public === STRANGER).map(({ action }) => action)).toEqual(['read'])
+  }),
+)
+
+test('a wallet on which a pattern is cut off is not taken for one that matches it', () => {
+  const values = [{ action: 'spend', signer: { handle: 's0' }, filter: { 'custom.note': { $regex: 'a' } } }]
+  const wallet = (handle, note) => record('wallet', { handle, custom: { note }, access: [{ policy: 'p' }] })
+  const policy = record('policy', { handle: 'p', schema: 'access', record: 'wallet', values }, 'active')
+  return withLedger([policy, wallet('w1', 'a'), wallet('w2', 'a'.repeat(600_000))], async (client) => {
+    const rows = await rowsOf(client, { action: 'spend' })
+    expect(rows.filter(({ signer }) => signer === 's0').map((row) => row.wallet)).toEqual(['w1'])
+  })
+})

@@ -37,8 +37,9 @@ async function visibleSources(ledger: Snapshot, caller: Caller, yielder: Yielder
   const order = byHandle(ledger, 'wallet')
   for (const action of ['read', 'commit'] as const) {
     const candidates = await candidatesFor(caller, ledger, action, 'wallet', yielder)
-    // A domain's rules also cover the wallets that were dropped from it, which no index lists.
-    if (!candidates || candidates.ranges.some(({ indexKey }) => nameIn(indexKey, 'within'))) return undefined
+    // A rule with a filter, or of a domain, also covers wallets that were dropped, which no index lists.
+    if (!candidates || candidates.filters || candidates.ranges.some(({ indexKey }) => nameIn(indexKey, 'within')))
+      return undefined
     // So do the ledger's rules for owners, but a key's former wallets can be found.
     for (const { indexKey } of candidates.ranges.filter((range) => nameIn(range.indexKey, 'owned-by'))) {
       for (const handle of walletsEverUnder(ledger, indexKey, MOST_SOURCES + 1)) sources.add(handle)

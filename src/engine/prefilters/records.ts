@@ -1,34 +1,31 @@
 // Narrows a list or a search to the records that some rule could grant the caller.
 //
 // It may skip a record only if no rule for that action, on the record, its domains or the ledger, is indexed under the
-// caller, or if each such rule has a filter that lists other handles or domains. `authorize` then judges each record
-// that is left.
+// caller, or if each such rule has a filter that lists other handles or domains, or is the ledger's and has a filter that
+// the record fails. `authorize` then judges each record that is left.
 
-import { withFilteredRules } from '../../policy/attribute-keys.ts'
+import { MANY_KEYS, withFilteredRules } from '../../policy/attribute-keys.ts'
 import { authorize, entersGate } from '../../policy/authorize.ts'
 import type { Caller, Grant } from '../../policy/decision.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
-import { listedValues } from '../../policy/filters.ts'
+import { listedValues, mayPass } from '../../policy/filters.ts'
 import { type Entry, expand, isPolicyBased, ledgerEntries, localEntries } from '../../policy/in-force.ts'
 import { indexKey, indexKeysOfRule, nameIn, signerMatchersIn } from '../../policy/index-keys.ts'
 import type { InnerKind } from '../../schema/kinds.ts'
 import { type Action, covers } from '../../schema/names.ts'
-import {
-  about,
-  byHandle,
-  type IndexRange,
-  keysWithRules,
-  type Order,
-  ruleRanges,
-  type Scan,
-  scanOver,
-} from '../../store/scans.ts'
+import { StepBudget } from '../../schema/pattern.ts'
+import type { Filter } from '../../schema/rules.ts'
+import { keysWithRules } from '../../store/keys-with-rules.ts'
+import { about, byHandle, type IndexRange, type Order, ruleRanges, type Scan, scanOver } from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import { walk } from '../walk.ts'
 import type { Yielder } from '../yielder.ts'
 
-/** Records by index range or by handle; `undefined` stands for every record of the kind. */
-export type Candidates = { ranges: IndexRange[]; handles: string[] } | undefined
+/** Records by index range, by handle, or by passing one of some filters. `undefined` stands for every record of the kind. */
+export type Candidates = { ranges: IndexRange[]; handles: string[]; filters?: Filter[] } | undefined
+
+/** With more than this, a decision, which finds its rules in the index, is quicker than trying each filter. */
+const MOST_FILTERS = 16
 
 const within = (domains: string[]): IndexRange[] => domains.map((domain) => about(indexKey('within', domain)))
 
@@ -67,30 +64,34 @@ export async function candidatesFor(
   if (!entersGate(caller, action)) return { ranges: [], handles: [] }
   // The rules that list handles can be very many, so their records are read from the index and not from the rules.
   const indexKeys = withFilteredRules(ledger, caller.principal.indexKeys, ['filtering-records'])
+  // The rules of the ledger, its domains and its policies are under few of a thousand circles, if any.
+  const sharedKeys = indexKeys.length > MANY_KEYS ? ledger.attributeIndex.inUse(indexKeys) : indexKeys
   const handles = ledger.attributeIndex.handlesNamedFor(caller.principal.indexKeys, action)
   if (!handles) return undefined
-  found.push({ ranges: [], handles })
   const grantsWithin = (record: RecordFacts): Grant[] =>
     authorize({ ...caller, action, resource: { record, kind } }, { grantsOnly: true, indexKeys }).reasons
+  const filters: Filter[] = []
   for (const grant of grantsWithin(ledger.ledger)) {
     const covered = coveredBy(grant, undefined)
-    if (!covered) return undefined
-    found.push(covered)
+    const filter = grant.inForce.rule.filter ?? grant.inForce.policyFilter
+    if (covered) found.push(covered)
+    else if (filter && filters.length < MOST_FILTERS) filters.push(filter)
+    else return undefined
   }
 
-  const policies = ledger.accessPolicies(indexKeys)
+  const policies = ledger.accessPolicies(sharedKeys)
   const ranges: IndexRange[] = []
   const domainRanges: IndexRange[] = []
   const references = policies.map(({ handle }) => indexKey('policy', handle))
   for (const indexedUnder of isPolicyBased(ledger) ? [] : keysWithRules(ledger, kind, [...indexKeys, ...references])) {
     if (yielder.isDue) await yielder.pause()
     const policy = nameIn(indexedUnder, 'policy')
-    if (policy !== undefined && !mayGrant(ledger, policy, indexKeys, action)) continue
+    if (policy !== undefined && !mayGrant(ledger, policy, sharedKeys, action)) continue
     ranges.push(...ruleRanges(ledger, kind, indexedUnder, action))
     domainRanges.push(...ruleRanges(ledger, 'domain', indexedUnder, action))
   }
 
-  let ownersMay = hasOwnerRule(ledger, ledgerEntries(ledger, indexKeys), indexKeys, action)
+  let ownersMay = hasOwnerRule(ledger, ledgerEntries(ledger, sharedKeys), sharedKeys, action)
   const ofPolicies = policies.flatMap(({ domain }) => domain ?? [])
   if (kind === 'domain') {
     ranges.push(...within(ofPolicies))
@@ -108,11 +109,27 @@ export async function candidatesFor(
   if (ownersMay) {
     ranges.push(...indexKeys.flatMap((one) => nameIn(one, 'key') ?? []).map((key) => about(indexKey('owned-by', key))))
   }
-  return { ranges: [...ranges, ...found.flatMap((one) => one.ranges)], handles: found.flatMap((one) => one.handles) }
+  return {
+    ranges: [...ranges, ...found.flatMap((one) => one.ranges)],
+    handles: handles.concat(found.flatMap((one) => one.handles)),
+    filters: filters.length > 0 ? filters : undefined,
+  }
+}
+
+/** No index lists records by their attributes, so each is read. That costs a fraction of a decision. */
+function passingAny<Place>(filters: Filter[], order: Order<Place>): Scan<Place> {
+  const scan: Scan<Place> = (after, limit) => order.all(after, limit)
+  scan.accepts = (place) => {
+    const record = order.recordAt(place)
+    const budget = new StepBudget()
+    return record !== undefined && filters.some((filter) => mayPass(filter, record, budget))
+  }
+  return scan
 }
 
 export function scansOf<Place extends string | number>(candidates: Candidates, order: Order<Place>): Scan<Place>[] {
   if (!candidates) return [order.all]
   const ranges = new Map(candidates.ranges.map((range) => [`${range.indexKey} ${range.actions}`, range]))
-  return [order.named(candidates.handles), ...[...ranges.values()].map(order.filed)]
+  const scans = [order.named(candidates.handles), ...[...ranges.values()].map(order.filed)]
+  return candidates.filters ? [...scans, passingAny(candidates.filters, order)] : scans
 }

@@ -190,5 +190,26 @@ export function crowdedHistory(seed, crowd) {
     const asked = random.several(4, 4, () => anyQuestion(random, view, change.target ?? LEDGER_ITSELF))
     for (const question of [...asked, walletList(), walletList()]) add(isVast ? { ...question, limit: 100 } : question)
   }
+
+  // Among so many rules, one often grants every wallet, and then no wallet is skipped. So the history ends with few.
+  const viewer = { proofs: [], token: tokenOf(random, find(view.ledger, 'signer', 'bob').data.public) }
+  const viewing = (signer, filter) => ({ action: 'query', record: 'wallet', signer, filter })
+  const circleRule = () => viewing({ $circle: { $in: ['gone', random.pick(circles)] } })
+  const withOnly = (rules) => put('ledger', LEDGER, { access: [...base, ...rules] })
+  const plainWallet = (handle, access) => put('wallet', handle, { schema: 'small', custom: custom(random), access })
+  function thenList(step) {
+    tick(step)
+    add({ way: 'list', kind: 'wallet', caller: viewer, limit: 100 })
+  }
+  if (crowd === 'circles') {
+    thenList(withOnly([]))
+    for (const handle of numbered('fresh', 6)) thenList(plainWallet(handle, [circleRule()]))
+    thenList(put('policy', 'viewing', { schema: 'access', values: [circleRule()] }))
+    thenList(plainWallet('referring', [{ policy: 'viewing' }]))
+  } else if (!isVast) {
+    const byTier = (tier) => viewing(undefined, { 'custom.tier': tier })
+    for (const handle of numbered('fresh', 6)) tick(plainWallet(handle, []))
+    for (const idle of [1, 14, 16]) thenList(withOnly([...numbered('none', idle), ...TIERS].map(byTier)))
+  }
   return finish()
 }
