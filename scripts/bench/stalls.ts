@@ -1,8 +1,10 @@
 // Costly requests, and how long each keeps another caller waiting.
+
 import { native } from '../../src/crypto/native.ts'
 import { prove } from '../../src/crypto/proof.ts'
 import { MAIN } from '../../src/engine/request.ts'
 import type { Wanted } from '../../src/layout/layout.ts'
+import { ACTIONS, RECORD_NAMES } from '../../src/schema/names.ts'
 import type { Version } from '../../src/store/version.ts'
 import { dice, keyOf } from './bank.ts'
 import { assertAnswers, peakMegabytes, type Sample, type Server } from './measure.ts'
@@ -97,9 +99,45 @@ const UNINDEXED_RULES: CostlyLedger = {
   warmUp: () => list('', auditor),
   requests: {
     'A check among 100,000 rules that no index narrows': spend('w5'),
+    'The same again': spend('w6'),
     'Who may spend, under those': audit('wallets/w7/access/!who'),
     'A review under those': audit('access/!review', { limit: 1 }),
     'A search under those': QUESTIONS.search?.(0) as Sample,
+  },
+}
+
+const everything = { action: { $in: ACTIONS }, record: { $in: RECORD_NAMES } }
+
+const MANY_NAMES: CostlyLedger = {
+  seed(seeding) {
+    const naming = (first: number): Wanted => {
+      const filter = { handle: { $in: range(1000).map((index) => `w${first + index}`) } }
+      const values = [{ action: 'query', signer: { handle: 'teller' }, filter }]
+      return record('policy', { handle: `p${first}`, schema: 'access', record: 'wallet', values })
+    }
+    fill(
+      range(10).map((index) => naming(1000 * index)),
+      10 * WALLETS,
+    )(seeding)
+    const until = (index: number): string => new Date(Date.UTC(2090, 0, index)).toISOString()
+    seeding.add([
+      signer('temp'),
+      ...range(1000).flatMap((index) => [
+        record('circle', { handle: `c${index}` }),
+        { ...link(`c${index}`, 'temp'), data: { circle: `c${index}`, signer: 'temp', until: until(index) } },
+      ]),
+      record('wallet', { handle: 'dated', access: [{ action: 'spend', signer: { $circle: 'c999' } }] }),
+      record('wallet', { handle: 'open', access: thousandRules(() => ({ action: 'any', record: 'any' })) }),
+    ])
+  },
+  warmUp: () => spend('w1'),
+  requests: {
+    'A list for someone whose rules name the 10,000 oldest wallets': list('', tellerToken),
+    'Until when someone in 1,000 circles with end dates may spend': audit('wallets/dated/access/!who', {
+      rights: true,
+    }),
+    'A check of every action and kind under 1,000 rules': ask('wallets/open/access/!check', everything, any),
+    'The explanation of all those': audit('wallets/open/access/!explain', everything),
   },
 }
 
@@ -166,7 +204,12 @@ const LARGE_RECORDS: CostlyLedger = {
   },
 }
 
-const LEDGERS = { stalls: MANY_RULES, 'stalls-unindexed': UNINDEXED_RULES, 'stalls-large': LARGE_RECORDS }
+const LEDGERS = {
+  stalls: MANY_RULES,
+  'stalls-unindexed': UNINDEXED_RULES,
+  'stalls-names': MANY_NAMES,
+  'stalls-large': LARGE_RECORDS,
+}
 
 /** Sends one request, and meanwhile asks for the server's health again and again. */
 async function stallBy(
@@ -177,7 +220,8 @@ async function stallBy(
   let isDone = false
   const headers = token ? { authorization: `Bearer ${token}` } : undefined
   const sent = fetch(origin + path, { method, headers, body: JSON.stringify(body) })
-    .then(async (response) => (await response.arrayBuffer()) && response.status)
+    // Gathering a long answer would stall this process, which also measures.
+    .then(async ({ body, status }) => body?.pipeTo(new WritableStream()).then(() => status))
     .finally(() => {
       isDone = true
     })

@@ -87,6 +87,7 @@ export async function pageText<Item>(
  * latest of them, so that a history can be read to its end.
  */
 export async function changesText(request: RequestContext, changes: Version[]): Promise<HashedText> {
+  const yielder = new Yielder(request)
   // So that a proof is read and serialized once for the page, and not for each change that repeats it.
   const read = new Map<number, string>()
   const serialized = new Map<string, string>()
@@ -101,13 +102,18 @@ export async function changesText(request: RequestContext, changes: Version[]): 
     return canonical(asChange(request.ledger, change, answerWith(change, proofs, omitted)))
   }
   const textWith = (mostProofBytes?: number): Promise<HashedText> =>
-    pageText(changes, (one) => changeText(one, mostProofBytes), new Yielder(request))
-  try {
-    return await textWith()
-  } catch (error) {
-    if (!(error instanceof ApiError && error.refusal.isTooLarge) || changes.length > DEFAULT_PAGE_SIZE) throw error
-    return textWith(LIMITS.pageBytes / DEFAULT_PAGE_SIZE / 4)
-  }
+    pageText(changes, (one) => changeText(one, mostProofBytes), yielder)
+  if (changes.length > DEFAULT_PAGE_SIZE) return textWith()
+  const withLatestProofs = (): Promise<HashedText> => textWith(LIMITS.pageBytes / DEFAULT_PAGE_SIZE / 4)
+  let proofBytes = 0
+  await yielder.each(changes, (change) => {
+    for (const text of change.proofTexts(undefined, read).texts) proofBytes += text.length - 1
+  })
+  if (proofBytes > LIMITS.pageBytes && changes.length > 1) return withLatestProofs()
+  return textWith().catch((error) => {
+    if (error instanceof ApiError && error.refusal.isTooLarge) return withLatestProofs()
+    throw error
+  })
 }
 
 /** The signed page of records that `list` finds for the query. `at` is the revision that was asked for, if any. */

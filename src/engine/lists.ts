@@ -8,7 +8,7 @@ import { linkHandle } from '../schema/handles.ts'
 import type { InnerKind, Kind } from '../schema/kinds.ts'
 import { StepBudget } from '../schema/pattern.ts'
 import { credentialsOf } from '../store/logins.ts'
-import type { TimeOrder } from '../store/scans.ts'
+import type { LongScan, TimeOrder } from '../store/scans.ts'
 import { about, byTime, everyHandleAfter, ledgersOwnedBy, type Order, type Scan, scanOver } from '../store/scans.ts'
 import type { Snapshot } from '../store/snapshot.ts'
 import type { Version } from '../store/version.ts'
@@ -31,7 +31,7 @@ const orderOf = (ledger: Snapshot, kind: Kind, listing: Listing): TimeOrder => b
 
 export async function pageThrough(
   order: Pick<Order<number>, 'start' | 'recordAt'>,
-  scans: Scan<number>[],
+  scans: (Scan<number> | LongScan<number>)[],
   { page, conditions, yielder }: Listing,
   isVisible?: (record: Version) => boolean,
 ): Promise<Version[]> {

@@ -49,6 +49,8 @@ export class LongText {
       afterItem?.(index)
     }
     this.add(']')
+    // Sending a long answer takes a while too.
+    if (this.#yielder.isDue) await this.#yielder.pause()
   }
 
   finish(): HashedText {

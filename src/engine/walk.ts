@@ -1,7 +1,7 @@
 // Walks several ordered scans as one.
 
 import { rising } from '../order.ts'
-import type { Scan } from '../store/scans.ts'
+import type { LongScan, Scan } from '../store/scans.ts'
 import type { Yielder } from './yielder.ts'
 
 type Place = string | number
@@ -9,9 +9,17 @@ type Place = string | number
 const FIRST_CHUNK = 32
 const LARGEST_CHUNK = 512
 
+async function resultOf<Result>(work: Generator<void, Result>, yielder: Yielder): Promise<Result> {
+  for (;;) {
+    const step = work.next()
+    if (step.done) return step.value
+    if (yielder.isDue) await yielder.pause()
+  }
+}
+
 /** Visits each place that any scan gives after `start`, once and in order, until `visit` returns false. */
 export async function walk<P extends Place>(
-  scans: Scan<P>[],
+  scans: (Scan<P> | LongScan<P>)[],
   start: P,
   yielder: Yielder,
   visit: (place: P) => boolean,
@@ -24,14 +32,18 @@ export async function walk<P extends Place>(
     for (const source of open) {
       if (yielder.isDue) await yielder.pause()
       if (source.read.length === 0) {
-        source.read = source.scan(after, open.length > LARGEST_CHUNK ? FIRST_CHUNK : chunk)
+        const read = source.scan(after, open.length > LARGEST_CHUNK ? FIRST_CHUNK : chunk)
+        source.read = Array.isArray(read) ? read : await resultOf(read, yielder)
         source.ended = source.read.length < FIRST_CHUNK
       }
       const last = source.ended ? undefined : source.read.at(-1)
       if (last !== undefined && (horizon === undefined || last < horizon)) horizon = last
     }
     const isReady = (place: P): boolean => horizon === undefined || place <= horizon
-    const ready = open.map(({ scan, read }) => ({ accepts: scan.accepts, places: read.filter(isReady) }))
+    const ready = open.map(({ scan, read }) => ({
+      accepts: 'accepts' in scan ? scan.accepts : undefined,
+      places: read.filter(isReady),
+    }))
     const certain = new Set(ready.flatMap(({ accepts, places }) => (accepts ? [] : places)))
     const tested = ready.filter(({ accepts }) => accepts)
     for (const place of [...new Set([...certain, ...tested.flatMap(({ places }) => places)])].sort(rising)) {

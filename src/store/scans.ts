@@ -17,6 +17,9 @@ export interface Scan<Place> {
   accepts?: (place: Place) => boolean
 }
 
+/** A scan that can take long. It yields wherever the walk may pause. */
+export type LongScan<Place> = (after: Place, limit: number) => Generator<void, Place[]>
+
 /** The records that have one index key in one list, with rules for one set of actions. */
 export interface IndexRange {
   list: List
@@ -30,7 +33,7 @@ export interface Order<Place> {
   all: Scan<Place>
   filed(range: IndexRange): Scan<Place>
   /** The records with these handles. */
-  named(handles: string[]): Scan<Place>
+  named(handles: string[]): Scan<Place> | LongScan<Place>
   placeOf(record: Version): Place
   recordAt(place: Place): Version | undefined
 }
@@ -111,9 +114,10 @@ export function byTime(ledger: Snapshot, kind: Kind, oldestFirst = false): TimeO
         range.actions,
       ),
     named: (handles) =>
-      scanOfNamed(handles, withHandles, () =>
-        handles.flatMap((handle) => ledger.find(kind, handle) ?? []).map(placeOf),
-      ),
+      scanOfNamed(handles, withHandles, (handle) => {
+        const record = ledger.find(kind, handle)
+        return record && placeOf(record)
+      }),
     withStatus: (status) =>
       scanOf(
         ledger,
@@ -140,12 +144,12 @@ const ROWS_AT_ONCE = 128
 function scanOfNamed(
   handles: string[],
   inOrder: (after: number, limit: number) => { place: number; handle: string }[],
-  lookUpAll: () => number[],
-): Scan<number> {
+  lookUp: (handle: string) => number | undefined,
+): LongScan<number> {
   let rowsLeft = handles.length > ROWS_AT_ONCE ? 4 * handles.length : 0
   let wanted: Set<string> | undefined
   let known: Scan<number> | undefined
-  return (after, limit) => {
+  return function* (after, limit) {
     const found: number[] = []
     for (let from = after; rowsLeft > 0; rowsLeft -= ROWS_AT_ONCE) {
       wanted ??= new Set(handles)
@@ -153,8 +157,17 @@ function scanOfNamed(
       for (const { place, handle } of rows) if (wanted.has(handle)) found.push(place)
       if (found.length >= limit || rows.length < ROWS_AT_ONCE) return found.slice(0, limit)
       from = rows.at(-1)?.place ?? from
+      yield
     }
-    known ??= scanOver(lookUpAll())
+    if (!known) {
+      const places: number[] = []
+      for (const handle of handles) {
+        const place = lookUp(handle)
+        if (place !== undefined) places.push(place)
+        yield
+      }
+      known = scanOver(places)
+    }
     return known(after, limit)
   }
 }

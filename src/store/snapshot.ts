@@ -28,6 +28,7 @@ export interface Head {
 const FEW_RULES = 16
 const MOST_REMEMBERED = 4000
 const MOST_IN_FORCE = 64
+const MANY_FOR_ONE_CALLER = 200
 const MOST_KEY_ROWS_KEPT = 16
 
 const FIND = `SELECT ${VERSION_COLUMNS} FROM versions INDEXED BY versions_by_handle
@@ -73,7 +74,7 @@ const inOrder = (rules: PlacedRule[]): PlacedRule[] =>
     .sort((one, other) => one.position - other.position)
     .filter(({ position }, at) => position !== rules[at - 1]?.position)
 
-/** Such an index key is one caller's alone, so what is filed under it is not worth remembering. */
+/** Such an index key is one caller's alone, so what is filed under it is not worth remembering, unless it is a lot. */
 const isPersonal = (indexedUnder: string): boolean => /^(\w+-records:)?(key|handle):/.test(indexedUnder)
 
 /**
@@ -238,7 +239,7 @@ export class Snapshot implements Facts {
       if (!items) {
         items = read(key)
         if (known.size >= MOST_REMEMBERED) known.clear()
-        if (!isPersonal(key)) known.set(key, items)
+        if (items.length > MANY_FOR_ONE_CALLER || !isPersonal(key)) known.set(key, items)
       }
       for (let at = 0; at < items.length; at++) found.push(items[at] as Item)
     }

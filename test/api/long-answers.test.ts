@@ -13,5 +13,5 @@ test('a long answer is written with pauses, and has the text and hash that it wo
   let pauses = 0
   const written = await canonicalWithPauses(data, { isDue: true, pause: async () => pauses++ })
   expect(written).toEqual({ text: canonical(data), hash: native.sha256(canonical(data)) })
-  expect(pauses).toBe(rights.length)
+  expect(pauses).toBeGreaterThanOrEqual(rights.length)
 })

@@ -16,7 +16,16 @@ import { type Action, covers } from '../../schema/names.ts'
 import { StepBudget } from '../../schema/pattern.ts'
 import type { Filter } from '../../schema/rules.ts'
 import { keysWithRules } from '../../store/keys-with-rules.ts'
-import { about, byHandle, type IndexRange, type Order, ruleRanges, type Scan, scanOver } from '../../store/scans.ts'
+import {
+  about,
+  byHandle,
+  type IndexRange,
+  type LongScan,
+  type Order,
+  ruleRanges,
+  type Scan,
+  scanOver,
+} from '../../store/scans.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import { walk } from '../walk.ts'
 import type { Yielder } from '../yielder.ts'
@@ -53,6 +62,27 @@ function hasOwnerRule(ledger: Snapshot, entries: Entry[], indexKeys: string[], a
     .some(({ rule }) => covers(rule.action, action) && signerMatchersIn(rule).some((matcher) => matcher.$record))
 }
 
+const KEYS_AT_ONCE = 100
+/** Sorting more than this would keep other requests waiting. */
+const MOST_HANDLES = 50_000
+
+/** The handles that the filters of the caller's rules list. Undefined if they are too many. */
+async function handlesNamedFor(
+  { principal: { indexKeys } }: Caller,
+  ledger: Snapshot,
+  action: Action,
+  yielder: Yielder,
+): Promise<string[] | undefined> {
+  let handles: string[] = []
+  for (let at = 0; at < indexKeys.length; at += KEYS_AT_ONCE) {
+    if (yielder.isDue) await yielder.pause()
+    const some = ledger.attributeIndex.handlesNamedFor(indexKeys.slice(at, at + KEYS_AT_ONCE), action)
+    if (!some || handles.length + some.length > MOST_HANDLES) return undefined
+    handles = handles.concat(some)
+  }
+  return handles
+}
+
 export async function candidatesFor(
   caller: Caller,
   ledger: Snapshot,
@@ -66,7 +96,7 @@ export async function candidatesFor(
   const indexKeys = withFilteredRules(ledger, caller.principal.indexKeys, ['filtering-records'])
   // The rules of the ledger, its domains and its policies are under few of a thousand circles, if any.
   const sharedKeys = indexKeys.length > MANY_KEYS ? ledger.attributeIndex.inUse(indexKeys) : indexKeys
-  const handles = ledger.attributeIndex.handlesNamedFor(caller.principal.indexKeys, action)
+  const handles = await handlesNamedFor(caller, ledger, action, yielder)
   if (!handles) return undefined
   const grantsWithin = (record: RecordFacts): Grant[] =>
     authorize({ ...caller, action, resource: { record, kind } }, { grantsOnly: true, indexKeys }).reasons
@@ -127,7 +157,10 @@ function passingAny<Place>(filters: Filter[], order: Order<Place>): Scan<Place> 
   return scan
 }
 
-export function scansOf<Place extends string | number>(candidates: Candidates, order: Order<Place>): Scan<Place>[] {
+export function scansOf<Place extends string | number>(
+  candidates: Candidates,
+  order: Order<Place>,
+): (Scan<Place> | LongScan<Place>)[] {
   if (!candidates) return [order.all]
   const ranges = new Map(candidates.ranges.map((range) => [`${range.indexKey} ${range.actions}`, range]))
   const scans = [order.named(candidates.handles), ...[...ranges.values()].map(order.filed)]
