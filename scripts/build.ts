@@ -4,6 +4,8 @@ import process from 'node:process'
 
 const flags = [
   '--compile',
+  // So that a server does not load the commands and pages that it never runs.
+  '--splitting',
   '--minify',
   '--bytecode',
   '--format=esm',

@@ -19,7 +19,11 @@ const SMALL_ORDER = new Set(
 /** A y of 2^255 - 19 or more is a first byte from 0xed on, followed by these. */
 const UNREDUCED_TAIL = fromHex(`${'ff'.repeat(30)}7f`)
 
+/** Bytes 3 to 5 of each such y, in base64. A point with any others need not be decoded. */
+const SUSPECT = new Set([...SMALL_ORDER, UNREDUCED_TAIL].map((y) => btoa(y.slice(3, 6))))
+
 function startsWithSafePoint(base64: string): boolean {
+  if (!SUSPECT.has(base64.slice(4, 8))) return true
   const bytes = atob(base64)
   const y = bytes.slice(0, 31) + String.fromCharCode(bytes.charCodeAt(31) & 0x7f)
   return !SMALL_ORDER.has(y) && !(y.charCodeAt(0) >= 0xed && y.endsWith(UNREDUCED_TAIL))

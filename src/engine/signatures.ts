@@ -29,13 +29,20 @@ function remember(print: string): void {
   for (let at = 0; at < HASH_BYTES; at++) verified[start + at] = print.charCodeAt(at)
 }
 
+let verifying = 0
+
+/** Whether signatures are being verified on the thread pool just now. */
+export const isVerifying = (): boolean => verifying > 0
+
 /** `true` itself for a signature that is remembered, so that a returning caller need not wait. */
 export function signatureHolds(message: Message, signature: string, key: string): true | Promise<boolean> {
   const signed = 'hex' in message ? `hex ${message.hex}` : `text ${message.text}`
   // With the lengths, no other three texts run together to the same one.
   const print = hash('sha256', `${key.length} ${signature.length} ${key}${signature}${signed}`, 'binary')
   if (isRemembered(print)) return true
+  verifying++
   return verifyOffThread(message, signature, key).then((holds) => {
+    verifying--
     if (holds) remember(print)
     return holds
   })

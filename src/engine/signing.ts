@@ -1,5 +1,6 @@
 // The one place that signs an answer. It works on canonical text, so nothing is serialized twice.
 
+import { availableParallelism } from 'node:os'
 import { LRUCache } from 'lru-cache'
 import type { KeyPair, Message } from '../crypto/backend.ts'
 import { canonical } from '../crypto/canonical.ts'
@@ -9,11 +10,14 @@ import type { Page, ShownRule } from '../schema/answers.ts'
 import { formatMoment } from '../schema/moments.ts'
 import type { HashedText } from './long-text.ts'
 import type { RequestContext } from './request.ts'
+import { isVerifying } from './signatures.ts'
 
 export interface EnvelopeOptions {
   page?: Page
-  /** Goes into the proof's `custom`, beside the moment. */
+  /** Goes into the proof's `custom`, before the moment. */
   custom?: object
+  /** The root of the ledger's tree. It follows the moment, as in canonical order. */
+  root?: string
   /** The time at which the answer was decided. */
   time?: number
 }
@@ -25,10 +29,10 @@ const systemKeyOf = ({ engine, ledger }: Pick<RequestContext, 'engine' | 'ledger
 function unsigned(
   key: KeyPair,
   data: string | HashedText,
-  { page, custom: attested, time = Date.now() }: EnvelopeOptions,
+  { page, custom: attested, root, time = Date.now() }: EnvelopeOptions,
 ): [Message, (result: string) => string] {
   const moment = formatMoment(time)
-  const custom = canonical({ ...attested, moment })
+  const custom = canonical({ ...attested, moment, root })
   const hash = typeof data === 'string' ? native.sha256(data) : data.hash
   const dataText = typeof data === 'string' ? data : data.text
   const digest = native.sha256(hash + custom)
@@ -49,15 +53,18 @@ function envelopeText(key: KeyPair, dataText: string | HashedText, options: Enve
 
 /** With fewer requests than this in a read batch, waking another thread costs more than it saves. */
 const CROWD = 4
+/** Where this thread has one core, verifying takes the other. */
+const HAS_FEW_CORES = availableParallelism() <= 2
 
-/** As `signEnvelope`, but on the thread pool when others wait: in a check, signing is a quarter of this thread's work. */
+/** As `signEnvelope`, but on the thread pool if others wait and a core is free. It is a fifth of a check's work here. */
 export function signAnswer(
   request: RequestContext,
   dataText: string | HashedText,
   options: EnvelopeOptions,
 ): string | Promise<string> {
   const key = systemKeyOf(request)
-  if ((request.ledger.db.readBatch?.sharedBy ?? 0) < CROWD) return envelopeText(key, dataText, options)
+  const isCrowded = (request.ledger.db.readBatch?.sharedBy ?? 0) >= CROWD
+  if (!isCrowded || (HAS_FEW_CORES && isVerifying())) return envelopeText(key, dataText, options)
   const [message, envelope] = unsigned(key, dataText, options)
   return signOffThread(message, key).then(envelope)
 }

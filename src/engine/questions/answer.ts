@@ -170,11 +170,10 @@ export async function answerCheck(
     target,
   }
   const root = rootOf(context.ledger)
-  // `moment` only holds its place in that order, and is filled in when the answer is signed.
   const custom = isReceipt
-    ? { check: receipt, controls, effect, moment: undefined, root }
-    : { controls, effect, inquiry: { ...binding, verb: 'check' }, root }
-  return { text: await signAnswer(request, items, { custom, time }), effect }
+    ? { check: receipt, controls, effect }
+    : { controls, effect, inquiry: { ...binding, verb: 'check' } }
+  return { text: await signAnswer(request, items, { custom, root, time }), effect }
 }
 
 /** A batch and a search are addressed to the ledger. */
@@ -187,7 +186,7 @@ export async function answerInquiry<V extends InquiryVerb>(
   const { context, binding, questionText } = await readQuestion(request, verb, pathOf(address), body)
   const root = rootOf(context.ledger)
   const data = await INQUIRIES[verb](context, address, binding.question)
-  const custom = { inquiry: { ...binding, question: questionText, verb }, root, undecided: request.undecided }
+  const custom = { inquiry: { ...binding, question: questionText, verb }, undecided: request.undecided }
   const text = 'hash' in data ? data : await canonicalWithPauses(data, new Yielder(request))
-  return { text: await signAnswer(request, text, { custom }) }
+  return { text: await signAnswer(request, text, { custom, root }) }
 }
