@@ -15,7 +15,6 @@ import { lockFolder, STORE_FILE } from './folder.ts'
 import { handlerOf } from './handler.ts'
 import { log } from './log.ts'
 import { openStore } from './open-store.ts'
-import { readServerRules } from './server-access.ts'
 import { Writer } from './writer.ts'
 
 export interface Settings extends Endpoint, FirstRun {
@@ -59,7 +58,10 @@ function assertMadeFor(store: Store, { folder, mode, operator }: Settings): void
 
 export async function serve(settings: Settings): Promise<Running> {
   const { folder, host, mode, publicUrl } = settings
-  const ownRules = settings.serverAccess === undefined ? undefined : readServerRules(settings.serverAccess)
+  const ownRules =
+    settings.serverAccess === undefined
+      ? undefined
+      : (await import('./server-access.ts')).readServerRules(settings.serverAccess)
   const providers =
     settings.issuers === undefined
       ? undefined

@@ -1,11 +1,11 @@
 // A bounded memory of rows that checks have read, kept exactly in step with each ledger's latest revision. It holds
 // what the store says, and never what was decided from it.
 import { LRUCache } from 'lru-cache'
-import type { Identity, ListedRule } from '../policy/facts.ts'
+import { type Identity, isReference, type ListedRule } from '../policy/facts.ts'
 import { isSystemSigner, type Kind } from '../schema/kinds.ts'
 import type { Head } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
-import { isShared, type VersionRow } from './version.ts'
+import { type BriefRow, isShared, type VersionRow } from './version.ts'
 
 const MAX_ENTRIES = 12_000
 const COUNTER_SLOTS = 16_384
@@ -26,8 +26,8 @@ class FrequencyCache<Name, Value> extends Map<Name, Value> {
   #offers = 0
   #emptied = performance.now()
 
-  /** Reads are counted by `hash`, a whole number that stands for the name. */
-  offer(name: Name, value: Value, hash: number): void {
+  /** Reads are counted by `hash`, a whole number that stands for the name. `keep` gives the value, if it is admitted. */
+  offer(name: Name, hash: number, keep: () => Value): void {
     if (++this.#offers % COUNTER_SLOTS === 0) this.#reads.fill(0)
     const slot = hash % COUNTER_SLOTS
     const reads = this.#hashes[slot] === (hash | 0) ? (this.#reads[slot] as number) + 1 : 1
@@ -39,11 +39,41 @@ class FrequencyCache<Name, Value> extends Map<Name, Value> {
       this.#emptied = performance.now()
       this.clear()
     }
-    this.set(name, value)
+    this.set(name, keep())
   }
 }
 
-export const nameOfRow = (ledger: number, kind: string, handle: string): string => `${ledger} ${kind} ${handle}`
+const nameOfRow = (ledger: number, kind: string, handle: string): string => `${ledger} ${kind} ${handle}`
+
+// The collector lets the heap grow to three times what is alive, so each byte that a cache saves counts thrice.
+const sharedValues = new LRUCache<string, object>({
+  max: 1000,
+  maxSize: 100_000,
+  sizeCalculation: (_, text) => text.length,
+})
+
+/** One copy of a value that many rows have. */
+function shared<Value>(value: Value): Value {
+  const text = JSON.stringify(value)
+  if (!sharedValues.has(text)) sharedValues.set(text, [value])
+  return ((sharedValues.get(text) ?? [value]) as [Value])[0]
+}
+
+function briefOf(row: VersionRow): BriefRow {
+  const { id, handle, base, since, status, labels, owners, domain, rules, inlineRules } = row
+  return {
+    id,
+    handle,
+    base,
+    since,
+    rules,
+    status: shared(status),
+    labels: shared(labels),
+    owners: shared(owners),
+    domain: shared(domain),
+    inlineRules: inlineRules === null ? null : undefined,
+  }
+}
 
 export function hashOfKey(key: string): number {
   let hash = 0
@@ -53,7 +83,7 @@ export function hashOfKey(key: string): number {
 
 export class RowCache {
   /** By `nameOfRow`. */
-  readonly rows = new FrequencyCache<string, VersionRow>()
+  readonly #rows = new FrequencyCache<string, BriefRow>()
   /** By ledger and key. */
   readonly identities = new FrequencyCache<string, Identity>()
   /** As `identities`, for the few keys that are in many circles, whose rows take longest to read. */
@@ -64,6 +94,18 @@ export class RowCache {
   /** A record's own rules, by its base version, which never changes. */
   readonly rules = new FrequencyCache<number, ListedRule[]>()
   readonly #revisions = new Map<number, number>()
+
+  rowOf(ledger: number, kind: Kind, handle: string): BriefRow | undefined {
+    return this.#rows.get(nameOfRow(ledger, kind, handle))
+  }
+
+  offerRow(ledger: number, kind: Kind, row: VersionRow): void {
+    this.#rows.offer(nameOfRow(ledger, kind, row.handle), row.id, () => (isShared(kind) ? row : briefOf(row)))
+  }
+
+  offerRules(base: number, rules: ListedRule[]): void {
+    this.rules.offer(base, base, () => rules.map((rule) => (isReference(rule.entry) ? shared(rule) : rule)))
+  }
 
   /** Only a snapshot of that very revision may read or add rows. */
   isAt({ id, revision }: Head): boolean {
@@ -78,12 +120,12 @@ export class RowCache {
     const known = this.#revisions.get(id) ?? revision
     const changed = db.all<{ kind: Kind; handle: string }>(CHANGED, id, known, revision)
     const isUnsure = revision < known || changed.length === MOST_CHANGES
-    if (isUnsure) this.rows.clear()
+    if (isUnsure) this.#rows.clear()
     if (isUnsure || changed.some(({ kind }) => kind === 'signer' || kind === 'circle-signer')) {
       this.identities.clear()
       if (this.largeIdentities.size > 0) this.largeIdentities.clear()
     }
-    for (const { kind, handle } of changed) this.rows.delete(nameOfRow(id, kind, handle))
+    for (const { kind, handle } of changed) this.#rows.delete(nameOfRow(id, kind, handle))
     this.#revisions.set(id, revision)
     return (
       !isUnsure && !changed.some(({ kind, handle }) => isShared(kind) || (kind === 'signer' && isSystemSigner(handle)))

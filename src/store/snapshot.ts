@@ -12,7 +12,7 @@ import type { Kind } from '../schema/kinds.ts'
 import { StoredAttributeIndex } from './attribute-index.ts'
 import { ACCESS_POLICY, CONTROL_POLICY, extending, type List, SHORT_TEXT } from './index-rows.ts'
 import type { KnownTotals } from './payments/totals.ts'
-import { hashOfKey, nameOfRow, type RowCache } from './row-cache.ts'
+import { hashOfKey, type RowCache } from './row-cache.ts'
 import type { Sqlite } from './sqlite.ts'
 import { isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
 
@@ -164,12 +164,11 @@ export class Snapshot implements Facts {
   }
 
   #findStored<K extends Kind>(kind: K, handle: string): Version<K> | undefined {
-    const rows = this.#rowCacheIfCurrent?.rows
-    const name = nameOfRow(this.head.id, kind, handle)
-    const row = rows?.get(name)
+    const cache = this.#rowCacheIfCurrent
+    const row = cache?.rowOf(this.head.id, kind, handle)
     if (row) return new Version(this.db, kind, row)
     const found = this.#read(FIND, kind, handle)
-    if (found && (found.row.labels?.length ?? 0) <= SHORT_TEXT) rows?.offer(name, found.row, found.row.id)
+    if (found && (found.row.labels?.length ?? 0) <= SHORT_TEXT) cache?.offerRow(this.head.id, kind, found.row)
     return found
   }
 
@@ -202,25 +201,26 @@ export class Snapshot implements Facts {
         identity.disabledReason = disabledReason ?? undefined
       }
     }
-    if (rows.length > 0 && rows.length <= MOST_KEY_ROWS_KEPT) identities?.offer(name, identity, hashOfKey(key))
+    if (rows.length > 0 && rows.length <= MOST_KEY_ROWS_KEPT) identities?.offer(name, hashOfKey(key), () => identity)
     else if (rows.length > 0) this.#rowCacheIfCurrent?.largeIdentities.set(name, identity)
     return identity
   }
 
-  #parsedInlineRules(base: number, inlineRules: string): ListedRule[] {
+  #parsedInlineRules(holder: Version): ListedRule[] {
+    const { base } = holder.brief
     const known = this.#rowCache?.rules.get(base)
     if (known) return known
-    const rules: ListedRule[] = JSON.parse(inlineRules)
-    this.#rowCache?.rules.offer(base, rules, base)
+    const rules: ListedRule[] = JSON.parse(holder.row.inlineRules ?? '[]')
+    this.#rowCache?.offerRules(base, rules)
     return rules
   }
 
   rulesOf(holder: RecordFacts, list: 'access' | 'values', indexKeys?: string[]): ListedRule[] {
     // Neither a draft nor a later version has rules in force here. A later one may yet be rolled back, and another
     // record would then get its id, and whatever is remembered under it.
-    if (!(holder instanceof Version) || holder.row.since > this.head.revision || holder.row.rules === 0) return []
-    const { base, rules, inlineRules } = holder.row
-    if (inlineRules !== null) return this.#parsedInlineRules(base, inlineRules)
+    if (!(holder instanceof Version) || holder.brief.since > this.head.revision || holder.brief.rules === 0) return []
+    const { base, rules, inlineRules } = holder.brief
+    if (inlineRules !== null) return this.#parsedInlineRules(holder)
     const readAll = (): ListedRule[] => this.db.all<RuleRow>(ALL_RULES, base, list).map(listed)
     if (rules <= FEW_RULES) return isShared(holder.kind) ? this.remember(list, base, readAll) : readAll()
     if (!indexKeys || (!isShared(holder.kind) && indexKeys.length > rules)) return readAll()

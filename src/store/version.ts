@@ -30,6 +30,13 @@ export interface VersionRow {
   inlineRules: string | null
 }
 
+/** The columns that a decision reads. `inlineRules` is undefined where its text is left out. */
+export type BriefRow = Pick<
+  VersionRow,
+  'id' | 'handle' | 'base' | 'since' | 'status' | 'labels' | 'owners' | 'domain' | 'rules'
+> &
+  Partial<Pick<VersionRow, 'inlineRules'>>
+
 /** One change of a record: the proofs that it added, and the status and labels that it left. */
 export type Step = Pick<VersionRow, 'action' | 'status' | 'labels'> & { proofs: Proof[] }
 
@@ -58,35 +65,43 @@ const sharedData = new LRUCache<string, object>({ maxSize: 8_000_000 })
 const largeSignerData = new LRUCache<string, object>({ maxSize: 4_000_000 })
 const LARGE_SIGNER = 4000
 
-/** A record as one change left it. Its data and proofs are read when they are first needed. */
+/** A record as one change left it. Its data, its proofs and the rest of a brief row are read when they are first needed. */
 export class Version<K extends Kind = Kind> implements RecordFacts<K> {
   readonly kind: K
-  readonly row: VersionRow
+  readonly brief: BriefRow
   readonly handle: string
   readonly status: string | undefined
   readonly domain: string | undefined
   readonly #db: Sqlite
+  #row: VersionRow | undefined
   #data: DataOf[K] | undefined
   #owners: string[] | undefined
   #labels: string[] | undefined
 
-  constructor(db: Sqlite, kind: K, row: VersionRow, data?: DataOf[K]) {
+  constructor(db: Sqlite, kind: K, row: VersionRow | BriefRow, data?: DataOf[K]) {
     this.#db = db
     this.kind = kind
-    this.row = row
+    this.brief = row
+    this.#row = 'luid' in row ? row : undefined
     this.handle = row.handle
     this.status = row.status ?? undefined
     this.domain = row.domain ?? undefined
     this.#data = data
   }
 
+  get row(): VersionRow {
+    this.#row ??= this.#db.get<VersionRow>(`SELECT ${VERSION_COLUMNS} FROM versions WHERE id = ?`, this.brief.id)
+    if (!this.#row) throw new Error(`The store has no version ${this.brief.id}`)
+    return this.#row
+  }
+
   get owners(): string[] {
-    this.#owners ??= JSON.parse(this.row.owners) as string[]
+    this.#owners ??= JSON.parse(this.brief.owners) as string[]
     return this.#owners
   }
 
   get labels(): string[] | undefined {
-    if (this.row.labels !== null) this.#labels ??= JSON.parse(this.row.labels) as string[]
+    if (this.brief.labels !== null) this.#labels ??= JSON.parse(this.brief.labels) as string[]
     return this.#labels
   }
 
@@ -104,8 +119,8 @@ export class Version<K extends Kind = Kind> implements RecordFacts<K> {
   }
 
   dataText(): string {
-    const content = this.#db.get<{ data: string }>('SELECT data FROM contents WHERE id = ?', this.row.base)
-    if (!content) throw new Error(`The store has no contents for version ${this.row.base}`)
+    const content = this.#db.get<{ data: string }>('SELECT data FROM contents WHERE id = ?', this.brief.base)
+    if (!content) throw new Error(`The store has no contents for version ${this.brief.base}`)
     return content.data
   }
 

@@ -71,7 +71,7 @@ export class JudgedPayment {
     const stored = ledger.find('wallet', data.source)
     const isDropped =
       !stored ||
-      (stored.row.since > filing.revision && walletChangesSince(ledger, data.source, this.payment).includes('drop'))
+      (stored.brief.since > filing.revision && walletChangesSince(ledger, data.source, this.payment).includes('drop'))
     const original = isDropped ? snapshotAt(ledger, filing.revision)?.find('wallet', data.source) : stored
     if (!original) throw new Error(`The store has no source for payment ${data.handle}`)
     this.#source = { record: isDropped ? factsOf(original) : original, isDropped }
