@@ -49,9 +49,16 @@ function coveredBy({ inForce }: Grant, domain: string | undefined): Candidates {
 }
 
 /** A million wallets may refer to a policy that names the caller only for other actions. */
-function mayGrant(ledger: Snapshot, policy: string, indexKeys: string[], action: Action): boolean {
-  return expand(ledger, { policy, level: { name: 'record' } }, indexKeys).some(
-    ({ rule }) => covers(rule.action, action) && indexKeysOfRule(rule).some((one) => indexKeys.includes(one)),
+function mayGrant(
+  { principal }: Caller,
+  ledger: Snapshot,
+  policy: string,
+  sharedKeys: string[],
+  action: Action,
+): boolean {
+  // Not `sharedKeys` twice: a rule with a filter is stored under other keys than those that say whom it names.
+  return expand(ledger, { policy, level: { name: 'record' } }, sharedKeys).some(
+    ({ rule }) => covers(rule.action, action) && indexKeysOfRule(rule).some((one) => principal.indexKeys.includes(one)),
   )
 }
 
@@ -116,7 +123,7 @@ export async function candidatesFor(
   for (const indexedUnder of isPolicyBased(ledger) ? [] : keysWithRules(ledger, kind, [...indexKeys, ...references])) {
     if (yielder.isDue) await yielder.pause()
     const policy = nameIn(indexedUnder, 'policy')
-    if (policy !== undefined && !mayGrant(ledger, policy, sharedKeys, action)) continue
+    if (policy !== undefined && !mayGrant(caller, ledger, policy, sharedKeys, action)) continue
     ranges.push(...ruleRanges(ledger, kind, indexedUnder, action))
     domainRanges.push(...ruleRanges(ledger, 'domain', indexedUnder, action))
   }
