@@ -77,6 +77,8 @@ function coversTarget(control: Control, target: Target): boolean {
   if (action === 'any') return REAL_ACTIONS.some((one) => coversTarget(control, { ...target, action: one }))
   if (kind === 'any')
     return kindsAt(target).some((one) => one !== 'any' && coversTarget(control, { ...target, kind: one }))
+  // A domain holds neither the ledger nor the server.
+  if (control.domain !== undefined && !isBehindGate(kind)) return false
   return action === 'access' && kind === 'ledger' ? control.isGate : appliesTo(undefined, control.scope, target)
 }
 

@@ -94,3 +94,36 @@ test('an explanation of access on the ledger says that the gate is closed', asyn
   const ways = await agreed([], [{ way: 'explain', target, question: { action: 'access' }, as: ANN, caller: founder }])
   expect(ways.explain).toEqual({ yes: 0, no: 1 })
 })
+
+test('a control inside a domain does not cover the ledger, also when any kind is asked about', async () => {
+  const values = [{ action: 'any', deny: true }]
+  const asked = (kind, handle) => ({ target: { kind, handle }, question: { action: 'update', record: 'any' } })
+  const ways = await agreed(
+    [],
+    [
+      create('domain', { handle: 'coast' }),
+      create('policy', { handle: 'curb@coast', schema: 'control', record: 'ledger', values }),
+      { way: 'batch', caller: founder, checks: [asked('domain', 'coast'), asked('ledger', LEDGER)] },
+    ],
+  )
+  expect(ways.batch).toEqual({ yes: 2, no: 0 })
+})
+
+test('a list for someone in many circles finds a wallet whose policy has a filter', async () => {
+  const circles = Array.from({ length: 40 }, (_, index) => `c${index}`)
+  const values = [{ action: 'query', bearer: { $signer: { $circle: 'c7' } }, filter: { 'custom.tier': 'tin' } }]
+  const ways = await agreed(
+    [{ action: 'access' }],
+    [
+      create('signer', { handle: 'ann', format: 'ed25519-raw', public: ANN }),
+      create('policy', { handle: 'desk', schema: 'access', values }),
+      create('wallet', { handle: 'till', custom: { tier: 'tin' }, access: [{ policy: 'desk' }] }),
+      ...circles.flatMap((handle) => [
+        create('circle', { handle }),
+        { way: 'link', target: { kind: 'circle', handle }, signer: 'ann', caller: { proofs: [FOUNDER] } },
+      ]),
+      { way: 'list', kind: 'wallet', caller: { ...ann, proofs: [] } },
+    ],
+  )
+  expect(ways.list).toEqual({ yes: 1, no: 0 })
+})
