@@ -27,8 +27,8 @@ const REQUESTS = 40_000
 const RETURNING_CALLERS = 1000
 /** Long enough for the compiler, and for the servers' caches to fill. */
 const WARM_UP_SECONDS = 15
-/** A server that has stood idle has shrunk its heap. */
-const LEAD_IN_SECONDS = 1
+/** A server that has stood idle has shrunk its heap, and takes this long to be as fast as before. */
+const LEAD_IN_SECONDS = 3
 const WRITES_A_SECOND = 100
 
 const options = new Command('npm run bench --')
