@@ -2,16 +2,13 @@
 
 import type { PaymentFacts, Settlement } from '../../policy/approvals.ts'
 import { isApprover, settle } from '../../policy/approvals.ts'
-import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
+import { authorize, EFFECT_ONLY, type Options } from '../../policy/authorize.ts'
 import type { Obstacle } from '../../policy/controls.ts'
-import { ControlEvaluator, inListedOrder } from '../../policy/controls.ts'
 import type { Decision, EvaluationContext } from '../../policy/decision.ts'
 import type { Identity, RecordFacts } from '../../policy/facts.ts'
 import { factsOf } from '../../policy/facts.ts'
 import { windowStart, wouldPass } from '../../policy/limits.ts'
 import { callerAs } from '../../policy/principal.ts'
-import type { Target } from '../../policy/scope.ts'
-import { targetOf } from '../../policy/scope.ts'
 import { shownControl } from '../../policy/shown.ts'
 import type { Context, ShownControl } from '../../schema/controls.ts'
 import { isLoginName } from '../../schema/logins.ts'
@@ -79,9 +76,9 @@ export class JudgedPayment {
   }
 
   /** The one decision, for a key that acts on the payment's source. */
-  decisionFor(identity: Identity, action: Action): Decision {
+  decisionFor(identity: Identity, action: Action, options: Options = EFFECT_ONLY): Decision {
     const resource = { record: this.source, kind: 'wallet' } as const
-    return authorize({ ...callerAs(this.#context, identity), action, resource }, EFFECT_ONLY)
+    return authorize({ ...callerAs(this.#context, identity), action, resource }, options)
   }
 
   /** Whether the initiator may spend. */
@@ -135,8 +132,7 @@ export class JudgedPayment {
     const { signer, key } = this.payment.filing
     if (this.spend.effectOfRules !== 'deny' && !ledger.identify(key).disabledReason) return this.spend.controls
     const initiator = { ...ledger.identify(credentialsOf(ledger, signer)[0] ?? key), disabledReason: undefined }
-    const target = targetOf(this.source, { action: 'spend', kind: 'wallet' }) as Target
-    return inListedOrder(new ControlEvaluator(ledger, callerAs(this.#context, initiator)).obstaclesAt(target))
+    return this.decisionFor(initiator, 'spend', { ...EFFECT_ONLY, alwaysControls: true }).controls
   }
 
   isApprover(identity: Identity): boolean {
