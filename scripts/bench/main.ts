@@ -84,6 +84,10 @@ function oursOnCopy(name: string): Ours {
   return new Ours(copy)
 }
 
+function withTighterHeap({ command, probe }: Program): Program {
+  return { command: (port) => ['env', 'BUN_JSC_heapGrowthMaxIncrease=0.6', ...command(port)], probe }
+}
+
 const freshFor = (variant: Variant, context?: object): Sample[] => {
   const program = ours(variant)
   return questions(variant.wallets).map((question, nonce) => program.check(question, nonce, context))
@@ -102,6 +106,7 @@ const variants = {
 const PROGRAMS: Record<string, () => Program> = {
   ...Object.fromEntries(Object.entries(variants).map(([name, variant]) => [name, () => ours(variant)])),
   ...Object.fromEntries(['returning', 'batch', 'writing', 'paying'].map((name) => [name, () => oursOnCopy(name)])),
+  lean: () => withTighterHeap(oursOnCopy('lean')),
   bare: () => bare(ours(small).probe),
   opa: () => opa(`${folder}/opa`, SMALL),
   opaSigned: () => opa(`${folder}/opa`, SMALL),
@@ -123,6 +128,7 @@ const WORK: Record<Row, [program: string, samples: () => Sample[], pace?: () => 
   bare: ['bare', () => freshFor(small).map(bareCheck)],
   large: ['large', () => freshFor(large)],
   fresh: ['small', () => freshFor(small)],
+  lean: ['lean', () => freshFor(small)],
   controls: ['controls', () => freshFor(variants.controls, PAYMENT)],
   elsewhere: ['elsewhere', () => freshFor(variants.elsewhere)],
   paying: ['paying', () => freshFor(small)],

@@ -10,6 +10,7 @@ export function median(values: number[]): number {
 
 export const ROWS = {
   fresh: 'Countersign, a fresh signature each time',
+  lean: 'Countersign, fresh, with a tighter heap',
   returning: 'Countersign, returning callers',
   batch: 'Countersign, `!batch` of 100',
   large: 'Countersign, fresh, large bank',
@@ -93,6 +94,7 @@ export function report(results: Results, starts: Map<string, number[]>): string 
       1,
     ],
     ["Memory at 10,000 wallets, to Cerbos's", peakOf('fresh') / peakOf('cerbos'), 'at most', 1],
+    ['The same with a tighter heap', peakOf('lean') / peakOf('cerbos'), 'at most', 1],
     ["Memory in the large bank, to Cerbos's", peakOf('large') / peakOf('cerbos'), 'at most', 1],
     ["Start to first answer in the large bank, to OPA's", startOf('large') / startOf('opa'), 'at most', 1],
     ["Start to first answer, to OPA's", startOf('small') / startOf('opa'), 'at most', 1],
