@@ -24,7 +24,28 @@ function valuesOf(ledger, handle, homes = []) {
 /** `place` is where an entry stands in a check's order, and tells apart two references to one value. */
 const placed = (entries, ...level) => entries.map((entry, index) => ({ ...entry, place: [...level, index] }))
 
-function rulesOn(ledger, holder) {
+const gathered = new WeakMap()
+
+/** A revision's records never change, and gathering their rules anew for each decision is a fifth of a run's time. */
+function once({ records }, holder, name, gather) {
+  if (!gathered.has(records)) gathered.set(records, new Map())
+  const byHolder = gathered.get(records)
+  if (!byHolder.has(holder)) byHolder.set(holder, new Map())
+  const byName = byHolder.get(holder)
+  if (!byName.has(name)) byName.set(name, gather())
+  return byName.get(name)
+}
+
+const rulesOn = (ledger, holder) => once(ledger, holder, 'own', () => placedRulesOn(ledger, holder))
+
+function activeValues(ledger) {
+  const active = () => all(ledger, 'policy').filter((policy) => policy.status === 'active')
+  return once(ledger, undefined, 'active', () =>
+    active().flatMap(({ handle }, age) => placed(valuesOf(ledger, handle), 1, age)),
+  )
+}
+
+function placedRulesOn(ledger, holder) {
   const entries = (holder.data.access ?? []).flatMap((rule, index) => {
     if (rule.policy) return oneOrMore(rule.policy).flatMap((handle) => valuesOf(ledger, handle))
     return [{ rule, source: { record: holder.kind, handle: holder.handle, index }, homes: [] }]
@@ -41,7 +62,12 @@ export function namesFor(kind, action) {
   return [kind]
 }
 
-export function covering(ledger, subject, action) {
+export const covering = (ledger, subject, action) =>
+  once(ledger, subject.record, `${subject.kind} ${action} ${subject.domain}`, () =>
+    gatherCovering(ledger, subject, action),
+  )
+
+function gatherCovering(ledger, subject, action) {
   const { kind, record, domain } = subject
   const asked = namesFor(kind, action)
   const level = (entries, implied) =>
@@ -54,10 +80,7 @@ export function covering(ledger, subject, action) {
   const found = level(placed(byServer, 0, 0), ['server'])
   if (kind === 'server' || (kind === 'ledger' && action === 'create')) return found
 
-  if (setting(ledger, 'access.strategy') === 'policy-based') {
-    const active = all(ledger, 'policy').filter((policy) => policy.status === 'active')
-    return [...found, ...active.flatMap((policy, age) => level(placed(valuesOf(ledger, policy.handle), 1, age), []))]
-  }
+  if (setting(ledger, 'access.strategy') === 'policy-based') return [...found, ...level(activeValues(ledger), [])]
 
   found.push(...level(rulesOn(ledger, ledgerRecord(ledger)), ['ledger']))
   if (record?.kind !== 'domain' && kind !== 'domain') {
