@@ -28,8 +28,11 @@ export class SnapshotCache {
   readonly #onOtherHistory: () => void
   readonly #latest = new LRUCache<string, Snapshot>({ max: 64 })
   #rowCache = new RowCache()
-  /** The newest revision seen, of any ledger, since row ids are shared. While it is there, so is all before it. */
+  // While a revision is there, so is all that came before it in its ledger.
+  /** The revision that wrote the newest record seen, in any ledger, since row ids are shared. */
   #newest: Revision | undefined
+  /** By ledger, the revision that its cached rows are of. Histories can also part among payments, which are no records. */
+  readonly #lastSeen = new Map<number, Revision>()
 
   constructor(db: Sqlite, onOtherHistory: () => void) {
     this.#db = db
@@ -42,20 +45,22 @@ export class SnapshotCache {
     const known = this.#latest.get(handle)
     if (known?.hash === row.hash && known.head.revision === row.revision) return known
 
-    this.#dropIfOtherHistory()
+    this.#dropIfOtherHistory(row.id)
     const { hash, ...head } = row
     const sharesRows = this.#rowCache.advance(this.#db, head)
     const earlier = sharesRows ? this.#latest.get(handle) : undefined
     const snapshot = new Snapshot(this.#db, head, this.#rowCache, earlier)
     snapshot.hash = hash ?? undefined
+    if (hash !== null) this.#lastSeen.set(head.id, { ledger: head.id, revision: head.revision, hash })
     this.#latest.set(handle, snapshot)
     return snapshot
   }
 
-  #dropIfOtherHistory(): void {
-    const seen = this.#newest
+  #dropIfOtherHistory(ledger: number): void {
+    const seen = [this.#newest, this.#lastSeen.get(ledger)]
     this.#newest = this.#db.get<Revision>(NEWEST_REVISION)
-    if (!seen || this.#db.get(HAS_REVISION, seen.ledger, seen.revision, seen.hash)) return
+    if (seen.every((one) => !one || this.#db.get(HAS_REVISION, one.ledger, one.revision, one.hash))) return
+    this.#lastSeen.clear()
     this.#latest.clear()
     // A new one, because a request under way may still add rows to the old.
     this.#rowCache = new RowCache()

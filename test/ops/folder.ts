@@ -24,12 +24,14 @@ export function editByHand(path, sql) {
 }
 
 /** The operator's client on the folder's store, with no process or network between them. */
-export function inProcess(data) {
+export function inProcess(data, options = {}) {
   const store = openStore(data, 'write')
   const key = keyIn(data)
-  const app = createApp({ store, serverRules: defaultServerRules(store.setting('mode'), key.public) })
+  const serverRules = defaultServerRules(store.setting('mode'), key.public)
+  const app = createApp({ store, serverRules, logsDecisions: true }, options)
   const systemKey = store.keyring.pairOf(store.ledger('main'), 'system').public
   const fetch = async (url, init) => app(new Request(url, init))
   const client = new Client({ url: 'http://localhost/v2', key, systemKey, backend: native, fetch })
-  return { client, store, [Symbol.dispose]: () => store.close() }
+  const clientOf = (other, ledger) => Client.connect({ url: client.url, key: other, ledger, backend: native, fetch })
+  return { client, clientOf, store, [Symbol.dispose]: () => store.close() }
 }

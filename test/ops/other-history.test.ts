@@ -5,6 +5,8 @@ import { cpSync } from 'node:fs'
 import { join } from 'node:path'
 import { generateKeyPair } from '../../src/client/index.ts'
 import { rotateKeys } from '../../src/server/maintenance.ts'
+import { openBank, order, WALLET_RULES } from '../payments/bank.ts'
+import { failureOf } from '../support/clients.ts'
 import { inProcess, preparedFolder } from './folder.ts'
 import { addWallet } from './operator.ts'
 
@@ -64,4 +66,24 @@ test("answers are signed with the other history's system key", async () => {
   expect(signingKey()).toBe(ours)
   folder.restoreCopy()
   expect(signingKey()).toBe(theirs)
+})
+
+test('a history that parted from this one among payments leaves nothing in memory either', async () => {
+  using folder = preparedFolder()
+  using ours = inProcess(folder.data)
+  const { tia, keys } = await openBank(ours.client, ours.clientOf)
+  const copy = folder.file('copy')
+  cpSync(folder.data, copy, { recursive: true })
+  using theirs = inProcess(copy)
+  for (let at = 0; at < 5; at++) await tia.payments.file(order(1))
+
+  const owner = await theirs.clientOf(theirs.client.key, 'bank')
+  const till = await owner.read('wallets/till')
+  await owner.send(owner.writes().update('wallets/till', till, { ...till.data, access: WALLET_RULES.slice(1) }))
+  const tiaThere = await theirs.clientOf(keys.tia, 'bank')
+  for (let at = 0; at < 5; at++) await tiaThere.payments.file(order(1, { source: 'vault' }))
+
+  replaceContents(folder.store, join(copy, 'countersign.db'))
+  expect((await tia.check('wallets/till', 'spend')).granted).toBe(false)
+  expect((await failureOf(tia.payments.file(order(1)))).status).toBe(403)
 })
