@@ -38,7 +38,7 @@ export interface Call {
   fault?: Refusal
   /** Whether the outcome lists the decisions that were made. */
   logsDecisions?: boolean
-  /** The token and the proofs hold, and the caller will sign the answer. Only the engine sets it. */
+  /** Only the engine sets it, between an operation's stages: the token and the proofs hold. The outcome's text is unsigned. */
   verified?: { token?: VerifiedToken }
 }
 
@@ -151,6 +151,9 @@ async function performInStages(
   await verify(call.input, body)
   const outcome = await write({ ...call, token: undefined, verified: { token: request.token } })
   if (outcome.refusal) return outcome
+  // The write is made, so its decisions must reach the log even if its answer cannot be signed.
+  request.notes = outcome.decided?.notes
+  request.signers = outcome.decided?.signers
   // The system key may have been replaced meanwhile.
   await store.db.nextReadBatch()
   request.ledger = store.ledger(request.ledger.head.handle) ?? request.ledger

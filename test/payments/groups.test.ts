@@ -1,6 +1,7 @@
 // Writes that share one transaction, in a chosen order. Each must see exactly those before it that were kept.
 import { afterEach, expect, setSystemTime, spyOn, test } from 'bun:test'
-import { newKeys, order, WALLET_RULES } from './bank.ts'
+import { inProcess, preparedFolder } from '../ops/folder.ts'
+import { newKeys, openBank, order, WALLET_RULES } from './bank.ts'
 import { bankInMemory } from './in-memory.ts'
 
 afterEach(() => setSystemTime())
@@ -109,4 +110,19 @@ test('a group that is not kept leaves nothing in any cache', async () => {
   expect(await inOneGroup(bank, writes, true)).not.toContain(200)
   const again = [stranger, commit(bank, large), commit(bank, small)]
   expect(await inOneGroup(bank, again)).toEqual([403, 200, 403])
+})
+
+test('a commit that is on disk keeps its decisions for the log when its answer cannot be signed', async () => {
+  using folder = preparedFolder()
+  const served = []
+  using server = inProcess(folder.data, { onAnswer: (one) => served.push(one) })
+  const bank = await openBank(server.client, server.clientOf)
+  const [payment] = await filed(bank, 1)
+  using _ = spyOn(server.store.keyring, 'pairOf').mockImplementationOnce(() => {
+    throw new Error('The disk is gone')
+  })
+  served.length = 0
+  await commit(bank, payment)()
+  const logged = served.map(({ status, outcome }) => [status, ...outcome.decided.notes.map(({ action }) => action)])
+  expect(logged).toEqual([[500, 'commit', 'spend'], [200]])
 })
