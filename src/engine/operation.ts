@@ -20,7 +20,7 @@ export interface Stages<Input> {
   /** Validates the body and verifies its proofs, so that `run` need not. */
   verify(input: Input, body: unknown): Promise<void> | undefined
   /** Makes the signed answer from the text that `run` gave. */
-  sign(request: RequestContext, stored: string): string
+  sign(request: RequestContext, unsigned: string): string
 }
 
 /** `Input` is what the caller says besides the body, such as an address. It must be plain data. */

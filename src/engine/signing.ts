@@ -53,7 +53,7 @@ function envelopeText(key: KeyPair, dataText: string | HashedText, options: Enve
 
 /** With fewer requests than this in a read batch, waking another thread costs more than it saves. */
 const CROWD = 4
-/** Where this thread has one core, verifying takes the other. */
+/** Then the pool's one free core is better left to verifying signatures. */
 const HAS_FEW_CORES = availableParallelism() <= 2
 
 /** As `signEnvelope`, but on the thread pool if others wait and a core is free. It is a fifth of a check's work here. */

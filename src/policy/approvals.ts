@@ -17,7 +17,7 @@ export interface PaymentFacts {
   initiator: string
   /** The keys that have approved. */
   approvals: string[]
-  passesLimit(limit: Limit): boolean
+  exceedsLimit(limit: Limit): boolean
 }
 
 export interface Settlement {
@@ -62,7 +62,7 @@ export function settle(payment: PaymentFacts, obstacles: Obstacle[]): Settlement
   const approvers = new Set<string>()
   for (const obstacle of obstacles) {
     const { quorum, limit } = obstacle.control.value
-    if (limit && !payment.passesLimit(limit)) continue
+    if (limit && !payment.exceedsLimit(limit)) continue
     // With a limit, the quorum takes the place of the refusal: a supervisor's override.
     if (quorum) {
       const fitting = quorum.map((place) => identities.flatMap((one) => (fits(place, one) && one.signer) || []))

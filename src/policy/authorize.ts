@@ -20,7 +20,7 @@ export interface Options {
   /** Leave the controls out. Only for what narrows a search or compares grants: never to let a request through. */
   grantsOnly?: boolean
   /** Name the controls also where no rule grants. The effect stays a denial. */
-  alwaysControls?: boolean
+  namesControlsWhenDenied?: boolean
   /** Read only the rules under these keys. For a prefilter, which finds the records of the other rules by itself. */
   indexKeys?: string[]
   /** For a decision that is part of another. */
@@ -91,7 +91,7 @@ class Evaluator implements Evaluation {
   readonly #indexKeys: string[] | undefined
   readonly #gateKeys: string[]
   readonly #effectOnly: boolean
-  readonly #alwaysControls: boolean
+  readonly #namesControlsWhenDenied: boolean
   readonly #controls: ControlEvaluator | undefined
   readonly #wideRules: RuleInForce[]
   #rules: RuleInForce[] | undefined
@@ -110,7 +110,7 @@ class Evaluator implements Evaluation {
       ? indexKeysAt(context.facts, principal.indexKeys, context.facts.ledger)
       : principal.indexKeys
     this.#effectOnly = options.effectOnly === true
-    this.#alwaysControls = options.alwaysControls === true
+    this.#namesControlsWhenDenied = options.namesControlsWhenDenied === true
     this.#controls = context.facts && !options.grantsOnly ? new ControlEvaluator(context.facts, this) : undefined
     this.#rules = options.trace
     this.#wideRules =
@@ -128,7 +128,9 @@ class Evaluator implements Evaluation {
     // A trace goes on, to show the rules that would grant once the principal is let in.
     const grant = target && (mayBeGranted || this.trace) ? this.#grantOf(target, mayBeGranted) : NO_GRANT
     this.effectsOfRules.push(grant.effect)
-    return target && (grant.effect !== 'deny' || this.#alwaysControls) ? this.#afterControls(target, grant) : 'deny'
+    return target && (grant.effect !== 'deny' || this.#namesControlsWhenDenied)
+      ? this.#afterControls(target, grant)
+      : 'deny'
   }
 
   isAdmitted(action: Action): boolean {

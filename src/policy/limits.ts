@@ -26,7 +26,7 @@ export function windowStart({ seconds, period, zone = 'UTC' }: Limit, now: numbe
 }
 
 /** A limit is inclusive: a payment may use it up. */
-export function wouldPass(limit: Limit, total: Total, added: Total): boolean {
+export function wouldExceed(limit: Limit, total: Total, added: Total): boolean {
   return (
     (limit.count !== undefined && total.count + added.count > limit.count) ||
     (limit.amount !== undefined && total.amount + added.amount > BigInt(limit.amount))

@@ -30,7 +30,7 @@ export function serveWrites(): void {
     wanted.add(id)
     try {
       engine ??= opened()
-      // Not for the others: the wait would let one more transaction pass a revocation.
+      // Payments that arrive together read the ledger once. Other writes do not wait for that, as one may be a revocation.
       if (call.verified) await engine.store.db.nextReadBatch()
       return { id, outcome: await perform(engine, call, { isAbandoned: () => !wanted.has(id) }) }
     } catch (error) {

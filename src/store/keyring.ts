@@ -73,7 +73,7 @@ export class Keyring {
     view.db.run(retire, moment, id, signer)
     const secret = this.vault.lock(pair)
     view.db.run('INSERT INTO system_keys VALUES (?, ?, ?, ?, ?, NULL)', pair.public, id, signer, secret, moment)
-    view.forget()
+    view.detach()
   }
 
   /** Within a transaction. */

@@ -100,7 +100,9 @@ export class RowCache {
   }
 
   offerRow(ledger: number, kind: Kind, row: VersionRow): void {
-    this.#rows.offer(nameOfRow(ledger, kind, row.handle), row.id, () => (isShared(kind) ? row : briefOf(row)))
+    // The data of these kinds is cached by the row's hash.
+    const isKeptWhole = isShared(kind) || kind === 'signer'
+    this.#rows.offer(nameOfRow(ledger, kind, row.handle), row.id, () => (isKeptWhole ? row : briefOf(row)))
   }
 
   offerRules(base: number, rules: ListedRule[]): void {

@@ -105,7 +105,7 @@ export class Snapshot implements Facts {
     this.#remembered = earlier ? earlier.#remembered : new Map()
   }
 
-  /** A view of the next revision, which has these records and shares their caches until it is told to `forget`. */
+  /** A view of the next revision, which has these records and shares their caches until it is detached. */
   successor(head: Head): Snapshot {
     const next = new Snapshot(this.db, head, this.#rowCache, this)
     next.#recordsAt = this.#recordsAt
@@ -144,8 +144,8 @@ export class Snapshot implements Facts {
     return rules
   }
 
-  /** For the transaction that is still writing this revision. What it reads from here on, no other snapshot sees. */
-  forget(): void {
+  /** For the transaction that is writing this revision: forgets what was read, and shares no cache from here on. */
+  detach(): void {
     this.#remembered = new Map()
     this.#rowCache = undefined
     this.#ledger = undefined

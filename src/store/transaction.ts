@@ -146,7 +146,7 @@ export class Transaction {
     const db = this.#db
     const { id: ledger, revision } = this.view.head
     // This write may yet be rolled back, so nothing of it may reach a cache that others read.
-    if (this.written.length === 0) this.view.forget()
+    if (this.written.length === 0) this.view.detach()
     if (before) {
       db.run('UPDATE versions SET until = ? WHERE id = ?', revision, before.row.id)
       if (row.action !== 'proof') db.run('UPDATE terms SET until = ? WHERE holder = ?', revision, before.row.base)
@@ -179,7 +179,7 @@ export class Transaction {
     if (kind === 'policy' && isControl(data)) {
       for (const { limit } of (data as ControlPolicyData).values) if (limit) keepTotalsFor(this.view, limit)
     }
-    if (isShared(kind)) this.view.forget()
+    if (isShared(kind)) this.view.detach()
     this.#chain.add(kind, row, content)
     this.written.push(version)
     return version

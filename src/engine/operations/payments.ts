@@ -16,9 +16,9 @@ import { signEnvelope } from '../signing.ts'
 import { Yielder } from '../yielder.ts'
 
 /** As text, which crosses between threads faster than objects do. */
-const storedText = (request: RequestContext, view: PaymentView): string => JSON.stringify(withRoot(request, view))
+const unsignedText = (request: RequestContext, view: PaymentView): string => JSON.stringify(withRoot(request, view))
 
-const sign = (request: RequestContext, stored: string): string => signedPayment(request, JSON.parse(stored))
+const sign = (request: RequestContext, unsigned: string): string => signedPayment(request, JSON.parse(unsigned))
 
 export const PAYMENT_OPERATIONS = {
   filePayment: operation({
@@ -26,14 +26,14 @@ export const PAYMENT_OPERATIONS = {
     stages: { verify: (_, body) => verifyFiling(body), sign },
     async run(request, _, body) {
       const filed = await filePayment(request, body as SignedBody<PaymentData>)
-      return { text: storedText(request, filed), isRepeat: !filed.isNew }
+      return { text: unsignedText(request, filed), isRepeat: !filed.isNew }
     },
   }),
 
   takePaymentStep: operation<string>({
     writes: true,
     stages: { verify: verifyStep, sign },
-    run: async (request, id, body) => ({ text: storedText(request, await takeStep(request, id, body as SentProof)) }),
+    run: async (request, id, body) => ({ text: unsignedText(request, await takeStep(request, id, body as SentProof)) }),
   }),
 
   readPayment: operation<string>({

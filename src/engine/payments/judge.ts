@@ -7,7 +7,7 @@ import type { Obstacle } from '../../policy/controls.ts'
 import type { Decision, EvaluationContext } from '../../policy/decision.ts'
 import type { Identity, RecordFacts } from '../../policy/facts.ts'
 import { factsOf } from '../../policy/facts.ts'
-import { windowStart, wouldPass } from '../../policy/limits.ts'
+import { windowStart, wouldExceed } from '../../policy/limits.ts'
 import { callerAs } from '../../policy/principal.ts'
 import { shownControl } from '../../policy/shown.ts'
 import type { Context, ShownControl } from '../../schema/controls.ts'
@@ -113,8 +113,8 @@ export class JudgedPayment {
       source: this.source,
       initiator: filing.signer,
       approvals: steps.flatMap(({ step, key }) => (step === 'approved' ? key : [])),
-      passesLimit: (limit) =>
-        wouldPass(limit, totalSince(ledger, limit, group, windowStart(limit, context.now)), added),
+      exceedsLimit: (limit) =>
+        wouldExceed(limit, totalSince(ledger, limit, group, windowStart(limit, context.now)), added),
     }
   }
 
@@ -132,7 +132,7 @@ export class JudgedPayment {
     const { signer, key } = this.payment.filing
     if (this.spend.effectOfRules !== 'deny' && !ledger.identify(key).disabledReason) return this.spend.controls
     const initiator = { ...ledger.identify(credentialsOf(ledger, signer)[0] ?? key), disabledReason: undefined }
-    return this.decisionFor(initiator, 'spend', { ...EFFECT_ONLY, alwaysControls: true }).controls
+    return this.decisionFor(initiator, 'spend', { ...EFFECT_ONLY, namesControlsWhenDenied: true }).controls
   }
 
   isApprover(identity: Identity): boolean {

@@ -2,7 +2,7 @@
 import { type Settlement, settle } from '../../policy/approvals.ts'
 import { authorize } from '../../policy/authorize.ts'
 import type { RecordFacts } from '../../policy/facts.ts'
-import { wouldPass } from '../../policy/limits.ts'
+import { wouldExceed } from '../../policy/limits.ts'
 import { callerAs } from '../../policy/principal.ts'
 import type { Context, Limit } from '../../schema/controls.ts'
 import type { Present } from './judge.ts'
@@ -24,8 +24,8 @@ export function previewPayment({ ledger, context }: Present, proposed: ProposedP
   const caller = callerAs({ ...context, values }, identity)
   const spend = authorize({ ...caller, action: 'spend', resource: { record: source, kind: 'wallet' } })
   if (spend.effectOfRules !== 'allow') return undefined
-  const passesLimit = (limit: Limit): boolean =>
-    wouldPass(limit, { count: 0, amount: 0n }, { count: 1, amount: BigInt(values.amount) })
-  const facts = { facts: ledger, now: context.now, source, initiator: identity.signer, approvals, passesLimit }
+  const exceedsLimit = (limit: Limit): boolean =>
+    wouldExceed(limit, { count: 0, amount: 0n }, { count: 1, amount: BigInt(values.amount) })
+  const facts = { facts: ledger, now: context.now, source, initiator: identity.signer, approvals, exceedsLimit }
   return settle(facts, spend.controls)
 }

@@ -48,7 +48,7 @@ export function keepTotalsFor({ db, head }: Snapshot, limit: Limit): void {
   }
 }
 
-// OR FAIL saves a journal for the statement. Any failure undoes the whole transaction.
+// OR FAIL avoids a journal for the statement. Any failure undoes the whole transaction.
 const ADD = `INSERT OR FAIL INTO payment_totals VALUES ${SPANS.map((span) => `(?1, ?2, ?3, ${span}, CAST(?4 AS INTEGER) / ${span}, ?5, ?6, ?7)`)}
   ON CONFLICT DO UPDATE SET count = count + excluded.count, high = high + excluded.high, low = low + excluded.low`
 
