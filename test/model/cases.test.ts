@@ -4,6 +4,7 @@ import { FOUNDER, LEDGER, STAFF } from './generate/names.ts'
 import { FOUNDERS_RULE } from './generate/rules.ts'
 import { play } from './play.ts'
 import { Tally } from './tally.ts'
+import { ISSUER } from './wire.ts'
 
 const [ANN] = STAFF
 const withToken = (key) => ({ proofs: [key], token: { key, iss: 'app', aud: LEDGER } })
@@ -15,10 +16,10 @@ function create(kind, data, proofs = [FOUNDER]) {
 }
 
 /** The yes and no of each way of asking, once the server has agreed with the model on every step. */
-async function agreed(access, steps) {
+async function agreed(access, steps, admitted = [{ action: 'access' }]) {
   const tally = new Tally()
   const testCase = {
-    serverRules: [{ action: 'access' }, { action: 'create', record: 'ledger' }],
+    serverRules: [...admitted, { action: 'create', record: 'ledger' }],
     data: { handle: LEDGER, access: [FOUNDERS_RULE, ...access] },
     owners: [FOUNDER],
     steps: steps.map((step, index) => ({ ...step, second: index + 1 })),
@@ -126,4 +127,18 @@ test('a list for someone in many circles finds a wallet whose policy has a filte
     ],
   )
   expect(ways.list).toEqual({ yes: 1, no: 0 })
+})
+
+test("the server's rules see a stranger's token in a search to read, and not in one to spend", async () => {
+  const search = (action) => ({ way: 'search', kind: 'signer', action, caller: { ...ann, proofs: [] } })
+  const admitted = [{ action: 'access', signer: { public: { $in: [FOUNDER, ANN] } } }]
+  const ways = await agreed([{ action: 'access' }], [search('read'), search('spend')], admitted)
+  expect(ways.search).toEqual({ yes: 2, no: 0 })
+})
+
+test('a first key beside a login takes more than the right to update the signer', async () => {
+  const data = { handle: 'ann', access: [{ action: 'any' }], login: { issuer: ISSUER, subject: 'u-5' } }
+  const withKey = { ...create('signer', { ...data, format: 'ed25519-raw', public: ANN }, [ANN]), way: 'update' }
+  const ways = await agreed([{ action: 'access' }], [create('signer', data), withKey])
+  expect(ways.update).toEqual({ yes: 0, no: 1 })
 })

@@ -4,16 +4,24 @@ import { isAdmitted, listFor } from '../reference/decide.ts'
 import { FORBIDDEN } from '../reference/guards.ts'
 import { all, find, isLogin, isSwitchedOff, setting, signerOf } from '../reference/ledger.ts'
 import { leftOf, windowStart } from '../reference/limits.ts'
-import { ACTIONS } from '../reference/matchers.ts'
+import { ACTIONS, oneOrMore } from '../reference/matchers.ts'
 import * as model from '../reference/questions.ts'
 import { NOT_FOUND } from '../reference/writes.ts'
 import { canonical, KEYS } from '../wire.ts'
 import { targetName } from './client.ts'
 
+/** The server's rules must admit the caller for one of these. The action says whether a stranger's token counts. */
+function actionsAsked({ way, question, checks, action }) {
+  if (way === 'batch') return ['access', ...checks.flatMap((one) => oneOrMore(one.question.action))]
+  return { check: question && oneOrMore(question.action), search: [action], limits: ['spend'] }[way] ?? ACTIONS
+}
+
 /** Whose answer is asked for and from which state, or the refusal of the whole question. */
-function standpoint({ view, history }, { way, caller, as, at }) {
-  if (!isAdmitted(view, caller, 'read')) return { refusal: FORBIDDEN }
+function standpoint({ view, history }, step) {
+  const { way, caller, as, at } = step
   const reveals = way === 'who' || way === 'explain' || as !== undefined || at !== undefined
+  const actions = reveals ? ['reveal'] : actionsAsked(step)
+  if (!actions.some((action) => isAdmitted(view, caller, action))) return { refusal: FORBIDDEN }
   if (reveals && !model.mayReveal(view, caller)) return { refusal: FORBIDDEN }
   const then = at === undefined ? view : model.viewAt(history, at)
   if (!then) return { refusal: '422 record.invalid' }

@@ -86,8 +86,10 @@ function takesLoginOfAnother({ ledger }, _caller, { data }) {
 
 const givesLogin = ({ data }, before) => data.login !== undefined && data.login.subject !== before.data.login?.subject
 
-function givesLoginUnnoticed(view, caller, record, before) {
-  if (!before || !givesLogin(record, before)) return undefined
+const givesKeyBesideLogin = ({ data }, before) => data.login && data.public && !before.data.public
+
+function givesCredentialUnnoticed(view, caller, record, before) {
+  if (!before || !(givesLogin(record, before) || givesKeyBesideLogin(record, before))) return undefined
   return may(view, caller, 'update', subjectOf(ledgerRecord(view.ledger))) ? undefined : FORBIDDEN
 }
 
@@ -106,7 +108,7 @@ export const objections = (view, caller, record, before) =>
     limitsUnknownSymbol,
     takesKeyOfAnother,
     takesLoginOfAnother,
-    givesLoginUnnoticed,
+    givesCredentialUnnoticed,
   ]
     .map((guard) => guard(view, caller, record, before))
     .filter(Boolean)
