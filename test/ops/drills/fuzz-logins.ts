@@ -3,7 +3,10 @@ import assert from 'node:assert/strict'
 import { garbled, garbledText, word } from './garble.ts'
 import { ALGORITHMS, claimsOf, loginOf, signedIn, signedToken, unsignedToken } from './logins.ts'
 
-/** A token, and whether it still proves that it is lena's. Most are garbled before they are signed, and some after. */
+/** Garbling a token's subject can give that of a signer whose own login was garbled. */
+const subjects = new Set(['lena'])
+
+/** A token, and whether it still proves a signer's login. Most are garbled before they are signed, and some after. */
 function tokenOf(random) {
   const alg = random.pick(ALGORITHMS)
   const sound = [
@@ -13,9 +16,9 @@ function tokenOf(random) {
   const [header, claims] = sound.map((part) => (random.chance(0.35) ? garbled(random, part) : part))
   const text = unsignedToken(header, claims)
   const { iss, aud, sub, exp, nbf = 0 } = claims ?? {}
-  const isHers = iss === sound[1].iss && [aud].flat().includes(sound[1].aud) && sub === 'lena'
+  const isKnown = iss === sound[1].iss && [aud].flat().includes(sound[1].aud) && subjects.has(sub)
   const isTimely = [exp, nbf].every(Number.isFinite) && nbf < Date.now() / 1000 && exp > Date.now() / 1000
-  const mayCount = header?.alg === alg && isHers && isTimely
+  const mayCount = header?.alg === alg && isKnown && isTimely
   const token = signedToken(text, alg)
   const signatureOf = (signed) => signed.split('.')[2]
   return random.weighted(
@@ -60,5 +63,6 @@ export async function loginSigners(random, client, index) {
   const { path, body } = client.writes().create('signer', { handle, login })
   const { status } = await client.exchange('POST', path, body)
   if (status !== 201) return status
+  if (login?.issuer === loginOf(handle).issuer) subjects.add(login.subject)
   return (await signedIn(client, login.subject, { timeout: 20_000 }).exchange('GET', 'wallets/till')).status
 }
