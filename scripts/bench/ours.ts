@@ -3,7 +3,7 @@ import { verify } from '../../src/client/attestation.ts'
 import { Writes } from '../../src/client/writes.ts'
 import type { KeyPair } from '../../src/crypto/backend.ts'
 import { native } from '../../src/crypto/native.ts'
-import { type Envelope, type Proof, prove, seal } from '../../src/crypto/proof.ts'
+import { type Custom, type Envelope, type Proof, prove, seal } from '../../src/crypto/proof.ts'
 import { signToken } from '../../src/crypto/token.ts'
 import { MAIN } from '../../src/engine/request.ts'
 import type { Answers } from '../../src/schema/answers.ts'
@@ -116,10 +116,15 @@ export async function createSymbol(origin: string): Promise<boolean> {
   return (await post(origin, path, body)).ok
 }
 
-/** The two requests of a payment that needs no approval. */
-export function paymentBy(key: KeyPair, handle: string, source: string): { filing: Envelope; commit: Proof } {
-  const filing = seal(native, { handle, source, target: 'acme', symbol: 'usd', amount: 100 }, [key])
-  return { filing, commit: prove(native, filing.hash, operator, { status: 'committed', nonce: handle }) }
+/** The two requests of a payment that needs no approval. `custom` goes into both proofs. */
+export function paymentBy(
+  key: KeyPair,
+  handle: string,
+  source: string,
+  custom?: Custom,
+): { filing: Envelope; commit: Proof } {
+  const filing = seal(native, { handle, source, target: 'acme', symbol: 'usd', amount: 100 }, [key], custom)
+  return { filing, commit: prove(native, filing.hash, operator, { ...custom, nonce: handle, status: 'committed' }) }
 }
 
 export async function payOnce(origin: string): Promise<boolean> {

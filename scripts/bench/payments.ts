@@ -2,13 +2,15 @@
 // limit's window. See docs/performance.md.
 import { cpSync, mkdirSync, rmSync, statSync } from 'node:fs'
 import { resolve } from 'node:path'
+import { newNonce } from '../../src/client/writes.ts'
+import { canonical } from '../../src/crypto/canonical.ts'
 import { native } from '../../src/crypto/native.ts'
-import { type Envelope, hashOf } from '../../src/crypto/proof.ts'
+import { type Custom, type Envelope, hashOf } from '../../src/crypto/proof.ts'
 import { MAIN } from '../../src/engine/request.ts'
 import type { PaymentAnswer } from '../../src/schema/payments.ts'
 import { STORE_FILE } from '../../src/server/folder.ts'
 import { openStore } from '../../src/server/open-store.ts'
-import { newPaymentLuid } from '../../src/store/payments/read.ts'
+import { newPaymentLuid, type Payment, paymentFiledBy } from '../../src/store/payments/read.ts'
 import type { Store } from '../../src/store/store.ts'
 import { Transaction } from '../../src/store/transaction.ts'
 import { keyOf } from './bank.ts'
@@ -24,7 +26,10 @@ const WINDOW_DAYS = 366
 const HISTORY_DAYS = 400
 const TELLERS = 32
 const ROUNDS = 9
-const REQUESTS = 120_000
+const WARM_UP_SECONDS = 8
+const SECONDS = 3
+/** Of each kind. None can be sent twice, so a server that takes more than 8,000 a second runs out. */
+const REQUESTS = 8000 * (WARM_UP_SECONDS + ROUNDS * SECONDS)
 const WAITING = 20
 const COMMITS_IN_ROUND = 100
 
@@ -32,28 +37,33 @@ const folder = resolve(process.argv[2] ?? 'dist/bench')
 const tellers = range(TELLERS).map((index) => keyOf(`teller${index}`))
 const tellerOf = (index: number) => tellers[index % TELLERS] as (typeof tellers)[number]
 
+const numbered = (prefix: string, count: number): string[] => range(count).map((index) => `${prefix}${index}`)
+
 /** Writes steps straight into the store. Their proofs are stand-ins of a real one's size, since nothing verifies them. */
 function seedPayments(
   store: Store,
-  prefix: string,
-  count: number,
+  handles: string[],
   momentOf: (index: number) => number,
   isCommitted: boolean,
 ): void {
-  const proof = JSON.stringify(paymentBy(tellerOf(0), 'x', 'till').commit)
+  const proof = canonical(paymentBy(tellerOf(0), 'x', 'till').commit)
   const head = store.ledger(MAIN)?.head
   if (!head) throw new Error('The store has no ledger')
+  const count = handles.length
   let last = head
+  let payment: Payment
   const write = (moment: number, row: (revision: number) => Parameters<Transaction['addPaymentStep']>[0]): void => {
     const transaction = new Transaction(store.db, last, moment)
-    transaction.addPaymentStep(row(transaction.view.head.revision))
+    const step = row(transaction.view.head.revision)
+    if (step.step === 'filed') payment = paymentFiledBy(step, transaction.view.head)
+    transaction.addPaymentStep(step, payment)
     transaction.finish()
     last = transaction.view.head
   }
   for (let from = 0; from < count; from += 10_000) {
     store.db.transaction(() => {
       for (let index = from; index < Math.min(from + 10_000, count); index++) {
-        const data = { handle: `${prefix}${index}`, source: 'till', target: 'acme', symbol: 'usd', amount: 100 }
+        const data = { handle: handles[index] as string, source: 'till', target: 'acme', symbol: 'usd', amount: 100 }
         const moment = momentOf(index)
         const step = { handle: data.handle, signer: `teller${index % TELLERS}`, key: tellerOf(index).public, proof }
         const facts = { hash: hashOf(native, data), data, expires: moment + DAY }
@@ -93,7 +103,12 @@ function bank(inWindow: number): string {
           },
         ]),
       ])
-      seedPayments(store, 'old', count, (index) => began + Math.floor((index * HISTORY_DAYS * DAY) / count), true)
+      seedPayments(
+        store,
+        numbered('old', count),
+        (index) => began + Math.floor((index * HISTORY_DAYS * DAY) / count),
+        true,
+      )
     })
   } finally {
     Date.now = now
@@ -110,21 +125,42 @@ function copyOf(seeded: string, name: string): string {
 
 const hasStatus = (status: string) => (answer: PaymentAnswer) => answer.meta.status === status
 
-function requestsFor(handle: string, index: number, source = 'till'): { filing: Sample; commit: Sample } {
-  const { filing, commit } = paymentBy(tellerOf(index), handle, source)
+function requestsFor(
+  handle: string,
+  index: number,
+  source = 'till',
+  custom?: Custom,
+): { filing: Sample; commit: Sample } {
+  const { filing, commit } = paymentBy(tellerOf(index), handle, source, custom)
   return {
     filing: { path: '/v2/payments', body: filing, isRight: hasStatus(source === 'till' ? 'approved' : 'pending') },
     commit: { path: `/v2/payments/${handle}/proofs`, body: commit, isRight: hasStatus('committed') },
   }
 }
 
-async function throughput(): Promise<string[]> {
+interface Traffic {
+  title: string
+  handles(prefix: string): string[]
+  custom?(): Custom
+}
+
+const NUMBERED: Traffic = { title: 'Numbered handles', handles: (prefix) => numbered(prefix, REQUESTS) }
+
+/** Each handle has a page of the index to itself, and each proof has as much in it as the client's. */
+const RANDOM: Traffic = {
+  title: 'Random handles',
+  handles: () => range(REQUESTS).map(() => crypto.randomUUID()),
+  custom: () => ({ attempt: newNonce(), ledger: MAIN, moment: new Date().toISOString() }),
+}
+
+async function throughput({ title, handles, custom }: Traffic): Promise<string[]> {
+  const open = handles('open')
   const copy = copyOf(bank(1000), 'payments')
   const store = openStore(copy, 'write')
-  seedPayments(store, 'open', REQUESTS, () => Date.now(), false)
+  seedPayments(store, open, () => Date.now(), false)
   store.close()
-  const filings = range(REQUESTS).map((index) => requestsFor(`new${index}`, index).filing)
-  const commits = range(REQUESTS).map((index) => requestsFor(`open${index}`, index).commit)
+  const filings = handles('new').map((handle, index) => requestsFor(handle, index, 'till', custom?.()).filing)
+  const commits = open.map((handle, index) => requestsFor(handle, index, 'till', custom?.()).commit)
   rmSync(`${folder}/bare.db`, { force: true })
   const ours = await start(serving(copy))
   const bare = await start({
@@ -143,17 +179,18 @@ async function throughput(): Promise<string[]> {
   const rounds: number[][] = []
   for (let round = 0; round <= ROUNDS; round++) {
     const rates: number[] = []
-    for (const [, server, load] of work) rates.push((await load.run(server, { seconds: round ? 1 : 4 })).rate)
+    for (const [, server, load] of work)
+      rates.push((await load.run(server, { seconds: round ? SECONDS : WARM_UP_SECONDS })).rate)
     if (round > 0) rounds.push(rates)
   }
   for (const [, server, load] of work) await load.checkAnswers(server)
   await Promise.all([ours.stop(), bare.stop()])
-  const rows = work.map(([title], at) => [
-    title,
+  const rows = work.map(([name], at) => [
+    name,
     whole(median(rounds.map((rates) => rates[at] ?? 0))),
     median(rounds.map((rates) => (rates[at] ?? 0) / (rates[0] ?? 0))).toFixed(2),
   ])
-  return table(['Work, 32 callers', 'Requests a second', 'To the bare server'], rows)
+  return table([`${title}, 32 callers`, 'Requests a second', 'To the bare server'], rows)
 }
 
 async function scale(): Promise<string[]> {
@@ -207,5 +244,5 @@ async function scale(): Promise<string[]> {
 
 build()
 mkdirSync(folder, { recursive: true })
-console.log((await throughput()).join('\n'))
+for (const traffic of [NUMBERED, RANDOM]) console.log((await throughput(traffic)).join('\n'))
 console.log((await scale()).join('\n'))

@@ -19,14 +19,20 @@ function isInOrder(value: unknown): boolean {
   return true
 }
 
+/** What JSON writes as it is, among the characters of ASCII. */
+const PLAIN = /^[ !#-[\]-~]*$/
+
+const quoted = (text: string): string => (PLAIN.test(text) ? `"${text}"` : JSON.stringify(text))
+
 function sortedText(value: unknown): string {
+  if (typeof value === 'string') return quoted(value)
   if (value === null || typeof value !== 'object') return JSON.stringify(value) ?? 'null'
   if (value instanceof Verbatim) return value.text
   if (Array.isArray(value)) return `[${value.map(sortedText).join(',')}]`
   let members = ''
   for (const name of Object.keys(value).sort()) {
     const member = (value as Record<string, unknown>)[name]
-    if (member !== undefined) members += `${members && ','}${JSON.stringify(name)}:${sortedText(member)}`
+    if (member !== undefined) members += `${members && ','}${quoted(name)}:${sortedText(member)}`
   }
   return `{${members}}`
 }

@@ -40,14 +40,14 @@ const PAYMENT_FIELDS = ['kind', 'handle', 'step', 'signer', 'key', 'facts', 'pro
 export const isPaymentEntry = (entry: Entry): entry is PaymentEntry => entry.kind === 'payment'
 
 /** The members that the hash covers, in its order. */
-function coveredIn(entry: Entry): [string, unknown][] {
-  return (isPaymentEntry(entry) ? PAYMENT_FIELDS : VERSION_FIELDS).map((name) => [name, entry[name as keyof Entry]])
-}
+const fieldsOf = (entry: Entry): string[] => (isPaymentEntry(entry) ? PAYMENT_FIELDS : VERSION_FIELDS)
 
 /** The entry without any member that the hash does not cover. */
-export const bareEntry = (entry: Entry): Entry => Object.fromEntries(coveredIn(entry)) as unknown as Entry
+export const bareEntry = (entry: Entry): Entry =>
+  Object.fromEntries(fieldsOf(entry).map((name) => [name, entry[name as keyof Entry]])) as unknown as Entry
 
-export const entryText = (entry: Entry): string => JSON.stringify(coveredIn(entry).map(([, value]) => value))
+export const entryText = (entry: Entry): string =>
+  JSON.stringify(fieldsOf(entry).map((name) => entry[name as keyof Entry]))
 
 /** `previous` is the hex hash of the revision before, and empty for the first. `moment` is in milliseconds. */
 export const headerText = (previous: string, ledger: string, revision: number, moment: number): string =>

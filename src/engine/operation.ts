@@ -1,10 +1,13 @@
 // What the engine can be asked to do. operations.ts has the table of them, and perform.ts runs one.
 
 import type { RequestContext } from './request.ts'
+import type { AnswerToSign } from './signing.ts'
 
 export interface Answer {
   /** JSON, except for a checkpoint. Absent when there is nothing to show, as after a drop. */
   text?: string
+  /** In place of `text`, from an operation with `verify`. */
+  toSign?: AnswerToSign
   /** A check's verdict. */
   granted?: boolean
   /** For a gateway, the handle of the signer who is let in. */
@@ -15,19 +18,15 @@ export interface Answer {
   waitSeconds?: number
 }
 
-/** The work before and after a frequent write. A server does it outside the writing thread, which all writes queue for. */
-export interface Stages<Input> {
-  /** Validates the body and verifies its proofs, so that `run` need not. */
-  verify(input: Input, body: unknown): Promise<void> | undefined
-  /** Makes the signed answer from the text that `run` gave. */
-  sign(request: RequestContext, unsigned: string): string
-}
-
 /** `Input` is what the caller says besides the body, such as an address. It must be plain data. */
 export interface Operation<Input = undefined> {
   /** It changes the store, so a server runs it on the writing thread. */
   writes?: true
-  stages?: Stages<Input>
+  /**
+   * Validates the body and verifies its proofs, so that `run` need not. It is for frequent writes: a server calls it,
+   * and signs their answers, outside the writing thread, which all writes queue for.
+   */
+  verify?(input: Input, body: unknown): Promise<void> | undefined
   /** It carries several writes, so its body may be larger and deeper than others. */
   bulk?: true
   /** Its body, answer and errors have no proofs. */

@@ -10,8 +10,9 @@ import type { Snapshot } from '../store/snapshot.ts'
 import { isDamage, isUnavailable, wroteNothing } from '../store/sqlite.ts'
 import { parseBody, tooLong } from './body.ts'
 import { isRevocation } from './changes/revocations.ts'
+import { elsewhere } from './cores.ts'
 import { authenticateLogin } from './logins/authenticate.ts'
-import type { Answer, Stages } from './operation.ts'
+import type { Answer } from './operation.ts'
 import { type OperationName, operationNamed } from './operations.ts'
 import { assertFewProofs } from './proofs.ts'
 import {
@@ -22,7 +23,7 @@ import {
   type RequestContext,
   type VerifiedToken,
 } from './request.ts'
-import { signEnvelope } from './signing.ts'
+import { signEnvelope, signed } from './signing.ts'
 import { authenticate, type SentToken } from './tokens.ts'
 
 /** One request to the engine. It is plain data, so that it can cross to the writing thread. */
@@ -38,7 +39,7 @@ export interface Call {
   fault?: Refusal
   /** Whether the outcome lists the decisions that were made. */
   logsDecisions?: boolean
-  /** Only the engine sets it, between an operation's stages: the token and the proofs hold. The outcome's text is unsigned. */
+  /** Only the engine sets it, after an operation's `verify`: the token and the proofs hold. */
   verified?: { token?: VerifiedToken }
 }
 
@@ -46,7 +47,7 @@ export interface Call {
 export interface Hooks {
   /** Lets a long walk stop once the caller has gone. */
   isAbandoned?: () => boolean
-  /** Performs a call on the writing thread. It is for operations with stages. */
+  /** Performs a call on the writing thread. It is for operations with `verify`. */
   write?: (call: Call) => Promise<Outcome>
 }
 
@@ -140,24 +141,21 @@ export function verifyLogin({ providers }: Engine, { token, ledger = MAIN }: Cal
   })
 }
 
-async function performInStages(
+async function writeAndSign(
   request: RequestContext,
   call: Call,
-  body: unknown,
-  { verify, sign }: Stages<unknown>,
   write: Hooks['write'] = (verified) => perform(request.engine, verified),
 ): Promise<Outcome> {
   const { store } = request.engine
-  await verify(call.input, body)
-  const outcome = await write({ ...call, token: undefined, verified: { token: request.token } })
-  if (outcome.refusal) return outcome
+  const outcome = await elsewhere('writing', write({ ...call, token: undefined, verified: { token: request.token } }))
+  if (!outcome.toSign) return outcome
   // The write is made, so its decisions must reach the log even if its answer cannot be signed.
   request.notes = outcome.decided?.notes
   request.signers = outcome.decided?.signers
   // The system key may have been replaced meanwhile.
   await store.db.nextReadBatch()
   request.ledger = store.ledger(request.ledger.head.handle) ?? request.ledger
-  outcome.text = sign(request, outcome.text ?? '')
+  outcome.text = signed(request, outcome.toSign)
   return outcome
 }
 
@@ -187,7 +185,10 @@ export async function perform(engine: Engine, call: Call, { isAbandoned, write }
     else if (call.token?.login) request.token = authenticateLogin(request, call.token.login)
     else if (call.token) request.token = await authenticate(request, call.token, body)
     if (call.fault) throw ApiError.from(call.fault)
-    if (operation.stages && !call.verified) return await performInStages(request, call, body, operation.stages, write)
+    if (operation.verify && !call.verified) {
+      await operation.verify(call.input, body)
+      return await writeAndSign(request, call, write)
+    }
     return outcomeFor(request, await operation.run(request, call.input, body))
   } catch (error) {
     return refused(request, call, error)

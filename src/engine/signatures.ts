@@ -1,8 +1,9 @@
-// Verifies signatures off the main thread, and remembers a bounded number of those that held. That a signature holds
+// Verifies signatures, and remembers a bounded number of those that held. That a signature holds
 // is a fact of arithmetic, which no revocation changes; what the key may do is decided anew on every request.
 import { hash } from 'node:crypto'
 import type { Message } from '../crypto/backend.ts'
-import { verifyOffThread } from '../crypto/native.ts'
+import { native, verifyOffThread } from '../crypto/native.ts'
+import { elsewhere, shouldVerifyOnPool } from './cores.ts'
 
 const SETS = 2048
 const WAYS = 4
@@ -29,21 +30,16 @@ function remember(print: string): void {
   for (let at = 0; at < HASH_BYTES; at++) verified[start + at] = print.charCodeAt(at)
 }
 
-let verifying = 0
-
-/** Whether signatures are being verified on the thread pool just now. */
-export const isVerifying = (): boolean => verifying > 0
-
-/** `true` itself for a signature that is remembered, so that a returning caller need not wait. */
-export function signatureHolds(message: Message, signature: string, key: string): true | Promise<boolean> {
+/** There is nothing to await for a signature that is remembered, so a returning caller need not wait. */
+export function signatureHolds(message: Message, signature: string, key: string): boolean | Promise<boolean> {
   const signed = 'hex' in message ? `hex ${message.hex}` : `text ${message.text}`
   // With the lengths, no other three texts run together to the same one.
   const print = hash('sha256', `${key.length} ${signature.length} ${key}${signature}${signed}`, 'binary')
   if (isRemembered(print)) return true
-  verifying++
-  return verifyOffThread(message, signature, key).then((holds) => {
-    verifying--
+  const noted = (holds: boolean): boolean => {
     if (holds) remember(print)
     return holds
-  })
+  }
+  if (!shouldVerifyOnPool()) return noted(native.verify(message, signature, key))
+  return elsewhere('verifying', verifyOffThread(message, signature, key)).then(noted)
 }

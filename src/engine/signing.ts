@@ -1,16 +1,15 @@
 // The one place that signs an answer. It works on canonical text, so nothing is serialized twice.
 
-import { availableParallelism } from 'node:os'
 import { LRUCache } from 'lru-cache'
-import type { KeyPair, Message } from '../crypto/backend.ts'
+import type { KeyPair } from '../crypto/backend.ts'
 import { canonical } from '../crypto/canonical.ts'
 import { native, signOffThread } from '../crypto/native.ts'
-import { type Custom, METHOD, type Proof, prove } from '../crypto/proof.ts'
+import { METHOD } from '../crypto/proof.ts'
 import type { Page, ShownRule } from '../schema/answers.ts'
 import { formatMoment } from '../schema/moments.ts'
+import { shouldSignOnPool } from './cores.ts'
 import type { HashedText } from './long-text.ts'
 import type { RequestContext } from './request.ts'
-import { isVerifying } from './signatures.ts'
 
 export interface EnvelopeOptions {
   page?: Page
@@ -25,36 +24,47 @@ export interface EnvelopeOptions {
 const systemKeyOf = ({ engine, ledger }: Pick<RequestContext, 'engine' | 'ledger'>): KeyPair =>
   engine.store.keyring.pairOf(ledger, 'system')
 
-/** The message to sign, and a function that makes the envelope from its signature. The envelope is canonical JSON. */
-function unsigned(
-  key: KeyPair,
+/** An answer that lacks only the system's signature. It is plain data, so another thread can sign it. */
+export interface AnswerToSign {
+  digest: string
+  /** The text on either side of the key and the signature. */
+  before: string
+  after: string
+}
+
+/** For an answer whose text has the system's proof over `hash` between `before` and `after`. `custom` is canonical. */
+export function withSystemProof(before: string, hash: string, custom: string, after: string): AnswerToSign {
+  const digest = native.sha256(hash + custom)
+  return {
+    digest,
+    before: `${before}{"custom":${custom},"digest":"${digest}","method":"${METHOD}","origin":"key-pair",`,
+    after: `,"signer":"system"}${after}`,
+  }
+}
+
+const completed = ({ before, after }: AnswerToSign, key: KeyPair, result: string): string =>
+  `${before}"public":"${key.public}","result":"${result}"${after}`
+
+export function signed(request: Pick<RequestContext, 'engine' | 'ledger'>, answer: AnswerToSign): string {
+  const key = systemKeyOf(request)
+  return completed(answer, key, native.sign({ hex: answer.digest }, key))
+}
+
+/** The envelope is canonical JSON. */
+function envelopeOf(
   data: string | HashedText,
-  { page, custom: attested, root, time = Date.now() }: EnvelopeOptions,
-): [Message, (result: string) => string] {
+  { page, custom, root, time = Date.now() }: EnvelopeOptions,
+): AnswerToSign {
   const moment = formatMoment(time)
-  const custom = canonical({ ...attested, moment, root })
   const hash = typeof data === 'string' ? native.sha256(data) : data.hash
   const dataText = typeof data === 'string' ? data : data.text
-  const digest = native.sha256(hash + custom)
-  const paging = page ? `,"page":${canonical(page)}` : ''
-  const proof = (result: string): string =>
-    `{"custom":${custom},"digest":"${digest}","method":"${METHOD}","origin":"key-pair","public":"${key.public}","result":"${result}","signer":"system"}`
-  return [
-    { hex: digest },
-    (result) =>
-      `{"data":${dataText},"hash":"${hash}","meta":{"moment":"${moment}","proofs":[${proof(result)}]}${paging}}`,
-  ]
+  return withSystemProof(
+    `{"data":${dataText},"hash":"${hash}","meta":{"moment":"${moment}","proofs":[`,
+    hash,
+    canonical({ ...custom, moment, root }),
+    page ? `]},"page":${canonical(page)}}` : ']}}',
+  )
 }
-
-function envelopeText(key: KeyPair, dataText: string | HashedText, options: EnvelopeOptions): string {
-  const [message, envelope] = unsigned(key, dataText, options)
-  return envelope(native.sign(message, key))
-}
-
-/** With fewer requests than this in a read batch, waking another thread costs more than it saves. */
-const CROWD = 4
-/** Then the pool's one free core is better left to verifying signatures. */
-const HAS_FEW_CORES = availableParallelism() <= 2
 
 /** As `signEnvelope`, but on the thread pool if others wait and a core is free. It is a fifth of a check's work here. */
 export function signAnswer(
@@ -62,11 +72,10 @@ export function signAnswer(
   dataText: string | HashedText,
   options: EnvelopeOptions,
 ): string | Promise<string> {
+  const envelope = envelopeOf(dataText, options)
+  if (!shouldSignOnPool(request.ledger.db.readBatch?.sharedBy ?? 0)) return signed(request, envelope)
   const key = systemKeyOf(request)
-  const isCrowded = (request.ledger.db.readBatch?.sharedBy ?? 0) >= CROWD
-  if (!isCrowded || (HAS_FEW_CORES && isVerifying())) return envelopeText(key, dataText, options)
-  const [message, envelope] = unsigned(key, dataText, options)
-  return signOffThread(message, key).then(envelope)
+  return signOffThread({ hex: envelope.digest }, key).then((result) => completed(envelope, key, result))
 }
 
 /** `dataText` must be canonical JSON. */
@@ -75,12 +84,7 @@ export function signEnvelope(
   dataText: string | HashedText,
   options: EnvelopeOptions = {},
 ): string {
-  return envelopeText(systemKeyOf(request), dataText, options)
-}
-
-/** For an answer that is a record, and not an envelope of the server's. */
-export function systemProof(request: RequestContext, hash: string, custom: Custom): Proof {
-  return { signer: 'system', origin: 'key-pair', ...prove(native, hash, systemKeyOf(request), custom) }
+  return signed(request, envelopeOf(dataText, options))
 }
 
 // An item's proof says only that the ledger signed this rule's text. Who was granted it is in the list's own proof.
@@ -98,7 +102,7 @@ export function signedRule(request: RequestContext, rule: ShownRule, now: number
   const name = key.public + dataText
   let item = items.get(name)
   if (!item || now < item.time || now - item.time >= REUSE_MILLISECONDS) {
-    item = { text: envelopeText(key, dataText, { time: now }), time: now }
+    item = { text: signEnvelope(request, dataText, { time: now }), time: now }
     items.set(name, item)
   }
   return item.text

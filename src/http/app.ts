@@ -114,7 +114,7 @@ function serving(site: Site, options: AppOptions): Serve {
         if (!call.body) throw tooLong(bodyLimitOf(operation))
       }
       completeCall(call, route, request, site.publicUrl)
-      if (write && route.writes && !operationNamed(operation).stages) outcome = await write(call, request)
+      if (write && route.writes && !operationNamed(operation).verify) outcome = await write(call, request)
       else {
         await site.store.db.nextReadBatch()
         outcome = await performPatiently(site, call, request, options)

@@ -9,7 +9,7 @@ export type Value = string | number | null | Uint8Array
 export interface Statement {
   get(...values: Value[]): unknown
   all(...values: Value[]): unknown[]
-  run(...values: Value[]): { lastInsertRowid: number | bigint; changes: number | bigint }
+  run(...values: Value[]): { changes: number | bigint }
   finalize?(): void
 }
 

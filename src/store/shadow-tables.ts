@@ -2,7 +2,7 @@
 // objects first. So just before a table is first written to, a temporary view takes its name. The view shows the stored
 // rows together with the changes, and its triggers send all changes to temporary tables. A rollback removes it all.
 //
-// What a dry run executes must therefore suit a view: no upsert, no INSERT OR IGNORE, no rowid of the last insert, and
+// What a dry run executes must therefore suit a view: no upsert, no INSERT OR IGNORE, no count of changed rows, and
 // no `max()` over a large table that it has written to, which would read all of it.
 import type { Connection } from './connect.ts'
 

@@ -11,7 +11,6 @@ import { isLuid } from '../schema/handles.ts'
 import type { Kind } from '../schema/kinds.ts'
 import { StoredAttributeIndex } from './attribute-index.ts'
 import { ACCESS_POLICY, CONTROL_POLICY, extending, type List, SHORT_TEXT } from './index-rows.ts'
-import type { KnownTotals } from './payments/totals.ts'
 import { hashOfKey, type RowCache } from './row-cache.ts'
 import type { Sqlite } from './sqlite.ts'
 import { isShared, VERSION_COLUMNS, Version, type VersionRow } from './version.ts'
@@ -86,8 +85,8 @@ export class Snapshot implements Facts {
   readonly head: Head
   /** The revision's hash, where it is known without a look-up. */
   hash: string | undefined
-  /** Only in a view that is being written: the totals of limits that its group of writes has read. */
-  totals: KnownTotals | undefined
+  /** The root of the ledger's tree, once `rootOf` has worked it out. */
+  root: string | undefined
   #remembered: Map<string, Map<string | number, unknown>>
   #rowCache: RowCache | undefined
   /** The committed revision that has the same records. */
@@ -110,7 +109,6 @@ export class Snapshot implements Facts {
     const next = new Snapshot(this.db, head, this.#rowCache, this)
     next.#recordsAt = this.#recordsAt
     next.#ledger = this.#ledger
-    next.totals = this.totals ?? new Map()
     return next
   }
 

@@ -44,9 +44,9 @@ export class Sqlite {
     return this.#prepared(sql).all(...values) as Row[]
   }
 
-  /** Returns the rowid of the last row inserted. */
+  /** Returns how many rows it changed. */
   run(sql: string, ...values: Value[]): number {
-    return Number(this.#prepared(sql).run(...values).lastInsertRowid)
+    return Number(this.#prepared(sql).run(...values).changes)
   }
 
   exec(sql: string): void {

@@ -2,6 +2,7 @@ import { UserError } from '../errors.ts'
 import { isAheadOfClock, ledgersToTrack, recordRepair, trackClock } from './clock.ts'
 import { Keyring } from './keyring.ts'
 import { FORMAT, formatOf, migrate } from './migrations.ts'
+import { gatheringTotals } from './payments/totals.ts'
 import type { ReadBatch } from './read-batches.ts'
 import type { Head, Snapshot } from './snapshot.ts'
 import { SnapshotCache } from './snapshot-cache.ts'
@@ -9,7 +10,7 @@ import { resultCodeOf, SQLITE_BUSY, Sqlite } from './sqlite.ts'
 import { Transaction } from './transaction.ts'
 import { NO_VAULT, SHUT_VAULT } from './vault.ts'
 import { headToWrite, WriteGroup } from './write-group.ts'
-import { WriteQueue } from './write-queue.ts'
+import { type GroupedWrite, WriteQueue } from './write-queue.ts'
 
 export type SettingName = 'mode' | 'operator' | 'vault' | 'scrub'
 
@@ -118,8 +119,11 @@ export class Store {
 
   #groupTransaction<Result>(work: () => Result): Result {
     return this.#transaction(() => {
-      this.#group = new WriteGroup(this.db, this.#snapshots)
-      return work()
+      const group = new WriteGroup(this.db, this.#snapshots)
+      this.#group = group
+      const result = gatheringTotals(this.db, work)
+      group.store()
+      return result
     })
   }
 
@@ -137,13 +141,17 @@ export class Store {
   writeInGroup<Result>(
     handle: string,
     work: (transaction: Transaction) => Result,
-    isRevocation = false,
+    { isRevocation, payment }: { isRevocation?: boolean; payment?: string },
   ): Promise<[Result, Transaction]> {
-    const attempt = (): [Result, Transaction] => {
-      const transaction = (this.#group as WriteGroup).begin(handle)
-      return [work(transaction), transaction]
+    let transaction: Transaction
+    const write: GroupedWrite<[Result, Transaction]> = {
+      before: () => {
+        transaction = (this.#group as WriteGroup).begin(handle, payment)
+      },
+      work: () => [work(transaction), transaction],
+      after: () => this.#group?.keep(transaction),
     }
-    return this.queue.inGroup(attempt, isRevocation, ([, transaction]) => this.#group?.finish(transaction))
+    return this.queue.inGroup(write, isRevocation)
   }
 
   /** As `write`, but dated `now` though the ledger's latest date is later. It does nothing if that is not so. */

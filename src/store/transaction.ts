@@ -10,14 +10,15 @@ import { type IndexRows, indexRowsOf, inlineRulesOf } from './index-rows.ts'
 import { trackLink, trackSigner } from './key-rows.ts'
 import { trackLabels } from './label-rows.ts'
 import { OPEN_ENDED } from './migrations.ts'
-import type { PaymentStepRow } from './payments/steps.ts'
-import { insertPaymentStep } from './payments/steps.ts'
+import { indexParties } from './payments/parties.ts'
+import type { Payment } from './payments/read.ts'
+import type { NewStep, PaymentStepRow } from './payments/steps.ts'
+import { countPaymentStep, insertPaymentStep } from './payments/steps.ts'
 import { keepTotalsFor } from './payments/totals.ts'
 import { type Head, Snapshot } from './snapshot.ts'
 import type { Sqlite } from './sqlite.ts'
 import { trackStatusRequests } from './status-requests.ts'
 import { extendFrontier, Tree } from './tree.ts'
-import { markUsed } from './used-proofs.ts'
 import { type ChangeAction, isShared, STORED_COLUMNS, Version, type VersionRow } from './version.ts'
 
 /** Who made a change: the proofs that it adds, and the client's keys among them. */
@@ -41,8 +42,6 @@ export interface NewRecord<K extends Kind> {
 const INSERT_VERSION = `INSERT INTO versions (ledger, kind, until, ${STORED_COLUMNS})
   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`
 
-const HASH_OF_REVISION = 'SELECT hash FROM revisions WHERE ledger = ? AND revision = ?'
-
 const textOf = (labels: string[] | undefined): string | null => (labels ? JSON.stringify(labels) : null)
 
 export class Transaction {
@@ -53,8 +52,7 @@ export class Transaction {
   readonly #db: Sqlite
   readonly #chain: RevisionHash
   #lastId: number | undefined
-  #paymentStep: PaymentStepRow | undefined
-  #paymentProof: Proof | undefined
+  #paymentStep: NewStep | undefined
   readonly #previousHash: string
 
   /**
@@ -66,7 +64,7 @@ export class Transaction {
     const { id, handle, revision, moment } = last instanceof Snapshot ? last.head : last
     const head = { id, handle, revision: revision + 1, moment: Math.max(now, moment) }
     this.#db = db
-    this.#previousHash = known?.hash ?? db.get<{ hash: string }>(HASH_OF_REVISION, id, revision)?.hash ?? ''
+    this.#previousHash = known?.hash ?? new Tree(db, id).revisionHash(revision)
     this.view = known?.successor(head) ?? new Snapshot(db, head)
     this.#chain = new RevisionHash(this.#previousHash, head)
   }
@@ -77,6 +75,10 @@ export class Transaction {
 
   get isEmpty(): boolean {
     return this.written.length === 0 && !this.#paymentStep
+  }
+
+  get paymentHandle(): string | undefined {
+    return this.#paymentStep?.row.handle
   }
 
   /** `replaced` is an expired link with the same handle, which the new one replaces. */
@@ -109,28 +111,33 @@ export class Transaction {
   }
 
   /** A payment's filing or step is a revision of its own. `finish` writes it, so the view does not show it before. */
-  addPaymentStep(row: PaymentStepRow): void {
+  addPaymentStep(row: PaymentStepRow, payment: Payment): void {
     this.#chain.addPaymentStep(row)
-    this.#paymentStep = row
-  }
-
-  /** `finish` marks it as used, also if there is no step. */
-  usePaymentProof(proof: Proof): void {
-    this.#paymentProof = proof
+    this.#paymentStep = { row, payment }
   }
 
   /** Records the revision, unless nothing was written. */
   finish(): void {
-    if (this.#paymentProof) markUsed(this.#db, this.#paymentProof)
-    if (this.#paymentStep) insertPaymentStep(this.view, this.#paymentStep)
     if (this.isEmpty) return
-    const hash = this.#chain.digest()
+    this.seal()
+    this.store()
+  }
+
+  /** The first half of `finish`, which is what the next revision builds on: this one's hash, and the totals. */
+  seal(): void {
+    if (this.#paymentStep) countPaymentStep(this.view, this.#paymentStep)
+    this.view.hash = this.#chain.digest()
+    extendFrontier(this.#previousHash, this.view.hash)
+  }
+
+  /** The second half. */
+  store(): void {
     const { id, revision, moment } = this.view.head
-    this.#db.run('INSERT INTO revisions VALUES (?, ?, ?, ?)', id, revision, moment, hash)
+    if (this.#paymentStep) insertPaymentStep(this.view, this.#paymentStep)
+    this.#db.run('INSERT INTO revisions VALUES (?, ?, ?, ?)', id, revision, moment, this.view.hash ?? null)
     new Tree(this.#db, id).append(revision)
+    indexParties(this.view)
     this.#db.run('UPDATE ledgers SET revision = ?, moment = ? WHERE id = ?', revision, moment, id)
-    this.view.hash = hash
-    extendFrontier(this.#previousHash, hash)
   }
 
   #nextId(): number {

@@ -53,7 +53,6 @@ export class Tree {
 
 // Keyed by a revision's hash, which covers its whole history, so an entry cannot go stale.
 const frontiers = new LRUCache<string, Frontier>({ max: 256 })
-const roots = new WeakMap<Snapshot, string>()
 
 /** Saves the look-ups for the root of a revision that has just been written. It does no harm if that is rolled back. */
 export function extendFrontier(previousHash: string, hash: string): void {
@@ -85,10 +84,6 @@ function frontierOf(ledger: Snapshot): Frontier {
 
 /** The tree's root at a committed revision, in base64. */
 export function rootOf(ledger: Snapshot): string {
-  let root = roots.get(ledger)
-  if (root === undefined) {
-    root = Buffer.from(frontierOf(ledger).root()).toString('base64')
-    roots.set(ledger, root)
-  }
-  return root
+  ledger.root ??= Buffer.from(frontierOf(ledger).root()).toString('base64')
+  return ledger.root
 }

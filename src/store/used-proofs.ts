@@ -3,14 +3,30 @@ import { hash } from 'node:crypto'
 import type { Proof } from '../crypto/proof.ts'
 import type { Sqlite } from './sqlite.ts'
 
-const idOf = (proof: Proof): Uint8Array => hash('sha256', proof.public + proof.digest, 'buffer')
+/** What tells one proof from another. */
+export type ProofId = Pick<Proof, 'public' | 'digest'>
 
-/** A proof by a system key counts as used: the server made it, for another purpose. */
-export function isUsed(db: Sqlite, proof: Proof): boolean {
-  const sql = 'SELECT 1 FROM used_proofs WHERE id = ? UNION ALL SELECT 1 FROM system_keys WHERE public = ?'
-  return db.get(sql, idOf(proof), proof.public) !== undefined
+const idOf = (proof: ProofId): Uint8Array => hash('sha256', proof.public + proof.digest, 'buffer')
+
+// A proof by a system key counts as used: the server made it, for another purpose.
+const USED = 'SELECT 1 FROM used_proofs WHERE id = ?1 UNION ALL SELECT 1 FROM system_keys WHERE public = ?2'
+
+const USED_ON_PAYMENT = `${USED} UNION ALL SELECT 1 FROM payments INDEXED BY payments_by_handle
+  CROSS JOIN payment_steps INDEXED BY payment_steps_by_payment USING (ledger, payment)
+  WHERE payments.handle = ?3 AND key = ?2 AND proof ->> 'digest' = ?4`
+
+export function isUsed(db: Sqlite, proof: ProofId): boolean {
+  return db.get(USED, idOf(proof), proof.public) !== undefined
 }
 
-export function markUsed(db: Sqlite, proof: Proof): void {
+/**
+ * A stored step needs no mark. Its proof is over data that holds the payment's handle and that no record can have, so
+ * it fits nothing but the payments of that handle, in any ledger.
+ */
+export function isUsedOnPayment(db: Sqlite, handle: string, proof: ProofId): boolean {
+  return db.get(USED_ON_PAYMENT, idOf(proof), proof.public, handle, proof.digest) !== undefined
+}
+
+export function markUsed(db: Sqlite, proof: ProofId): void {
   db.run('INSERT INTO used_proofs VALUES (?)', idOf(proof))
 }

@@ -1,4 +1,5 @@
 // The revisions of one group of writes, which share a SQLite transaction.
+import { isLuid } from '../schema/handles.ts'
 import { trackClock } from './clock.ts'
 import type { Head, Snapshot } from './snapshot.ts'
 import type { SnapshotCache } from './snapshot-cache.ts'
@@ -12,7 +13,10 @@ export function headToWrite(db: Sqlite, handle: string): Head {
   return head
 }
 
-/** Payments change no record, so a run of them reads rules, wallets and keys from the same caches as checks do. */
+/**
+ * Payments change no record, so a run of them reads rules, wallets and keys from the same caches as checks do. And they
+ * see nothing of each other but totals, so their rows are stored together, which is quicker than between decisions.
+ */
 export class WriteGroup {
   readonly #db: Sqlite
   readonly #committed: SnapshotCache
@@ -20,6 +24,8 @@ export class WriteGroup {
   readonly #now = Date.now()
   /** Where each ledger stands. Absent once a record is written, which no cache may see before the commit. */
   #latest: Map<string, Snapshot> | undefined = new Map()
+  /** The revisions whose rows are not stored yet, oldest first. */
+  readonly #unstored: Transaction[] = []
 
   /** Within the transaction, before anything is written. */
   constructor(db: Sqlite, committed: SnapshotCache) {
@@ -27,18 +33,31 @@ export class WriteGroup {
     this.#committed = committed
   }
 
-  /** Begins the ledger's next revision. */
-  begin(handle: string): Transaction {
-    const last = this.#latest && (this.#latest.get(handle) ?? this.#committed.latest(handle))
+  /** Begins the ledger's next revision. `payment` is the id of the one payment that the write is about, if it is. */
+  begin(handle: string, payment?: string): Transaction {
+    const mayReadThem = !payment || isLuid(payment) || this.#unstored.some((one) => one.paymentHandle === payment)
+    if (mayReadThem) this.store()
+    const previous = this.#latest?.get(handle)
+    if (previous) return new Transaction(this.#db, previous, this.#now)
+    const last = this.#latest && this.#committed.latest(handle)
     const head = last?.head ?? headToWrite(this.#db, handle)
     trackClock(this.#db, head, this.#now)
     return new Transaction(this.#db, last ?? head, this.#now)
   }
 
-  finish(transaction: Transaction): void {
+  /** Keeps the revision, unless it is empty. */
+  keep(transaction: Transaction): void {
     const { view, written, isEmpty } = transaction
-    transaction.finish()
+    if (isEmpty) return
     if (written.length > 0) this.#latest = undefined
-    else if (!isEmpty) this.#latest?.set(view.head.handle, view)
+    this.#latest?.set(view.head.handle, view)
+    transaction.seal()
+    this.#unstored.push(transaction)
+    if (!this.#latest) this.store()
+  }
+
+  /** Must be called before the commit. */
+  store(): void {
+    for (const transaction of this.#unstored.splice(0)) transaction.store()
   }
 }

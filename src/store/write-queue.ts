@@ -8,12 +8,22 @@ import { resultCodeOf } from './sqlite-errors.ts'
 /** These keep a transaction short, since whatever arrives meanwhile waits for it. */
 const LARGEST_GROUP = 64
 const LONGEST_GROUP_MILLISECONDS = 20
+/** Past this size, a group takes half of what waits. The main thread then answers one half while the other is written. */
+const LARGEST_WHOLE_GROUP = 16
 /** How many rounds of revocations may pass a waiting write. */
 const MOST_ROUNDS = 4
 
-interface Waiting {
-  work: () => unknown
-  finish?: (result: never) => void
+/**
+ * If `work` throws, its own writes are undone and the others' are kept. The other two are for what is never refused. They
+ * need no savepoint, which would copy every page that they touch. If one of them throws, the whole group is undone.
+ */
+export interface GroupedWrite<Result> {
+  before?(): void
+  work(): Result
+  after?(): void
+}
+
+interface Waiting extends GroupedWrite<unknown> {
   /** It opens a transaction of its own. */
   isAlone: boolean
   resolve(result: unknown): void
@@ -48,24 +58,24 @@ export class WriteQueue {
     }
   }
 
-  /**
-   * Settles once the group is on disk. If `work` throws, its own writes are undone and the others' are kept.
-   * `finish` is for the writes that follow once nothing can be refused any more. They need no savepoint, which would
-   * copy every page that they touch. If it throws, the whole group is undone.
-   */
-  inGroup<Result>(work: () => Result, isRevocation = false, finish?: (result: Result) => void): Promise<Result> {
-    return this.#add({ work, finish, isAlone: false }, isRevocation)
+  /** Settles once the group is on disk. */
+  inGroup<Result>(write: GroupedWrite<Result>, isRevocation = false): Promise<Result> {
+    return this.#add(write, false, isRevocation)
   }
 
   /** For work that may be long, and that opens its own transaction. */
   alone<Result>(work: () => Result, isRevocation = false): Promise<Result> {
-    return this.#add({ work, isAlone: true }, isRevocation)
+    return this.#add({ work }, true, isRevocation)
   }
 
-  #add<Result>({ work, finish, isAlone }: Omit<Waiting, 'resolve' | 'reject'>, isRevocation: boolean): Promise<Result> {
+  #add<Result>(
+    { before, work, after }: GroupedWrite<Result>,
+    isAlone: boolean,
+    isRevocation: boolean,
+  ): Promise<Result> {
     return new Promise((resolve, reject) => {
       const lane = isRevocation ? this.#revocations : this.#others
-      lane.push({ work, finish, isAlone, resolve, reject })
+      lane.push({ before, work, after, isAlone, resolve, reject })
       this.#schedule()
     })
   }
@@ -113,10 +123,11 @@ export class WriteQueue {
   }
 
   #commitGroup(lane: Waiting[], deadline: number): void {
+    const most = Math.min(Math.max(lane.length / 2, LARGEST_WHOLE_GROUP), LARGEST_GROUP)
     const group = lane.splice(0, 1)
     const attemptAll = (): (() => void)[] => {
       const outcomes = group.map((one) => this.#attempt(one))
-      while (lane[0]?.isAlone === false && group.length < LARGEST_GROUP && performance.now() < deadline) {
+      while (lane[0]?.isAlone === false && group.length < most && performance.now() < deadline) {
         const next = lane.shift() as Waiting
         group.push(next)
         outcomes.push(this.#attempt(next))
@@ -131,8 +142,9 @@ export class WriteQueue {
     }
   }
 
-  #attempt({ work, finish, resolve, reject }: Waiting): () => void {
+  #attempt({ before, work, after, resolve, reject }: Waiting): () => void {
     let result: unknown
+    before?.()
     this.#db.run('SAVEPOINT one_write')
     try {
       result = work()
@@ -144,7 +156,7 @@ export class WriteQueue {
       return () => reject(error)
     }
     this.#db.run('RELEASE one_write')
-    finish?.(result as never)
+    after?.()
     this.#roundSucceeded = true
     return () => resolve(result)
   }

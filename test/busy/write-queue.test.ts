@@ -1,4 +1,4 @@
-import { afterEach, beforeEach, expect, test } from 'bun:test'
+import { afterEach, beforeEach, expect, spyOn, test } from 'bun:test'
 import { generateKeyPair } from '../../src/crypto/portable.ts'
 import { preparedFolder } from '../ops/folder.ts'
 import { metricsOf, operatorOf, until } from '../ops/operator.ts'
@@ -62,15 +62,15 @@ test.each([
   let [served, isDone] = [0, false]
   const revoke = async () => {
     const leave = queue.announceRevocation()
-    await queue.inGroup(work, true).catch(() => {})
+    await queue.inGroup({ work }, true).catch(() => {})
     served++
     if (!isDone) revoke()
     leave()
   }
   revoke()
-  expect(await queue.inGroup(() => served)).toBeLessThanOrEqual(rounds)
+  expect(await queue.inGroup({ work: () => served })).toBeLessThanOrEqual(rounds)
   isDone = true
-  await queue.inGroup(() => {})
+  await queue.inGroup({ work() {} })
 })
 
 test('a stranger who pretends to revoke is refused, and the others write meanwhile', async () => {
@@ -105,4 +105,18 @@ test('on a real server, a revocation passes large change sets that came before i
   await until(async () => (await metricsOf(real)).countersign_writes_waiting >= 4)
   const { revision } = await client.change({ writes: [writes.prove('signers/nadia', nadia, { status: 'revoked' })] })
   expect((await Promise.all(sent)).filter((set) => set.revision > revision).length).toBeGreaterThanOrEqual(2)
+})
+
+test.each([
+  [16, [16]],
+  [32, [16, 16]],
+  [160, [64, 48, 24, 16, 8]],
+])('%d writes that wait together are synced in groups of %j', async (count, expected) => {
+  const { db, queue } = server.store
+  // A group also ends when it has taken too long.
+  using _time = spyOn(performance, 'now').mockReturnValue(performance.now())
+  using statements = spyOn(db, 'run')
+  const commits = () => statements.mock.calls.filter(([sql]) => sql === 'COMMIT').length
+  const groups = await Promise.all(Array.from({ length: count }, () => queue.inGroup({ work: commits })))
+  expect(Object.values(Object.groupBy(groups, String)).map(({ length }) => length)).toEqual(expected)
 })

@@ -45,3 +45,10 @@ test('sorts by UTF-16 code units, also names that look like numbers', () => {
 test('writes numbers in their shortest form, and keeps a member named __proto__', () => {
   expect(canonical(JSON.parse('[1.0, -0, 1E21, 0.0000001, {"__proto__": 1}]'))).toBe('[1,0,1e+21,1e-7,{"__proto__":1}]')
 })
+
+test('escapes text as JSON does, also among members that it has to sort', () => {
+  for (let code = 0; code <= 0xffff; code += code < 0x100 ? 1 : 0xff) {
+    const text = `~${String.fromCharCode(code)}`
+    expect(canonical({ [text]: text, a: 0 })).toBe(JSON.stringify({ a: 0, [text]: text }))
+  }
+})

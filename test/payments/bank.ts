@@ -20,16 +20,16 @@ export const WALLET_RULES = [
 
 export const controlsOf = (values) => ({ handle: 'controls', schema: 'control', record: 'wallet', values })
 
-/** Makes the ledger `bank` with the operator's client for `main`, and gives a client for each person and for `owner`. */
-export async function openBank(operator, clientFor, controls = [TWO_MANAGERS], keys = newKeys()) {
+/** Makes the ledger with the operator's client for `main`, and gives a client for each person and for `owner`. */
+export async function openBank(operator, clientFor, controls = [TWO_MANAGERS], keys = newKeys(), ledger = 'bank') {
   const access = [
     { action: 'any', record: 'any', signer: { public: operator.key.public } },
     { action: 'any', record: 'any', bearer: { $signer: { public: operator.key.public } } },
     { action: 'access' },
   ]
-  const { method, path, body } = operator.writes('bank').create('ledger', { handle: 'bank', access })
+  const { method, path, body } = operator.writes(ledger).create('ledger', { handle: ledger, access })
   await operator.exchange(method, path, body)
-  const owner = await clientFor(operator.key, 'bank')
+  const owner = await clientFor(operator.key, ledger)
   const writes = owner.writes()
   await owner.change({
     writes: [
@@ -41,7 +41,7 @@ export async function openBank(operator, clientFor, controls = [TWO_MANAGERS], k
       writes.create('policy', controlsOf(controls)),
     ],
   })
-  const clients = await Promise.all(PEOPLE.map(async (handle) => [handle, await clientFor(keys[handle], 'bank')]))
+  const clients = await Promise.all(PEOPLE.map(async (handle) => [handle, await clientFor(keys[handle], ledger)]))
   return { ...Object.fromEntries(clients), owner, keys }
 }
 

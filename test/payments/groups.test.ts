@@ -1,7 +1,10 @@
 // Writes that share one transaction, in a chosen order. Each must see exactly those before it that were kept.
 import { afterEach, expect, setSystemTime, spyOn, test } from 'bun:test'
+import { native } from '../../src/crypto/native.ts'
+import { hashOf, prove, seal } from '../../src/crypto/proof.ts'
 import { inProcess, preparedFolder } from '../ops/folder.ts'
-import { newKeys, openBank, order, WALLET_RULES } from './bank.ts'
+import { clientOf } from '../support/clients.ts'
+import { newKeys, openBank, order, TWO_MANAGERS, WALLET_RULES } from './bank.ts'
 import { bankInMemory } from './in-memory.ts'
 
 afterEach(() => setSystemTime())
@@ -15,9 +18,9 @@ async function inOneGroup({ server: { store } }, writes, failsToCommit = false) 
   const released = Promise.withResolvers()
   let queued = Promise.withResolvers()
   using _noneGoesAhead = spyOn(store.queue, 'announceRevocation').mockReturnValue(() => {})
-  using _heldBack = spyOn(store.queue, 'inGroup').mockImplementation((work, _isRevocation, finish) => {
+  using _heldBack = spyOn(store.queue, 'inGroup').mockImplementation((write) => {
     queued.resolve()
-    return released.promise.then(() => inGroup(work, false, finish))
+    return released.promise.then(() => inGroup(write))
   })
   const outcomes = []
   for (const write of writes) {
@@ -86,6 +89,51 @@ test('of two commits of one payment in a group, the second is refused', async ()
   const other = () => bank.payout2.payments.commit(payment)
   expect(await inOneGroup(bank, [commit(bank, payment), other])).toEqual([200, 409])
   expect(await left(bank)).toBe(90)
+})
+
+test('each step sees the steps before it in the group, by handle and by luid', async () => {
+  using bank = await bankInMemory([TWO_MANAGERS])
+  const [earlier] = await filed(bank, 5)
+  const data = order(5000)
+  const payment = { data, hash: hashOf(native, data) }
+  const byLuid = (name) => async () => {
+    const proof = prove(native, earlier.hash, bank.keys[name], { status: 'committed', nonce: name })
+    await bank[name].request('POST', `payments/${earlier.answer.luid}/proofs`, proof)
+  }
+  const writes = [
+    () => bank.tia.payments.file(data),
+    () => bank.tom.payments.file(data),
+    () => bank.mia.payments.approve(payment),
+    commit(bank, payment),
+    () => bank.max.payments.approve(payment),
+    commit(bank, payment),
+    commit(bank, earlier),
+    byLuid('payout2'),
+  ]
+  expect(await inOneGroup(bank, writes)).toEqual([200, 409, 200, 403, 200, 200, 200, 409])
+})
+
+test('a proof works in one ledger only, also within a group', async () => {
+  using bank = await bankInMemory()
+  const clientFor = (key, ledger) => clientOf(bank.server, key, ledger)
+  const twin = await openBank(await clientFor(bank.server.operator), clientFor, [TWO_MANAGERS], bank.keys, 'twin')
+  const [one, other] = [1, 2].map(() => seal(native, order(5), [bank.keys.tia]))
+  const send =
+    ({ tia }, filing) =>
+    () =>
+      tia.request('POST', 'payments', filing)
+  const writes = [send(bank, one), send(twin, other), send(twin, one), send(bank, other)]
+  expect(await inOneGroup(bank, writes)).toEqual([200, 200, 409, 409])
+})
+
+test('a limit that is written within a group counts each commit on either side of it once', async () => {
+  using bank = await bankInMemory([DAILY])
+  const [first, second, third] = await filed(bank, 30, 30, 30)
+  const bySigner = { action: 'spend', limit: { ...DAILY.limit, amount: 70, per: ['signer'] } }
+  const add = await edit(bank, 'policies/controls', { values: [DAILY, bySigner] })
+  const writes = [commit(bank, first), add, commit(bank, second), commit(bank, third)]
+  expect(await inOneGroup(bank, writes)).toEqual([200, 200, 200, 403])
+  expect((await bank.tia.limits('till')).limits.map(({ left }) => left.amount)).toEqual([40, 10])
 })
 
 test.each([

@@ -50,6 +50,7 @@ test.each([
   ['the expiry', "UPDATE payments SET expires = expires + 1 WHERE handle = 'open'"],
   ['a commit, to open it again', "UPDATE payments SET closed = NULL, committed = NULL WHERE handle = 'paid'"],
   ['a step', "UPDATE payment_steps SET step = 'approved' WHERE step = 'aborted'"],
+  ['the date of a step', "UPDATE payment_steps SET moment = moment - 1 WHERE step = 'approved'"],
   ['an approver', "UPDATE payment_steps SET signer = 'mo' WHERE signer = 'max'"],
   ['the steps, to remove one', "DELETE FROM payment_steps WHERE signer = 'max'"],
   ['a total', 'UPDATE payment_totals SET low = low - 1 WHERE span = 128'],

@@ -1,5 +1,6 @@
 // The one signer behind a filing or a step. A token beside a whole proof adds no rights.
 
+import { canonical } from '../../crypto/canonical.ts'
 import { native } from '../../crypto/native.ts'
 import { digestOf } from '../../crypto/proof.ts'
 import { ApiError } from '../../errors.ts'
@@ -13,8 +14,8 @@ import { isLoginName, shownKey } from '../../schema/logins.ts'
 import type { Action } from '../../schema/names.ts'
 import type { PaymentData, RepliedTo } from '../../schema/payments.ts'
 import type { FilingFacts, PaymentStepRow } from '../../store/payments/steps.ts'
-import type { Transaction } from '../../store/transaction.ts'
-import { isUsed } from '../../store/used-proofs.ts'
+import type { Snapshot } from '../../store/snapshot.ts'
+import { isUsedOnPayment, markUsed } from '../../store/used-proofs.ts'
 import { enter } from '../enforce.ts'
 import { assertMeantForLedger, isWhole, missingSignature } from '../proofs.ts'
 import type { RequestContext, VerifiedToken } from '../request.ts'
@@ -35,15 +36,12 @@ export class Actor {
   readonly signer: string
   readonly present: Present
   readonly #request: RequestContext
-  readonly #transaction: Transaction
   readonly #sent: SentProof
   /** For the decision log, which names a login apart. */
   readonly #keys: string[]
 
   /** The signature has been verified. Refuses anyone but a registered signer inside the gate. */
-  constructor(request: RequestContext, transaction: Transaction, sent: SentProof, action: Action) {
-    const { view } = transaction
-    this.#transaction = transaction
+  constructor(request: RequestContext, view: Snapshot, sent: SentProof, action: Action) {
     this.#request = { ...request, ledger: view }
     this.#sent = sent
     this.present = presentOf(request, view, view.head.moment)
@@ -66,11 +64,14 @@ export class Actor {
     this.signer = signer
   }
 
-  /** A proof works once, also where it changes nothing: its answer shows the payment. */
-  useProof(): void {
-    if (!isWhole(this.#sent)) return
-    if (isUsed(this.present.ledger.db, this.#sent)) throw usedBefore()
-    this.#transaction.usePaymentProof(this.#sent)
+  /** A proof works once, on the payments of that handle in all ledgers. */
+  assertUnusedProof(handle: string): void {
+    if (isWhole(this.#sent) && isUsedOnPayment(this.present.ledger.db, handle, this.#sent)) throw usedBefore()
+  }
+
+  /** For a proof that adds no step. It must not work again either, since its answer shows the payment. */
+  discardProof(): void {
+    if (isWhole(this.#sent)) markUsed(this.present.ledger.db, this.#sent)
   }
 
   /** Binds the answer to this request, so that an earlier answer cannot be passed off for it. */
@@ -101,7 +102,7 @@ export class Actor {
       signer,
       key: identity.key,
       facts: facts ? JSON.stringify(facts) : null,
-      proof: JSON.stringify(proof),
+      proof: canonical(proof),
     }
   }
 

@@ -56,10 +56,12 @@ function file(actor: Actor, transaction: Transaction, { hash, data }: SignedBody
   const { present, signer } = actor
   const { ledger, context } = present
   const { revision } = ledger.head
-  actor.useProof()
+  actor.assertUnusedProof(data.handle)
   const earlier = lookUpPayment(ledger, data.handle)
-  if (earlier?.hash === hash && earlier.filing.signer === signer)
+  if (earlier?.hash === hash && earlier.filing.signer === signer) {
+    actor.discardProof()
     return viewOf(new JudgedPayment(present, earlier), revision - 1)
+  }
   if (earlier) throw new ApiError('record.duplicated', `Payment with handle ${data.handle} already exists.`)
 
   const source = ledger.find('wallet', data.source)
@@ -73,19 +75,14 @@ function file(actor: Actor, transaction: Transaction, { hash, data }: SignedBody
     domain: source.domain,
   }
   const row = actor.row('filed', facts, facts)
-  const judged = new JudgedPayment(present, {
-    ...facts,
-    moment: context.now,
-    filing: stepOf(row, ledger.head),
-    steps: [],
-  })
+  const judged = new JudgedPayment(present, { ...facts, filing: stepOf(row, ledger.head), steps: [] })
 
   const { spend } = judged
   const refusals = spend.effectOfRules === 'allow' ? judged.settlement.refusals.map(shownControl) : []
   actor.note('spend', data, spend, refusals)
   assertDecided(spend)
   if (spend.effectOfRules !== 'allow' || refusals.length > 0) throw refusedBy(refusals, 'spend', 'wallet')
-  transaction.addPaymentStep(row)
+  transaction.addPaymentStep(row, judged.payment)
   return viewOf(judged)
 }
 
@@ -106,9 +103,10 @@ export function filePayment(
   signed: SignedBody<PaymentData>,
 ): Promise<PaymentView & { isNew: boolean }> {
   const proof = signed.meta?.proofs?.[0] as SentProof
-  return writeRevision(request, (transaction) => {
-    const actor = new Actor(request, transaction, proof, 'spend')
+  const work = (transaction: Transaction): PaymentView & { isNew: boolean } => {
+    const actor = new Actor(request, transaction.view, proof, 'spend')
     const view = file(actor, transaction, signed)
     return { ...view, repliedTo: actor.requestOver(signed.hash), isNew: !transaction.isEmpty }
-  })
+  }
+  return writeRevision(request, work, signed.data.handle)
 }

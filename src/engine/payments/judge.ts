@@ -18,7 +18,7 @@ import { snapshotAt } from '../../store/history.ts'
 import { credentialsOf } from '../../store/logins.ts'
 import type { Payment, PaymentStep } from '../../store/payments/read.ts'
 import { walletChangesSince } from '../../store/payments/read.ts'
-import { totalSince } from '../../store/payments/totals.ts'
+import { groupOf, totalSince } from '../../store/payments/totals.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
 import type { RequestContext } from '../request.ts'
 import { presentIn } from '../request.ts'
@@ -41,6 +41,7 @@ export class JudgedPayment {
   /** Conditions see the payment as their `context`. */
   readonly #context: EvaluationContext
   #source: { record: RecordFacts; isDropped: boolean } | undefined
+  #filingKey: Identity | undefined
   #spend: Decision | undefined
   #settlement: Settlement | undefined
 
@@ -81,9 +82,14 @@ export class JudgedPayment {
     return authorize({ ...callerAs(this.#context, identity), action, resource }, options)
   }
 
+  get #initiator(): Identity {
+    this.#filingKey ??= this.present.ledger.identify(this.payment.filing.key)
+    return this.#filingKey
+  }
+
   /** Whether the initiator may spend. */
   get spend(): Decision {
-    this.#spend ??= this.decisionFor(this.present.ledger.identify(this.payment.filing.key), 'spend')
+    this.#spend ??= this.decisionFor(this.#initiator, 'spend')
     return this.#spend
   }
 
@@ -95,15 +101,14 @@ export class JudgedPayment {
     if (walletChangesSince(ledger, data.target, this.payment).length > 0)
       return "its payee's wallet changed after it was filed"
     return (
-      ledger.identify(filing.key).disabledReason &&
-      `the ${isLoginName(filing.key) ? 'login' : 'key'} that filed it is switched off`
+      this.#initiator.disabledReason && `the ${isLoginName(filing.key) ? 'login' : 'key'} that filed it is switched off`
     )
   }
 
   get #facts(): PaymentFacts {
     const { ledger, context } = this.present
-    const { data, filing, steps, domain = '' } = this.payment
-    const group = { ...data, signer: filing.signer, domain }
+    const { data, filing, steps } = this.payment
+    const group = groupOf(this.payment)
     // A committed payment is in the totals already.
     const added =
       this.closing?.step === 'committed' ? { count: 0, amount: 0n } : { count: 1, amount: BigInt(data.amount) }
@@ -130,7 +135,7 @@ export class JudgedPayment {
   #obstacles(): Obstacle[] {
     const { ledger } = this.present
     const { signer, key } = this.payment.filing
-    if (this.spend.effectOfRules !== 'deny' && !ledger.identify(key).disabledReason) return this.spend.controls
+    if (this.spend.effectOfRules !== 'deny' && !this.#initiator.disabledReason) return this.spend.controls
     const initiator = { ...ledger.identify(credentialsOf(ledger, signer)[0] ?? key), disabledReason: undefined }
     return this.decisionFor(initiator, 'spend', { ...EFFECT_ONLY, namesControlsWhenDenied: true }).controls
   }
@@ -171,7 +176,7 @@ export class JudgedPayment {
       controls: this.isOpen ? this.unmetQuorums : [],
       initiator: filing.signer,
       ledger: this.present.ledger.head.handle,
-      nonce: commit?.proof.custom?.nonce,
+      nonce: commit?.nonce,
       revision,
       status: this.status,
     }

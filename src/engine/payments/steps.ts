@@ -13,6 +13,7 @@ import type { PaymentStepName } from '../../schema/payments.ts'
 import { PAYMENT_STEPS } from '../../schema/payments.ts'
 import { assertShape } from '../../schema/shape.ts'
 import { stepOf } from '../../store/payments/read.ts'
+import type { Transaction } from '../../store/transaction.ts'
 import { assertAllowed, assertDecided, refusedBy } from '../enforce.ts'
 import { assertOver, isWhole, verifySignature } from '../proofs.ts'
 import type { RequestContext } from '../request.ts'
@@ -79,10 +80,9 @@ const GUARDS: Record<PaymentStepName, Guard> = {
   },
 
   committed(actor, judged, nonce) {
-    const { step, signer, proof } = judged.closing ?? {}
+    const { step, signer, nonce: used } = judged.closing ?? {}
     // A retry after a lost answer.
-    if (step === 'committed' && signer === actor.signer && canonical(proof?.custom?.nonce) === canonical(nonce))
-      return false
+    if (step === 'committed' && signer === actor.signer && canonical(used) === canonical(nonce)) return false
     assertMay(actor, judged, 'commit')
     assertOpen(judged)
     assertCommittable(actor, judged)
@@ -137,20 +137,24 @@ export function verifyStep(id: string, body: unknown): Promise<void> | undefined
 /** After `verifyStep`. */
 export function takeStep(request: RequestContext, id: string, sent: SentProof): Promise<PaymentView> {
   const step = stepAskedBy(sent)
-  return writeRevision(request, (transaction) => {
-    const actor = new Actor(request, transaction, sent, ACTIONS_AT_GATE[step])
+  const work = (transaction: Transaction): PaymentView => {
+    const actor = new Actor(request, transaction.view, sent, ACTIONS_AT_GATE[step])
     const { present } = actor
     const { revision } = present.ledger.head
     const payment = loadPayment(present.ledger, id)
     if (isWhole(sent)) assertOver(payment.hash, sent)
-    actor.useProof()
+    actor.assertUnusedProof(payment.data.handle)
     const judged = new JudgedPayment(present, payment)
     const repliedTo = actor.requestOver(payment.hash)
-    if (!GUARDS[step](actor, judged, sent.custom?.nonce)) return { ...viewOf(judged, revision - 1), repliedTo }
+    if (!GUARDS[step](actor, judged, sent.custom?.nonce)) {
+      actor.discardProof()
+      return { ...viewOf(judged, revision - 1), repliedTo }
+    }
 
     const row = actor.row(step, payment, step === 'committed' ? { approvers: judged.settlement.approvers } : undefined)
-    transaction.addPaymentStep(row)
+    transaction.addPaymentStep(row, payment)
     const steps = [...payment.steps, stepOf(row, present.ledger.head)]
     return { ...viewOf(new JudgedPayment(present, { ...payment, steps })), repliedTo }
-  })
+  }
+  return writeRevision(request, work, id)
 }

@@ -81,7 +81,11 @@ export class HistoryAudit {
       const hashBefore = this.#db.get<{ hash: string }>(sql, luid, change - 1)?.hash
       const wasSystemKey = (key: string): boolean => this.#wasSystemKey(key, since)
       const { hash, proofs } = checkVersion(native, version, { hashBefore, wasSystemKey }, find)
-      for (const proof of proofs) this.#auditProof(hash, proof, find)
+      for (const proof of proofs) {
+        this.#auditProof(hash, proof, find)
+        if (!isUsed(this.#db, proof))
+          find(`has a proof by ${proof.public} that is not marked as used, and so can be replayed`)
+      }
     })
   }
 
@@ -105,8 +109,6 @@ export class HistoryAudit {
           holds ? undefined : fails(),
         ),
       )
-    if (!isUsed(this.#db, proof))
-      find(`has a proof by ${proof.public} that is not marked as used, and so can be replayed`)
   }
 
   /** Both keys count in the revision that replaces one with the other. */

@@ -3,8 +3,9 @@
 
 import { messageOf } from '../../errors.ts'
 import type { Findings } from '../../findings.ts'
-import { paymentStepAt } from '../payments/steps.ts'
-import type { Head } from '../snapshot.ts'
+import { lookUpPayment, type Payment, paymentFiledBy } from '../payments/read.ts'
+import { type PaymentStepRow, paymentStepAt } from '../payments/steps.ts'
+import type { Head, Snapshot } from '../snapshot.ts'
 import { isUnavailable, type Sqlite } from '../sqlite.ts'
 import { Store } from '../store.ts'
 import { Transaction } from '../transaction.ts'
@@ -21,10 +22,11 @@ const DERIVED = {
   terms: '*',
   signer_keys: '*',
   signer_logins: '*',
-  payment_steps: 'ledger, revision, payment',
+  payment_steps: 'ledger, revision, payment, moment',
   labels: '*',
   status_requests: '*',
   payments: '*',
+  payment_parties: '*',
   payment_groupings: '*',
   payment_totals: '*',
 }
@@ -46,6 +48,12 @@ function redo(transaction: Transaction, stored: StoredVersion): void {
   else transaction.drop(current, signed)
 }
 
+function paymentOf(view: Snapshot, row: PaymentStepRow): Payment {
+  const payment = row.step === 'filed' ? paymentFiledBy(row, view.head) : lookUpPayment(view, row.handle)
+  if (!payment) throw new Error(`payment ${row.handle} has a step, but was never filed`)
+  return payment
+}
+
 function replayUpTo(db: Sqlite, scratch: Sqlite, ledger: number, last: number): void {
   const head = scratch.get<Head>('SELECT id, handle, revision, moment FROM ledgers WHERE id = ?', ledger)
   if (!head) throw new Error(`there are revisions of ledger number ${ledger}, which is missing`)
@@ -55,7 +63,7 @@ function replayUpTo(db: Sqlite, scratch: Sqlite, ledger: number, last: number): 
     const transaction = new Transaction(scratch, { ...head, revision: revision - 1, moment }, moment)
     for (const version of versionsOf(db, ledger, revision)) redo(transaction, version)
     const step = paymentStepAt(db, ledger, revision)
-    if (step) transaction.addPaymentStep(step)
+    if (step) transaction.addPaymentStep(step, paymentOf(transaction.view, step))
     transaction.finish()
   }
 }

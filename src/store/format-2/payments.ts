@@ -4,9 +4,11 @@ export function addPayments(db: Sqlite): void {
   db.exec(`
     -- The history of payments. A filing or a step is a revision of its own, whose hash covers the row. payment is the
     -- revision of the filing. facts is JSON: a filing's luid, hash, data, expiry and domain, or a commit's approvers.
+    -- The CHECK has no IN, for which SQLite would build a temporary table at each insert.
     CREATE TABLE payment_steps (
-      ledger INTEGER NOT NULL, revision INTEGER NOT NULL, payment INTEGER NOT NULL, handle TEXT NOT NULL,
-      step TEXT NOT NULL CHECK (step IN ('filed', 'approved', 'rejected', 'committed', 'aborted')),
+      ledger INTEGER NOT NULL, revision INTEGER NOT NULL, payment INTEGER NOT NULL, moment INTEGER NOT NULL,
+      handle TEXT NOT NULL, step TEXT NOT NULL
+        CHECK (step = 'filed' OR step = 'approved' OR step = 'rejected' OR step = 'committed' OR step = 'aborted'),
       signer TEXT NOT NULL, key TEXT NOT NULL, facts TEXT, proof TEXT NOT NULL
     ) STRICT;
     CREATE UNIQUE INDEX payment_steps_by_revision ON payment_steps (ledger, revision);
@@ -22,10 +24,14 @@ export function addPayments(db: Sqlite): void {
       moment INTEGER NOT NULL, expires INTEGER NOT NULL, closed TEXT, committed INTEGER,
       PRIMARY KEY (ledger, payment)
     ) STRICT, WITHOUT ROWID;
-    CREATE UNIQUE INDEX payments_by_handle ON payments (ledger, handle);
-    CREATE INDEX payments_by_signer ON payments (ledger, signer, payment);
-    CREATE INDEX payments_by_source ON payments (ledger, source, payment);
+    CREATE UNIQUE INDEX payments_by_handle ON payments (handle, ledger);
     CREATE INDEX payments_open ON payments (ledger, expires) WHERE closed IS NULL;
+
+    -- Payments by their signer and by their source, as party says. The latest filings are not in it yet.
+    CREATE TABLE payment_parties (
+      ledger INTEGER NOT NULL, party TEXT NOT NULL, name TEXT NOT NULL, payment INTEGER NOT NULL,
+      PRIMARY KEY (ledger, party, name, payment)
+    ) STRICT, WITHOUT ROWID;
 
     -- The ways in which some limit groups payments, such as by signer and symbol: a bit for each of those columns.
     CREATE TABLE payment_groupings (

@@ -6,7 +6,7 @@ import { isLuid } from '../../schema/handles.ts'
 import type { Snapshot } from '../snapshot.ts'
 import type { ChangeAction } from '../version.ts'
 import type { FilingFacts, PaymentStepRow } from './steps.ts'
-import { paymentRowNamed, STEP_COLUMNS } from './steps.ts'
+import { STEP_COLUMNS } from './steps.ts'
 
 export interface PaymentStep {
   step: PaymentStepRow['step']
@@ -14,14 +14,14 @@ export interface PaymentStep {
   moment: number
   signer: string
   key: string
-  proof: Proof
-  /** For a commit. */
+  /** Canonical JSON. */
+  proof: string
+  /** These two are a commit's. */
   approvers?: string[]
+  nonce?: unknown
 }
 
 export interface Payment extends FilingFacts {
-  /** When it was filed. */
-  moment: number
   filing: PaymentStep
   /** Those after the filing, oldest first. */
   steps: PaymentStep[]
@@ -39,42 +39,37 @@ export function newPaymentLuid(revision: number): string {
   )
 }
 
-export function stepOf(
-  { step, signer, key, proof, facts }: PaymentStepRow,
-  { revision, moment }: Pick<PaymentStep, 'revision' | 'moment'>,
-): PaymentStep {
+type Dated = Pick<PaymentStep, 'revision' | 'moment'>
+
+export function stepOf({ step, signer, key, proof, facts }: PaymentStepRow, { revision, moment }: Dated): PaymentStep {
   const approvers = step === 'committed' ? JSON.parse(facts ?? '{}').approvers : undefined
-  return { step, revision, moment, signer, key, proof: JSON.parse(proof), approvers }
+  const nonce = step === 'committed' ? (JSON.parse(proof) as Proof).custom?.nonce : undefined
+  return { step, revision, moment, signer, key, proof, approvers, nonce }
+}
+
+export function paymentFiledBy(row: PaymentStepRow, at: Dated, steps: PaymentStep[] = []): Payment {
+  const { luid, hash, data, expires, domain }: FilingFacts = JSON.parse(row.facts ?? '')
+  return { luid, hash, data, expires, domain, filing: stepOf(row, at), steps }
 }
 
 const STEPS = `SELECT revision, moment, ${STEP_COLUMNS} FROM payment_steps INDEXED BY payment_steps_by_payment
-  LEFT JOIN revisions USING (ledger, revision) WHERE ledger = ? AND payment = ? AND revision <= ? ORDER BY revision`
+  WHERE ledger = ? AND payment = ? AND revision <= ? ORDER BY revision`
 
 /** `filed` is the revision of the filing. */
 export function paymentFiledAt({ db, head }: Snapshot, filed: number): Payment | undefined {
-  const rows = db.all<PaymentStepRow & { revision: number; moment: number | null }>(
-    STEPS,
-    head.id,
-    filed,
-    head.revision,
-  )
-  // The revision that is being written has no row yet.
-  const [filing, ...steps] = rows.map((row) =>
-    stepOf(row, { revision: row.revision, moment: row.moment ?? head.moment }),
-  )
-  return (
-    filing && {
-      ...(JSON.parse(rows[0]?.facts ?? '') as FilingFacts),
-      moment: filing.moment,
-      filing,
-      steps,
-    }
-  )
+  const [filing, ...rows] = db.all<PaymentStepRow & Dated>(STEPS, head.id, filed, head.revision)
+  const steps = rows.map((row) => stepOf(row, row))
+  return filing && paymentFiledBy(filing, filing, steps)
+}
+
+export function filingRevisionOf({ db, head }: Snapshot, handle: string): number | undefined {
+  const sql = 'SELECT payment FROM payments INDEXED BY payments_by_handle WHERE handle = ? AND ledger = ?'
+  return db.get<{ payment: number }>(sql, handle, head.id)?.payment
 }
 
 /** By handle or by luid. */
 export function lookUpPayment(ledger: Snapshot, id: string): Payment | undefined {
-  const filed = isLuid(id) ? Number.parseInt(id.slice(-REVISION_DIGITS), 36) : paymentRowNamed(ledger, id)?.payment
+  const filed = isLuid(id) ? Number.parseInt(id.slice(-REVISION_DIGITS), 36) : filingRevisionOf(ledger, id)
   const payment = filed ? paymentFiledAt(ledger, filed) : undefined
   return payment?.luid === id || payment?.data.handle === id ? payment : undefined
 }
@@ -82,7 +77,7 @@ export function lookUpPayment(ledger: Snapshot, id: string): Payment | undefined
 /** What has been done to the wallets of that handle since the payment was filed, apart from adding proofs. */
 export function walletChangesSince({ db, head }: Snapshot, handle: string, { filing }: Payment): ChangeAction[] {
   if (filing.revision >= head.revision) return []
-  const sql = `SELECT DISTINCT action FROM versions INDEXED BY versions_by_handle
+  const sql = `SELECT action FROM versions INDEXED BY versions_by_handle
     WHERE ledger = ?1 AND kind = 'wallet' AND handle = ?2 AND until > ?3 AND since > ?3 AND since <= ?4 AND action <> 'proof'`
   return db
     .all<{ action: ChangeAction }>(sql, head.id, handle, filing.revision, head.revision)

@@ -1,9 +1,17 @@
 // Ordered walks over payments. A place is the revision of the filing, negated when the newest come first.
 
+import { rising } from '../../order.ts'
 import type { Scan } from '../scans.ts'
 import type { Snapshot } from '../snapshot.ts'
-import type { PaymentRow } from './steps.ts'
-import { PAYMENT_COLUMNS, paymentRowNamed } from './steps.ts'
+import { type Filing, filingsSinceBatch, type Party } from './parties.ts'
+import { filingRevisionOf } from './read.ts'
+
+/** What a list can be filtered by without reading the steps. */
+export type PaymentRow = Record<'handle' | 'signer' | 'source' | 'target' | 'symbol', string> & {
+  /** The revision of the filing. */
+  payment: number
+  moment: number
+}
 
 /** The wallets that are indexed under the key or once were, so dropped ones too. */
 export function walletsEverUnder({ db, head }: Snapshot, indexKey: string, limit: number): string[] {
@@ -16,6 +24,7 @@ export class PaymentScans {
   readonly start: number
   readonly #ledger: Snapshot
   readonly #sign: 1 | -1
+  #unindexed: Filing[] | undefined
 
   constructor(ledger: Snapshot, oldestFirst: boolean) {
     this.start = oldestFirst ? 0 : -(ledger.head.revision + 1)
@@ -33,16 +42,24 @@ export class PaymentScans {
         .map(({ payment }) => this.#sign * payment)
   }
 
+  #withParty(party: Party, name: string): Scan<number> {
+    const indexed = this.#scan('payment_parties WHERE party = ?4 AND name = ?5', party, name)
+    this.#unindexed ??= filingsSinceBatch(this.#ledger)
+    const latest = this.#unindexed.filter((filing) => filing[party] === name).map(({ payment }) => this.#sign * payment)
+    return (after, limit) =>
+      [...new Set([...indexed(after, limit), ...latest.filter((place) => place > after)])].sort(rising).slice(0, limit)
+  }
+
   all(): Scan<number> {
     return this.#scan('payments WHERE TRUE')
   }
 
   filedBy(signer: string): Scan<number> {
-    return this.#scan('payments INDEXED BY payments_by_signer WHERE signer = ?4', signer)
+    return this.#withParty('signer', signer)
   }
 
   paidFrom(source: string): Scan<number> {
-    return this.#scan('payments INDEXED BY payments_by_source WHERE source = ?4', source)
+    return this.#withParty('source', source)
   }
 
   decidedBy(signer: string): Scan<number> {
@@ -53,8 +70,8 @@ export class PaymentScans {
   }
 
   named(handle: string): number[] {
-    const row = paymentRowNamed(this.#ledger, handle)
-    return row ? [this.#sign * row.payment] : []
+    const filed = filingRevisionOf(this.#ledger, handle)
+    return filed ? [this.#sign * filed] : []
   }
 
   /** The places of those that are neither closed nor expired. */
@@ -67,10 +84,8 @@ export class PaymentScans {
 
   rowAt(place: number): PaymentRow | undefined {
     const { db, head } = this.#ledger
-    return db.get<PaymentRow>(
-      `SELECT ${PAYMENT_COLUMNS} FROM payments WHERE ledger = ? AND payment = ?`,
-      head.id,
-      Math.abs(place),
-    )
+    const sql =
+      'SELECT payment, handle, signer, source, target, symbol, moment FROM payments WHERE ledger = ? AND payment = ?'
+    return db.get<PaymentRow>(sql, head.id, Math.abs(place))
   }
 }

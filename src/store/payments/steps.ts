@@ -2,7 +2,7 @@
 import type { PaymentData, PaymentStepName } from '../../schema/payments.ts'
 import type { Snapshot } from '../snapshot.ts'
 import type { Sqlite } from '../sqlite.ts'
-import type { PaymentGroup } from './totals.ts'
+import type { Payment } from './read.ts'
 import { addToTotals } from './totals.ts'
 
 /** The columns of `payment_steps` that the revision's hash covers. */
@@ -13,6 +13,7 @@ export interface PaymentStepRow {
   key: string
   /** JSON of `FilingFacts`, or of a commit's `{approvers}`. */
   facts: string | null
+  /** Canonical JSON, so that an answer can quote it and hash it as it is. */
   proof: string
 }
 
@@ -26,80 +27,64 @@ export interface FilingFacts {
   domain?: string
 }
 
-/** The columns of `payments`. */
-export interface PaymentRow extends PaymentGroup {
-  /** The revision of the filing. */
-  payment: number
-  handle: string
-  amount: number
-  moment: number
-  expires: number
-  closed: PaymentStepName | null
-  committed: number | null
+export interface NewStep {
+  row: PaymentStepRow
+  /** The one that the row files, or as it was before the step. */
+  payment: Payment
 }
 
-export const PAYMENT_COLUMNS =
-  'payment, handle, signer, source, target, domain, symbol, amount, moment, expires, closed, committed'
 export const STEP_COLUMNS = 'handle, step, signer, key, facts, proof'
 
-export function paymentRowNamed({ db, head }: Snapshot, handle: string): PaymentRow | undefined {
-  const sql = `SELECT ${PAYMENT_COLUMNS} FROM payments INDEXED BY payments_by_handle WHERE ledger = ? AND handle = ?`
-  return db.get<PaymentRow>(sql, head.id, handle)
-}
-
-function openPayment({ db, head }: Snapshot, { handle, signer, facts }: PaymentStepRow): number {
-  const { data, expires, domain = '' } = JSON.parse(facts ?? '') as FilingFacts
-  const what = [data.source, data.target, domain, data.symbol, data.amount]
+function openPayment({ db, head }: Snapshot, { data, filing, expires, domain = '' }: Payment): void {
+  const { handle, source, target, symbol, amount } = data
+  const sql = 'INSERT INTO payments VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL)'
   db.run(
-    'INSERT INTO payments VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL)',
+    sql,
     head.id,
     head.revision,
     handle,
-    signer,
-    ...what,
+    filing.signer,
+    source,
+    target,
+    domain,
+    symbol,
+    amount,
     head.moment,
     expires,
   )
-  return head.revision
 }
 
-function advancePayment(view: Snapshot, { handle, step }: PaymentStepRow): number {
-  const row = paymentRowNamed(view, handle)
-  if (!row) throw new Error(`payment ${handle} has a step, but was never filed`)
-  // The engine refuses these first. Here they stop an audit's replay, and would stop a fault from paying twice.
-  if (row.closed !== null && !(row.closed === 'committed' && step === 'aborted')) {
-    throw new Error(`payment ${handle} is ${step} after it was ${row.closed}`)
+// Only an abort may follow a commit, and nothing may follow any other closing step.
+const ADVANCE = `UPDATE payments SET closed = nullif(?3, 'approved'), committed = ?4
+  WHERE ledger = ?1 AND payment = ?2 AND (closed IS NULL OR (closed = 'committed' AND ?3 = 'aborted'))`
+
+/** The moment of the payment's commit, if the step is one or follows one. */
+const commitOf = ({ head }: Snapshot, { row, payment }: NewStep): number | undefined =>
+  row.step === 'committed' ? head.moment : payment.steps.find(({ step }) => step === 'committed')?.moment
+
+function advancePayment(view: Snapshot, added: NewStep): void {
+  const { row, payment } = added
+  // The engine refuses this first. Here it stops an audit's replay, and would stop a fault from paying twice.
+  if (view.db.run(ADVANCE, view.head.id, payment.filing.revision, row.step, commitOf(view, added) ?? null) !== 1) {
+    throw new Error(`payment ${row.handle} is ${row.step} after it was closed`)
   }
-  if (step === 'approved') return row.payment
-  const committed = step === 'committed' ? view.head.moment : row.committed
-  view.db.run(
-    'UPDATE payments SET closed = ?, committed = ? WHERE ledger = ? AND payment = ?',
-    step,
-    committed,
-    view.head.id,
-    row.payment,
-  )
-  if (committed !== null) addToTotals(view, row, committed, step === 'committed' ? 1 : -1)
-  return row.payment
+}
+
+/** Adds a commit to the totals, or gives it back. */
+export function countPaymentStep(view: Snapshot, added: NewStep): void {
+  const committed = commitOf(view, added)
+  if (committed !== undefined) addToTotals(view, added.payment, committed, added.row.step === 'committed' ? 1 : -1)
 }
 
 /** Within the transaction that writes `view`. */
-export function insertPaymentStep(view: Snapshot, row: PaymentStepRow): void {
+export function insertPaymentStep(view: Snapshot, added: NewStep): void {
+  const { row, payment } = added
   const { handle, step, signer, key, facts, proof } = row
-  const payment = step === 'filed' ? openPayment(view, row) : advancePayment(view, row)
-  const { id, revision } = view.head
-  view.db.run(
-    'INSERT INTO payment_steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)',
-    id,
-    revision,
-    payment,
-    handle,
-    step,
-    signer,
-    key,
-    facts,
-    proof,
-  )
+  if (step === 'filed') openPayment(view, payment)
+  else advancePayment(view, added)
+  const { id, revision, moment } = view.head
+  const sql = 'INSERT INTO payment_steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)'
+  view.db.run(sql, id, revision, payment.filing.revision, moment, handle, step, signer, key, facts, proof)
 }
 
 /** The filing or step that a revision holds, if it holds one. */

@@ -1,0 +1,25 @@
+// Says whether to give a signature to the thread pool. That pays only while a core is free to take it.
+import { availableParallelism } from 'node:os'
+
+/** With fewer requests than this, waking another thread costs more than it saves, and they keep no thread busy. */
+const CROWD = 4
+/** Then there is one core beside the main thread's. */
+const HAS_FEW_CORES = availableParallelism() <= 2
+
+/** How many requests are waiting for another thread, by what it does for them. */
+const waiting = { verifying: 0, writing: 0 }
+
+export async function elsewhere<Result>(task: keyof typeof waiting, work: Promise<Result>): Promise<Result> {
+  waiting[task]++
+  try {
+    return await work
+  } finally {
+    waiting[task]--
+  }
+}
+
+export const shouldVerifyOnPool = (): boolean => !HAS_FEW_CORES || waiting.writing < CROWD
+
+/** `requests` is how many are being answered together. */
+export const shouldSignOnPool = (requests: number): boolean =>
+  requests >= CROWD && (!HAS_FEW_CORES || waiting.verifying === 0)
