@@ -70,6 +70,23 @@ test('a login creates, updates and drops, and owns nothing', async () => {
   expect(changes.map(({ action }) => action)).toEqual(['drop', 'create', 'drop', 'update', 'create'])
 })
 
+test('a write that a login sends again cannot undo a later one, even after an update', async () => {
+  const wallet = await admin.send(admin.writes().create('wallet', { handle: 'thawed' }))
+  const thaw = omar.writes().prove('thawed', wallet, { status: 'active' })
+  expect((await omar.send(thaw)).meta.status).toBe('active')
+  await freeze(admin, 'thawed')
+  expect((await failureOf(omar.send(thaw))).reason).toBe('record.duplicated')
+  await admin.send(admin.writes().update('thawed', wallet, { ...wallet.data, custom: { a: 1 } }))
+  expect((await failureOf(omar.change({ writes: [thaw] }))).reason).toBe('record.duplicated')
+  expect((await admin.read('thawed')).meta.status).toBe('frozen')
+})
+
+test('a dropped record does not come back when a login sends its creation again', async () => {
+  const creation = omar.writes().create('wallet', { handle: 'gone' })
+  await admin.send(admin.writes().drop('gone', await omar.send(creation)))
+  expect((await failureOf(omar.send(creation))).reason).toBe('record.duplicated')
+})
+
 test('a signer fills one place in a quorum, by key or by login', async () => {
   await admin.send(admin.writes().create('wallet', { handle: 'safe1' }))
   expect([await freeze(ines, 'safe1'), await freeze(inesByKey, 'safe1'), await freeze(ines, 'safe1')]).toEqual([

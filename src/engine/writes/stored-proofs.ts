@@ -8,7 +8,7 @@ import { ApiError } from '../../errors.ts'
 import type { SystemSigner } from '../../schema/kinds.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
-import { isUsed, markUsed } from '../../store/used-proofs.ts'
+import { isUsed, markUsed, type ProofId } from '../../store/used-proofs.ts'
 import type { RequestContext } from '../request.ts'
 
 /** A proof by one of the ledger's own keys, at the moment of the revision. */
@@ -67,7 +67,7 @@ export function usedBefore(): ApiError {
 }
 
 /** Refuses a proof that was accepted before, and keeps this one from being accepted again. */
-export function useUp({ db }: Snapshot, proof: Proof): void {
+export function useUp({ db }: Snapshot, proof: ProofId): void {
   if (isUsed(db, proof)) throw usedBefore()
   markUsed(db, proof)
 }

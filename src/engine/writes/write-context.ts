@@ -1,7 +1,8 @@
 // One write within a transaction: who is behind it, whether they may, and the proofs that are stored with it.
 
 import { randomBytes } from 'node:crypto'
-import type { Custom, Proof } from '../../crypto/proof.ts'
+import { native } from '../../crypto/native.ts'
+import { type Custom, hashOf, type Proof } from '../../crypto/proof.ts'
 import { ApiError } from '../../errors.ts'
 import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
 import type { Caller, Change } from '../../policy/decision.ts'
@@ -33,6 +34,7 @@ export class WriteContext {
   readonly signers: string[]
   readonly #proofs: Proof[]
   readonly #onBehalf: OnBehalf | undefined
+  readonly #partial: SentProof | undefined
 
   /** The signatures have been verified. `takesToken` is whether the token of a signer can sign this write. */
   constructor(request: RequestContext, transaction: Transaction, sent: SentProof[], takesToken: boolean) {
@@ -46,6 +48,7 @@ export class WriteContext {
 
     const bearer = this.caller.principal.bearer?.identity
     const [partial, another] = distinct.filter((proof) => !isWhole(proof))
+    this.#partial = partial
     if (takesToken && bearer?.signer !== undefined && !bearer.disabledReason) {
       this.#onBehalf = { key: bearer.key, signer: bearer.signer, custom: (partial ?? distinct[0])?.custom }
     }
@@ -82,6 +85,10 @@ export class WriteContext {
       useUp(view, proof)
       proofs.push(storedProof(proof, this.caller.principal.signers.find(({ key }) => key === proof.public)?.signer))
     }
+    // A login signs nothing, so only a nonce can tell a write that is sent again from a new one.
+    const { token } = this.request
+    const custom = this.#partial?.custom
+    if (token?.login && custom?.nonce !== undefined) useUp(view, { public: token.key, digest: hashOf(native, custom) })
     if (this.#onBehalf) proofs.push(proofOnBehalf(this.request, hash, this.#onBehalf))
     if (countersign) proofs.push(serverProof(this.request, view, 'system', hash, countersign))
     // A registered signer's token lends its rights to any write, so the history names it even where it signs nothing.
