@@ -173,13 +173,13 @@ class Evaluator implements Evaluation {
 
   /** Where a rule of its own is not enough: the gate itself, a change to a system signer, and a write to a control. */
   #meetsPreconditions(target: Target): boolean {
-    const ledger = this.context.facts?.ledger
-    if (!ledger || !this.#controls) return true
-    if (target.action === 'access' && target.kind === 'ledger') return this.entersGate('access')
     if (changesSystemSigner(target)) {
       if (this.trace) this.trace.changesSystemSigner = true
       return false
     }
+    const ledger = this.context.facts?.ledger
+    if (!ledger || !this.#controls) return true
+    if (target.action === 'access' && target.kind === 'ledger') return this.entersGate('access')
     if (!writesControl(target, this.change) || this.#alsoAllows('update', ledger)) return true
     if (this.trace) this.trace.lacksLedgerUpdate = true
     return false

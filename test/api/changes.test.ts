@@ -121,3 +121,17 @@ test("a forecast lists one record's changes in the order of their first keys", a
   expect(keys.length).toBeGreaterThan(3)
   expect(keys).toEqual(keys.toSorted())
 })
+
+test.each([
+  ['for every signer', {}],
+  ['with a filter', { filter: { handle: { $nin: ['nobody'] } } }],
+])('a rule %s is forecast to give no change to a system signer', async (_, more) => {
+  const signers = ['ana', 'zoe'].map((handle) => signerOf(handle, generateKeyPair()))
+  await operator.change({ writes: signers.map((signer) => operator.writes().create('signer', signer)) })
+  const ledger = await operator.read('ledger')
+  const access = [...ledger.data.access, { action: 'update', record: 'signer', signer: { handle: 'ana' }, ...more }]
+  const writes = [operator.writes(DRY_RUN).update('ledger', ledger, { ...ledger.data, access })]
+  const { forecast } = await operator.change({ writes, dryRun: true })
+  const handles = forecast.access.flatMap(({ handles }) => handles)
+  expect(handles.filter((handle) => handle !== 'operator')).toEqual(['ana', 'zoe'])
+})

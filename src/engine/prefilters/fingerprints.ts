@@ -16,13 +16,17 @@ import {
   serverEntries,
 } from '../../policy/in-force.ts'
 import { ANYONE, indexKey, indexKeysOfRule } from '../../policy/index-keys.ts'
-import { appliesTo, type Permission, targetOf } from '../../policy/scope.ts'
-import { INNER_KINDS, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
+import { appliesTo, changesSystemSigner, type Permission, targetOf } from '../../policy/scope.ts'
+import { INNER_KINDS, isSystemSigner, NAMED_KINDS, type NamedKind } from '../../schema/kinds.ts'
 import { REAL_ACTIONS } from '../../schema/names.ts'
 import { CutOff, StepBudget } from '../../schema/pattern.ts'
 import type { Filter, Rule } from '../../schema/rules.ts'
 
 const holdsOthers = (kind: string): boolean => kind === 'ledger' || kind === 'domain'
+
+/** Its kind, but for the system's signers, at which the same rules grant less. */
+const sortOf = ({ kind, handle }: RecordFacts): string =>
+  kind === 'signer' && isSystemSigner(handle) ? 'system' : kind
 
 /** What a forecast asks at a record: every action on it, adding a proof, and creating records within it. */
 export const FORECAST_PERMISSIONS = Object.fromEntries(
@@ -121,7 +125,7 @@ export class RuleFingerprints {
       if (passes.includes(false) && !holdsOthers(record.kind)) continue
       const reached = permissions.map((permission) => {
         const target = targetOf(record, permission)
-        return target && appliesTo(this.#facts, inForce, target) ? 1 : 0
+        return target && !changesSystemSigner(target) && appliesTo(this.#facts, inForce, target) ? 1 : 0
       })
       if (!reached.includes(1)) continue
       const { signer, bearer, ...given } = rule
@@ -146,7 +150,7 @@ export class RuleFingerprints {
 
   #ofGroup({ rules, filters, fingerprints }: RuleGroup, record: RecordFacts): RuleFingerprint {
     if (holdsOthers(record.kind)) return this.#fingerprint(rules, record)
-    const name = `${record.kind} ${record.domain ?? ''} ${filters.map((filter) => outcomeOfFilter(filter, record))}`
+    const name = `${sortOf(record)} ${record.domain ?? ''} ${filters.map((filter) => outcomeOfFilter(filter, record))}`
     const fingerprint = fingerprints.get(name) ?? this.#fingerprint(rules, record)
     fingerprints.set(name, fingerprint)
     return fingerprint
@@ -163,12 +167,12 @@ export class RuleFingerprints {
 
   /** The rules that bear on every record of this one's kind alike. */
   common(record: RecordFacts): RuleFingerprint {
-    let fingerprint = this.#common.get(record.kind)
+    let fingerprint = this.#common.get(sortOf(record))
     fingerprint ??= this.#fingerprint(
       this.#wide.filter((inForce) => !dependsOnRecord(inForce)),
       record,
     )
-    this.#common.set(record.kind, fingerprint)
+    this.#common.set(sortOf(record), fingerprint)
     return fingerprint
   }
 
