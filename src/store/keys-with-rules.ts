@@ -1,10 +1,10 @@
 // Tells under which of a caller's index keys some record has a rule of its own. Someone in a thousand circles has as many
 // keys, and mostly no such rule, so the keys that have none are remembered until a record is written with one.
 
+import { MANY_KEYS } from '../policy/attribute-keys.ts'
 import type { Kind } from '../schema/kinds.ts'
 import type { Snapshot } from './snapshot.ts'
 
-const FEW_KEYS = 32
 const MOST_REMEMBERED = 20_000
 const MOST_ROWS_WRITTEN = 1000
 
@@ -43,7 +43,7 @@ function unusedKeys(ledger: Snapshot, kind: Kind): Set<string> {
 export function keysWithRules(ledger: Snapshot, kind: Kind, indexKeys: string[]): string[] {
   const read = (keys: string[]): string[] =>
     ledger.db.all<{ value: string }>(WITH_RULES, JSON.stringify(keys), kind, ledger.head.id).map(({ value }) => value)
-  if (indexKeys.length <= FEW_KEYS) return read(indexKeys)
+  if (indexKeys.length <= MANY_KEYS) return read(indexKeys)
   const unused = unusedKeys(ledger, kind)
   const asked = indexKeys.filter((key) => !unused.has(key))
   const found = read(asked)
