@@ -145,10 +145,11 @@ export class Store {
   ): Promise<[Result, Transaction]> {
     let transaction: Transaction
     const write: GroupedWrite<[Result, Transaction]> = {
-      before: () => {
-        transaction = (this.#group as WriteGroup).begin(handle, payment)
+      before: () => this.#group?.prepareFor(payment),
+      work: () => {
+        transaction = (this.#group as WriteGroup).begin(handle)
+        return [work(transaction), transaction]
       },
-      work: () => [work(transaction), transaction],
       after: () => this.#group?.keep(transaction),
     }
     return this.queue.inGroup(write, isRevocation)

@@ -33,10 +33,14 @@ export class WriteGroup {
     this.#committed = committed
   }
 
-  /** Begins the ledger's next revision. `payment` is the id of the one payment that the write is about, if it is. */
-  begin(handle: string, payment?: string): Transaction {
-    const mayReadThem = !payment || isLuid(payment) || this.#unstored.some((one) => one.paymentHandle === payment)
-    if (mayReadThem) this.store()
+  /** Before each write, outside its savepoint. `payment` is the id of the one payment that it is about, if it is. */
+  prepareFor(payment: string | undefined): void {
+    const mayReadUnstored = !payment || isLuid(payment) || this.#unstored.some((one) => one.paymentHandle === payment)
+    if (mayReadUnstored) this.store()
+  }
+
+  /** Begins the ledger's next revision. */
+  begin(handle: string): Transaction {
     const previous = this.#latest?.get(handle)
     if (previous) return new Transaction(this.#db, previous, this.#now)
     const last = this.#latest && this.#committed.latest(handle)

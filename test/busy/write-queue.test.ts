@@ -120,3 +120,8 @@ test.each([
   const groups = await Promise.all(Array.from({ length: count }, () => queue.inGroup({ work: commits })))
   expect(Object.values(Object.groupBy(groups, String)).map(({ length }) => length)).toEqual(expected)
 })
+
+test('a write to a ledger that is gone fails alone', async () => {
+  const writes = ['main', 'gone', 'main'].map((ledger) => server.store.writeInGroup(ledger, () => {}, {}))
+  expect((await Promise.allSettled(writes)).map(({ status }) => status)).toEqual(['fulfilled', 'rejected', 'fulfilled'])
+})
