@@ -3,12 +3,12 @@
 import { native } from '../../crypto/native.ts'
 import { isKeyText } from '../../crypto/points.ts'
 import type { Custom, Proof } from '../../crypto/proof.ts'
-import { METHOD, prove } from '../../crypto/proof.ts'
+import { hashOf, METHOD, prove } from '../../crypto/proof.ts'
 import { ApiError } from '../../errors.ts'
 import type { SystemSigner } from '../../schema/kinds.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
-import { isUsed, markUsed, type ProofId } from '../../store/used-proofs.ts'
+import { isUsed, markUsed } from '../../store/used-proofs.ts'
 import type { RequestContext } from '../request.ts'
 
 /** A proof by one of the ledger's own keys, at the moment of the revision. */
@@ -67,7 +67,17 @@ export function usedBefore(): ApiError {
 }
 
 /** Refuses a proof that was accepted before, and keeps this one from being accepted again. */
-export function useUp({ db }: Snapshot, proof: ProofId): void {
+export function useUp({ db }: Snapshot, proof: Proof): void {
   if (isUsed(db, proof)) throw usedBefore()
   markUsed(db, proof)
+}
+
+/** A login signs nothing, so only a nonce in its partial proof can tell a write that is sent again from a new one. */
+export function useUpNonce({ db }: Snapshot, login: string, custom: Custom | undefined): void {
+  if (custom?.nonce === undefined) return
+  const id = { public: login, digest: hashOf(native, custom) }
+  if (isUsed(db, id)) {
+    throw new ApiError('record.duplicated', 'This proof has been used before. Give each write a new custom.nonce.')
+  }
+  markUsed(db, id)
 }

@@ -1,8 +1,7 @@
 // One write within a transaction: who is behind it, whether they may, and the proofs that are stored with it.
 
 import { randomBytes } from 'node:crypto'
-import { native } from '../../crypto/native.ts'
-import { type Custom, hashOf, type Proof } from '../../crypto/proof.ts'
+import type { Custom, Proof } from '../../crypto/proof.ts'
 import { ApiError } from '../../errors.ts'
 import { authorize, EFFECT_ONLY } from '../../policy/authorize.ts'
 import type { Caller, Change } from '../../policy/decision.ts'
@@ -17,7 +16,7 @@ import { assertAllowed } from '../enforce.ts'
 import { assertMeantForLedger, isWhole, keysOf, missingSignature } from '../proofs.ts'
 import { callerOf, outcomeOf, type RequestContext } from '../request.ts'
 import type { OnBehalf } from './stored-proofs.ts'
-import { proofOnBehalf, serverProof, storedProof, useUp } from './stored-proofs.ts'
+import { proofOnBehalf, serverProof, storedProof, useUp, useUpNonce } from './stored-proofs.ts'
 
 export function newLuid(kind: Kind): string {
   return `${KINDS[kind].luidPrefix}.${randomBytes(13).toString('base64url').slice(0, 17)}`
@@ -85,10 +84,8 @@ export class WriteContext {
       useUp(view, proof)
       proofs.push(storedProof(proof, this.caller.principal.signers.find(({ key }) => key === proof.public)?.signer))
     }
-    // A login signs nothing, so only a nonce can tell a write that is sent again from a new one.
     const { token } = this.request
-    const custom = this.#partial?.custom
-    if (token?.login && custom?.nonce !== undefined) useUp(view, { public: token.key, digest: hashOf(native, custom) })
+    if (token?.login && this.#partial) useUpNonce(view, token.key, this.#partial.custom)
     if (this.#onBehalf) proofs.push(proofOnBehalf(this.request, hash, this.#onBehalf))
     if (countersign) proofs.push(serverProof(this.request, view, 'system', hash, countersign))
     // A registered signer's token lends its rights to any write, so the history names it even where it signs nothing.
