@@ -1,9 +1,9 @@
 // Says whether to give a signature to the thread pool. That pays only while a core is free to take it.
 import { availableParallelism } from 'node:os'
 
-/** With fewer requests than this, waking another thread costs more than it saves, and they keep no thread busy. */
+/** From this many requests on, it pays to wake another thread for them, and they keep that thread busy. */
 const CROWD = 4
-/** Then there is one core beside the main thread's. */
+/** With so few, the pool and the writing thread compete for the one core that the main thread leaves. */
 const HAS_FEW_CORES = availableParallelism() <= 2
 
 /** How many requests are waiting for another thread, by what it does for them. */

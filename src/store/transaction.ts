@@ -110,7 +110,7 @@ export class Transaction {
     this.#append(current.kind, this.#next(current, 'drop'), signed, current)
   }
 
-  /** A payment's filing or step is a revision of its own. `finish` writes it, so the view does not show it before. */
+  /** A payment's filing or step is a revision of its own. `store` writes it, so the view does not show it before. */
   addPaymentStep(row: PaymentStepRow, payment: Payment): void {
     this.#chain.addPaymentStep(row)
     this.#paymentStep = { row, payment }
@@ -130,7 +130,7 @@ export class Transaction {
     extendFrontier(this.#previousHash, this.view.hash)
   }
 
-  /** The second half. */
+  /** The second half of `finish`: the rows of the payment's step and of the revision itself. */
   store(): void {
     const { id, revision, moment } = this.view.head
     if (this.#paymentStep) insertPaymentStep(this.view, this.#paymentStep)

@@ -8,14 +8,17 @@ import { resultCodeOf } from './sqlite-errors.ts'
 /** These keep a transaction short, since whatever arrives meanwhile waits for it. */
 const LARGEST_GROUP = 64
 const LONGEST_GROUP_MILLISECONDS = 20
-/** Past this size, a group takes half of what waits. The main thread then answers one half while the other is written. */
-const LARGEST_WHOLE_GROUP = 16
+/**
+ * A group takes this many, or half of those that wait if that is more. The main thread then answers one part while the
+ * next is written.
+ */
+const USUAL_GROUP = 16
 /** How many rounds of revocations may pass a waiting write. */
 const MOST_ROUNDS = 4
 
 /**
- * If `work` throws, its own writes are undone and the others' are kept. The other two are for what is never refused. They
- * need no savepoint, which would copy every page that they touch. If one of them throws, the whole group is undone.
+ * If `work` throws, its own writes are undone and the others' are kept. `before` and `after` run outside its savepoint,
+ * which would copy every page that they touch. If one of them throws, the whole group is undone.
  */
 export interface GroupedWrite<Result> {
   before?(): void
@@ -123,7 +126,7 @@ export class WriteQueue {
   }
 
   #commitGroup(lane: Waiting[], deadline: number): void {
-    const most = Math.min(Math.max(lane.length / 2, LARGEST_WHOLE_GROUP), LARGEST_GROUP)
+    const most = Math.min(Math.max(lane.length / 2, USUAL_GROUP), LARGEST_GROUP)
     const group = lane.splice(0, 1)
     const attemptAll = (): (() => void)[] => {
       const outcomes = group.map((one) => this.#attempt(one))

@@ -1,7 +1,7 @@
 // Lists by initiator and by source, whose index is filled in batches.
 import { afterAll, expect, test } from 'bun:test'
 import { cpSync } from 'node:fs'
-import { BATCH } from '../../src/store/payments/parties.ts'
+import { REVISIONS_IN_BATCH } from '../../src/store/payments/parties.ts'
 import { PaymentScans } from '../../src/store/payments/scans.ts'
 import { editByHand, inProcess, preparedFolder } from '../ops/folder.ts'
 import { addWallet, auditOf } from '../ops/operator.ts'
@@ -37,11 +37,11 @@ async function expectWholeLists() {
 }
 
 test('lists are whole before, at and after the end of a batch, whether a payment or a record ends it', async () => {
-  await fileUpTo(BATCH - 1)
+  await fileUpTo(REVISIONS_IN_BATCH - 1)
   await expectWholeLists()
-  await fileUpTo(BATCH)
+  await fileUpTo(REVISIONS_IN_BATCH)
   await expectWholeLists()
-  await fileUpTo(2 * BATCH - 1)
+  await fileUpTo(2 * REVISIONS_IN_BATCH - 1)
   await bank.owner.change({ writes: [bank.owner.writes().create('wallet', { handle: 'tried' })], dryRun: true })
   await expectWholeLists()
 
@@ -49,12 +49,12 @@ test('lists are whole before, at and after the end of a batch, whether a payment
   await addWallet(bank.owner, 'last')
   const fromVault = filed.filter(({ data }) => data.source === 'vault').map(({ revision }) => revision)
   expect(underWay(0, 10_000)).toEqual(fromVault)
-  await fileUpTo(2 * BATCH + 30)
+  await fileUpTo(2 * REVISIONS_IN_BATCH + 30)
   await expectWholeLists()
 })
 
 test('audit passes the index, and finds a payment that is hidden from it', async () => {
-  await fileUpTo(BATCH)
+  await fileUpTo(REVISIONS_IN_BATCH)
   expect(await auditOf(folder.data)).toMatchObject({ code: 0, findings: [] })
   using copy = temporaryFolder()
   cpSync(folder.data, copy.path, { recursive: true })

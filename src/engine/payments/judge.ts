@@ -41,7 +41,7 @@ export class JudgedPayment {
   /** Conditions see the payment as their `context`. */
   readonly #context: EvaluationContext
   #source: { record: RecordFacts; isDropped: boolean } | undefined
-  #filingKey: Identity | undefined
+  #initiator: Identity | undefined
   #spend: Decision | undefined
   #settlement: Settlement | undefined
 
@@ -82,14 +82,14 @@ export class JudgedPayment {
     return authorize({ ...callerAs(this.#context, identity), action, resource }, options)
   }
 
-  get #initiator(): Identity {
-    this.#filingKey ??= this.present.ledger.identify(this.payment.filing.key)
-    return this.#filingKey
+  #readInitiator(): Identity {
+    this.#initiator ??= this.present.ledger.identify(this.payment.filing.key)
+    return this.#initiator
   }
 
   /** Whether the initiator may spend. */
   get spend(): Decision {
-    this.#spend ??= this.decisionFor(this.#initiator, 'spend')
+    this.#spend ??= this.decisionFor(this.#readInitiator(), 'spend')
     return this.#spend
   }
 
@@ -101,7 +101,8 @@ export class JudgedPayment {
     if (walletChangesSince(ledger, data.target, this.payment).length > 0)
       return "its payee's wallet changed after it was filed"
     return (
-      this.#initiator.disabledReason && `the ${isLoginName(filing.key) ? 'login' : 'key'} that filed it is switched off`
+      this.#readInitiator().disabledReason &&
+      `the ${isLoginName(filing.key) ? 'login' : 'key'} that filed it is switched off`
     )
   }
 
@@ -135,7 +136,7 @@ export class JudgedPayment {
   #obstacles(): Obstacle[] {
     const { ledger } = this.present
     const { signer, key } = this.payment.filing
-    if (this.spend.effectOfRules !== 'deny' && !this.#initiator.disabledReason) return this.spend.controls
+    if (this.spend.effectOfRules !== 'deny' && !this.#readInitiator().disabledReason) return this.spend.controls
     const initiator = { ...ledger.identify(credentialsOf(ledger, signer)[0] ?? key), disabledReason: undefined }
     return this.decisionFor(initiator, 'spend', { ...EFFECT_ONLY, namesControlsWhenDenied: true }).controls
   }

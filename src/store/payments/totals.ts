@@ -110,8 +110,8 @@ function gather({ changes }: Gathered, change: Change): void {
 }
 
 /**
- * `sign` is 1 for a commit, and -1 when it is given back. `moment` is the commit's in both cases. A rollback to a
- * savepoint would not undo a gathered change, so there must be none.
+ * `sign` is 1 for a commit, and -1 when it is given back. `moment` is the commit's in both cases. Call it outside any
+ * savepoint, since a rollback to one would not undo a gathered change.
  */
 export function addToTotals(view: Snapshot, payment: Payment, moment: number, sign: 1 | -1): void {
   const { db, head } = view
