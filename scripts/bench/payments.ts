@@ -238,7 +238,7 @@ async function scale(): Promise<string[]> {
   const bytes = ((large - small) * WINDOW_DAYS) / (999_000 * HISTORY_DAYS)
   return [
     ...table(['One caller', '1,000 in the window, ms', '1,000,000, ms', 'Ratio'], rows),
-    `A filed and committed payment takes ${whole(bytes)} bytes, apart from the marks of its two used proofs.`,
+    `A filed and committed payment takes ${whole(bytes)} bytes.`,
   ]
 }
 

@@ -4,6 +4,7 @@ import { operationNamed } from '../engine/operations.ts'
 import type { Call, Outcome } from '../engine/perform.ts'
 import type { Engine } from '../engine/request.ts'
 import { sqliteError } from '../store/sqlite.ts'
+import { Batcher } from './batcher.ts'
 
 export type WriterSetup = Omit<Engine, 'store' | 'providers'> & {
   folder: string
@@ -16,7 +17,7 @@ export interface WriteJob {
   call: Call
 }
 
-export type ToWriter = WriteJob | { abandon: number } | { stop: true }
+export type ToWriter = WriteJob[] | { abandon: number } | { stop: true }
 export type FromWriter = { id: number } & (
   | { outcome: Outcome }
   | { isReal: true }
@@ -29,6 +30,7 @@ export class Thread {
   readonly #entry: URL
   readonly #setup: WriterSetup
   readonly #waiting = new Map<number, PromiseWithResolvers<Outcome | undefined>>()
+  readonly #payments = new Batcher<WriteJob>((jobs) => this.#send(jobs))
   #worker: Worker | undefined
   /** What was sent before the thread said that it listens. Deno drops a message that nobody listens for. */
   #early: ToWriter[] | undefined
@@ -53,6 +55,7 @@ export class Thread {
       this.#worker = undefined
       for (const { reject } of this.#waiting.values()) reject(error)
       this.#waiting.clear()
+      this.#payments.clear()
     }
     worker.on('message', (replies: FromWriter[] | typeof LISTENING) => {
       if (replies !== LISTENING) {
@@ -72,6 +75,7 @@ export class Thread {
   #settle(reply: FromWriter): void {
     const answer = this.#waiting.get(reply.id)
     this.#waiting.delete(reply.id)
+    this.#payments.answered(reply.id)
     if ('outcome' in reply) answer?.resolve(reply.outcome)
     else if ('isReal' in reply) answer?.resolve(undefined)
     else {
@@ -94,7 +98,8 @@ export class Thread {
     const answer = Promise.withResolvers<Outcome | undefined>()
     this.#started()
     this.#waiting.set(id, answer)
-    this.#send({ id, call })
+    if (call.verified) this.#payments.add({ id, call })
+    else this.#send([{ id, call }])
     if (operationNamed(call.operation).bulk) signal.addEventListener('abort', () => this.#send({ abandon: id }))
     return answer.promise
   }

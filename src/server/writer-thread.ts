@@ -45,8 +45,11 @@ export function serveWrites(): void {
     if (replies.push(reply) === 1) process.nextTick(() => parentPort?.postMessage(replies.splice(0)))
   }
 
-  parentPort?.on('message', async (message: ToWriter) => {
-    if ('id' in message) return send(await replyTo(message))
+  parentPort?.on('message', (message: ToWriter) => {
+    if (Array.isArray(message)) {
+      for (const job of message) void replyTo(job).then(send)
+      return
+    }
     if ('abandon' in message) return void wanted.delete(message.abandon)
     engine?.store.close()
     // On a thread, this ends the thread alone.

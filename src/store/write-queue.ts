@@ -12,7 +12,7 @@ const LONGEST_GROUP_MILLISECONDS = 20
  * A group takes this many, or half of those that wait if that is more. The main thread then answers one part while the
  * next is written.
  */
-const USUAL_GROUP = 16
+export const USUAL_GROUP = 16
 /** How many rounds of revocations may pass a waiting write. */
 const MOST_ROUNDS = 4
 

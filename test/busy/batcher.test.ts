@@ -1,0 +1,40 @@
+import { expect, test } from 'bun:test'
+import { Batcher } from '../../src/server/batcher.ts'
+
+function batching() {
+  const sent = []
+  const batcher = new Batcher((jobs) => sent.push(jobs.map(({ id }) => id)))
+  async function add(...ids) {
+    for (const id of ids) batcher.add({ id })
+    await new Promise(setImmediate)
+  }
+  return { sent, batcher, add }
+}
+
+test('jobs go at once when none is under way, and else when the last of those is answered', async () => {
+  const { sent, batcher, add } = batching()
+  await add(1, 2)
+  await add(3)
+  await add(4)
+  batcher.answered(1)
+  batcher.answered(99)
+  expect(sent).toEqual([[1, 2]])
+  batcher.answered(2)
+  expect(sent.at(-1)).toEqual([3, 4])
+})
+
+test('a full batch does not wait', async () => {
+  const { sent, add } = batching()
+  await add(0)
+  await add(...Array.from({ length: 20 }, (_, at) => at + 1))
+  expect(sent.map(({ length }) => length)).toEqual([1, 16])
+})
+
+test('after the thread is lost, its jobs are neither sent nor waited for', async () => {
+  const { sent, batcher, add } = batching()
+  await add(1)
+  await add(2)
+  batcher.clear()
+  await add(3)
+  expect(sent).toEqual([[1], [3]])
+})
