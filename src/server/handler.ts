@@ -41,7 +41,7 @@ export async function handlerOf(settings: Settings, parts: Parts): Promise<Handl
   const showConsole = consoleOf(settings, parts)
   const write = async (call: Call, request: Request): Promise<Outcome> => {
     await verifyLogin(site, call)
-    return writer.write(call, request.signal)
+    return writer.write(call, request)
   }
   return createApp(site, {
     pages: {

@@ -24,6 +24,9 @@ export type FromWriter = { id: number } & (
   | { fault: { message: string; resultCode?: number } }
 )
 
+/** Its signal says that the caller has gone, which stops a long forecast. A request makes one only when it is asked to. */
+export type Abortable = Pick<Request, 'signal'>
+
 export const LISTENING = 'listening'
 
 export class Thread {
@@ -89,18 +92,15 @@ export class Thread {
     else this.#worker?.postMessage(message)
   }
 
-  /**
-   * `signal` says that the caller has gone, which stops a long forecast. The thread for dry runs gives undefined for a
-   * call that is none.
-   */
-  async perform(call: Call, signal: AbortSignal): Promise<Outcome | undefined> {
+  /** The thread for dry runs gives undefined for a call that is none. */
+  async perform(call: Call, caller: Abortable): Promise<Outcome | undefined> {
     const id = ++this.#jobs
     const answer = Promise.withResolvers<Outcome | undefined>()
     this.#started()
     this.#waiting.set(id, answer)
     if (call.verified) this.#payments.add({ id, call })
     else this.#send([{ id, call }])
-    if (operationNamed(call.operation).bulk) signal.addEventListener('abort', () => this.#send({ abandon: id }))
+    if (operationNamed(call.operation).bulk) caller.signal.addEventListener('abort', () => this.#send({ abandon: id }))
     return answer.promise
   }
 

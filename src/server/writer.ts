@@ -2,7 +2,7 @@
 // waits for them.
 import type { Call, Outcome } from '../engine/perform.ts'
 import { isDryRun, mayBeDryRun } from './dry-run-call.ts'
-import { Thread, type WriterSetup } from './thread.ts'
+import { type Abortable, Thread, type WriterSetup } from './thread.ts'
 
 /** A body up to this size is parsed in well under a millisecond. */
 const SMALL_BYTES = 128 * 1024
@@ -29,27 +29,26 @@ export class Writer {
     return this.#writes.waiting + this.#heldBack
   }
 
-  /** `signal` says that the caller has gone, which stops a long forecast. */
-  async write(call: Call, signal: AbortSignal): Promise<Outcome> {
-    const tried = mayBeDryRun(call) && (isLarge(call) || isDryRun(call)) && (await this.#dryRun(call, signal))
+  async write(call: Call, caller: Abortable): Promise<Outcome> {
+    const tried = mayBeDryRun(call) && (isLarge(call) || isDryRun(call)) && (await this.#dryRun(call, caller))
     if (tried) return tried
-    return (await (isLarge(call) ? this.#writeLarge(call, signal) : this.#writes.perform(call, signal))) as Outcome
+    return (await (isLarge(call) ? this.#writeLarge(call, caller) : this.#writes.perform(call, caller))) as Outcome
   }
 
-  #dryRun(call: Call, signal: AbortSignal): Promise<Outcome | undefined> {
+  #dryRun(call: Call, caller: Abortable): Promise<Outcome | undefined> {
     clearTimeout(this.#idle)
     this.#idle = setTimeout(() => {
       this.#idleStop = this.#dryRuns.stop()
     }, IDLE_MILLISECONDS)
-    return this.#dryRuns.perform(call, signal)
+    return this.#dryRuns.perform(call, caller)
   }
 
   /** One at a time, each after the writes that arrived during the last. Even parsing one holds the thread up. */
-  #writeLarge(call: Call, signal: AbortSignal): Promise<Outcome | undefined> {
+  #writeLarge(call: Call, caller: Abortable): Promise<Outcome | undefined> {
     this.#heldBack++
     const outcome = this.#largeWrites.then(() => {
       this.#heldBack--
-      return this.#writes.perform(call, signal)
+      return this.#writes.perform(call, caller)
     })
     this.#largeWrites = Promise.allSettled([outcome]).then(() => this.#writes.drain())
     return outcome
