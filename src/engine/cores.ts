@@ -6,6 +6,9 @@ const CROWD = 4
 /** With so few, the pool and the writing thread compete for the one core that the main thread leaves. */
 const HAS_FEW_CORES = availableParallelism() <= 2
 
+/** About this many signatures can be verified on that core while the writing thread waits for the disk. */
+const BESIDE_WRITER = 2
+
 /** How many requests are waiting for another thread, by what it does for them. */
 const waiting = { verifying: 0, writing: 0 }
 
@@ -18,7 +21,8 @@ export async function elsewhere<Result>(task: keyof typeof waiting, work: Promis
   }
 }
 
-export const shouldVerifyOnPool = (): boolean => !HAS_FEW_CORES || waiting.writing < CROWD
+export const shouldVerifyOnPool = (): boolean =>
+  !HAS_FEW_CORES || waiting.writing < CROWD || waiting.verifying < BESIDE_WRITER
 
 /** `requests` is how many are being answered together. */
 export const shouldSignOnPool = (requests: number): boolean =>
