@@ -4,7 +4,7 @@ import type { Proof } from '../crypto/proof.ts'
 import type { Sqlite } from './sqlite.ts'
 
 /** What tells one proof from another. */
-type ProofId = Pick<Proof, 'public' | 'digest'>
+export type ProofId = Pick<Proof, 'public' | 'digest'>
 
 const idOf = (proof: ProofId): Uint8Array => hash('sha256', proof.public + proof.digest, 'buffer')
 

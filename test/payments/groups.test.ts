@@ -3,9 +3,8 @@ import { afterEach, expect, setSystemTime, spyOn, test } from 'bun:test'
 import { native } from '../../src/crypto/native.ts'
 import { hashOf, prove, seal } from '../../src/crypto/proof.ts'
 import { inProcess, preparedFolder } from '../ops/folder.ts'
-import { clientOf } from '../support/clients.ts'
 import { newKeys, openBank, order, TWO_MANAGERS, WALLET_RULES } from './bank.ts'
-import { bankInMemory } from './in-memory.ts'
+import { bankInMemory, twinOf } from './in-memory.ts'
 
 afterEach(() => setSystemTime())
 
@@ -115,8 +114,7 @@ test('each step sees the steps before it in the group, by handle and by luid', a
 
 test('a proof works in one ledger only, also within a group', async () => {
   using bank = await bankInMemory()
-  const clientFor = (key, ledger) => clientOf(bank.server, key, ledger)
-  const twin = await openBank(await clientFor(bank.server.operator), clientFor, [TWO_MANAGERS], bank.keys, 'twin')
+  const twin = await twinOf(bank)
   const [one, other] = [1, 2].map(() => seal(native, order(5), [bank.keys.tia]))
   const send =
     ({ tia }, filing) =>

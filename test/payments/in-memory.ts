@@ -12,3 +12,9 @@ export async function bankInMemory(controls = undefined) {
   )
   return { ...bank, server, [Symbol.dispose]: () => server.close() }
 }
+
+/** A second ledger on the bank's server, with the same people. */
+export async function twinOf({ server, keys }) {
+  const clientFor = (key, ledger) => clientOf(server, key, ledger)
+  return openBank(await clientFor(server.operator), clientFor, undefined, keys, 'twin')
+}

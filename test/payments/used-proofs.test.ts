@@ -4,17 +4,15 @@ import { native } from '../../src/crypto/native.ts'
 import { prove, seal } from '../../src/crypto/proof.ts'
 import { DATA_SCHEMAS, DropBody } from '../../src/schema/bodies.ts'
 import { PaymentData } from '../../src/schema/payments.ts'
-import { clientOf } from '../support/clients.ts'
-import { openBank, order, TWO_MANAGERS } from './bank.ts'
-import { bankInMemory } from './in-memory.ts'
+import { order } from './bank.ts'
+import { bankInMemory, twinOf } from './in-memory.ts'
 
 const statusOf = async ({ nobody }, path, body) => (await nobody.exchange('POST', path, body)).status
 
 test('a proof that one ledger has taken is refused by another with the same people and the same payment', async () => {
   using bank = await bankInMemory()
-  const { server, keys } = bank
-  const clientFor = (key, ledger) => clientOf(server, key, ledger)
-  const twin = await openBank(await clientFor(server.operator), clientFor, [TWO_MANAGERS], keys, 'twin')
+  const { keys } = bank
+  const twin = await twinOf(bank)
   const data = order(5000, { handle: 'same' })
   const [filing, refiling, ownFiling] = [1, 2, 3].map((nonce) => seal(native, data, [keys.tia], { nonce }))
   const inEach = async (path, body) => [await statusOf(bank, path, body), await statusOf(twin, path, body)]

@@ -4,7 +4,7 @@ import type { RequestContext } from '../request.ts'
 
 /**
  * Runs `work` as the ledger's next revision. Once that is on disk, the request's ledger is the one that it left. With
- * `payment`, an id, `work` may read no other payment, and write nothing but a step of that one.
+ * `payment`, an id, `work` may read no other payment, add a step only to that one, and write no record.
  */
 export async function writeRevision<Result>(
   request: RequestContext,

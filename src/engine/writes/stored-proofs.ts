@@ -8,7 +8,7 @@ import { ApiError } from '../../errors.ts'
 import type { SystemSigner } from '../../schema/kinds.ts'
 import { formatMoment } from '../../schema/moments.ts'
 import type { Snapshot } from '../../store/snapshot.ts'
-import { isUsed, markUsed } from '../../store/used-proofs.ts'
+import { isUsed, markUsed, type ProofId } from '../../store/used-proofs.ts'
 import type { RequestContext } from '../request.ts'
 
 /** A proof by one of the ledger's own keys, at the moment of the revision. */
@@ -62,22 +62,18 @@ export function proofOnBehalf(request: RequestContext, hash: string, { key, sign
   return { ...serverProof(request, ledger, 'system.auth', hash, attested), signer, issuer, origin: 'self-signed-token' }
 }
 
-export function usedBefore(): ApiError {
-  return new ApiError('record.duplicated', 'This proof has been used before. Sign again, with a new custom.moment.')
+export function usedBefore(advice = 'Sign again, with a new custom.moment.'): ApiError {
+  return new ApiError('record.duplicated', `This proof has been used before. ${advice}`)
 }
 
 /** Refuses a proof that was accepted before, and keeps this one from being accepted again. */
-export function useUp({ db }: Snapshot, proof: Proof): void {
-  if (isUsed(db, proof)) throw usedBefore()
+export function useUp({ db }: Snapshot, proof: ProofId, advice?: string): void {
+  if (isUsed(db, proof)) throw usedBefore(advice)
   markUsed(db, proof)
 }
 
 /** A login signs nothing, so only a nonce in its partial proof can tell a write that is sent again from a new one. */
-export function useUpNonce({ db }: Snapshot, login: string, custom: Custom | undefined): void {
+export function useUpNonce(view: Snapshot, login: string, custom: Custom | undefined): void {
   if (custom?.nonce === undefined) return
-  const id = { public: login, digest: hashOf(native, custom) }
-  if (isUsed(db, id)) {
-    throw new ApiError('record.duplicated', 'This proof has been used before. Give each write a new custom.nonce.')
-  }
-  markUsed(db, id)
+  useUp(view, { public: login, digest: hashOf(native, custom) }, 'Give each write a new custom.nonce.')
 }

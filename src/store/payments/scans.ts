@@ -1,7 +1,6 @@
 // Ordered walks over payments. A place is the revision of the filing, negated when the newest come first.
 
-import { rising } from '../../order.ts'
-import type { Scan } from '../scans.ts'
+import { type Scan, scanOver } from '../scans.ts'
 import type { Snapshot } from '../snapshot.ts'
 import { type Filing, filingsSinceBatch, type Party } from './parties.ts'
 import { filingRevisionOf } from './read.ts'
@@ -46,8 +45,7 @@ export class PaymentScans {
     const indexed = this.#scan('payment_parties WHERE party = ?4 AND name = ?5', party, name)
     this.#unindexed ??= filingsSinceBatch(this.#ledger)
     const latest = this.#unindexed.filter((filing) => filing[party] === name).map(({ payment }) => this.#sign * payment)
-    return (after, limit) =>
-      [...new Set([...indexed(after, limit), ...latest.filter((place) => place > after)])].sort(rising).slice(0, limit)
+    return (after, limit) => scanOver([...indexed(after, limit), ...latest])(after, limit)
   }
 
   all(): Scan<number> {

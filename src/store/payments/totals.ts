@@ -65,7 +65,7 @@ const columnsOf = (grouping: number): (keyof PaymentGroup)[] => COLUMNS.filter((
 
 /** No handle has a space, so the parts cannot run together. */
 const nameOf = (grouping: number, group: PaymentGroup): string =>
-  COLUMNS.reduce((name, column, bit) => (grouping & (1 << bit) ? `${name}${group[column]} ` : name), '')
+  columnsOf(grouping).reduce((name, column) => `${name}${group[column]} `, '')
 
 /** Starts to keep the totals that a limit needs, with all that was committed before it. */
 export function keepTotalsFor({ db, head }: Snapshot, limit: Limit): void {
