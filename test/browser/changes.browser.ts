@@ -121,6 +121,29 @@ test('Escape and the back button ask before they discard a filled form', async (
   await shows(page.locator('main'), 'Ask a question')
 })
 
+test('a link or a button works in the very frame in which a panel closes', async () => {
+  await using tab = await open()
+  const { page, button, field, dialog } = tab
+  async function discardAndClick(next) {
+    await field('Handle').fill('lost')
+    await button('Cancel').click()
+    await button('Discard').evaluate(async (discard, following) => {
+      discard.click()
+      await Promise.resolve()
+      following.click()
+      await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)))
+    }, next)
+  }
+  await tab.signInAs('admin')
+  await tab.go('records')
+  const [opener, check] = [await button('New wallet').elementHandle(), await tab.link('Check').elementHandle()]
+  await opener.click()
+  await discardAndClick(opener)
+  expect([await dialog.count(), await field('Handle').inputValue()]).toEqual([1, ''])
+  await discardAndClick(check)
+  await shows(page.locator('main'), 'Ask a question')
+})
+
 test('in a ledger with no domain, a domain is refused, and one in the handle is warned of', async () => {
   await using tab = await open({ serve: [] })
   const { button, field, dialog } = tab

@@ -7,6 +7,7 @@ import { useHeldAddress } from '../route.ts'
 import { canSign, useConsole } from '../session.ts'
 import { Icon } from '../ui/icon.tsx'
 import { NeedsReveal, Note, Problem, Waiting } from '../ui/states.tsx'
+import { useModal } from '../ui/use-modal.ts'
 import type { Faults } from './faults.ts'
 import { ForecastView } from './forecast.tsx'
 import { type Change, useChange } from './use-change.ts'
@@ -52,9 +53,7 @@ export function ChangeDialog({
   ...change
 }: Props) {
   const { client, mayReveal, saved } = useConsole()
-  const dialog = useRef<HTMLDialogElement>(null)
-  // Closing it, unlike removing it, gives the focus back to the button that opened it.
-  const close = (): void => dialog.current?.close()
+  const { dialog, close } = useModal(change.onClose)
   const course = useChange({ ...change, onClose: close })
   const { stage, faults, error, forecast, warnings, lockOut = [], isOvertaken, back, review, save } = course
   const [isLeaving, setLeaving] = useState(false)
@@ -68,7 +67,6 @@ export function ChangeDialog({
   useHeldAddress(isFilled && stage !== 'saving', () => setLeaving(true))
 
   useLayoutEffect(() => {
-    dialog.current?.showModal()
     if (!form && canSign(client)) review()
   }, [])
 
@@ -105,7 +103,7 @@ export function ChangeDialog({
       ref={dialog}
       class="panel"
       aria-labelledby={titleId}
-      onClose={change.onClose}
+      onClose={close}
       onCancel={leave}
       // A browser lets a page refuse only the first of two requests to cancel, so the key is taken before that.
       onKeyDown={(event) => event.key === 'Escape' && !event.defaultPrevented && leave(event)}

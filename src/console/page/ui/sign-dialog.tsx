@@ -5,6 +5,7 @@ import { useConsole } from '../session.ts'
 import { Icon } from './icon.tsx'
 import { InSight } from './in-sight.tsx'
 import { Note } from './states.tsx'
+import { useModal } from './use-modal.ts'
 
 export interface Choice {
   verb: string
@@ -24,18 +25,19 @@ interface Props {
 
 export function SignDialog({ title, choices, explain, onClose, children }: Props) {
   const { saved } = useConsole()
-  const dialog = useRef<HTMLDialogElement>(null)
+  const { dialog, close } = useModal(onClose)
   const body = useRef<HTMLDivElement>(null)
   const titleId = useId()
   const [isSigning, setSigning] = useState(false)
   const [error, setError] = useState<unknown>()
-  const close = (): void => dialog.current?.close()
 
   // No button has the focus at first, so that a second Enter signs nothing unread.
-  useLayoutEffect(() => {
-    dialog.current?.showModal()
-    body.current?.focus()
-  }, [])
+  useLayoutEffect(() => body.current?.focus(), [])
+
+  function cancel(event: Event): void {
+    event.preventDefault()
+    if (!isSigning) close()
+  }
 
   async function choose({ sign }: Choice, { detail: clicks }: MouseEvent): Promise<void> {
     // The second half of a double click was aimed at the button that opened the panel.
@@ -52,13 +54,7 @@ export function SignDialog({ title, choices, explain, onClose, children }: Props
   }
 
   return (
-    <dialog
-      ref={dialog}
-      class="panel"
-      aria-labelledby={titleId}
-      onClose={onClose}
-      onCancel={(event) => isSigning && event.preventDefault()}
-    >
+    <dialog ref={dialog} class="panel" aria-labelledby={titleId} onClose={close} onCancel={cancel}>
       <form>
         <header>
           <h2 id={titleId}>{title}</h2>
