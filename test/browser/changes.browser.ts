@@ -186,3 +186,13 @@ test('a new key comes from its file, a known secret is never sent, and the forec
   const sent = tab.requests.map((one) => decodeURIComponent(one.url()) + one.postData()).join()
   expect([secret, fresh.secret].filter((one) => sent.includes(one))).toEqual([])
 })
+
+test('closing the file picker leaves the panel open', async () => {
+  await using tab = await open()
+  await tab.signInAs('admin')
+  await tab.go('records?kind=signer')
+  await tab.button('New signer').click()
+  // The browser's own picker cannot be driven. This is the event that it sends.
+  await tab.field('Take it from a key file').dispatchEvent('cancel', { bubbles: true, cancelable: false })
+  expect(await tab.dialog.count()).toBe(1)
+})

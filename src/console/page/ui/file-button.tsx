@@ -11,7 +11,13 @@ export function FileButton(props: { label: string; isPrimary?: boolean; onFile(f
     <label class={props.isPrimary ? 'button primary' : 'button'}>
       <Icon name="file" />
       {props.label}
-      <input type="file" class="unseen" onChange={(event) => take(event.currentTarget)} />
+      <input
+        type="file"
+        class="unseen"
+        onChange={(event) => take(event.currentTarget)}
+        // A panel around it would take the closing of the picker for its own.
+        onCancel={(event) => event.stopPropagation()}
+      />
     </label>
   )
 }
