@@ -93,7 +93,8 @@ export class RowCache {
   })
   /** A record's own rules, by its base version, which never changes. */
   readonly rules = new FrequencyCache<number, ListedRule[]>()
-  readonly #revisions = new Map<number, number>()
+  /** By ledger, its latest revision, and the first known to have the same records. Only payments lie between them. */
+  readonly #revisions = new Map<number, { first: number; latest: number }>()
 
   rowOf(ledger: number, kind: Kind, handle: string): BriefRow | undefined {
     return this.#rows.get(nameOfRow(ledger, kind, handle))
@@ -109,9 +110,10 @@ export class RowCache {
     this.rules.offer(base, base, () => rules.map((rule) => (isReference(rule.entry) ? shared(rule) : rule)))
   }
 
-  /** Only a snapshot of that very revision may read or add rows. */
+  /** Only a snapshot with the latest records may read or add rows. A payment often overtakes a request under way. */
   isAt({ id, revision }: Head): boolean {
-    return this.#revisions.get(id) === revision
+    const known = this.#revisions.get(id)
+    return known !== undefined && known.first <= revision && revision <= known.latest
   }
 
   /**
@@ -119,16 +121,16 @@ export class RowCache {
    * system keys are still as they were.
    */
   advance(db: Sqlite, { id, revision }: Head): boolean {
-    const known = this.#revisions.get(id) ?? revision
-    const changed = db.all<{ kind: Kind; handle: string }>(CHANGED, id, known, revision)
-    const isUnsure = revision < known || changed.length === MOST_CHANGES
+    const { first, latest } = this.#revisions.get(id) ?? { first: revision, latest: revision }
+    const changed = db.all<{ kind: Kind; handle: string }>(CHANGED, id, latest, revision)
+    const isUnsure = revision < latest || changed.length === MOST_CHANGES
     if (isUnsure) this.#rows.clear()
     if (isUnsure || changed.some(({ kind }) => kind === 'signer' || kind === 'circle-signer')) {
       this.identities.clear()
       if (this.largeIdentities.size > 0) this.largeIdentities.clear()
     }
     for (const { kind, handle } of changed) this.#rows.delete(nameOfRow(id, kind, handle))
-    this.#revisions.set(id, revision)
+    this.#revisions.set(id, { first: isUnsure || changed.length > 0 ? revision : first, latest: revision })
     return (
       !isUnsure && !changed.some(({ kind, handle }) => isShared(kind) || (kind === 'signer' && isSystemSigner(handle)))
     )
