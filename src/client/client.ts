@@ -45,7 +45,8 @@ export class Client extends Connection {
     // The key that answered goes first, where it is the audience of the first proof.
     const systemKey = [...pinned.filter((key) => key === signer), ...pinned.filter((key) => key !== signer)]
     const { answer } = await new Client({ ...options, systemKey }).trust<{ server: string }>(reply)
-    const publicUrl = answer.data.server.replace(/\/v2$/, probe.url.endsWith('/api/v2') ? '/api/v2' : '/v2')
+    const prefix = /[^/]\/api\/v2$/.test(probe.url) ? '/api/v2' : '/v2'
+    const publicUrl = answer.data.server.replace(/\/v2$/, prefix)
     return new Client({ publicUrl, ...options, systemKey })
   }
 

@@ -61,7 +61,7 @@ const EMBEDDED_URL = 'http://embedded.invalid/v2'
 const TOKEN_SECONDS = 300
 const CHANGES_TIMEOUT = 600_000
 
-export const baseOf = (url: string): string => url.replace(/(\/v2)?\/*$/, '/v2')
+export const baseOf = (url: string): string => url.replace(/((?<!\/)\/v2)?\/*$/, '/v2')
 
 function parsed(text: string): unknown {
   try {

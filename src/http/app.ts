@@ -9,7 +9,7 @@ import { bodyLimitOf, type Call, type Outcome, perform, refuse } from '../engine
 import type { Engine } from '../engine/request.ts'
 import { ApiError } from '../errors.ts'
 import { preflight } from './cors.ts'
-import { type Handler, RAW_BODY, type Serve } from './plugin.ts'
+import { addRoute, type Handler, type Serve } from './plugin.ts'
 import { authzen } from './plugins/authzen.ts'
 import { gateway } from './plugins/gateway.ts'
 import { log } from './plugins/log.ts'
@@ -20,7 +20,8 @@ import { statusRequests } from './plugins/status-requests.ts'
 import { completeCall, ledgerNamedBy, readBytes } from './request.ts'
 import { replyFor, responseOf } from './response.ts'
 import { noInput, type Route } from './route.ts'
-import { routePathOf } from './urls.ts'
+import { routable } from './short-origins.ts'
+import { hasFalseHost, routePathOf } from './urls.ts'
 
 export type { Handler }
 
@@ -144,6 +145,6 @@ export function createApp(site: Site, options: AppOptions = {}): Handler {
     .use(authzen(serve))
     .use(gateway(serve))
     .use(pages(options.pages ?? {}))
-    .all('*', ({ request }) => otherwise(request), RAW_BODY)
-  return (request) => app.fetch(request)
+  addRoute(app, 'ALL', '*', otherwise)
+  return (request) => (hasFalseHost(request) ? new Response(null, { status: 400 }) : app.fetch(routable(request)))
 }

@@ -2,6 +2,7 @@
 
 import { type AnyElysia, Elysia } from 'elysia'
 import type { Route } from './route.ts'
+import { originalOf } from './short-origins.ts'
 import { routePathOf, verbOf } from './urls.ts'
 
 export type Handler = (request: Request) => Response | Promise<Response>
@@ -10,12 +11,16 @@ export type Handler = (request: Request) => Response | Promise<Response>
 export type Serve = (route: Route | undefined, request: Request) => Promise<Response>
 
 /** Elysia's parsing and validation would alter a body that a hash covers: a proof's, or a token's `hsh`. */
-export const RAW_BODY = { parse: 'none' } as const
+const RAW_BODY = { parse: 'none' } as const
+
+export function addRoute(app: AnyElysia, method: string, path: string, handler: Handler): void {
+  app.route(method, path, ({ request }) => handler(originalOf(request)), RAW_BODY)
+}
 
 export function pluginOf(name: string, prefixes: string[], routes: Route[], serve: Serve): AnyElysia {
   const plugin = new Elysia({ name })
   const add = (method: string, path: string, handler: Handler): void => {
-    for (const prefix of prefixes) plugin.route(method, prefix + path, ({ request }) => handler(request), RAW_BODY)
+    for (const prefix of prefixes) addRoute(plugin, method, prefix + path, handler)
   }
   const verbs = new Map<string, Map<string, Route>>()
   for (const route of routes) {

@@ -31,7 +31,7 @@ function spellingsOf(url: string, publicUrl: string | undefined): Set<string> {
   const asTyped = path.replace('/access//!', '/access/\\!') + query.replaceAll('%27', "'")
   const targets = [path + query, asTyped, ...decodedSpelling(path, query), ...escapedSpelling(path, query)]
   const urls = targets.map((target) => originOf(url, publicUrl) + target)
-  const base = publicUrl?.match(/^(.*\/v2)\/*$/)?.[1]
+  const base = publicUrl?.match(/^(.*[^/]\/v2)\/*$/)?.[1]
   return new Set(base ? [...urls, ...targets.map((target) => base + target.replace(API_PREFIX, ''))] : urls)
 }
 

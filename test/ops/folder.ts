@@ -33,5 +33,5 @@ export function inProcess(data, options = {}) {
   const fetch = async (url, init) => app(new Request(url, init))
   const client = new Client({ url: 'http://localhost/v2', key, systemKey, backend: native, fetch })
   const clientOf = (other, ledger) => Client.connect({ url: client.url, key: other, ledger, backend: native, fetch })
-  return { client, clientOf, store, [Symbol.dispose]: () => store.close() }
+  return { client, clientOf, fetch, store, [Symbol.dispose]: () => store.close() }
 }
