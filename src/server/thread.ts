@@ -3,6 +3,7 @@ import { Worker } from 'node:worker_threads'
 import { operationNamed } from '../engine/operations.ts'
 import type { Call, Outcome } from '../engine/perform.ts'
 import type { Engine } from '../engine/request.ts'
+import { messageOf } from '../errors.ts'
 import { sqliteError } from '../store/sqlite.ts'
 import { Batcher } from './batcher.ts'
 
@@ -65,8 +66,9 @@ export class Thread {
         for (const reply of replies) this.#settle(reply)
         return
       }
-      for (const message of this.#early ?? []) worker.postMessage(message)
+      const early = this.#early ?? []
       this.#early = undefined
+      for (const message of early) this.#post(worker, message)
     })
     worker.on('error', lose)
     worker.on('exit', (code) => lose(new Error(`The writing thread ended with code ${code}`)))
@@ -89,7 +91,17 @@ export class Thread {
 
   #send(message: ToWriter): void {
     if (this.#early) this.#early.push(message)
-    else this.#worker?.postMessage(message)
+    else if (this.#worker) this.#post(this.#worker, message)
+  }
+
+  /** Jobs that cannot be copied to the thread must fail, or else later payments would wait for them. */
+  #post(worker: Worker, message: ToWriter): void {
+    try {
+      worker.postMessage(message)
+    } catch (error) {
+      if (!Array.isArray(message)) throw error
+      for (const { id } of message) this.#settle({ id, fault: { message: messageOf(error) } })
+    }
   }
 
   /** The thread for dry runs gives undefined for a call that is none. */

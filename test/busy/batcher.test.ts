@@ -1,5 +1,7 @@
 import { expect, test } from 'bun:test'
 import { Batcher } from '../../src/server/batcher.ts'
+import { Thread } from '../../src/server/thread.ts'
+import { preparedFolder } from '../ops/folder.ts'
 
 function batching() {
   const sent = []
@@ -37,4 +39,20 @@ test('after the thread is lost, its jobs are neither sent nor waited for', async
   batcher.clear()
   await add(3)
   expect(sent).toEqual([[1], [3]])
+})
+
+test('a job that cannot cross to the thread fails, and holds up no other', async () => {
+  using folder = preparedFolder()
+  const thread = new Thread(new URL('../../src/main.ts', import.meta.url), { folder: folder.data, serverRules: [] })
+  const perform = (input) =>
+    thread.perform({ operation: 'filePayment', ledger: 'nowhere', input, verified: {} }, {}).then(
+      ({ refusal }) => refusal.reason,
+      ({ message }) => message,
+    )
+  // The first is held until the thread listens, and the second is sent at once.
+  for (const _ of ['starting', 'started']) {
+    expect(await perform(() => {})).toContain('clone')
+    expect(await perform(undefined)).toBe('api.route-not-found')
+  }
+  await thread.stop()
 })
