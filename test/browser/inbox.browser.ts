@@ -71,6 +71,23 @@ test('what arrives and what others settle shows by itself, and a rejection takes
   expect(await tess.payments.show('second')).toMatchObject({ status: 'rejected', approvers: [] })
 })
 
+test('Escape does not hide what becomes of a signature that is on its way', async () => {
+  await using tab = await open()
+  const { page, button, dialog } = tab
+  const tess = await tab.clientOf('tess')
+  await tess.payments.file(INVOICE)
+  await tab.signInAs('maria')
+  await page.getByRole('button', { name: 'Review' }).click()
+  const sent = Promise.withResolvers()
+  await page.route('**/proofs', sent.resolve)
+  await button('Reject').click()
+  const request = await sent.promise
+  for (let presses = 0; presses < 3; presses++) await page.keyboard.press('Escape')
+  await tess.payments.abort(INVOICE.handle)
+  await request.continue()
+  await shows(dialog.getByRole('alert'), 'It is too late: this payment is aborted already.')
+})
+
 test('the second signer of a freeze finds it, and cannot sign a version that they did not see', async () => {
   await using tab = await open()
   const { page, button, dialog } = tab

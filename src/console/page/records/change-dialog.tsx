@@ -53,7 +53,7 @@ export function ChangeDialog({
   ...change
 }: Props) {
   const { client, mayReveal, saved } = useConsole()
-  const { dialog, close } = useModal(change.onClose)
+  const { dialog, close, propsWith } = useModal(change.onClose)
   const course = useChange({ ...change, onClose: close })
   const { stage, faults, error, forecast, warnings, lockOut = [], isOvertaken, back, review, save } = course
   const [isLeaving, setLeaving] = useState(false)
@@ -84,8 +84,7 @@ export function ChangeDialog({
     close()
   }
 
-  function leave(event: Event): void {
-    event.preventDefault()
+  function leave(): void {
     if (stage === 'saving') return
     if (isFilled) setLeaving(!isLeaving)
     else discard()
@@ -99,15 +98,7 @@ export function ChangeDialog({
   }
 
   return (
-    <dialog
-      ref={dialog}
-      class="panel"
-      aria-labelledby={titleId}
-      onClose={close}
-      onCancel={leave}
-      // A browser lets a page refuse only the first of two requests to cancel, so the key is taken before that.
-      onKeyDown={(event) => event.key === 'Escape' && !event.defaultPrevented && leave(event)}
-    >
+    <dialog {...propsWith(leave)} class="panel" aria-labelledby={titleId}>
       <form onSubmit={submit}>
         <header>
           <h2 id={titleId}>{title}</h2>

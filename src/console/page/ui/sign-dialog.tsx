@@ -25,7 +25,7 @@ interface Props {
 
 export function SignDialog({ title, choices, explain, onClose, children }: Props) {
   const { saved } = useConsole()
-  const { dialog, close } = useModal(onClose)
+  const { close, propsWith } = useModal(onClose)
   const body = useRef<HTMLDivElement>(null)
   const titleId = useId()
   const [isSigning, setSigning] = useState(false)
@@ -33,11 +33,6 @@ export function SignDialog({ title, choices, explain, onClose, children }: Props
 
   // No button has the focus at first, so that a second Enter signs nothing unread.
   useLayoutEffect(() => body.current?.focus(), [])
-
-  function cancel(event: Event): void {
-    event.preventDefault()
-    if (!isSigning) close()
-  }
 
   async function choose({ sign }: Choice, { detail: clicks }: MouseEvent): Promise<void> {
     // The second half of a double click was aimed at the button that opened the panel.
@@ -54,7 +49,7 @@ export function SignDialog({ title, choices, explain, onClose, children }: Props
   }
 
   return (
-    <dialog ref={dialog} class="panel" aria-labelledby={titleId} onClose={close} onCancel={cancel}>
+    <dialog {...propsWith(() => isSigning || close())} class="panel" aria-labelledby={titleId}>
       <form>
         <header>
           <h2 id={titleId}>{title}</h2>

@@ -1,11 +1,12 @@
 // A modal `<dialog>` that is open for as long as its component is mounted.
-import type { RefObject } from 'preact'
+import type { JSX, RefObject } from 'preact'
 import { useLayoutEffect, useRef } from 'preact/hooks'
 
 export interface Modal {
   dialog: RefObject<HTMLDialogElement | null>
-  /** Also the handler of the dialog's `close` event. */
   close(): void
+  /** For the `<dialog>`. Escape does not close it, but calls `onCancel`, which may. */
+  propsWith(onCancel: () => void): JSX.IntrinsicElements['dialog']
 }
 
 /** `onClose` must unmount the component. */
@@ -22,5 +23,19 @@ export function useModal(onClose: () => void): Modal {
     onClose()
   }
 
-  return { dialog, close }
+  function propsWith(onCancel: () => void): JSX.IntrinsicElements['dialog'] {
+    function cancel(event: Event): void {
+      event.preventDefault()
+      onCancel()
+    }
+    return {
+      ref: dialog,
+      onClose: close,
+      onCancel: cancel,
+      // A browser lets a page refuse only the first of two requests to cancel, so the key is taken before that.
+      onKeyDown: (event) => event.key === 'Escape' && !event.defaultPrevented && cancel(event),
+    }
+  }
+
+  return { dialog, close, propsWith }
 }
