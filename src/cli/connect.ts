@@ -49,6 +49,8 @@ export function neededKey(options: RemoteOptions): KeyPair {
   return key
 }
 
+export const TRY_EXPLAIN = "countersign explain shows why, to an operator's or an auditor's key"
+
 /** Adds what the server leaves unsaid: the name that was not found, or what to do about a missing right. */
 export function withAdvice(
   error: unknown,
@@ -61,7 +63,7 @@ export function withAdvice(
   const nextStep =
     error.message === forbidden('reveal', 'ledger').message
       ? "it takes reveal to see other people's rights or the past, so use an operator's or an auditor's key"
-      : 'countersign explain shows why'
+      : TRY_EXPLAIN
   const advice =
     key || hasLogin
       ? `${key ? `The key ${key.public}` : 'This login'} lacks that right in ledger ${ledger}; ${nextStep}.`

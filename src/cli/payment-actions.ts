@@ -5,14 +5,16 @@ import type { Client } from '../client/client.ts'
 import { Refused } from '../client/errors.ts'
 import type { Payment } from '../client/payments.ts'
 import { obstacleText } from '../client/payments-words.ts'
-import { UserError } from '../errors.ts'
+import { forbidden, UserError } from '../errors.ts'
 import type { ShownControl } from '../schema/controls.ts'
 import type { PaymentData } from '../schema/payments.ts'
 import type { JsonOption } from './command.ts'
+import { TRY_EXPLAIN } from './connect.ts'
 import { exitWith, printErr, printJson, printOut, printSigned, report } from './output.ts'
 import { limitLines, listLines, paymentLines, stateLines, termsLines } from './payment-text.ts'
 
 const TERMS = ['source', 'target', 'amount', 'symbol'] as const
+const STEP_RIGHTS = ['commit', 'abort'] as const
 type Terms = Partial<Pick<PaymentData, (typeof TERMS)[number]>>
 
 /** The server's refusal of a filing or a step is a no, and not a failure to ask. */
@@ -26,6 +28,8 @@ async function printOutcome(options: JsonOption, taking: Promise<Payment>): Prom
     const { reason, message: detail } = error
     const controls = (error.custom?.controls ?? []) as ShownControl[]
     const causes = controls.map((control) => `  ${control.missing ? 'needs' : 'stopped by'} ${obstacleText(control)}`)
+    const lacked = STEP_RIGHTS.find((action) => detail === forbidden(action, 'wallet').message)
+    if (lacked) causes.push(`  needs the right ${lacked} on the wallet that the payment is from`)
     report(options, { reason, detail, controls }, () => [`no: ${detail}`, ...causes])
     exitWith(false)
   }
@@ -105,8 +109,7 @@ export async function limits(
   const { as, target, symbol } = options
   const found = await client.limits(source, { as, context: target || symbol ? { target, symbol } : undefined })
   if (options.json) printSigned(found.answer)
-  else if (found.effect === 'deny')
-    printOut(`no: ${as ?? 'this caller'} may not pay from ${source}. countersign explain shows why.`)
+  else if (found.effect === 'deny') printOut(`no: ${as ?? 'this caller'} may not pay from ${source}; ${TRY_EXPLAIN}.`)
   else if (found.limits.length === 0) printOut(`No limit applies to payments from ${source}.`)
   else printOut(...(await limitLines(client, found.limits)))
   exitWith(found.effect !== 'deny')

@@ -125,3 +125,17 @@ test('status says when it waits for a quorum', async () => {
   expect((await tess.read('till@south')).meta.status).toBe('frozen')
   expect((await as('nadia', 'status till@north frozen')).code).toBe(2)
 })
+
+test.each(['commit', 'abort'])('a refused %s names the missing right, and its JSON is the refusal', async (step) => {
+  await file(`no-${step}`)
+  const line = `payment ${step} no-${step}`
+  expect(await as('maria', line)).toMatchObject({
+    code: 1,
+    stdout: `no: Cannot ${step} wallet.\n  needs the right ${step} on the wallet that the payment is from\n`,
+  })
+  expect(JSON.parse((await as('maria', `${line} --json`)).stdout)).toEqual({
+    reason: 'auth.forbidden',
+    detail: `Cannot ${step} wallet.`,
+    controls: [],
+  })
+})
