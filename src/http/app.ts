@@ -45,8 +45,8 @@ export interface Served {
 export interface AppOptions {
   /** Performs the calls that write. Without it they are performed on this thread. */
   write?: (call: Call, request: Request) => Promise<Outcome>
-  /** Keeps the client timeout from cutting off a request that takes long, or waits on purpose. */
-  patiently?: (request: Request, outcome: Promise<Outcome>) => Promise<Outcome>
+  /** The request is in whole, so whatever time it takes from here on is the server's. */
+  onReceived?: (request: Request) => void
   onAnswer?: (served: Served) => void
   /** May turn a request away before its body is read. `now` is `performance.now()`. */
   throttle?: (request: Request, now: number) => ApiError | undefined
@@ -75,28 +75,8 @@ const NO_BYTES = new Uint8Array()
 const ID_PREFIX = randomBytes(6).toString('hex')
 let requests = 0
 
-/** The client timeout is for clients that stall. So it is lifted when a long walk first pauses to ask after its client. */
-function performPatiently(
-  site: Site,
-  call: Call,
-  request: Request,
-  { patiently, write }: AppOptions,
-): Promise<Outcome> {
-  let isLifted = false
-  const outcome: Promise<Outcome> = perform(site, call, {
-    isAbandoned() {
-      // A failure is reported by whoever awaits `outcome`.
-      if (!isLifted) patiently?.(request, outcome).catch(() => undefined)
-      isLifted = true
-      return request.signal.aborted
-    },
-    write: write && ((verified) => write(verified, request)),
-  })
-  return outcome
-}
-
 function serving(site: Site, options: AppOptions): Serve {
-  const { write, patiently, onAnswer, throttle } = options
+  const { write, onReceived, onAnswer, throttle } = options
   return async (found, request) => {
     const began = performance.now()
     const route = found ?? NO_ROUTE
@@ -114,15 +94,16 @@ function serving(site: Site, options: AppOptions): Serve {
         call.body = await readBytes(request, bodyLimitOf(operation)).catch(() => NO_BYTES)
         if (!call.body) throw tooLong(bodyLimitOf(operation))
       }
+      onReceived?.(request)
       completeCall(call, route, request, site.publicUrl)
       if (write && route.writes && !operationNamed(operation).verify) outcome = await write(call, request)
       else {
         await site.store.db.nextReadBatch()
-        outcome = await performPatiently(site, call, request, options)
-        if (outcome.waitSeconds) {
-          const waiting = waitForAnswer(site, call, outcome, request.signal)
-          outcome = await (patiently?.(request, waiting) ?? waiting)
-        }
+        outcome = await perform(site, call, {
+          isAbandoned: () => request.signal.aborted,
+          write: write && ((verified) => write(verified, request)),
+        })
+        if (outcome.waitSeconds) outcome = await waitForAnswer(site, call, outcome, request.signal)
       }
     } catch (error) {
       outcome = refuse(site, call, error)

@@ -16,8 +16,8 @@ export interface Endpoint {
 
 export interface Listener {
   port: number
-  /** Lets a request take as long as its answer needs. */
-  patiently<Answer>(request: Request, answer: Promise<Answer>): Promise<Answer>
+  /** Stops the client timeout until the request is answered. */
+  liftTimeout(request: Request): void
   /** The address of the connection's other end. */
   peerOf(request: Request): string
   /** Takes no new requests, and resolves when those under way are answered. */
@@ -46,18 +46,19 @@ function listenOnBun({ host, port, clientTimeout, tls }: Endpoint, handler: Hand
     // Far above our own limits, whose refusals are signed.
     maxRequestBodySize: 64 * LIMITS.changesBytes,
     async fetch(request) {
-      const response = await handler(request)
-      response.headers.set('keep-alive', keepAlive)
-      return response
+      try {
+        const response = await handler(request)
+        response.headers.set('keep-alive', keepAlive)
+        return response
+      } finally {
+        // The setting is the connection's, so a lifted timeout would outlast the request.
+        server.timeout(request, clientTimeout)
+      }
     },
   })
   return {
     port: server.port ?? port,
-    patiently(request, answer) {
-      server.timeout(request, 0)
-      // The setting is the connection's, and would outlast the request.
-      return answer.finally(() => server.timeout(request, clientTimeout))
-    },
+    liftTimeout: (request) => server.timeout(request, 0),
     peerOf: (request) => server.requestIP(request)?.address ?? '',
     stop: () => server.stop(),
   }
@@ -76,10 +77,7 @@ function listenOnDeno({ host, port, clientTimeout, tls }: Endpoint, handler: Han
   })
   return {
     port: server.addr.port,
-    patiently(request, answer) {
-      clearTimeout(open.get(request)?.timer)
-      return answer
-    },
+    liftTimeout: (request) => clearTimeout(open.get(request)?.timer),
     peerOf: (request) => open.get(request)?.peer ?? '',
     stop: () => server.shutdown(),
   }

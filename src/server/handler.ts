@@ -54,8 +54,8 @@ export async function handlerOf(settings: Settings, parts: Parts): Promise<Handl
       '/metrics': () => monitor.metrics(writer.waiting, decisions?.lost ?? 0),
     },
     throttle: await throttleOf(settings, parts),
-    write: (call, request) => listener().patiently(request, write(call, request)),
-    patiently: (request, outcome) => listener().patiently(request, outcome),
+    write,
+    onReceived: (request) => listener().liftTimeout(request),
     onAnswer(served) {
       decisions?.record(served)
       monitor.record(served)

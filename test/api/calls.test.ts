@@ -1,5 +1,5 @@
 // What the routes hand to the engine.
-import { afterAll, expect, spyOn, test } from 'bun:test'
+import { afterAll, expect, test } from 'bun:test'
 import { writeAt } from '../../src/engine/changes/steps.ts'
 import { perform } from '../../src/engine/perform.ts'
 import { defaultServerRules } from '../../src/engine/server-rules.ts'
@@ -62,24 +62,3 @@ test.each(['/v2/wallets', '/v2/wallets/till/access/!check', '/access/v1/evaluati
     })
   },
 )
-
-test('a long walk lifts the client timeout once, and a check does not', async () => {
-  const ledger = await rawLedger(server)
-  await ledger.create('wallets', { handle: 'till' })
-  const lifted = []
-  const patiently = (request, outcome) => {
-    lifted.push(new URL(request.url).pathname)
-    return outcome
-  }
-  const app = createApp(engine, { patiently })
-  const ask = (path, data) => {
-    const init = { method: 'POST', headers: { 'x-ledger': ledger.handle }, body: JSON.stringify(signed(data, [])) }
-    return app(new Request(`${server.url}/${path}`, init))
-  }
-  // Every look at the clock finds a slice of time used up.
-  let now = 0
-  using _ = spyOn(performance, 'now').mockImplementation(() => (now += 10))
-  expect((await ask('wallets/till/access/!check', { action: 'spend' })).status).toBe(200)
-  expect((await ask('wallets/till/access/!actions', {})).status).toBe(200)
-  expect(lifted).toEqual(['/v2/wallets/till/access/!actions'])
-})
