@@ -7,7 +7,7 @@ import { native, signOffThread } from '../crypto/native.ts'
 import { METHOD } from '../crypto/proof.ts'
 import type { Page, ShownRule } from '../schema/answers.ts'
 import { formatMoment } from '../schema/moments.ts'
-import { shouldSignOnPool } from './cores.ts'
+import { noteQuestion, shouldSignOnPool } from './cores.ts'
 import type { HashedText } from './long-text.ts'
 import type { RequestContext } from './request.ts'
 
@@ -73,7 +73,9 @@ export function signAnswer(
   options: EnvelopeOptions,
 ): string | Promise<string> {
   const envelope = envelopeOf(dataText, options)
-  if (!shouldSignOnPool(request.ledger.db.readBatch?.sharedBy ?? 0)) return signed(request, envelope)
+  const { readBatch } = request.ledger.db
+  noteQuestion(readBatch)
+  if (!shouldSignOnPool(readBatch?.sharedBy ?? 0)) return signed(request, envelope)
   const key = systemKeyOf(request)
   return signOffThread({ hex: envelope.digest }, key).then((result) => completed(envelope, key, result))
 }

@@ -1,5 +1,6 @@
 // A thread that performs calls on a connection of its own. writer-thread.ts is its other end.
 import { Worker } from 'node:worker_threads'
+import { areQuestionsQueuing } from '../engine/cores.ts'
 import { operationNamed } from '../engine/operations.ts'
 import type { Call, Outcome } from '../engine/perform.ts'
 import type { Engine } from '../engine/request.ts'
@@ -34,7 +35,7 @@ export class Thread {
   readonly #entry: URL
   readonly #setup: WriterSetup
   readonly #waiting = new Map<number, PromiseWithResolvers<Outcome | undefined>>()
-  readonly #payments = new Batcher<WriteJob>((jobs) => this.#send(jobs))
+  readonly #payments = new Batcher<WriteJob>((jobs) => this.#send(jobs), areQuestionsQueuing)
   #worker: Worker | undefined
   /** What was sent before the thread said that it listens. Deno drops a message that nobody listens for. */
   #early: ToWriter[] | undefined
